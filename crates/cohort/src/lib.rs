@@ -1,0 +1,1 @@
+//! Cohorts, folds, seeds and estimates: the types that Benefair's crates share

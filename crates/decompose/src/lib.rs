@@ -1,0 +1,1 @@
+//! Direct, indirect and spurious effects in a gap between two groups

@@ -1,0 +1,1 @@
+//! Weighted boosting, ridge regression and honest forests for Benefair

@@ -1,0 +1,1 @@
+//! Builds the ventilation cohort from MIMIC-IV tables

@@ -1,0 +1,1 @@
+//! Optimal and fair policies for sharing out a scarce treatment

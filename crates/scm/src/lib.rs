@@ -1,0 +1,1 @@
+//! Structural causal models: sampling, interventions, counterfactuals and fitted mediators

@@ -1,0 +1,1 @@
+//! Reads files and polars DataFrames into Benefair cohorts
