@@ -1,1 +1,37 @@
-//! Cohorts, folds, seeds and estimates: the types that Benefair's crates share
+//! The words that Benefair's crates share: people, cohorts, weights, folds, seeds and estimates.
+//!
+//! Every type checks its input once, so code that receives one need not check again.
+//!
+//! ```
+//! use benefair_cohort::Sampling;
+//!
+//! let sampling = Sampling::uniform(4).with_weights(&[1.0, 1.0, 2.0, 4.0])?;
+//! let mean = sampling.estimate_mean(&[0.0, 0.0, 2.0, 1.0]);
+//! assert_eq!(mean.estimate, 1.0);
+//! assert!(mean.low < 1.0 && 1.0 < mean.high);
+//! # Ok::<(), benefair_cohort::Error>(())
+//! ```
+
+mod bootstrap;
+mod cohort;
+mod covariate;
+mod error;
+mod estimate;
+mod folds;
+mod group;
+mod names;
+mod people;
+mod sampling;
+mod seed;
+
+pub use bootstrap::Bootstrap;
+pub use cohort::Cohort;
+pub use covariate::{Covariate, Kind};
+pub use error::Error;
+pub use estimate::{Estimate, Gap, normal_tail};
+pub use folds::Folds;
+pub use group::{Group, Pathway};
+pub use names::nearest_name;
+pub use people::People;
+pub use sampling::Sampling;
+pub use seed::Seed;

@@ -1,0 +1,63 @@
+use rand::Rng;
+use rayon::prelude::*;
+
+use crate::{Error, Sampling, Seed};
+
+/// Resamples rows, or whole clusters, with replacement.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Bootstrap {
+    replicates: usize,
+    seed: Seed,
+}
+
+impl Bootstrap {
+    /// The fewest replicates allowed.
+    pub const MIN: usize = 10;
+    /// The most replicates allowed.
+    pub const MAX: usize = 10_000;
+
+    /// A bootstrap with this many replicates.
+    pub fn new(replicates: usize, seed: Seed) -> Result<Bootstrap, Error> {
+        let (min, max) = (Bootstrap::MIN, Bootstrap::MAX);
+        if !(min..=max).contains(&replicates) {
+            return Err(Error::Count { what: "the number of bootstrap replicates", found: replicates, min, max });
+        }
+        Ok(Bootstrap { replicates, seed })
+    }
+
+    /// The number of replicates.
+    pub fn replicates(&self) -> usize {
+        self.replicates
+    }
+
+    /// The standard error of each of a list of statistics.
+    ///
+    /// `statistics` receives one weight per row: its sampling weight times the number of times that
+    /// it was drawn. A replicate's NaN or infinite value is left out, and a statistic with fewer
+    /// than two values left has no standard error.
+    pub fn std_errors(&self, sampling: &Sampling, statistics: impl Fn(&[f64]) -> Vec<f64> + Sync) -> Vec<Option<f64>> {
+        let buffers = || (vec![0_u8; sampling.units()], vec![0.0; sampling.rows()]);
+        let replicate = |(counts, weights): &mut (Vec<u8>, Vec<f64>), index: usize| {
+            let mut rng = self.seed.stream("bootstrap", index as u64);
+            let units = counts.len();
+            counts.fill(0);
+            for _ in 0..units {
+                let unit = (u128::from(rng.next_u64()) * units as u128) >> 64;
+                counts[unit as usize] += 1;
+            }
+            for (row, weight) in weights.iter_mut().enumerate() {
+                *weight = f64::from(counts[sampling.unit(row)]) * sampling.weight(row);
+            }
+            statistics(weights)
+        };
+        let replicates: Vec<Vec<f64>> = (0..self.replicates).into_par_iter().map_init(buffers, replicate).collect();
+        let column = |index: usize| replicates.iter().filter_map(move |values| values.get(index).copied());
+        (0..replicates[0].len()).map(|index| deviation(column(index).filter(|v| v.is_finite()).collect())).collect()
+    }
+}
+
+fn deviation(values: Vec<f64>) -> Option<f64> {
+    let count = values.len() as f64;
+    let mean = values.iter().sum::<f64>() / count;
+    (count >= 2.0).then(|| (values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / (count - 1.0)).sqrt())
+}

@@ -1,0 +1,72 @@
+use crate::{Error, Group, People, Sampling};
+
+/// Past cases: people, the decision made for each and the outcome that followed.
+///
+/// A cohort has treated and untreated people in both groups and an outcome that varies.
+#[derive(Debug, Clone)]
+pub struct Cohort {
+    people: People,
+    decisions: Vec<bool>,
+    outcomes: Vec<f64>,
+    sampling: Sampling,
+}
+
+impl Cohort {
+    /// The fewest rows of positive weight that a cohort may have.
+    pub const MIN_ROWS: usize = 40;
+    /// The fewest treated, and the fewest untreated, people that each group may have.
+    pub const MIN_ARM: usize = 2;
+
+    /// Checks the columns and joins them. A higher outcome is better.
+    pub fn new(people: People, decisions: Vec<bool>, outcomes: Vec<f64>, sampling: Sampling) -> Result<Cohort, Error> {
+        Error::check_length("the decision", decisions.len(), people.len())?;
+        Error::check_values("the outcome", &outcomes, people.len())?;
+        sampling.check_groups(people.groups())?;
+
+        let counted = || (0..people.len()).filter(|&row| sampling.weight(row) > 0.0);
+        let found = counted().count();
+        if found < Cohort::MIN_ROWS {
+            return Err(Error::TooFewRows { found, needed: Cohort::MIN_ROWS });
+        }
+        for group in Group::BOTH {
+            for treated in [true, false] {
+                let count = counted().filter(|&row| people.groups()[row] == group && decisions[row] == treated).count();
+                if count < Cohort::MIN_ARM {
+                    return Err(Error::SmallArm { group, treated, count, needed: Cohort::MIN_ARM });
+                }
+            }
+        }
+        let first = counted().next().map_or(0.0, |row| outcomes[row]);
+        if counted().all(|row| outcomes[row] == first) {
+            return Err(Error::ConstantOutcome(first));
+        }
+        Ok(Cohort { people, decisions, outcomes, sampling })
+    }
+
+    /// Groups, confounders and mediators.
+    pub fn people(&self) -> &People {
+        &self.people
+    }
+
+    /// D: whether each person was treated.
+    pub fn decisions(&self) -> &[bool] {
+        &self.decisions
+    }
+
+    /// Y: each person's outcome. Higher is better.
+    pub fn outcomes(&self) -> &[f64] {
+        &self.outcomes
+    }
+
+    /// Weights and clusters.
+    pub fn sampling(&self) -> &Sampling {
+        &self.sampling
+    }
+
+    /// The worse and the better value, if the outcome takes only two.
+    pub fn binary_outcome(&self) -> Option<(f64, f64)> {
+        let low = self.outcomes.iter().copied().fold(f64::INFINITY, f64::min);
+        let high = self.outcomes.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        self.outcomes.iter().all(|&y| y == low || y == high).then_some((low, high))
+    }
+}
