@@ -1,1 +1,43 @@
-//! Structural causal models: sampling, interventions, counterfactuals and fitted mediators
+//! Structural causal models: worlds whose counterfactuals are known, and mediators learned from data.
+//!
+//! A [`Model`] is a set of equations over independent noise. Its [`Units`] can be solved in any
+//! [`World`], and an [`Oracle`] tells what no analyst can observe.
+//!
+//! ```
+//! use benefair_cohort::Seed;
+//! use benefair_scm::{Model, Noise, World};
+//!
+//! let model = Model::builder()
+//!     .noise("coin", Noise::Bernoulli { chance: 0.5 })
+//!     .formula("x", "coin")
+//!     .formula("w", "1 + 2 * x")
+//!     .equation("y", &["x", "w"], |inputs| 10.0 * inputs[0] + inputs[1])
+//!     .build()?;
+//! let units = model.units(3, Seed::new(1))?;
+//!
+//! // y under x = 1, with w as it would be under x = 0.
+//! let nested = World::factual().set("x", 1.0).set_as_in("w", World::factual().set("x", 0.0));
+//! assert_eq!(units.values("y", &nested)?, [11.0; 3]);
+//! # Ok::<(), benefair_scm::Error>(())
+//! ```
+
+mod builder;
+mod error;
+mod file;
+mod formula;
+mod graph;
+mod model;
+mod noise;
+mod oracle;
+mod roles;
+mod units;
+mod world;
+
+pub use builder::Builder;
+pub use error::{Error, Place};
+pub use model::Model;
+pub use noise::Noise;
+pub use oracle::{CanonicalType, Oracle};
+pub use roles::Roles;
+pub use units::Units;
+pub use world::World;

@@ -1,0 +1,162 @@
+use std::ops::Range;
+use std::sync::Arc;
+
+use benefair_cohort::{Cohort, Covariate, Group, People, Sampling, Seed};
+use rand::Rng;
+use rayon::prelude::*;
+
+use crate::formula::at;
+use crate::graph::{Column, Graph, Rule};
+use crate::{Error, Model, Oracle, World};
+
+/// Units per random stream. Changing it would change every seeded sample.
+const BLOCK: usize = 1024;
+/// Blocks solved at once, which bounds the memory beyond the result's.
+const WAVE: usize = 128;
+
+/// Units of a model: one value of every noise for each.
+///
+/// They are drawn again for each question and never stored, so they are the same in every
+/// [`World`] and on any number of threads.
+#[derive(Debug, Clone)]
+pub struct Units {
+    pub(crate) model: Model,
+    pub(crate) count: usize,
+    pub(crate) source: Source,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Source {
+    Random(Seed),
+    Given(Vec<(usize, Column)>),
+}
+
+impl Units {
+    /// The number of units.
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    /// Each unit's value of one variable or noise in `world`.
+    pub fn values(&self, name: &str, world: &World) -> Result<Vec<f64>, Error> {
+        let node = self.model.find("variable or noise", name, |_| true)?;
+        let world = world.resolve(&self.model)?;
+        Ok(self.collect(|block| world.solve(block, &[node]))?.remove(0))
+    }
+
+    /// A column for each variable that is not hidden, in the order of their definition.
+    pub fn columns(&self) -> Result<Vec<Covariate>, Error> {
+        let observed = self.model.nodes().filter(|(_, node)| !node.is_noise() && !node.place.name.starts_with('_'));
+        self.columns_of(&observed.map(|(index, _)| index).collect::<Vec<_>>())
+    }
+
+    /// The units' groups, confounders and mediators.
+    pub fn people(&self) -> Result<People, Error> {
+        self.people_from(self.columns_of(&self.model.cast()?.covariates())?)
+    }
+
+    /// The units as past cases of equal weight.
+    pub fn cohort(&self) -> Result<Cohort, Error> {
+        let cast = self.model.cast()?;
+        let mut columns = self.columns_of(&[vec![cast.decision, cast.outcome], cast.covariates()].concat())?;
+        let people = self.people_from(columns.split_off(2))?;
+        let decisions = columns[0].values().iter().map(|&decision| decision == 1.0).collect();
+        Ok(Cohort::new(people, decisions, columns[1].values().to_vec(), Sampling::uniform(self.count))?)
+    }
+
+    /// The truth about these units. The model needs roles.
+    pub fn oracle(&self) -> Result<Oracle<'_>, Error> {
+        Ok(Oracle::new(self, self.model.cast()?))
+    }
+
+    fn columns_of(&self, nodes: &[usize]) -> Result<Vec<Covariate>, Error> {
+        let columns = self.collect(|block| block.solve(&[], nodes))?;
+        let nodes = nodes.iter().map(|&node| &self.model.graph.nodes[node]);
+        nodes
+            .zip(columns)
+            .map(|(node, values)| Ok(Covariate::new(&node.place.name, node.kind.clone(), values)?))
+            .collect()
+    }
+
+    fn people_from(&self, mut covariates: Vec<Covariate>) -> Result<People, Error> {
+        let groups = covariates.remove(0).values().iter().map(|&x| Group::from(x == 1.0)).collect();
+        let mediators = covariates.split_off(self.model.cast()?.confounders.len());
+        Ok(People::new(groups, covariates, mediators)?)
+    }
+
+    /// Joins the columns that `solve` gives for each block.
+    pub(crate) fn collect(
+        &self,
+        solve: impl Fn(&Block) -> Result<Vec<Column>, Error> + Sync,
+    ) -> Result<Vec<Vec<f64>>, Error> {
+        let mut joined: Vec<Vec<f64>> = Vec::new();
+        self.visit(solve, |rows, columns| {
+            joined.resize(columns.len(), Vec::new());
+            for (whole, part) in joined.iter_mut().zip(columns) {
+                whole
+                    .try_reserve_exact(self.count - whole.len())
+                    .map_err(|_| Error::range("the number of rows", self.count, "small enough to fit in memory"))?;
+                // Adding zero turns a negative zero into a plain one.
+                whole.extend((0..rows).map(|row| at(&part, row) + 0.0));
+            }
+            Ok(())
+        })?;
+        Ok(joined)
+    }
+
+    /// Solves blocks in parallel and hands each one's size and result to `take`, in order.
+    pub(crate) fn visit<T: Send>(
+        &self,
+        solve: impl Fn(&Block) -> Result<T, Error> + Sync,
+        mut take: impl FnMut(usize, T) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let blocks = self.count.div_ceil(BLOCK);
+        for first in (0..blocks).step_by(WAVE) {
+            let wave = (first..blocks.min(first + WAVE)).into_par_iter().map(|index| self.block(index));
+            let solved: Vec<_> = wave.map(|block| (block.units.len(), solve(&block))).collect();
+            solved.into_iter().try_for_each(|(rows, result)| take(rows, result?))?;
+        }
+        Ok(())
+    }
+
+    fn block(&self, index: usize) -> Block<'_> {
+        let units = index * BLOCK..self.count.min((index + 1) * BLOCK);
+        let noise = match &self.source {
+            Source::Given(noise) => noise.clone(),
+            Source::Random(seed) => (self.model.nodes())
+                .filter_map(|(node, definition)| {
+                    let Rule::Noise(quantiles) = &definition.rule else { return None };
+                    // Keyed by name, so that editing one part of a model leaves the other noises as they were.
+                    let mut stream = seed.stream(&format!("noise {}", definition.place.name), index as u64);
+                    let mut rank = || ((stream.next_u64() >> 12) as f64 + 0.5) / (1u64 << 52) as f64;
+                    Some((node, Arc::new(units.clone().map(|_| quantiles.at(rank())).collect())))
+                })
+                .collect(),
+        };
+        Block { graph: &self.model.graph, units, noise }
+    }
+}
+
+/// Consecutive units with their noise.
+pub(crate) struct Block<'a> {
+    graph: &'a Graph,
+    pub(crate) units: Range<usize>,
+    noise: Vec<(usize, Column)>,
+}
+
+impl Block<'_> {
+    /// The values of `targets` when some nodes are `held` at given values.
+    pub(crate) fn solve(&self, held: &[(usize, Column)], targets: &[usize]) -> Result<Vec<Column>, Error> {
+        self.graph.solve(self.noise.iter().chain(held).cloned(), targets, |row| self.units.start + row)
+    }
+
+    /// The values of `nodes`, in the form that holds them fixed in another solution.
+    pub(crate) fn hold(&self, held: &[(usize, Column)], nodes: &[usize]) -> Result<Vec<(usize, Column)>, Error> {
+        Ok(nodes.iter().copied().zip(self.solve(held, nodes)?).collect())
+    }
+}
+
+/// Holds `node` at one value for every unit.
+pub(crate) fn constant(node: usize, value: f64) -> (usize, Column) {
+    (node, Arc::new(vec![value]))
+}
