@@ -1,1 +1,46 @@
-//! Weighted boosting, ridge regression and honest forests for Benefair
+//! Plain supervised learners: boosting, evidence-tuned ridge regression and honest forests.
+//!
+//! Columns are encoded once, as [`Features`], and shared by every fit. A [`Regressor`] turns a
+//! [`Task`] into a [`Function`], which can be combined with others and saved. All learners use
+//! weights, accept missing values and give the same result on any number of threads.
+//!
+//! ```
+//! use benefair_cohort::{Covariate, Sampling, Seed};
+//! use benefair_learn::{Features, Regressor, Ridge, Task};
+//!
+//! let dose: Vec<f64> = (0..100).map(f64::from).collect();
+//! let response: Vec<f64> = dose.iter().map(|dose| 2.0 * dose + 1.0).collect();
+//! let features = Features::new(vec![Covariate::numeric("dose", dose)?])?;
+//! let (rows, sampling) = (Vec::from_iter(0..100), Sampling::uniform(100));
+//!
+//! let line = Ridge::linear().regress(&features, &Task::new(&rows, &response, &sampling, Seed::new(1)))?;
+//! assert!((features.predict(&line, &[10])[0] - 21.0).abs() < 0.01);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod basis;
+mod bins;
+mod blend;
+mod boosting;
+mod cross_fit;
+mod error;
+mod evidence;
+mod features;
+mod forest;
+mod function;
+mod grow;
+mod interop;
+mod ridge;
+mod task;
+mod tree;
+
+pub use blend::Losses;
+pub use boosting::Boosting;
+pub use cross_fit::CrossFit;
+pub use error::Error;
+pub use features::{Encoder, Features};
+pub use forest::Forest;
+pub use function::Function;
+pub use interop::{Linfa, Model};
+pub use ridge::Ridge;
+pub use task::{Regressor, Task};

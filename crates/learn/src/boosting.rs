@@ -1,0 +1,153 @@
+use rand::RngExt;
+
+use crate::error::require;
+use crate::function::{Node, logistic};
+use crate::grow::{Binned, Grower, Limits, Sums};
+use crate::task::Examples;
+use crate::tree::{Tree, add_trees};
+use crate::{Error, Features, Function, Regressor, Task};
+
+/// One tree sees at most this many rows; later trees see others.
+const MOST_ROWS_PER_TREE: usize = 32_768;
+const MOST_VALIDATION_ROWS: usize = 32_768;
+/// Small tasks average several fits, since one small validation set stops at a noisy point.
+const ROWS_FOR_ONE_FIT: usize = 3_000;
+const MOST_FITS: usize = 4;
+const LEAF_ROWS: f64 = 5.0;
+const PENALTY_ROWS: f64 = 5.0;
+
+/// Gradient-boosted trees that stop early on a held-out fifth of the rows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Boosting {
+    depth: usize,
+    rate: f64,
+    rounds: usize,
+    stops_early: bool,
+}
+
+impl Default for Boosting {
+    fn default() -> Boosting {
+        Boosting { depth: 4, rate: 0.1, rounds: 1_000, stops_early: true }
+    }
+}
+
+impl Boosting {
+    /// A larger task is fitted on a random sample of this many rows.
+    pub const MAX_ROWS: usize = 500_000;
+
+    /// Sets the trees' depth, from 1 to 8. The default is 4.
+    pub fn depth(self, depth: usize) -> Boosting {
+        Boosting { depth, ..self }
+    }
+
+    /// Sets the learning rate, above 0 and at most 1. The default is 0.1.
+    pub fn rate(self, rate: f64) -> Boosting {
+        Boosting { rate, ..self }
+    }
+
+    /// Sets the most rounds. The default is 1,000.
+    pub fn max_rounds(self, rounds: usize) -> Boosting {
+        Boosting { rounds, stops_early: true, ..self }
+    }
+
+    /// Grows exactly this many trees, holding no rows out.
+    pub fn exact_rounds(self, rounds: usize) -> Boosting {
+        Boosting { rounds, stops_early: false, ..self }
+    }
+
+    /// Fits with and without a switch: the trees, their factor and the starting value.
+    fn learn(&self, features: &Features, task: &Task, switch: Option<&[bool]>) -> Result<(Vec<Tree>, f64, f64), Error> {
+        require((1..=8).contains(&self.depth), "depth", "from 1 to 8")?;
+        require(self.rate > 0.0 && self.rate <= 1.0, "rate", "above 0 and at most 1")?;
+        let mut examples = task.examples(features, switch)?;
+        let (start, scale) = if task.probability { (examples.log_odds(), 1.0) } else { examples.standardise() };
+        let fits = if self.stops_early { ROWS_FOR_ONE_FIT.div_ceil(examples.rows.len()).min(MOST_FITS) } else { 1 };
+        let fit = |index| {
+            let examples = task.shuffled(&examples, Boosting::MAX_ROWS, index);
+            self.boost(&Binned::new(features, &examples.rows, switch), &examples, task, start, index)
+        };
+        Ok(((0..fits).flat_map(fit).collect(), scale / fits as f64, start))
+    }
+
+    /// The examples are in random order: the last are held out, and each tree takes a window of the rest.
+    fn boost(&self, data: &Binned, examples: &Examples, task: &Task, start: f64, index: usize) -> Vec<Tree> {
+        let Examples { targets, weights, .. } = examples;
+        let held_out = if self.stops_early { (targets.len() / 5).min(MOST_VALIDATION_ROWS) } else { 0 };
+        let training = targets.len() - held_out;
+        let window = (training * 2).div_ceil(3).min(MOST_ROWS_PER_TREE);
+        let row_curvature = if task.probability { logistic(start) * logistic(-start) } else { 1.0 };
+        let limits = Limits {
+            depth: self.depth,
+            leaf: LEAF_ROWS * row_curvature,
+            penalty: PENALTY_ROWS * row_curvature.sqrt(),
+            column_share: 0.8,
+        };
+        let mut grower = Grower::new(data, limits, task.seed.stream("boosting", index as u64));
+
+        let mut totals = vec![0.0_f32; targets.len()];
+        let fitted = |total: f32| if task.probability { logistic(start + f64::from(total)) } else { f64::from(total) };
+        let loss = |totals: &[f32]| -> f64 {
+            (training..targets.len()).map(|at| weights[at] * (targets[at] - fitted(totals[at])).powi(2)).sum()
+        };
+        let patience = (2.0 / self.rate).ceil() as usize;
+        let (mut best_loss, mut best_rounds, mut last_progress) = (loss(&totals), 0, (loss(&totals), 0));
+        let (mut trees, mut rows, mut sums) = (Vec::new(), Vec::new(), vec![Sums::default(); training]);
+        for round in 1..=self.rounds {
+            let first = grower.rng.random_range(0..training);
+            let wrapped = (first + window).saturating_sub(training);
+            rows.clear();
+            for range in [0..wrapped, first..first + window - wrapped] {
+                rows.extend(range.start as u32..range.end as u32);
+                for at in range {
+                    let value = fitted(totals[at]);
+                    let curvature = if task.probability { value * (1.0 - value) } else { 1.0 };
+                    sums[at] =
+                        Sums { gradient: weights[at] * (targets[at] - value), curvature: weights[at] * curvature };
+                }
+            }
+            let (splits, leaves) = grower.grow(&mut rows, &sums);
+            let step = |leaf: &Sums| (self.rate * leaf.gradient / (leaf.curvature + limits.penalty)) as f32;
+            trees.push(Tree { splits, values: leaves.iter().map(step).collect() });
+            add_trees(&trees[round - 1..], &data.columns, 0, &mut totals);
+
+            let loss = loss(&totals);
+            if !self.stops_early || loss < best_loss {
+                (best_loss, best_rounds) = (loss, round);
+            }
+            if !self.stops_early || loss < last_progress.0 * (1.0 - 1e-4) {
+                last_progress = (loss, round);
+            } else if round >= last_progress.1 + patience {
+                break;
+            }
+        }
+        trees.truncate(best_rounds);
+        trees
+    }
+}
+
+fn finish(parts: &[Function], factor: f64, start: f64, task: &Task) -> Function {
+    let function = Function::sum(parts.iter().map(|part| (1.0, part))).rescaled(factor, start);
+    if task.probability { function.logistic() } else { function }
+}
+
+impl Regressor for Boosting {
+    fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {
+        let (trees, factor, start) = self.learn(features, task, None)?;
+        Ok(finish(&[Function::new(Node::Trees(trees))], factor, start, task))
+    }
+
+    fn regress_switched(&self, features: &Features, task: &Task, switch: &[bool]) -> Result<[Function; 2], Error> {
+        let (trees, factor, start) = self.learn(features, task, Some(switch))?;
+        Ok(by_switch(trees, features).map(|parts| finish(&parts, factor, start, task)))
+    }
+}
+
+/// For each position of the switch: the trees that ignore it, shared so that they cancel in a
+/// difference, and the others held at that position.
+pub(crate) fn by_switch(trees: Vec<Tree>, features: &Features) -> [[Function; 2]; 2] {
+    let column = features.encoder().columns();
+    let (switched, common): (Vec<Tree>, Vec<Tree>) = trees.into_iter().partition(|tree| tree.uses(column));
+    let common = Function::new(Node::Trees(common));
+    let held = |bin| Function::new(Node::Trees(switched.iter().map(|tree| tree.holding(column, bin)).collect()));
+    [1, 2].map(|bin| [common.clone(), held(bin)])
+}

@@ -1,0 +1,213 @@
+use std::cell::OnceCell;
+use std::sync::Arc;
+
+use benefair_cohort::{Covariate, Kind};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::basis::{Scale, Spline, Terms};
+use crate::bins::Bins;
+use crate::{Error, Function};
+
+/// Rows are scored this many at a time, so that a block stays in the processor's cache.
+pub(crate) const BLOCK: usize = 512;
+/// Quantiles come from at most this many evenly spaced rows.
+const QUANTILE_ROWS: usize = 200_000;
+/// A wider basis gets no splines, because the ridge's cost grows with the cube of its width.
+const MOST_TERMS_WITH_SPLINES: usize = 600;
+
+/// The bins and basis functions learned from some columns. Save it with the functions fitted on it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(try_from = "Coding")]
+pub struct Encoder {
+    pub(crate) bins: Vec<Bins>,
+    /// Each with its column. The splines come last.
+    pub(crate) terms: Vec<(usize, Terms)>,
+}
+
+#[derive(Deserialize)]
+struct Coding {
+    bins: Vec<Bins>,
+    terms: Vec<(usize, Terms)>,
+}
+
+impl TryFrom<Coding> for Encoder {
+    type Error = Error;
+
+    fn try_from(Coding { bins, terms }: Coding) -> Result<Encoder, Error> {
+        let valid = !bins.is_empty()
+            && bins.iter().all(Bins::is_valid)
+            && terms.iter().all(|(column, terms)| *column < bins.len() && terms.is_valid());
+        valid.then_some(Encoder { bins, terms }).ok_or(Error::Damaged("a column's coding is not valid"))
+    }
+}
+
+impl Encoder {
+    fn fit(columns: &[Covariate]) -> Encoder {
+        let (bins, terms): (Vec<Bins>, Vec<Vec<Terms>>) = columns.par_iter().map(code).unzip();
+        let numbered = |(column, terms): (usize, Vec<Terms>)| terms.into_iter().map(move |terms| (column, terms));
+        let mut terms: Vec<(usize, Terms)> = terms.into_iter().enumerate().flat_map(numbered).collect();
+        terms.sort_by_key(|(_, terms)| terms.is_spline());
+        if terms.iter().map(|(_, terms)| terms.len()).sum::<usize>() > MOST_TERMS_WITH_SPLINES {
+            terms.retain(|(_, terms)| !terms.is_spline());
+        }
+        Encoder { bins, terms }
+    }
+
+    /// Encodes other rows of the same columns, given in the same order and with the same level indices.
+    pub fn encode(&self, columns: Vec<Covariate>) -> Result<Features, Error> {
+        Features::encoded(Arc::new(self.clone()), columns)
+    }
+
+    /// The number of columns.
+    pub fn columns(&self) -> usize {
+        self.bins.len()
+    }
+
+    /// The basis, with or without its splines.
+    pub(crate) fn basis(&self, splines: bool) -> impl Iterator<Item = &Terms> {
+        self.terms.iter().map(|(_, terms)| terms).filter(move |terms| splines || !terms.is_spline())
+    }
+
+    pub(crate) fn width(&self, splines: bool) -> usize {
+        self.basis(splines).map(Terms::len).sum()
+    }
+}
+
+fn code(column: &Covariate) -> (Bins, Vec<Terms>) {
+    let values = column.values();
+    let present = || values.iter().copied().filter(|value| !value.is_nan());
+    let count = present().count();
+    let mut terms = Vec::new();
+    if 0 < count && count < values.len() {
+        terms.push(Terms::Missing(1.0 - count as f64 / values.len() as f64));
+    }
+    // Two levels are coded like a 0/1 column, so that either spelling gives the same fit.
+    if let Kind::Categorical(levels) = column.kind()
+        && levels.len() > 2
+    {
+        let mut counts = vec![0; levels.len()];
+        present().for_each(|level| counts[level as usize] += 1);
+        let mut by_frequency: Vec<usize> = (0..levels.len()).filter(|&level| counts[level] > 0).collect();
+        by_frequency.sort_by_key(|&level| std::cmp::Reverse(counts[level]));
+        if by_frequency.len() > 1 {
+            terms.push(Terms::indicators(&by_frequency, &counts));
+        }
+        return (Bins::unordered(&by_frequency, levels.len()), terms);
+    }
+    // Sorting comes before thinning: evenly spaced rows of a patterned file could miss whole values.
+    let mut sorted: Vec<f64> = present().collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    if count > QUANTILE_ROWS {
+        sorted = (0..QUANTILE_ROWS).map(|at| sorted[at * (count - 1) / (QUANTILE_ROWS - 1)]).collect();
+    }
+    if let Some(scale) = Scale::fit(&sorted) {
+        terms.push(Terms::Linear(scale));
+        terms.extend(Spline::fit(&sorted, scale, count).map(Terms::Spline));
+    }
+    (Bins::ordered(&sorted), terms)
+}
+
+/// Columns encoded for learning and prediction.
+#[derive(Debug, Clone)]
+pub struct Features {
+    encoder: Arc<Encoder>,
+    columns: Vec<Covariate>,
+    bins: Vec<Vec<u8>>,
+}
+
+impl Features {
+    /// The most columns that a model may have.
+    pub const MAX_COLUMNS: usize = 2_001;
+
+    /// Learns an encoding from the columns and applies it to them.
+    pub fn new(columns: Vec<Covariate>) -> Result<Features, Error> {
+        if !(1..=Features::MAX_COLUMNS).contains(&columns.len()) {
+            return Err(Error::Columns { found: columns.len(), max: Features::MAX_COLUMNS });
+        }
+        Features::encoded(Arc::new(Encoder::fit(&columns)), columns)
+    }
+
+    fn encoded(encoder: Arc<Encoder>, columns: Vec<Covariate>) -> Result<Features, Error> {
+        if columns.len() != encoder.columns() {
+            return Err(Error::OtherColumns { found: columns.len(), expected: encoder.columns() });
+        }
+        for column in &columns {
+            let what = format!("column {:?}", column.name());
+            benefair_cohort::Error::check_length(&what, column.values().len(), columns[0].values().len())?;
+        }
+        let binned =
+            |(column, bins): (&Covariate, &Bins)| column.values().iter().map(|&value| bins.of(value)).collect();
+        let bins = columns.par_iter().zip(&encoder.bins).map(binned).collect();
+        Ok(Features { encoder, columns, bins })
+    }
+
+    /// The encoding, for use on other rows.
+    pub fn encoder(&self) -> &Encoder {
+        &self.encoder
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.bins[0].len()
+    }
+
+    /// The function's value at each of the given rows.
+    ///
+    /// # Panics
+    /// If a row is out of range, or the function was fitted with another encoder; see [`Function::check`].
+    pub fn predict(&self, function: &Function, rows: &[usize]) -> Vec<f64> {
+        let mut values = vec![0.0; rows.len()];
+        let blocks = values.par_chunks_mut(BLOCK).zip(rows.par_chunks(BLOCK));
+        blocks.for_each(|(out, rows)| function.add_to(&self.block(rows), 1.0, out));
+        values
+    }
+
+    /// The function's value at every row. Panics as [`Features::predict`] does.
+    pub fn predict_all(&self, function: &Function) -> Vec<f64> {
+        self.predict(function, &Vec::from_iter(0..self.rows()))
+    }
+
+    pub(crate) fn bins(&self, rows: &[usize]) -> Vec<Vec<u8>> {
+        self.bins.iter().map(|column| rows.iter().map(|&row| column[row]).collect()).collect()
+    }
+
+    /// Writes the first basis terms of `rows`, which are not empty, one whole term after another, until `out` is full.
+    pub(crate) fn fill_basis(&self, rows: &[usize], mut out: &mut [f64]) {
+        let mut values = vec![0.0; rows.len()];
+        for (column, terms) in &self.encoder.terms {
+            let Some(part) = out.split_off_mut(..terms.len() * rows.len()) else { break };
+            let column = self.columns[*column].values();
+            values.iter_mut().zip(rows).for_each(|(value, &row)| *value = column[row]);
+            terms.fill(&values, part);
+        }
+    }
+
+    pub(crate) fn block<'a>(&'a self, rows: &'a [usize]) -> Block<'a> {
+        Block { features: self, rows, bins: OnceCell::new(), basis: OnceCell::new() }
+    }
+}
+
+/// A few rows, whose bins and basis are worked out when a function first needs them.
+pub(crate) struct Block<'a> {
+    pub(crate) features: &'a Features,
+    pub(crate) rows: &'a [usize],
+    bins: OnceCell<Vec<Vec<u8>>>,
+    basis: OnceCell<Vec<f64>>,
+}
+
+impl Block<'_> {
+    pub(crate) fn bins(&self) -> &[Vec<u8>] {
+        self.bins.get_or_init(|| self.features.bins(self.rows))
+    }
+
+    /// One slice per term.
+    pub(crate) fn basis(&self) -> impl Iterator<Item = &[f64]> {
+        let fill = || {
+            let mut basis = vec![0.0; self.features.encoder.width(true) * self.rows.len()];
+            self.features.fill_basis(self.rows, &mut basis);
+            basis
+        };
+        self.basis.get_or_init(fill).chunks(self.rows.len())
+    }
+}

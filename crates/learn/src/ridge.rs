@@ -1,0 +1,185 @@
+use ndarray::linalg::general_mat_mul;
+use ndarray::{Array2, ArrayView2};
+
+use crate::evidence::{Evidence, Gram, Group, Noise};
+use crate::features::BLOCK;
+use crate::function::{Node, logistic};
+use crate::task::Examples;
+use crate::{Error, Features, Function, Regressor, Task};
+
+/// Ridge regression, linear or logistic, that tunes its own penalties without cross-validation.
+///
+/// Each linear term, each category and each spline has a penalty of its own, chosen to maximise the
+/// marginal likelihood, so irrelevant columns drop out.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Ridge {
+    splines: bool,
+    pooling: f64,
+}
+
+impl Ridge {
+    /// Linear terms and indicators.
+    pub fn linear() -> Ridge {
+        Ridge { splines: false, pooling: 0.0 }
+    }
+
+    /// Linear terms and indicators, and a natural cubic spline of each column with more than 10 values.
+    pub fn splines() -> Ridge {
+        Ridge { splines: true, pooling: 0.0 }
+    }
+
+    /// Lets terms of one kind share their penalty, which suits many small effects.
+    pub fn pooled(self) -> Ridge {
+        Ridge { pooling: 1e3, ..self }
+    }
+
+    /// Terms come as an intercept and the basis; with a switch, then the same times ±½.
+    fn evidence(&self, features: &Features, sides: usize, weight: f64, intercept_penalty: f64) -> Evidence {
+        let (mut groups, mut next) = (Vec::new(), 0);
+        let mut push = |terms: usize, class, penalty| {
+            groups.push(Group { terms: next..next + terms, class, penalty });
+            next += terms;
+        };
+        for side in 0..sides {
+            push(1, None, intercept_penalty);
+            for terms in features.encoder().basis(self.splines) {
+                push(terms.len(), Some(2 * side + usize::from(terms.is_spline())), weight.sqrt());
+            }
+        }
+        Evidence { groups, pooling: self.pooling }
+    }
+
+    /// One function, or one for each position of the switch.
+    fn learn(&self, features: &Features, task: &Task, switch: Option<&[bool]>) -> Result<Vec<Function>, Error> {
+        let mut examples = task.examples(features, switch)?;
+        let problem = Problem { features, switch, width: features.encoder().width(self.splines) };
+        let (sides, weight) = (1 + usize::from(switch.is_some()), examples.total_weight());
+        if task.probability {
+            let mut evidence = self.evidence(features, sides, weight, 0.01);
+            let coefficients = problem.logistic(&examples, &mut evidence);
+            return Ok(problem.functions(&coefficients).into_iter().map(Function::logistic).collect());
+        }
+        let (mean, deviation) = examples.standardise();
+        let mut evidence = self.evidence(features, sides, weight, 1e-6);
+        let gram = problem.gram(&examples, None, |target, _| (target, 1.0));
+        evidence.screen(&gram);
+        let coefficients = evidence.solve(&gram, Noise::Estimated(examples.rows.len() as f64, weight), 40);
+        Ok(problem.functions(&coefficients).iter().map(|function| function.rescaled(deviation, mean)).collect())
+    }
+}
+
+struct Problem<'a> {
+    features: &'a Features,
+    switch: Option<&'a [bool]>,
+    width: usize,
+}
+
+impl Problem<'_> {
+    /// Reweighted least squares, with the penalties updated at each step.
+    fn logistic(&self, examples: &Examples, evidence: &mut Evidence) -> Vec<f64> {
+        let mut coefficients = vec![0.0; (self.width + 1) * (1 + usize::from(self.switch.is_some()))];
+        coefficients[0] = examples.log_odds();
+        let working = |target: f64, log_odds: f64| {
+            let chance = logistic(log_odds);
+            // Bounding the working residual damps the step without moving the solution.
+            let curvature = (chance * (1.0 - chance)).max((target - chance).abs() / 8.0).max(1e-9);
+            (log_odds + (target - chance) / curvature, curvature)
+        };
+        for step in 0..15 {
+            let gram = self.gram(examples, Some(&coefficients), working);
+            if step == 0 {
+                evidence.screen(&gram);
+            }
+            let next = evidence.solve(&gram, Noise::Unit, 4);
+            let change: f64 = (0..next.len()).map(|at| (next[at] - coefficients[at]).powi(2) * gram[(at, at)]).sum();
+            coefficients = next;
+            // The change is in units of a squared standard error.
+            if change < 0.3 {
+                break;
+            }
+        }
+        coefficients
+    }
+
+    /// The intercept and coefficients in force at each position of the switch.
+    fn sides(&self, coefficients: &[f64]) -> Vec<Vec<f64>> {
+        let (common, switched) = coefficients.split_at(self.width + 1);
+        let at = |sign: f64| common.iter().zip(switched).map(|(common, switched)| common + sign * switched).collect();
+        if self.switch.is_some() { vec![at(-0.5), at(0.5)] } else { vec![common.to_vec()] }
+    }
+
+    fn functions(&self, coefficients: &[f64]) -> Vec<Function> {
+        let function = |side: Vec<f64>| Function::new(Node::Linear(side[1..].to_vec())).rescaled(1.0, side[0]);
+        self.sides(coefficients).into_iter().map(function).collect()
+    }
+
+    /// `working` maps a target and the current fit to the target and extra weight of this step.
+    fn gram(&self, examples: &Examples, current: Option<&[f64]>, working: impl Fn(f64, f64) -> (f64, f64)) -> Gram {
+        let current = current.map(|coefficients| self.sides(coefficients));
+        let side = |on: bool| {
+            let chosen = |&at: &usize| self.switch.is_none_or(|switch| switch[examples.rows[at]] == on);
+            let chosen: Vec<usize> = (0..examples.rows.len()).filter(chosen).collect();
+            self.products(examples, &chosen, current.as_ref().map(|sides| &*sides[usize::from(on)]), &working)
+        };
+        let (off, size) = (side(false), self.width + 1);
+        if self.switch.is_none() {
+            return Gram::from_fn(size + 1, size + 1, |a, b| off[(a, b)]);
+        }
+        // The products with ±½ follow from the two sides' own cross-products.
+        let on = side(true);
+        let term = |at: usize| match at / size {
+            0 => (at, 1.0, 1.0),
+            1 => (at - size, -0.5, 0.5),
+            _ => (size, 1.0, 1.0),
+        };
+        Gram::from_fn(2 * size + 1, 2 * size + 1, |a, b| {
+            let ((a, a_off, a_on), (b, b_off, b_on)) = (term(a), term(b));
+            a_off * b_off * off[(a, b)] + a_on * b_on * on[(a, b)]
+        })
+    }
+
+    /// Cross-products of the intercept, the basis and the target over the chosen examples.
+    fn products(
+        &self,
+        examples: &Examples,
+        chosen: &[usize],
+        current: Option<&[f64]>,
+        working: impl Fn(f64, f64) -> (f64, f64),
+    ) -> Array2<f64> {
+        let size = self.width + 2;
+        let mut products = Array2::zeros((size, size));
+        let mut buffer = vec![0.0; size * BLOCK.min(chosen.len())];
+        for chosen in chosen.chunks(BLOCK) {
+            let count = chosen.len();
+            let rows: Vec<usize> = chosen.iter().map(|&at| examples.rows[at]).collect();
+            let block = &mut buffer[..size * count];
+            let (terms, targets) = block.split_at_mut((size - 1) * count);
+            terms[..count].fill(1.0);
+            self.features.fill_basis(&rows, &mut terms[count..]);
+
+            let mut roots = vec![0.0; count];
+            for (coefficient, term) in current.unwrap_or_default().iter().zip(terms.chunks(count)) {
+                roots.iter_mut().zip(term).for_each(|(fit, term)| *fit += coefficient * term);
+            }
+            for ((root, target), &at) in roots.iter_mut().zip(targets).zip(chosen) {
+                let (value, weight) = working(examples.targets[at], *root);
+                (*target, *root) = (value, (weight * examples.weights[at]).sqrt());
+            }
+            block.chunks_mut(count).for_each(|term| term.iter_mut().zip(&roots).for_each(|(term, root)| *term *= root));
+            let block = ArrayView2::from_shape((size, count), block).expect("the block has this shape");
+            general_mat_mul(1.0, &block, &block.t(), 1.0, &mut products);
+        }
+        products
+    }
+}
+
+impl Regressor for Ridge {
+    fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {
+        Ok(self.learn(features, task, None)?.swap_remove(0))
+    }
+
+    fn regress_switched(&self, features: &Features, task: &Task, switch: &[bool]) -> Result<[Function; 2], Error> {
+        let sides = self.learn(features, task, Some(switch))?;
+        Ok([sides[0].clone(), sides[1].clone()])
+    }
+}
