@@ -1,4 +1,5 @@
 use rand::RngExt;
+use rayon::prelude::*;
 
 use crate::error::require;
 use crate::function::{Node, logistic};
@@ -55,24 +56,60 @@ impl Boosting {
         Boosting { rounds, stops_early: false, ..self }
     }
 
-    /// Fits with and without a switch: the trees, their factor and the starting value.
-    fn learn(&self, features: &Features, task: &Task, switch: Option<&[bool]>) -> Result<(Vec<Tree>, f64, f64), Error> {
+    /// Fixes the number of rounds at the one with the least error in 10-fold cross-validation of `task`.
+    pub fn cross_validated(self, features: &Features, task: &Task, switch: Option<&[bool]>) -> Result<Boosting, Error> {
+        const PARTS: usize = 10;
+        let (examples, start, _) = self.prepare(features, task, switch)?;
+        let examples = task.shuffled(&examples, Boosting::MAX_ROWS, 0);
+        let held_out = examples.rows.len() / PARTS;
+        let losses = |part: usize| {
+            let examples = examples.rotated(part * held_out);
+            self.boost(&Binned::new(features, &examples.rows, switch), &examples, held_out, task, start, part).1
+        };
+        let losses: Vec<Vec<f64>> = (0..PARTS).into_par_iter().map(losses).collect();
+        let total = |rounds: &usize| losses.iter().map(|losses| losses[*rounds]).sum::<f64>();
+        let tried = 0..losses.iter().map(Vec::len).min().unwrap_or(0);
+        Ok(self.exact_rounds(tried.min_by(|a, b| total(a).total_cmp(&total(b))).unwrap_or(0)))
+    }
+
+    /// The examples, the starting value and the scale of the targets.
+    fn prepare(
+        &self,
+        features: &Features,
+        task: &Task,
+        switch: Option<&[bool]>,
+    ) -> Result<(Examples, f64, f64), Error> {
         require((1..=8).contains(&self.depth), "depth", "from 1 to 8")?;
         require(self.rate > 0.0 && self.rate <= 1.0, "rate", "above 0 and at most 1")?;
         let mut examples = task.examples(features, switch)?;
         let (start, scale) = if task.probability { (examples.log_odds(), 1.0) } else { examples.standardise() };
+        Ok((examples, start, scale))
+    }
+
+    /// The trees, their factor and the starting value.
+    fn learn(&self, features: &Features, task: &Task, switch: Option<&[bool]>) -> Result<(Vec<Tree>, f64, f64), Error> {
+        let (examples, start, scale) = self.prepare(features, task, switch)?;
         let fits = if self.stops_early { ROWS_FOR_ONE_FIT.div_ceil(examples.rows.len()).min(MOST_FITS) } else { 1 };
         let fit = |index| {
             let examples = task.shuffled(&examples, Boosting::MAX_ROWS, index);
-            self.boost(&Binned::new(features, &examples.rows, switch), &examples, task, start, index)
+            let held_out = if self.stops_early { (examples.rows.len() / 5).min(MOST_VALIDATION_ROWS) } else { 0 };
+            self.boost(&Binned::new(features, &examples.rows, switch), &examples, held_out, task, start, index).0
         };
         Ok(((0..fits).flat_map(fit).collect(), scale / fits as f64, start))
     }
 
     /// The examples are in random order: the last are held out, and each tree takes a window of the rest.
-    fn boost(&self, data: &Binned, examples: &Examples, task: &Task, start: f64, index: usize) -> Vec<Tree> {
+    /// Returns the trees up to the best round, and the held-out loss from round 0 on.
+    fn boost(
+        &self,
+        data: &Binned,
+        examples: &Examples,
+        held_out: usize,
+        task: &Task,
+        start: f64,
+        index: usize,
+    ) -> (Vec<Tree>, Vec<f64>) {
         let Examples { targets, weights, .. } = examples;
-        let held_out = if self.stops_early { (targets.len() / 5).min(MOST_VALIDATION_ROWS) } else { 0 };
         let training = targets.len() - held_out;
         let window = (training * 2).div_ceil(3).min(MOST_ROWS_PER_TREE);
         let row_curvature = if task.probability { logistic(start) * logistic(-start) } else { 1.0 };
@@ -90,7 +127,7 @@ impl Boosting {
             (training..targets.len()).map(|at| weights[at] * (targets[at] - fitted(totals[at])).powi(2)).sum()
         };
         let patience = (2.0 / self.rate).ceil() as usize;
-        let (mut best_loss, mut best_rounds, mut last_progress) = (loss(&totals), 0, (loss(&totals), 0));
+        let (mut losses, mut best, mut last_progress) = (vec![loss(&totals)], 0, 0);
         let (mut trees, mut rows, mut sums) = (Vec::new(), Vec::new(), vec![Sums::default(); training]);
         for round in 1..=self.rounds {
             let first = grower.rng.random_range(0..training);
@@ -110,18 +147,18 @@ impl Boosting {
             trees.push(Tree { splits, values: leaves.iter().map(step).collect() });
             add_trees(&trees[round - 1..], &data.columns, 0, &mut totals);
 
-            let loss = loss(&totals);
-            if !self.stops_early || loss < best_loss {
-                (best_loss, best_rounds) = (loss, round);
+            losses.push(loss(&totals));
+            if !self.stops_early || losses[round] < losses[best] {
+                best = round;
             }
-            if !self.stops_early || loss < last_progress.0 * (1.0 - 1e-4) {
-                last_progress = (loss, round);
-            } else if round >= last_progress.1 + patience {
+            if !self.stops_early || losses[round] < losses[last_progress] * (1.0 - 1e-4) {
+                last_progress = round;
+            } else if round >= last_progress + patience {
                 break;
             }
         }
-        trees.truncate(best_rounds);
-        trees
+        trees.truncate(best);
+        (trees, losses)
     }
 }
 

@@ -11,7 +11,7 @@ use ndarray::{Array1, Array2, ArrayBase, Axis, Data, Ix1, Ix2};
 
 use crate::features::Block;
 use crate::function::{Foreign, Node};
-use crate::{Boosting, Encoder, Error, Features, Forest, Function, Regressor, Ridge, Task};
+use crate::{Boosting, Encoder, Error, Features, Forest, Function, Regressor, Ridge, SingleIndex, Task};
 
 /// A fitted function with its encoder, which implements linfa's `Predict`.
 ///
@@ -75,7 +75,7 @@ macro_rules! implement_fit {
         }
     )*};
 }
-implement_fit!(Boosting, Forest, Ridge);
+implement_fit!(Boosting, Forest, Ridge, SingleIndex);
 
 /// A linfa regressor as a [`Regressor`].
 ///

@@ -31,6 +31,7 @@ mod function;
 mod grow;
 mod interop;
 mod ridge;
+mod single_index;
 mod task;
 mod tree;
 
@@ -43,4 +44,5 @@ pub use forest::Forest;
 pub use function::Function;
 pub use interop::{Linfa, Model};
 pub use ridge::Ridge;
+pub use single_index::SingleIndex;
 pub use task::{Regressor, Task};

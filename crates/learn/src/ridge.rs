@@ -33,6 +33,10 @@ impl Ridge {
         Ridge { pooling: 1e3, ..self }
     }
 
+    pub(crate) fn lightly_pooled(self) -> Ridge {
+        Ridge { pooling: 0.1, ..self }
+    }
+
     /// Terms come as an intercept and the basis; with a switch, then the same times ±½.
     fn evidence(&self, features: &Features, sides: usize, weight: f64, intercept_penalty: f64) -> Evidence {
         let (mut groups, mut next) = (Vec::new(), 0);
@@ -50,21 +54,26 @@ impl Ridge {
     }
 
     /// One function, or one for each position of the switch.
-    fn learn(&self, features: &Features, task: &Task, switch: Option<&[bool]>) -> Result<Vec<Function>, Error> {
-        let mut examples = task.examples(features, switch)?;
+    pub(crate) fn learn(
+        &self,
+        features: &Features,
+        mut examples: Examples,
+        probability: bool,
+        switch: Option<&[bool]>,
+    ) -> Vec<Function> {
         let problem = Problem { features, switch, width: features.encoder().width(self.splines) };
         let (sides, weight) = (1 + usize::from(switch.is_some()), examples.total_weight());
-        if task.probability {
+        if probability {
             let mut evidence = self.evidence(features, sides, weight, 0.01);
             let coefficients = problem.logistic(&examples, &mut evidence);
-            return Ok(problem.functions(&coefficients).into_iter().map(Function::logistic).collect());
+            return problem.functions(&coefficients).into_iter().map(Function::logistic).collect();
         }
         let (mean, deviation) = examples.standardise();
         let mut evidence = self.evidence(features, sides, weight, 1e-6);
         let gram = problem.gram(&examples, None, |target, _| (target, 1.0));
         evidence.screen(&gram);
         let coefficients = evidence.solve(&gram, Noise::Estimated(examples.rows.len() as f64, weight), 40);
-        Ok(problem.functions(&coefficients).iter().map(|function| function.rescaled(deviation, mean)).collect())
+        problem.functions(&coefficients).iter().map(|function| function.rescaled(deviation, mean)).collect()
     }
 }
 
@@ -175,11 +184,11 @@ impl Problem<'_> {
 
 impl Regressor for Ridge {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {
-        Ok(self.learn(features, task, None)?.swap_remove(0))
+        Ok(self.learn(features, task.examples(features, None)?, task.probability, None).swap_remove(0))
     }
 
     fn regress_switched(&self, features: &Features, task: &Task, switch: &[bool]) -> Result<[Function; 2], Error> {
-        let sides = self.learn(features, task, Some(switch))?;
+        let sides = self.learn(features, task.examples(features, Some(switch))?, task.probability, Some(switch));
         Ok([sides[0].clone(), sides[1].clone()])
     }
 }

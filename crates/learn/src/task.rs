@@ -126,6 +126,14 @@ impl Examples {
         self.weights.push(weight);
     }
 
+    pub(crate) fn rotated(&self, by: usize) -> Examples {
+        let mut rotated = self.clone();
+        rotated.rows.rotate_left(by);
+        rotated.targets.rotate_left(by);
+        rotated.weights.rotate_left(by);
+        rotated
+    }
+
     pub(crate) fn total_weight(&self) -> f64 {
         self.weights.iter().sum()
     }

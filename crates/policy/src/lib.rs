@@ -1,1 +1,48 @@
-//! Optimal and fair policies for sharing out a scarce treatment
+//! Who gets a scarce treatment: optimal and fair policies from a column of benefits.
+//!
+//! An [`Allocator`] turns a [`Pool`] of people into three policies:
+//!
+//! - `bf` treats those who benefit most, and gives equal benefits equal chances;
+//! - `cf` does the same on the counterfactual benefit, from which an unfair pathway is removed;
+//! - `ut` does the most good under a cap on the gap between the groups' treatment rates.
+//!
+//! An [`Evaluation`] says what a policy is worth, and an [`Audit`] whether it is benefit fair.
+//!
+//! ```
+//! use benefair_cohort::{Group::{X0, X1}, Sampling, Seed};
+//! use benefair_policy::{Allocator, Budget, Pool};
+//!
+//! let pool = Pool::new(&[X0, X1, X0, X1], &[0.9, 0.4, 0.4, -0.1], &Sampling::uniform(4))?;
+//! let allocation = Allocator::new(Budget::places(2)).allocate(&pool)?;
+//! assert_eq!(allocation.bf.probabilities, [1.0, 0.5, 0.5, 0.0]);
+//!
+//! let treated = allocation.bf.draw(&pool, Seed::new(1))?;
+//! assert_eq!(treated.iter().filter(|&&treated| treated).count(), 2);
+//! # Ok::<(), benefair_policy::Error>(())
+//! ```
+
+mod allocate;
+mod audit;
+mod budget;
+mod cap;
+mod compare;
+mod curves;
+mod draw;
+mod error;
+mod ladder;
+mod line;
+mod percentiles;
+mod policy;
+mod pool;
+mod value;
+
+pub use allocate::{Allocation, Allocator, Assignment, OutOfFold};
+pub use audit::{Audit, AuditBin};
+pub use budget::Budget;
+pub use compare::{Movement, crossing_share, overlap};
+pub use curves::{BudgetPoint, CapPoint, Curves};
+pub use draw::draw_alone;
+pub use error::Error;
+pub use policy::{Policy, Ranking, Threshold};
+pub use pool::{Counterfactual, Pool};
+pub use value::{Evaluation, Gains};

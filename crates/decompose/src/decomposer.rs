@@ -1,0 +1,134 @@
+//! The models behind a decomposition.
+
+use benefair_cohort::Error as Data;
+use benefair_cohort::{Covariate, Folds, Group, People, Sampling, Seed};
+use benefair_learn::{Boosting, CrossFit, Features, Function, Losses, Regressor, Ridge, Task};
+
+use crate::decomposition::check_groups;
+use crate::{Decomposition, Error, Transport};
+
+/// A member of x1 stands in for at most this many times their fair share of x0.
+const MOST_ODDS: f64 = 50.0;
+
+/// Decomposes any number of targets for the same people. The models of group membership are fitted once.
+#[derive(Debug, Clone)]
+pub struct Decomposer {
+    people: People,
+    sampling: Sampling,
+    /// Given confounders and mediators; none without mediators.
+    all: Option<Conditioning>,
+    /// Given confounders; none without them.
+    confounders: Option<Conditioning>,
+}
+
+/// One set of covariates, with each row's out-of-fold chance of being in x1 given them.
+#[derive(Debug, Clone)]
+struct Conditioning {
+    features: Features,
+    folds: Folds,
+    membership: Vec<f64>,
+    /// The share of x0 whose chance was raised to the limit.
+    unmatched: f64,
+    seed: Seed,
+}
+
+impl Decomposer {
+    /// Fits the models of group membership on this many folds.
+    pub fn new(people: &People, sampling: &Sampling, folds: usize, seed: Seed) -> Result<Decomposer, Error> {
+        check_groups(people.groups(), sampling)?;
+        let conditioning = |columns: Vec<Covariate>, needed: bool, purpose| {
+            let fit = || {
+                let folds = Folds::stratified(folds, sampling, |row| people.groups()[row] as u8, seed)?;
+                Conditioning::new(columns, people.groups(), sampling, folds, seed.child(purpose, 0))
+            };
+            needed.then(fit).transpose()
+        };
+        let (all, confounders) = rayon::join(
+            || conditioning(people.covariates(), !people.mediators().is_empty(), "all"),
+            || conditioning(people.confounders().to_vec(), !people.confounders().is_empty(), "confounders"),
+        );
+        Ok(Decomposer { people: people.clone(), sampling: sampling.clone(), all: all?, confounders: confounders? })
+    }
+
+    /// The share of x0 who have almost nobody like them in x1. For them the effects are extrapolation.
+    pub fn unmatched_share(&self) -> f64 {
+        self.all.iter().chain(&self.confounders).map(|conditioning| conditioning.unmatched).fold(0.0, f64::max)
+    }
+
+    /// Decomposes an observed column, such as a decision or a doubly robust score.
+    pub fn observed(&self, target: &[f64]) -> Result<Decomposition, Error> {
+        let (all, confounders) =
+            rayon::join(|| self.regress(self.all.as_ref(), target), || self.regress(self.confounders.as_ref(), target));
+        let (all, confounders) = (all?, confounders?);
+        let holding_confounders = transport(&confounders).unwrap_or(Transport::Nothing);
+        let holding_all = transport(&all).unwrap_or(holding_confounders);
+        Decomposition::new(target, self.people.groups(), &self.sampling, holding_all, holding_confounders)
+    }
+
+    /// Decomposes a known function of group and covariates, such as a fitted benefit or a policy.
+    ///
+    /// `in_x1` is the function's value for each person when placed in x1; only those of x0 matter.
+    /// A function that ignores the group has a direct effect of exactly zero.
+    pub fn known(&self, target: &[f64], in_x1: &[f64]) -> Result<Decomposition, Error> {
+        let confounders = self.regress(self.all.as_ref().and(self.confounders.as_ref()), target)?;
+        let (holding_all, holding_confounders) = match (&self.all, &self.confounders) {
+            (None, None) => (Transport::Nothing, Transport::Nothing),
+            (None, Some(_)) => (Transport::Known(in_x1), Transport::Known(in_x1)),
+            (Some(_), _) => (Transport::Known(in_x1), transport(&confounders).unwrap_or(Transport::Nothing)),
+        };
+        Decomposition::new(target, self.people.groups(), &self.sampling, holding_all, holding_confounders)
+    }
+
+    fn regress<'a>(&self, given: Option<&'a Conditioning>, target: &[f64]) -> Result<Regression<'a>, Error> {
+        Data::check_values("the target", target, self.people.len())?;
+        given.map(|given| Ok((given, given.regress(target, self.people.groups(), &self.sampling)?))).transpose()
+    }
+}
+
+/// A target's out-of-fold mean in x1, and what it is conditional on.
+type Regression<'a> = Option<(&'a Conditioning, Vec<f64>)>;
+
+fn transport<'a>(regression: &'a Regression) -> Option<Transport<'a>> {
+    regression.as_ref().map(|(given, regression)| Transport::Modelled { regression, membership: &given.membership })
+}
+
+impl Conditioning {
+    fn new(
+        columns: Vec<Covariate>,
+        groups: &[Group],
+        sampling: &Sampling,
+        folds: Folds,
+        seed: Seed,
+    ) -> Result<Self, Error> {
+        let features = Features::new(columns)?;
+        let in_x1: Vec<f64> = groups.iter().map(|group| group.indicator()).collect();
+        let estimated = CrossFit::probability(&features, &folds, &in_x1, sampling, seed)?.into_predictions();
+        let share = sampling.mean(|row| in_x1[row]);
+        let least = (share / (share + MOST_ODDS * (1.0 - share))).max(1e-9);
+        let unmatched = sampling.mean_among(|row| groups[row] == Group::X0, |row| f64::from(estimated[row] < least));
+        let membership = estimated.into_iter().map(|chance| chance.clamp(least, 1.0)).collect();
+        Ok(Conditioning { features, folds, membership, unmatched: unmatched.unwrap_or(0.0), seed })
+    }
+
+    /// The best blend of a constant, a ridge on splines and boosting, each fitted in x1.
+    fn regress(&self, target: &[f64], groups: &[Group], sampling: &Sampling) -> Result<Vec<f64>, Error> {
+        let in_x1 = |rows: &[usize]| rows.iter().copied().filter(|&row| groups[row] == Group::X1).collect::<Vec<_>>();
+        let members = in_x1(&Vec::from_iter(0..groups.len()));
+        if members.iter().all(|&row| target[row] == target[members[0]]) {
+            return Ok(vec![target[members[0]]; target.len()]);
+        }
+        let cross_fit = |fit: &(dyn Fn(&Task) -> Result<Function, benefair_learn::Error> + Sync)| {
+            CrossFit::new(&self.features, &self.folds, |rows, fold| {
+                fit(&Task::new(&in_x1(rows), target, sampling, self.seed.child("regression", fold as u64)))
+            })
+        };
+        let parts = [
+            cross_fit(&|task| task.mean(&self.features))?,
+            cross_fit(&|task| Ridge::splines().regress(&self.features, task))?,
+            cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task))?,
+        ];
+        let error = |row: usize, part: usize| target[row] - parts[part].predictions()[row];
+        let weights = Losses::new(parts.len(), members, |row| sampling.weight(row), error).best_blend();
+        Ok(CrossFit::sum(weights.into_iter().zip(&parts)).into_predictions())
+    }
+}

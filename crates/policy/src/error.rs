@@ -1,0 +1,24 @@
+/// Why a policy cannot be built or judged.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message documents its variant")]
+pub enum Error {
+    #[error(transparent)]
+    Data(#[from] benefair_cohort::Error),
+    #[error("a budget is a share above 0 and at most 1, such as 0.3 or 30%, not {0:?}")]
+    Budget(String),
+    #[error("there are {places} places for {people} people; give from 1 to {people}")]
+    Places { places: usize, people: usize },
+    #[error("a count of places has no meaning with weights; give the budget as a share")]
+    PlacesWithWeights,
+    #[error("a cap on the gap is a share from 0 to 1, not {0}")]
+    Cap(f64),
+    #[error("a strict cap needs a cap: give the largest gap, or a counterfactual benefit to derive it from")]
+    NoCap,
+    #[error("this policy ranks by the counterfactual benefit, and none was given")]
+    NoCounterfactual,
+    #[error("copies must name each person in order, with shares that add up to 1 for each")]
+    Copies,
+    #[error("a saved threshold is damaged")]
+    Threshold,
+}
