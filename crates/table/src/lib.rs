@@ -1,1 +1,54 @@
-//! Reads files and polars DataFrames into Benefair cohorts
+//! Reads files and polars `DataFrame`s into checked cohorts, and writes result tables.
+//!
+//! A [`Table`] is Parquet, Arrow IPC, xlsx or delimited text, recognised by its content. Given the
+//! [`Roles`] of its columns it yields the data for a study, and says which rows it left out and why.
+//! A file as people save it reads like a clean one; an ambiguous one is an error that names the
+//! setting that settles it.
+//!
+//! ```
+//! use benefair_table::polars::df;
+//! use benefair_table::{Outcome, ReadOptions, Roles, Table};
+//!
+//! let frame = df!(
+//!     "sex" => ["F", "M", " f", "NA", "M"],
+//!     "hired" => ["yes", "no", "No", "yes", "yes"],
+//! )?;
+//! let table = Table::from_frame(&frame, &ReadOptions::default())?;
+//! let data = table.target(&Roles::new("sex"), &Outcome::new("hired"))?;
+//!
+//! assert_eq!(data.values, [1.0, 0.0, 0.0, 1.0]);
+//! assert_eq!(data.origin.roles.x0, ["F"]);
+//! assert_eq!(data.origin.rows, [0, 1, 2, 4]);
+//! assert_eq!(data.origin.tally.left_out[0].to_string(), r#"1 row with no group in "sex""#);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod batches;
+mod cells;
+mod error;
+mod ids;
+pub mod limits;
+mod options;
+mod output;
+mod roles;
+mod schema;
+mod source;
+mod summary;
+mod table;
+mod tally;
+mod values;
+
+pub use batches::{Batch, Batches, UnseenLevels};
+pub use cells::Place;
+pub use error::{Error, ErrorKind};
+pub use ids::Ids;
+pub use options::{Decimal, Delimiter, ReadOptions};
+pub use output::{Format, Outputs, TableWriter, Values};
+/// The version of polars whose `DataFrame` this crate takes and gives.
+pub use polars;
+pub use roles::{BenefitData, Benefits, Decision, Origin, Outcome, Roles, StudyData, TargetData};
+pub use schema::Schema;
+pub use source::{Frames, silence_caught_panics};
+pub use summary::{ColumnSummary, ColumnType};
+pub use table::Table;
+pub use tally::{LeftOut, Reason, Tally};

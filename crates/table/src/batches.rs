@@ -1,0 +1,277 @@
+//! Streams new people under a study's schema.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use benefair_cohort::{Covariate, Group, Kind, People};
+use rayon::prelude::*;
+
+use crate::cells::{Chunk, Chunks, Places};
+use crate::error::{Result, listed, quoted};
+use crate::ids::IdColumn;
+use crate::roles::{Claims, check_weights};
+use crate::schema::Protected;
+use crate::table::GUESSED_ENCODING;
+use crate::values::{Column, Entry, number, spelling};
+use crate::{ErrorKind, Ids, Reason, Schema, Table, Tally};
+
+/// Consecutive people from a table. It is empty if all its rows were left out.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Batch {
+    /// The people, with the schema's covariates, names and levels.
+    pub people: People,
+    /// Each person's data row in the input, from 0.
+    pub rows: Vec<usize>,
+    /// Each person's id. Every batch of a table has integers, or every batch has text.
+    pub ids: Option<Ids>,
+    /// Each person's weight as written: finite and not negative.
+    pub weights: Option<Vec<f64>>,
+}
+
+/// The cells of one column that hold a level that the study never saw. They count as missing.
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize)]
+#[non_exhaustive]
+pub struct UnseenLevels {
+    /// The column.
+    pub column: String,
+    /// How many rows.
+    pub rows: usize,
+    /// The first such level.
+    pub example: String,
+}
+
+/// An iterator over a table's people, which holds one batch at a time and ends at the first error.
+pub struct Batches {
+    chunks: Option<Chunks>,
+    path: Option<PathBuf>,
+    protected: Protected,
+    groups: Lookup,
+    confounders: usize,
+    /// Each covariate with no rows, and the lookup of its levels if it has any.
+    covariates: Vec<(Covariate, Option<Lookup>)>,
+    /// The protected column, the covariates and then the weights.
+    columns: Vec<Column>,
+    id: Option<IdSource>,
+    tally: Tally,
+    unseen: Vec<UnseenLevels>,
+    notes: Vec<String>,
+}
+
+struct IdSource {
+    name: String,
+    typed: bool,
+    integers: bool,
+}
+
+impl Table {
+    /// Streams the people as the study that made `schema` would have read them.
+    ///
+    /// Columns match by name. Rows without a group or weight, or in a group that the study left out,
+    /// are left out and counted. A group that it never saw is an error. Ids may repeat.
+    pub fn batches(&self, schema: &Schema, id: Option<&str>, weights: Option<&str>) -> Result<Batches> {
+        self.in_file(|| {
+            let saved = &schema.0;
+            let mut conventions = self.conventions.clone();
+            conventions.missing.extend_from_slice(&saved.missing);
+            conventions.doubt_point |= saved.decimal_comma;
+
+            let mut claims = Claims::new(self);
+            let protected = claims.claim(&saved.protected.column, "the policy's protected attribute")?;
+            let mut columns = vec![Column::new(&protected, &conventions, true)];
+            let (mut covariates, mut categorical) = (Vec::new(), vec![claims.positions[0]]);
+            for field in saved.confounders.iter().chain(&saved.mediators) {
+                let name = claims.claim(field.name(), "the policy's covariates")?;
+                let kind = field.kind();
+                let lookup = if let Kind::Categorical(levels) = &kind { Some(Lookup::new(levels)) } else { None };
+                categorical.extend(claims.positions.last().filter(|_| lookup.is_some()));
+                columns.push(Column::new(&name, &conventions, lookup.is_some()));
+                covariates.push((Covariate::new(field.name(), kind, Vec::new())?, lookup));
+            }
+            if let Some(&position) = self.categorical.iter().find(|position| !categorical.contains(position)) {
+                let problem = format!(
+                    "lists {}, which has no categories in the policy; leave it out",
+                    quoted(&self.names()[position])
+                );
+                return Err(ErrorKind::setting("--categorical", problem));
+            }
+            columns.extend(claims.optional(weights, "--weights")?.map(|name| Column::new(&name, &conventions, false)));
+            let id = claims.optional(id, "--id")?.map(|name| self.id_source(name)).transpose()?;
+
+            let Protected { x0, x1, neither, .. } = &saved.protected;
+            Ok(Batches {
+                chunks: Some(self.chunks(&claims.positions)?),
+                path: self.path().map(Into::into),
+                protected: saved.protected.clone(),
+                groups: Lookup::new(&[&x0[..], x1, neither].concat()),
+                confounders: saved.confounders.len(),
+                covariates,
+                columns,
+                id,
+                tally: Tally::default(),
+                unseen: Vec::new(),
+                notes: Vec::new(),
+            })
+        })
+    }
+
+    /// An output's id column needs its type before the first batch, so this reads ahead to the first id that is text.
+    fn id_source(&self, name: String) -> Result<IdSource> {
+        let (position, typed) = (self.find(&name)?, self.source().is_typed());
+        for chunk in self.chunks(&[position])? {
+            let (chunk, mut ids) = (chunk?, IdColumn::new(&name, typed, true));
+            ids.extend(&chunk.columns[0], &chunk.places)?;
+            if !ids.holds_integers() {
+                return Ok(IdSource { name, typed, integers: false });
+            }
+        }
+        Ok(IdSource { name, typed, integers: true })
+    }
+}
+
+impl Batches {
+    /// The rows read, used and left out so far.
+    pub fn tally(&self) -> &Tally {
+        &self.tally
+    }
+
+    /// The columns that have had an unseen level so far.
+    pub fn unseen_levels(&self) -> &[UnseenLevels] {
+        &self.unseen
+    }
+
+    /// Sentences on anything assumed in reading so far that the user should know.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    fn read(&mut self, chunk: &Chunk) -> Result<Batch> {
+        let places = &chunk.places;
+        let load = |(column, cells): (&mut Column, _)| {
+            column.clear();
+            column.extend(cells, places)
+        };
+        self.columns
+            .par_iter_mut()
+            .zip(&chunk.columns)
+            .map(load)
+            .collect::<Vec<_>>()
+            .into_iter()
+            .collect::<Result<()>>()?;
+        if chunk.guessed_encoding && self.notes.is_empty() {
+            self.notes.push(GUESSED_ENCODING.to_owned());
+        }
+        let first_row = self.tally.rows_read;
+        self.tally.read(chunk.rows);
+
+        let groups = self.read_groups(chunk.rows, places)?;
+        let (protected, weights) = (&self.columns[0], self.columns.get(1 + self.covariates.len()));
+        let mut kept = vec![true; chunk.rows];
+        self.tally.leave_out(&mut kept, Reason::MissingGroup, &protected.name, |row| protected.is_missing(row));
+        self.tally.leave_out(&mut kept, Reason::UnlistedGroup, &protected.name, |row| groups[row].is_none());
+        if let Some(weights) = weights {
+            self.tally.leave_out(&mut kept, Reason::MissingWeight, &weights.name, |row| weights.is_missing(row));
+        }
+        let rows: Vec<usize> = (0..chunk.rows).filter(|&row| kept[row]).collect();
+
+        let weights = weights.map(|column| check_weights(column, &rows, places)).transpose()?;
+        let mut confounders = self.read_covariates(&rows, places)?;
+        let mediators = confounders.split_off(self.confounders);
+        let people = People::new(rows.iter().filter_map(|&row| groups[row]).collect(), confounders, mediators)?;
+        let ids = self.id.as_ref().zip(chunk.columns.last()).map(|(id, cells)| {
+            let mut ids = IdColumn::new(&id.name, id.typed, id.integers);
+            ids.extend(cells, places)?;
+            ids.select(&rows, places)
+        });
+        Ok(Batch { people, ids: ids.transpose()?, weights, rows: rows.iter().map(|row| first_row + row).collect() })
+    }
+
+    fn read_groups(&self, rows: usize, places: &Places) -> Result<Vec<Option<Group>>> {
+        let (column, Protected { x0, x1, .. }) = (&self.columns[0], &self.protected);
+        let (levels, unseen) = self.groups.levels(column, 0..rows);
+        if let Some(&row) = unseen.first() {
+            let problem =
+                format!("has {}, a group that the study never saw,", quoted(&spelt(column, column.entry(row))));
+            let remedy =
+                format!("the policy knows {}, so correct the value or remove the row", listed(&[&x0[..], x1].concat()));
+            return Err(ErrorKind::cell(&column.name, places.of(row), problem, remedy));
+        }
+        let group = |level: usize| (level < x0.len() + x1.len()).then(|| Group::from(level >= x0.len()));
+        Ok(levels.into_iter().map(|level| level.and_then(group)).collect())
+    }
+
+    fn read_covariates(&mut self, rows: &[usize], places: &Places) -> Result<Vec<Covariate>> {
+        let mut covariates = Vec::new();
+        for ((covariate, lookup), column) in self.covariates.iter().zip(&self.columns[1..]) {
+            let Some(lookup) = lookup else {
+                covariates.push(covariate.with_values(column.numbers(rows, places, "")?)?);
+                continue;
+            };
+            let (levels, unseen) = lookup.levels(column, rows.iter().copied());
+            match (unseen.first(), self.unseen.iter_mut().find(|entry| entry.column == column.name)) {
+                (None, _) => {}
+                (Some(_), Some(entry)) => entry.rows += unseen.len(),
+                (Some(&row), None) => {
+                    let example = spelt(column, column.entry(row));
+                    self.unseen.push(UnseenLevels { column: column.name.clone(), rows: unseen.len(), example });
+                }
+            }
+            let values = levels.into_iter().map(|level| level.map_or(f64::NAN, |level| level as f64));
+            covariates.push(covariate.with_values(values.collect())?);
+        }
+        Ok(covariates)
+    }
+}
+
+impl Iterator for Batches {
+    type Item = Result<Batch>;
+
+    fn next(&mut self) -> Option<Result<Batch>> {
+        let batch = match self.chunks.as_mut()?.next() {
+            Some(chunk) => chunk.and_then(|chunk| self.read(&chunk)),
+            None if self.tally.rows_read == 0 => Err(ErrorKind::Empty.into()),
+            None => return None,
+        };
+        if batch.is_err() {
+            self.chunks = None;
+        }
+        Some(batch.map_err(|error| error.in_file(self.path.as_deref())))
+    }
+}
+
+impl fmt::Debug for Batches {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Batches").field("path", &self.path).field("tally", &self.tally).finish_non_exhaustive()
+    }
+}
+
+/// A study's levels by their keys.
+struct Lookup(HashMap<String, usize>);
+
+impl Lookup {
+    fn new(levels: &[String]) -> Lookup {
+        Lookup(levels.iter().map(|level| spelling::key(level)).zip(0..).collect())
+    }
+
+    /// Each row's level, and the rows that have a value which is not a level.
+    fn levels(&self, column: &Column, rows: impl Iterator<Item = usize>) -> (Vec<Option<usize>>, Vec<usize>) {
+        let (mut known, mut unseen) = (HashMap::new(), Vec::new());
+        let level = |row| {
+            let entry = Some(column.entry(row)).filter(|entry| *entry != Entry::Missing)?;
+            let level =
+                *known.entry(entry).or_insert_with(|| self.0.get(&spelling::key(&spelt(column, entry))).copied());
+            unseen.extend(level.is_none().then_some(row));
+            level
+        };
+        (rows.map(level).collect(), unseen)
+    }
+}
+
+fn spelt(column: &Column, entry: Entry) -> String {
+    match entry {
+        Entry::Missing => String::new(),
+        Entry::Number(bits) => number::spell(f64::from_bits(bits)),
+        Entry::Word(code) => column.words().get(code).to_owned(),
+    }
+}

@@ -1,0 +1,119 @@
+//! From the roles of columns to checked data.
+
+mod selection;
+mod split;
+mod uses;
+
+pub(crate) use selection::{Claims, check_weights};
+use serde::{Deserialize, Serialize};
+pub use uses::{BenefitData, StudyData, TargetData};
+
+use crate::{Ids, Tally};
+
+/// The columns that describe people and how they were sampled.
+///
+/// Of two lists of values, such as `x0` and `x1`: given one, the other is every other value. Given
+/// both, rows in neither are left out. Given none, 0/1, false/true and no/yes read the usual way.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Roles {
+    /// The protected column. Without lists, two other values are ordered alphabetically.
+    pub protected: String,
+    /// Its values in the reference group.
+    pub x0: Vec<String>,
+    /// Its values in the other group.
+    pub x1: Vec<String>,
+    /// The confounder columns.
+    pub confounders: Vec<String>,
+    /// The mediator columns, in causal order.
+    pub mediators: Vec<String>,
+    /// A column with a different id in each row.
+    pub id: Option<String>,
+    /// A column of sampling weights.
+    pub weights: Option<String>,
+    /// A column of cluster labels.
+    pub cluster: Option<String>,
+}
+
+impl Roles {
+    /// A protected column and no other role.
+    pub fn new(protected: impl Into<String>) -> Roles {
+        Roles { protected: protected.into(), ..Roles::default() }
+    }
+}
+
+/// The column that says who was treated. Its lists work as those of [`Roles`] do.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Decision {
+    /// The column.
+    pub column: String,
+    /// The values that mean treated.
+    pub treated: Vec<String>,
+    /// The values that mean untreated.
+    pub untreated: Vec<String>,
+}
+
+impl Decision {
+    /// A decision column with no lists.
+    pub fn new(column: impl Into<String>) -> Decision {
+        Decision { column: column.into(), ..Decision::default() }
+    }
+}
+
+/// An outcome or target column: numbers, or values that count as good (1) and bad (0).
+///
+/// Once resolved, a column is numeric exactly when both lists are empty, and only then can
+/// `lower_is_better` be set.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The column.
+    pub column: String,
+    /// The values that count as 1.
+    pub good: Vec<String>,
+    /// The values that count as 0.
+    pub bad: Vec<String>,
+    /// Negates numbers, and makes 0, false or no the good value. It cannot go with a list.
+    pub lower_is_better: bool,
+}
+
+impl Outcome {
+    /// A column in which higher is better, with no lists.
+    pub fn new(column: impl Into<String>) -> Outcome {
+        Outcome { column: column.into(), ..Outcome::default() }
+    }
+}
+
+/// The columns of benefits estimated elsewhere.
+#[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Benefits {
+    /// The column of benefits.
+    pub column: String,
+    /// The column of counterfactual benefits.
+    pub counterfactual: Option<String>,
+}
+
+impl Benefits {
+    /// A benefit column alone.
+    pub fn new(column: impl Into<String>) -> Benefits {
+        Benefits { column: column.into(), counterfactual: None }
+    }
+}
+
+/// Where the people came from in the input, and how it was understood.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Origin {
+    /// The roles with the table's own spellings and both groups' values. They select the same data again.
+    pub roles: Roles,
+    /// Each person's data row in the input, from 0.
+    pub rows: Vec<usize>,
+    /// Each person's id.
+    pub ids: Option<Ids>,
+    /// The rows read, used and left out.
+    pub tally: Tally,
+    /// Sentences on anything assumed in reading that the user should know.
+    pub notes: Vec<String>,
+}

@@ -1,0 +1,137 @@
+//! Divides a column's values into two sides: the groups, the arms, or good and bad.
+
+use crate::error::{Result, named_values, quoted, suggestion};
+use crate::values::{Labels, spelling};
+use crate::{ErrorKind, Reason};
+
+/// What differs between the roles that split a column. Side 0 comes first.
+pub(super) struct Pair {
+    flags: [&'static str; 2],
+    question: &'static str,
+    /// Whether any two values may be taken in their order.
+    ordered: bool,
+    pub(super) missing: Reason,
+    pub(super) unlisted: Reason,
+}
+
+pub(super) const GROUPS: Pair = Pair {
+    flags: ["--x0", "--x1"],
+    question: "which are in each group with --x0 and --x1",
+    ordered: true,
+    missing: Reason::MissingGroup,
+    unlisted: Reason::UnlistedGroup,
+};
+pub(super) const ARMS: Pair = Pair {
+    flags: ["--untreated", "--treated"],
+    question: "which means treated with --treated",
+    ordered: false,
+    missing: Reason::MissingDecision,
+    unlisted: Reason::UnlistedDecision,
+};
+pub(super) const RESULTS: Pair = Pair {
+    flags: ["--bad", "--good"],
+    question: "which counts as good with --good",
+    ordered: false,
+    missing: Reason::MissingOutcome,
+    unlisted: Reason::UnlistedOutcome,
+};
+
+/// A column whose levels are each on side 0 (`false`), on side 1 (`true`) or on neither.
+pub(super) struct Split {
+    labels: Labels,
+    sides: Vec<Option<bool>>,
+}
+
+impl Split {
+    pub(super) fn new(column: &str, labels: Labels, lists: [&[String]; 2], pair: &Pair) -> Result<Split> {
+        if labels.names.is_empty() {
+            return Err(ErrorKind::column(column, "is missing in every row; choose another column"));
+        }
+        let sides = match lists.map(<[String]>::is_empty) {
+            [true, true] => match usual_sides(&labels) {
+                Some(sides) => sides,
+                None if pair.ordered && labels.names.len() == 2 => vec![Some(false), Some(true)],
+                None if labels.names.len() == 1 => {
+                    let problem = format!("has only the {}; choose a column that varies", named_values(&labels.names));
+                    return Err(ErrorKind::column(column, problem));
+                }
+                None => {
+                    let (column, values) = (column.to_owned(), labels.names);
+                    return Err(ErrorKind::WhichValue { column, values, question: pair.question }.into());
+                }
+            },
+            [no_first, no_second] => {
+                let mut sides = listed_sides(column, &labels, lists, pair)?;
+                let rest = (no_first || no_second).then_some(no_second);
+                sides.iter_mut().for_each(|side| *side = side.or(rest));
+                sides
+            }
+        };
+        Ok(Split { labels, sides })
+    }
+
+    pub(super) fn swap_sides(&mut self) {
+        self.sides.iter_mut().flatten().for_each(|side| *side = !*side);
+    }
+
+    pub(super) fn is_missing(&self, row: usize) -> bool {
+        self.labels.codes[row] == Labels::MISSING
+    }
+
+    pub(super) fn side(&self, row: usize) -> Option<bool> {
+        self.sides.get(self.labels.codes[row] as usize).copied().flatten()
+    }
+
+    /// Whether each of these rows is on side 1.
+    pub(super) fn select(&self, rows: &[usize]) -> impl Iterator<Item = bool> {
+        rows.iter().map(|&row| self.side(row) == Some(true))
+    }
+
+    /// The values on one side, or on neither.
+    pub(super) fn values(&self, side: Option<bool>) -> Vec<String> {
+        let levels = self.labels.names.iter().zip(&self.sides);
+        levels.filter(|(_, found)| **found == side).map(|(name, _)| name.clone()).collect()
+    }
+}
+
+/// The sides of a column that holds only 0/1, false/true or no/yes.
+pub(super) fn usual_sides(labels: &Labels) -> Option<Vec<Option<bool>>> {
+    let side = |key: &String| match key.as_str() {
+        "0" | "no" => Some(Some(false)),
+        "1" | "yes" => Some(Some(true)),
+        _ => None,
+    };
+    labels.keys.iter().map(side).collect()
+}
+
+fn listed_sides(column: &str, labels: &Labels, lists: [&[String]; 2], pair: &Pair) -> Result<Vec<Option<bool>>> {
+    let level = |value: &str| {
+        let key = spelling::key(value);
+        labels.keys.iter().position(|known| *known == key)
+    };
+    let mut sides = vec![None; labels.names.len()];
+    for ((mut list, flag), side) in lists.into_iter().zip(pair.flags).zip([false, true]) {
+        while let Some(value) = list.first() {
+            // A value that holds commas reaches here in pieces from a comma-separated flag.
+            let found = (1..=list.len().min(8)).find_map(|pieces| {
+                [",", ", "].iter().find_map(|comma| level(&list[..pieces].join(comma))).map(|level| (pieces, level))
+            });
+            let Some((pieces, level)) = found else {
+                let hint = match spelling::is_missing(spelling::trim(value)) {
+                    true => "it means missing, and such rows are left out".to_owned(),
+                    false => suggestion(value, &labels.names, "values"),
+                };
+                return Err(
+                    ErrorKind::UnknownValue { flag, value: value.clone(), column: column.to_owned(), hint }.into()
+                );
+            };
+            if sides[level].replace(side) == Some(!side) {
+                let problem =
+                    format!("and {} both list {}; keep it in one", pair.flags[0], quoted(&labels.names[level]));
+                return Err(ErrorKind::setting(flag, problem));
+            }
+            list = &list[pieces..];
+        }
+    }
+    Ok(sides)
+}

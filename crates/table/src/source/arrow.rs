@@ -1,0 +1,121 @@
+//! From Arrow arrays to cells.
+
+use polars_arrow::array::{
+    Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8Array,
+    Utf8ViewArray,
+};
+use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType, TimeUnit};
+use polars_arrow::temporal_conversions::timestamp_s_to_datetime_opt;
+use polars_arrow::types::NativeType;
+
+use crate::cells::{Cell, Cells, Flaw};
+
+/// Adds the cell at one index of an array.
+pub(super) type Push<'a> = Box<dyn Fn(usize, &mut Cells) + 'a>;
+
+pub(super) fn pusher(array: &dyn Array) -> Push<'_> {
+    typed_pusher(array).unwrap_or_else(|| {
+        Box::new(|index, cells| cells.push(if array.is_null(index) { Cell::Empty } else { Cell::Flawed(Flaw::Type) }))
+    })
+}
+
+fn typed_pusher(array: &dyn Array) -> Option<Push<'_>> {
+    match *array.dtype().to_storage() {
+        Type::Null => Some(Box::new(|_, cells| cells.push(Cell::Empty))),
+        Type::Boolean => each(array, |array: &BooleanArray, index, cells| {
+            cells.push(Cell::Text(if array.value(index) { "true" } else { "false" }));
+        }),
+        Type::Int8 => decimals::<i8>(array, 0),
+        Type::Int16 => decimals::<i16>(array, 0),
+        Type::Int32 => decimals::<i32>(array, 0),
+        Type::Int64 => decimals::<i64>(array, 0),
+        Type::Int128 => decimals::<i128>(array, 0),
+        Type::UInt8 => decimals::<u8>(array, 0),
+        Type::UInt16 => decimals::<u16>(array, 0),
+        Type::UInt32 => decimals::<u32>(array, 0),
+        Type::UInt64 => decimals::<u64>(array, 0),
+        Type::Decimal(_, scale) => decimals::<i128>(array, scale),
+        Type::Decimal32(_, scale) => decimals::<i32>(array, scale),
+        Type::Decimal64(_, scale) => decimals::<i64>(array, scale),
+        Type::Float16 => floats::<polars::prelude::pf16>(array),
+        Type::Float32 => floats::<f32>(array),
+        Type::Float64 => floats::<f64>(array),
+        Type::Utf8View => each(array, |array: &Utf8ViewArray, index, cells| cells.push(Cell::Text(array.value(index)))),
+        Type::Utf8 => each(array, |array: &Utf8Array<i32>, index, cells| cells.push(Cell::Text(array.value(index)))),
+        Type::LargeUtf8 => {
+            each(array, |array: &Utf8Array<i64>, index, cells| cells.push(Cell::Text(array.value(index))))
+        }
+        // Some Parquet writers do not mark their text as text.
+        Type::BinaryView => each(array, |array: &BinaryViewArray, index, cells| cells.push(bytes(array.value(index)))),
+        Type::Binary => each(array, |array: &BinaryArray<i32>, index, cells| cells.push(bytes(array.value(index)))),
+        Type::LargeBinary => {
+            each(array, |array: &BinaryArray<i64>, index, cells| cells.push(bytes(array.value(index))))
+        }
+        Type::Date32 => moments::<i32>(array, 86_400, 1),
+        Type::Date64 | Type::Timestamp(TimeUnit::Millisecond, _) => moments::<i64>(array, 1, 1_000),
+        Type::Timestamp(TimeUnit::Second, _) => moments::<i64>(array, 1, 1),
+        Type::Timestamp(TimeUnit::Microsecond, _) => moments::<i64>(array, 1, 1_000_000),
+        Type::Timestamp(TimeUnit::Nanosecond, _) => moments::<i64>(array, 1, 1_000_000_000),
+        Type::Dictionary(key, ..) => match key {
+            IntegerType::Int8 => dictionary::<i8>(array),
+            IntegerType::Int16 => dictionary::<i16>(array),
+            IntegerType::Int32 => dictionary::<i32>(array),
+            IntegerType::Int64 => dictionary::<i64>(array),
+            IntegerType::UInt8 => dictionary::<u8>(array),
+            IntegerType::UInt16 => dictionary::<u16>(array),
+            IntegerType::UInt32 => dictionary::<u32>(array),
+            IntegerType::UInt64 => dictionary::<u64>(array),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Calls `push` for the cells that are not null.
+fn each<'a, A: Array>(array: &'a dyn Array, push: impl Fn(&A, usize, &mut Cells) + 'a) -> Option<Push<'a>> {
+    let (typed, validity) = (array.as_any().downcast_ref::<A>()?, array.validity());
+    Some(Box::new(move |index, cells| match validity {
+        Some(validity) if !validity.get_bit(index) => cells.push(Cell::Empty),
+        _ => push(typed, index, cells),
+    }))
+}
+
+fn floats<T: NativeType + Into<f64>>(array: &dyn Array) -> Option<Push<'_>> {
+    each(array, |array: &PrimitiveArray<T>, index, cells| cells.push(Cell::Number(array.value(index).into())))
+}
+
+/// Integers that count units of 10^-scale, read as the same digits in a text file would be.
+fn decimals<T: NativeType + Into<i128>>(array: &dyn Array, scale: usize) -> Option<Push<'_>> {
+    let unit = 10_u64.checked_pow(u32::try_from(scale).ok()?);
+    each(array, move |array: &PrimitiveArray<T>, index, cells| {
+        let units: i128 = array.value(index).into();
+        match (i64::try_from(units), unit) {
+            (Ok(integer), Some(1)) => cells.push(Cell::Integer(integer)),
+            (Err(_), Some(1)) => cells.push(Cell::Text(&units.to_string())),
+            // Both are exact as f64, so the quotient is correctly rounded.
+            (Ok(units), Some(unit)) if units.unsigned_abs() < 1 << 53 => {
+                cells.push(Cell::Number(units as f64 / unit as f64))
+            }
+            _ => cells.push(format!("{units}e-{scale}").parse().map_or(Cell::Flawed(Flaw::Type), Cell::Number)),
+        }
+    })
+}
+
+/// Dates and times in UTC. `ticks` of the array's unit make `seconds` seconds.
+fn moments<T: NativeType + Into<i64>>(array: &dyn Array, seconds: i64, ticks: i64) -> Option<Push<'_>> {
+    each(array, move |array: &PrimitiveArray<T>, index, cells| {
+        let value: i64 = array.value(index).into();
+        let text = timestamp_s_to_datetime_opt((value * seconds).div_euclid(ticks)).map(|moment| moment.to_string());
+        let text = text.as_deref().map(|text| text.strip_suffix(" 00:00:00").unwrap_or(text));
+        cells.push(text.map_or(Cell::Flawed(Flaw::Type), Cell::Text));
+    })
+}
+
+fn dictionary<K: DictionaryKey>(array: &dyn Array) -> Option<Push<'_>> {
+    let values = pusher(array.as_any().downcast_ref::<DictionaryArray<K>>()?.values().as_ref());
+    each(array, move |array: &DictionaryArray<K>, index, cells| values(array.key_value(index), cells))
+}
+
+fn bytes(bytes: &[u8]) -> Cell<'_> {
+    str::from_utf8(bytes).map_or(Cell::Flawed(Flaw::Type), Cell::Text)
+}

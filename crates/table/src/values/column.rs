@@ -1,0 +1,186 @@
+use std::collections::{HashMap, HashSet};
+
+use super::number::{self, Reading};
+use super::{Conventions, Labels, Reader, Value, Verdict, Words, spelling};
+use crate::cells::{Cells, Places};
+use crate::error::{Result, quoted};
+use crate::{Decimal, Error, ErrorKind, limits};
+
+/// The largest size of number that a cohort takes.
+const LARGEST: f64 = 1e100;
+const NO_WORD: u32 = u32::MAX;
+
+/// One row of a [`Column`]. A number is held as its bits, so that entries can be hashed.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Entry {
+    Missing,
+    Number(u64),
+    Word(u32),
+}
+
+/// A column's values, before its role says whether they are numbers or categories.
+///
+/// Each list grows only when a value of its kind comes, so a column of one kind pays for one list.
+#[derive(Debug)]
+pub(crate) struct Column {
+    pub(crate) name: String,
+    reader: Reader,
+    rows: usize,
+    numbers: Vec<f64>,
+    codes: Vec<u32>,
+    words: Words,
+}
+
+impl Column {
+    /// `labels` says that the column is known to hold categories.
+    pub(crate) fn new(name: &str, conventions: &Conventions, labels: bool) -> Column {
+        let reader = Reader::new(conventions, labels);
+        Column {
+            name: name.to_owned(),
+            reader,
+            rows: 0,
+            numbers: Vec::new(),
+            codes: Vec::new(),
+            words: Words::default(),
+        }
+    }
+
+    pub(crate) fn extend(&mut self, cells: &Cells, places: &Places) -> Result<()> {
+        for (index, value) in self.reader.values(cells).enumerate() {
+            match value.map_err(|flaw| flaw.error(&self.name, places.of(index)))? {
+                Value::Missing => {}
+                Value::Number(number) => {
+                    self.numbers.resize(self.rows, f64::NAN);
+                    self.numbers.push(number);
+                }
+                Value::Word(word) => {
+                    self.codes.resize(self.rows, NO_WORD);
+                    self.codes.push(self.words.code(&word));
+                }
+            }
+            self.rows += 1;
+        }
+        Ok(())
+    }
+
+    /// Forgets the rows, and keeps what they showed of the decimal mark.
+    pub(crate) fn clear(&mut self) {
+        (self.rows, self.numbers, self.codes, self.words) = Default::default();
+    }
+
+    pub(crate) fn has_decimal_comma(&self) -> bool {
+        self.reader.decimal() == Some(Decimal::Comma)
+    }
+
+    pub(crate) fn words(&self) -> &Words {
+        &self.words
+    }
+
+    pub(crate) fn entry(&self, row: usize) -> Entry {
+        match (self.numbers.get(row), self.codes.get(row)) {
+            (Some(number), _) if !number.is_nan() => Entry::Number(number.to_bits()),
+            (_, Some(&code)) if code != NO_WORD => Entry::Word(code),
+            _ => Entry::Missing,
+        }
+    }
+
+    pub(crate) fn is_missing(&self, row: usize) -> bool {
+        self.entry(row) == Entry::Missing
+    }
+
+    pub(crate) fn verdict(&self, rows: impl Iterator<Item = usize>) -> Verdict {
+        if self.words.len() == 0 {
+            return Verdict::Numbers;
+        }
+        let (mut counts, mut number_cells, mut distinct) = (vec![0; self.words.len()], 0, HashSet::new());
+        let mut inexact = false;
+        for row in rows {
+            match self.entry(row) {
+                Entry::Missing => {}
+                Entry::Word(code) => counts[code as usize] += 1,
+                Entry::Number(bits) => {
+                    number_cells += 1;
+                    inexact |= f64::from_bits(bits).abs() >= number::INEXACT;
+                    if distinct.len() <= self.words.len() {
+                        distinct.insert(bits);
+                    }
+                }
+            }
+        }
+        match self.words.verdict(&counts, number_cells, distinct.len()) {
+            // Long codes were rounded as numbers; --categorical keeps their digits.
+            Verdict::Categories if inexact => Verdict::Mixed,
+            verdict => verdict,
+        }
+    }
+
+    /// The rows as categories, unless there are more than `limit`.
+    pub(crate) fn labels(&self, rows: impl Iterator<Item = usize>, limit: usize) -> Option<Labels> {
+        let mut spellings: Vec<(String, usize)> = self.words.iter().map(|word| (word.to_owned(), 0)).collect();
+        let mut numbers = HashMap::new();
+        let mut codes = Vec::with_capacity(rows.size_hint().0);
+        for row in rows {
+            let code = match self.entry(row) {
+                Entry::Missing => Labels::MISSING,
+                Entry::Word(code) => code,
+                Entry::Number(_) if numbers.len() > limit => return None,
+                Entry::Number(bits) => *numbers.entry(bits).or_insert_with(|| {
+                    spellings.push((number::spell(f64::from_bits(bits)), 0));
+                    spellings.len() as u32 - 1
+                }),
+            };
+            if let Some((_, count)) = spellings.get_mut(code as usize) {
+                *count += 1;
+            }
+            codes.push(code);
+        }
+        Some(Labels::merge(&spellings, codes)).filter(|labels| labels.names.len() <= limit)
+    }
+
+    pub(crate) fn levels(&self, rows: impl Iterator<Item = usize>) -> Result<Labels> {
+        self.labels(rows, limits::LEVELS).ok_or_else(|| ErrorKind::too_many_levels(&self.name))
+    }
+
+    /// The rows as finite numbers, with NaN for missing. `otherwise` is a further remedy for a stray word.
+    pub(crate) fn numbers(&self, rows: &[usize], places: &Places, otherwise: &str) -> Result<Vec<f64>> {
+        let truths: Vec<Option<f64>> = self.words.iter().map(spelling::truth).collect();
+        let mut numbers = Vec::with_capacity(rows.len());
+        for &row in rows {
+            numbers.push(match self.entry(row) {
+                Entry::Missing => f64::NAN,
+                Entry::Number(bits) if f64::from_bits(bits).abs() <= LARGEST => f64::from_bits(bits),
+                Entry::Number(bits) => {
+                    let problem = match f64::from_bits(bits) {
+                        number if number.is_finite() => format!("has {number:e}, which is too large to compute with,"),
+                        _ => "has an infinite value".to_owned(),
+                    };
+                    return Err(ErrorKind::cell(&self.name, places.of(row), problem, "correct it or empty the cell"));
+                }
+                Entry::Word(code) => truths[code as usize].ok_or_else(|| self.stray(code, row, places, otherwise))?,
+            });
+        }
+        Ok(numbers)
+    }
+
+    fn stray(&self, code: u32, row: usize, places: &Places, otherwise: &str) -> Error {
+        let word = self.words.get(code);
+        let shown = quoted(word);
+        let infinite = ["inf", "infinity", "∞"].contains(&word.trim_start_matches(['-', '+']).to_lowercase().as_str());
+        let (problem, remedy) = match (number::reading(word), self.reader.decimal()) {
+            (Reading::Ambiguous, _) => (
+                format!("has {shown}, which may hold a decimal mark or a thousands separator,"),
+                "say which mark is the decimal one with --decimal point or --decimal comma".to_owned(),
+            ),
+            (Reading::Only(mark, _), Some(decimal)) => (
+                format!("is read with a decimal {decimal} but has {shown}"),
+                format!("write every number the same way, or use --decimal {mark}"),
+            ),
+            _ if infinite => (format!("has the infinite value {shown}"), "correct it or empty the cell".to_owned()),
+            _ => (
+                format!("has {shown}, which is not a number,"),
+                format!("correct it, or list it in --missing if it means missing{otherwise}"),
+            ),
+        };
+        ErrorKind::cell(&self.name, places.of(row), problem, remedy)
+    }
+}

@@ -1,0 +1,68 @@
+//! When two texts are the same name or value.
+
+use std::cmp::Ordering;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::number::{self, Reading};
+use crate::Decimal;
+
+const MISSING: [&str; 9] = ["", "NA", "N/A", ".", "#N/A", "NaN", "NULL", "#NULL!", "<NA>"];
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\0' | '\u{200b}' | '\u{feff}')
+}
+
+pub(crate) fn trim(text: &str) -> &str {
+    match text.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => text,
+        _ => text.trim_matches(is_blank),
+    }
+}
+
+/// Whether a trimmed text is one of the usual ways to write a missing value.
+pub(crate) fn is_missing(text: &str) -> bool {
+    MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// The ASCII form of a full-width character.
+pub(crate) fn narrow(c: char) -> char {
+    if ('\u{ff01}'..='\u{ff5e}').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }
+}
+
+/// The text with single spaces inside, none outside, and accents composed.
+pub(crate) fn tidy(text: &str) -> String {
+    let joined = text.split(is_blank).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ");
+    if joined.is_ascii() { joined } else { joined.nfc().collect() }
+}
+
+/// The form in which two names are compared.
+pub(crate) fn fold(text: &str) -> String {
+    tidy(text).chars().map(narrow).flat_map(char::to_lowercase).collect()
+}
+
+/// 1 for `true` and 0 for `false`.
+pub(crate) fn truth(text: &str) -> Option<f64> {
+    ["false", "true"].iter().position(|word| word.eq_ignore_ascii_case(text)).map(|index| index as f64)
+}
+
+/// The form in which two values are compared: `1`, `1.0` and `true` are one value, as are `No` and ` no`.
+///
+/// Saved policies match their levels this way, so values that it keeps apart must stay apart.
+pub(crate) fn key(text: &str) -> String {
+    let text = fold(text);
+    let number = match number::reading(&text) {
+        _ if number::is_long_integer(&text) => None,
+        Reading::Plain(number) | Reading::Only(_, number) => Some(number),
+        Reading::Ambiguous if text.contains('.') => number::parse(&text, Decimal::Point),
+        Reading::Ambiguous => None,
+        Reading::NotANumber => truth(&text),
+    };
+    number.map_or(text, number::spell)
+}
+
+/// The order of levels, by their keys: numbers by size, then words alphabetically.
+pub(crate) fn order(a: &str, b: &str) -> Ordering {
+    let size = |key: &str| key.parse().ok().filter(|number: &f64| number.is_finite()).unwrap_or(f64::INFINITY);
+    size(a).total_cmp(&size(b)).then_with(|| a.cmp(b))
+}

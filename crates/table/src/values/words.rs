@@ -1,0 +1,88 @@
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::{number, spelling};
+
+/// The distinct spellings in a column, numbered in order of appearance.
+#[derive(Debug, Default)]
+pub(crate) struct Words {
+    codes: HashMap<Arc<str>, u32>,
+    spellings: Vec<Arc<str>>,
+}
+
+impl Words {
+    pub(crate) fn code(&mut self, word: &str) -> u32 {
+        if let Some(&code) = self.codes.get(word) {
+            return code;
+        }
+        let (word, code): (Arc<str>, u32) = (word.into(), self.spellings.len() as u32);
+        self.spellings.push(word.clone());
+        self.codes.insert(word, code);
+        code
+    }
+
+    pub(crate) fn get(&self, code: u32) -> &str {
+        &self.spellings[code as usize]
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.spellings.len()
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
+        self.spellings.iter().map(|word| &**word)
+    }
+
+    /// What a column holds, given how often each word occurs, and its numeric cells and distinct numbers.
+    pub(crate) fn verdict(&self, counts: &[usize], number_cells: usize, distinct_numbers: usize) -> Verdict {
+        let present = || self.iter().zip(counts).filter(|(_, count)| **count > 0);
+        let share = |test: fn(&str) -> bool| {
+            present().filter(|(word, _)| test(word)).fold((0, 0), |sum, (_, count)| (sum.0 + 1, sum.1 + count))
+        };
+        let (all, all_cells) = share(|_| true);
+        let truths = share(|word| spelling::truth(word).is_some());
+        let numeric = share(|word| spelling::truth(word).is_some() || number::is_number(word));
+        let (words, word_cells) = (all - numeric.0, all_cells - numeric.1);
+        if truths.0 == all {
+            Verdict::Numbers
+        } else if words <= distinct_numbers + numeric.0 || word_cells <= number_cells + numeric.1 {
+            Verdict::Mixed
+        } else if 2 * share(is_date).0 > all {
+            Verdict::Dates
+        } else if all > 10 && 2 * share(is_amount).0 > all {
+            Verdict::Amounts
+        } else {
+            Verdict::Categories
+        }
+    }
+}
+
+/// What a column holds, when no setting says.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Numbers,
+    Categories,
+    /// Numbers with too few words among them to be sure that it holds categories.
+    Mixed,
+    Dates,
+    /// Numbers with a currency or unit.
+    Amounts,
+}
+
+/// Whether the word starts like `2024-01-31`, `31/01/2024` or `31.1.24`.
+fn is_date(word: &str) -> bool {
+    let date = word.split([' ', 'T']).next().unwrap_or(word);
+    let lengths = |separator: char| -> Option<Vec<usize>> {
+        date.split(separator).map(|part| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len())).collect()
+    };
+    ['-', '/', '.']
+        .into_iter()
+        .filter_map(lengths)
+        .any(|parts| matches!(parts[..], [4, 1..=2, 1..=2] | [1..=2, 1..=2, 2 | 4]))
+}
+
+/// Whether the word is like `$1,200`, `-$5`, `12%` or `70 kg`.
+fn is_amount(word: &str) -> bool {
+    let unit = |c: char| c.is_alphabetic() || "$€£¥₹%°/) ".contains(c);
+    number::is_number(word.trim_start_matches(|c| "$€£¥₹(- ".contains(c)).trim_end_matches(unit))
+}
