@@ -76,7 +76,10 @@ impl Table {
             if rows == 0 {
                 return Err(ErrorKind::Empty.into());
             }
-            Ok(profiles.iter().zip(self.names()).map(|((_, profile), name)| profile.summary(name, rows)).collect())
+            let columns = profiles.iter().zip(self.names()).zip(self.source().names());
+            // A separator at the end of each row leaves a column with neither a name nor a value.
+            let real = columns.filter(|(((_, profile), _), written)| !written.is_empty() || profile.missing < rows);
+            Ok(real.map(|(((_, profile), name), _)| profile.summary(name, rows)).collect())
         })
     }
 }

@@ -253,13 +253,15 @@ fn covariate(
     places: &Places,
 ) -> Result<(Covariate, Option<(String, String)>)> {
     let refuse = |what: &str, remedy: &str| {
-        let example = quoted(column.words().iter().next().unwrap_or_default());
+        let words =
+            rows.iter().filter_map(|&row| if let Entry::Word(code) = column.entry(row) { Some(code) } else { None });
+        let example = words.take(1).map(|code| quoted(column.words().get(code))).collect::<String>();
         let problem = format!("holds {what}, such as {example}; {remedy}, or list it in --categorical");
         Err(ErrorKind::column(&column.name, problem))
     };
     match if categorical { Verdict::Categories } else { column.verdict(rows.iter().copied()) } {
         Verdict::Dates => refuse("dates", "turn it into a number such as an age or a year"),
-        Verdict::Amounts => refuse("numbers with a unit", "remove the unit"),
+        Verdict::Amounts => refuse("numbers with a unit or an accountant's sign", "write them as plain numbers"),
         Verdict::Numbers | Verdict::Mixed => {
             let numbers = column.numbers(rows, places, "; if the column holds categories, list it in --categorical")?;
             Ok((Covariate::numeric(&column.name, numbers)?, None))

@@ -1,8 +1,8 @@
 //! From Arrow arrays to cells.
 
 use polars_arrow::array::{
-    Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey, PrimitiveArray, Utf8Array,
-    Utf8ViewArray,
+    Array, BinaryArray, BinaryViewArray, BooleanArray, DictionaryArray, DictionaryKey, FixedSizeBinaryArray,
+    PrimitiveArray, Utf8Array, Utf8ViewArray,
 };
 use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType, TimeUnit};
 use polars_arrow::temporal_conversions::timestamp_s_to_datetime_opt;
@@ -12,6 +12,16 @@ use crate::cells::{Cell, Cells, Flaw};
 
 /// Adds the cell at one index of an array.
 pub(super) type Push<'a> = Box<dyn Fn(usize, &mut Cells) + 'a>;
+
+/// Lists, records and very wide decimals can have no role, and polars fails on some, so they are never decoded.
+pub(super) fn is_skipped(dtype: &Type) -> bool {
+    match dtype.to_storage() {
+        Type::List(_) | Type::LargeList(_) | Type::FixedSizeList(..) | Type::Struct(_) | Type::Map(..) => true,
+        Type::Union(_) | Type::Decimal256(..) => true,
+        Type::Decimal(precision, _) => *precision > 38,
+        _ => false,
+    }
+}
 
 pub(super) fn pusher(array: &dyn Array) -> Push<'_> {
     typed_pusher(array).unwrap_or_else(|| {
@@ -51,6 +61,11 @@ fn typed_pusher(array: &dyn Array) -> Option<Push<'_>> {
         Type::LargeBinary => {
             each(array, |array: &BinaryArray<i64>, index, cells| cells.push(bytes(array.value(index))))
         }
+        Type::FixedSizeBinary(16) => each(array, |array: &FixedSizeBinaryArray, index, cells| {
+            let hex: String = array.value(index).iter().map(|byte| format!("{byte:02x}")).collect();
+            let uuid = [0..8, 8..12, 12..16, 16..20, 20..32].map(|part| &hex[part]).join("-");
+            cells.push(Cell::Text(&uuid));
+        }),
         Type::Date32 => moments::<i32>(array, 86_400, 1),
         Type::Date64 | Type::Timestamp(TimeUnit::Millisecond, _) => moments::<i64>(array, 1, 1_000),
         Type::Timestamp(TimeUnit::Second, _) => moments::<i64>(array, 1, 1),

@@ -1,7 +1,7 @@
 //! Parquet, Arrow IPC and `DataFrame`s: the formats that come as Arrow arrays.
 
 use std::fmt;
-use std::io::BufReader;
+use std::io::{BufReader, Read, Seek};
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use polars::prelude::{ArrayRef, ArrowField, CompatLevel, DataFrame, PolarsResult
 use polars_arrow::io::ipc::read as ipc;
 use polars_arrow::record_batch::RecordBatch;
 
-use super::arrow::pusher;
+use super::arrow::{is_skipped, pusher};
 use super::file::SharedFile;
 use super::guard::guarded;
 use super::parquet::{self, Parquet};
@@ -20,7 +20,7 @@ use crate::{ErrorKind, Place, ReadOptions};
 
 const IPC: &str = "Arrow IPC";
 
-/// Consecutive rows of the wanted columns, each in one or more arrays. A nested Parquet column has no cells.
+/// Consecutive rows of the wanted columns, each in one or more arrays. A skipped column has none.
 pub(super) struct Stretch {
     pub(super) rows: usize,
     pub(super) columns: Vec<Vec<ArrayRef>>,
@@ -72,14 +72,18 @@ impl Columnar {
             Store::Parquet(parquet) => Ok(parquet.clone().stretches(columns.to_vec())),
             Store::Ipc { file, stream } => {
                 let mut sorted = columns.to_vec();
+                sorted.retain(|&column| !is_skipped(&self.fields[column].dtype));
                 sorted.sort_unstable();
-                let order: Vec<usize> =
-                    columns.iter().map(|column| sorted.partition_point(|other| other < column)).collect();
+                let order: Vec<Option<usize>> =
+                    columns.iter().map(|column| sorted.binary_search(column).ok()).collect();
                 let (_, mut batches) = checked(IPC, || open_ipc(file, *stream, Some(sorted)))?;
                 let mut next = move || {
                     let stretch = |batch: RecordBatch| Stretch {
                         rows: batch.height(),
-                        columns: order.iter().map(|&at| vec![batch.arrays()[at].clone()]).collect(),
+                        columns: order
+                            .iter()
+                            .map(|at| at.iter().map(|&at| batch.arrays()[at].clone()).collect())
+                            .collect(),
                     };
                     Ok(batches.next().transpose()?.map(stretch))
                 };
@@ -121,8 +125,11 @@ impl Columnar {
         let renamed =
             |(&column, name): (&usize, &&str)| ArrowField { name: (*name).into(), ..self.fields[column].clone() };
         let fields: Vec<ArrowField> = columns.iter().zip(names).map(renamed).collect();
-        if let Some(field) = fields.iter().find(|field| field.dtype.is_nested()) {
-            return Err(ErrorKind::column(&field.name, "holds lists or records; convert it to plain values"));
+        if let Some(field) = fields.iter().find(|field| is_skipped(&field.dtype)) {
+            return Err(ErrorKind::column(
+                &field.name,
+                "holds lists, records or very wide decimals; convert it to plain values",
+            ));
         }
         Ok(Frames { stretches: Some(self.stretches(columns)?), fields, format: self.format(), path })
     }
@@ -142,6 +149,7 @@ fn open_ipc(
     let mut reader = BufReader::new(file.rewound());
     if !stream {
         let metadata = ipc::read_file_metadata(&mut reader)?;
+        check_buffers(ipc::FileReader::new(&mut reader, metadata.clone(), None, None), file.length())?;
         let fields = metadata.schema.iter_values().cloned().collect();
         return Ok((fields, Box::new(ipc::FileReader::new(reader, metadata, columns, None))));
     }
@@ -152,6 +160,17 @@ fn open_ipc(
         ipc::StreamState::Waiting => Err(polars_err!(ComputeError: "the stream has no end marker")),
     });
     Ok((fields, Box::new(batches)))
+}
+
+/// polars allocates by a buffer's stated length, and a failed allocation cannot be caught.
+fn check_buffers(mut reader: ipc::FileReader<impl Read + Seek>, file_length: u64) -> PolarsResult<()> {
+    while let Some(batch) = reader.next_record_batch() {
+        let buffers = batch?.buffers().ok().flatten();
+        if buffers.is_none_or(|buffers| buffers.iter().any(|buffer| buffer.length() as u64 > file_length)) {
+            return Err(polars_err!(ComputeError: "a column lies outside the file"));
+        }
+    }
+    Ok(())
 }
 
 fn cells(arrays: &[ArrayRef], rows: &Range<usize>) -> Cells {

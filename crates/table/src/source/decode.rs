@@ -84,9 +84,7 @@ impl Coding {
     pub(super) fn text(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
         match str::from_utf8(bytes) {
             Ok(text) => (!self.transcodes() || !text.contains(char::REPLACEMENT_CHARACTER)).then_some(text.into()),
-            Err(_) if self.encoding.is_none() && looks_western(bytes) => {
-                Some(WINDOWS_1252.decode_without_bom_handling(bytes).0)
-            }
+            Err(_) if self.encoding.is_none() && looks_western(bytes) => Some(western(bytes).into()),
             Err(_) => None,
         }
     }
@@ -122,6 +120,12 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |offset| head.iter().skip(offset).step_by(2).filter(|&&byte| byte == 0).count();
     let mostly = |side: usize| zeros(side) * 4 > head.len() && zeros(1 - side) * 50 < zeros(side);
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(side, _)| mostly(*side)).map(|(_, encoding)| encoding)
+}
+
+/// Reads the bytes that are not UTF-8 as Windows-1252. A file edited on two systems can hold both.
+pub(super) fn western(bytes: &[u8]) -> String {
+    let parts = bytes.utf8_chunks();
+    parts.flat_map(|part| [part.valid().into(), WINDOWS_1252.decode_without_bom_handling(part.invalid()).0]).collect()
 }
 
 /// Western text has accents scattered among ASCII. Other scripts have runs of high bytes.

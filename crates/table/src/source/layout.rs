@@ -1,7 +1,7 @@
 //! Finds the table among the titles and totals that people put around it.
 
 use crate::error::Result;
-use crate::values::{number, spelling};
+use crate::values::number;
 use crate::{ErrorKind, Place};
 
 /// The rows in which the header, the delimiter and the decimal mark are looked for.
@@ -72,11 +72,4 @@ impl Totals {
             _ => Ok(()),
         }
     }
-}
-
-/// A cell's text for the sample, in which a wrong guess at the encoding does no harm.
-pub(super) fn sample_text(bytes: &[u8]) -> String {
-    let text = str::from_utf8(bytes)
-        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Into::into);
-    spelling::trim(&text).to_owned()
 }

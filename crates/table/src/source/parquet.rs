@@ -8,12 +8,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use polars::prelude::{ArrayRef, ArrowDataType, ArrowField, PolarsResult, polars_err};
+use polars_parquet::parquet::page::CompressedPage;
 use polars_parquet::read::{
     BasicDecompressor, FileMetadata, Filter, PageReader, RowGroupMetadata, column_iter_to_arrays, infer_schema,
     read_metadata,
 };
 use rayon::prelude::*;
 
+use super::arrow::is_skipped;
 use super::columnar::{Stretch, Stretches};
 use super::file::SharedFile;
 use super::guard::guarded;
@@ -78,9 +80,8 @@ impl Parquet {
     }
 
     fn decode(&self, group: &RowGroupMetadata, field: &ArrowField, rows: Range<usize>) -> PolarsResult<Vec<ArrayRef>> {
-        // Lists and the like can have no role, and polars cannot decode them all.
-        if field.dtype.is_nested() {
-            return Ok(vec![polars_arrow::array::new_empty_array(field.dtype.clone())]);
+        if is_skipped(&field.dtype) {
+            return Ok(Vec::new());
         }
         let mut chunks = group.columns_under_root_iter(&field.name).into_iter().flatten();
         let chunk = chunks.next().ok_or_else(|| polars_err!(ComputeError: "a row group lacks a column"))?;
@@ -92,9 +93,11 @@ impl Parquet {
         file.seek(SeekFrom::Start(range.start))?;
         file.read_exact(&mut bytes)?;
 
-        let pages = PageReader::new(Cursor::new(bytes.into()), chunk, Vec::new(), i32::MAX as usize);
+        let bytes = Cursor::new(bytes.into());
+        let pages = || PageReader::new(Cursor::clone(&bytes), chunk, Vec::new(), i32::MAX as usize);
+        check_pages(pages(), group.num_rows())?;
         let physical = &chunk.descriptor().descriptor.primitive_type;
-        let pages = vec![BasicDecompressor::new(pages, Vec::new())];
+        let pages = vec![BasicDecompressor::new(pages(), Vec::new())];
         let (arrays, _) =
             column_iter_to_arrays(pages, vec![physical], field.clone(), Some(Filter::Range(rows.clone())))?;
         if arrays.iter().map(|array| array.len()).sum::<usize>() != rows.len() {
@@ -102,4 +105,16 @@ impl Parquet {
         }
         Ok(arrays)
     }
+}
+
+/// polars allocates by a page's count of values, and a failed allocation cannot be caught.
+fn check_pages(mut pages: PageReader, rows: usize) -> PolarsResult<()> {
+    pages.read_dict()?;
+    let mut values = 0_usize;
+    for page in pages {
+        if let CompressedPage::Data(page) = page? {
+            values = values.saturating_add(page.num_values());
+        }
+    }
+    if values == rows { Ok(()) } else { Err(polars_err!(ComputeError: "a column's pages do not add up to its rows")) }
 }

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 use std::collections::{BTreeMap, HashSet};
 use std::io::Read;
 
-use super::decode::Coding;
+use super::decode::{Coding, western};
 use super::file::SharedFile;
 use super::layout::{self, Row, SAMPLE_ROWS, Totals};
 use super::records::Records;
 use crate::cells::{Cell, Chunk, Chunks, Flaw};
 use crate::error::Result;
-use crate::values::{Conventions, Evidence};
+use crate::values::{Conventions, Evidence, spelling};
 use crate::{Error, ErrorKind, Place, ReadOptions, limits};
 
 const SAMPLE_BYTES: u64 = 1 << 20;
@@ -43,7 +43,8 @@ impl Sample {
                 Ok(true) if records.line < first_line => start = records.bytes_read(),
                 Ok(true) => {
                     records.squeeze();
-                    let cells = records.record.iter().take(limits::COLUMNS + 1).map(layout::sample_text).collect();
+                    let text = |field| spelling::trim(&western(field)).to_owned();
+                    let cells = records.record.iter().take(limits::COLUMNS + 1).map(text).collect();
                     rows.push(Row { number: records.line, cells });
                 }
                 ended => return Sample { delimiter, rows, error: ended.err() },

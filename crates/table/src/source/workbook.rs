@@ -97,19 +97,19 @@ fn check_archive(file: &SharedFile) -> Result<()> {
     if !archive.file_names_raw().any(|name| name.to_ascii_lowercase().ends_with(b"workbook.xml")) {
         return Err(ErrorKind::Format { found: "a zip archive that is not an xlsx workbook" }.into());
     }
-    if archive.decompressed_size().is_some_and(|size| size > u128::from(limits::WORKBOOK_BYTES)) {
-        return Err(too_large());
-    }
     let mut left = limits::WORKBOOK_BYTES;
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(damaged)?;
+        if entry.size() > left {
+            return Err(too_large());
+        }
         let size = io::copy(&mut entry.take(left + 1), &mut io::sink()).map_err(damaged)?;
         left = left.checked_sub(size).ok_or_else(too_large)?;
     }
     Ok(())
 }
 
-/// The sheet asked for, or else the only visible one that holds anything.
+/// The sheet asked for, or else the only visible one that holds a table: two rows of two cells or more.
 fn choose_sheet(book: &mut Book, given: Option<&str>) -> Result<String> {
     let sheets = book.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let (names, visibility): (Vec<String>, Vec<SheetVisible>) =
@@ -123,13 +123,17 @@ fn choose_sheet(book: &mut Book, given: Option<&str>) -> Result<String> {
             ErrorKind::setting("--sheet", problem)
         });
     }
-    let mut sheets = Vec::new();
+    let (mut sheets, mut others) = (Vec::new(), Vec::new());
     for (name, _) in names.iter().zip(visibility).filter(|(_, visibility)| *visibility == SheetVisible::Visible) {
-        scan(book, name, |_, _| {
-            sheets.push(name.clone());
-            Ok(false)
+        let (mut rows, mut wide_rows) = (0, 0);
+        scan(book, name, |_, filled| {
+            rows += 1;
+            wide_rows += usize::from(filled.len() > 1);
+            Ok(wide_rows < 2 && rows < SAMPLE_ROWS)
         })?;
+        if wide_rows == 2 { &mut sheets } else { &mut others }.extend((rows > 0).then(|| name.clone()));
     }
+    let sheets = if sheets.is_empty() { others } else { sheets };
     match &sheets[..] {
         [] => Err(ErrorKind::Empty.into()),
         [only] => Ok(only.clone()),

@@ -81,8 +81,8 @@ fn is_date(word: &str) -> bool {
         .any(|parts| matches!(parts[..], [4, 1..=2, 1..=2] | [1..=2, 1..=2, 2 | 4]))
 }
 
-/// Whether the word is like `$1,200`, `-$5`, `12%` or `70 kg`.
+/// Whether the word is like `$1,200`, `-$5`, `12%`, `70 kg`, `(4.5)` or `4.5-`.
 fn is_amount(word: &str) -> bool {
-    let unit = |c: char| c.is_alphabetic() || "$€£¥₹%°/) ".contains(c);
+    let unit = |c: char| c.is_alphabetic() || "$€£¥₹%°/)- ".contains(c);
     number::is_number(word.trim_start_matches(|c| "$€£¥₹(- ".contains(c)).trim_end_matches(unit))
 }

@@ -1,0 +1,10 @@
+//! The crate's integration tests, in one binary because linking polars is slow.
+
+mod applying;
+mod binary_forms;
+mod common;
+mod listing;
+mod outputs;
+mod refusals;
+mod roles;
+mod text_forms;
