@@ -3,7 +3,7 @@ use std::fmt;
 use benefair_cohort::nearest_name;
 
 /// Why a model cannot be built, solved, fitted or applied. Lines count from 1 and units from 0.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
 pub enum Error {
@@ -25,6 +25,12 @@ pub enum Error {
     NoTrueBenefit { reason: String },
     #[error("canonical types need an outcome of 0 or 1, and {place} can be {value:?}; use the true benefit instead")]
     NotBinary { place: Place, value: f64 },
+    #[error("the {role} {name:?} is not as it was fitted; give the same columns, kinds and levels in the same order")]
+    OtherColumns { role: &'static str, name: String },
+    #[error("the saved model of the mediators is damaged: {fault}; fit it again")]
+    Damaged { fault: &'static str },
+    #[error(transparent)]
+    Learn(#[from] benefair_learn::Error),
     #[error(transparent)]
     Cohort(#[from] benefair_cohort::Error),
 }

@@ -1,7 +1,8 @@
 //! Structural causal models: worlds whose counterfactuals are known, and mediators learned from data.
 //!
 //! A [`Model`] is a set of equations over independent noise. Its [`Units`] can be solved in any
-//! [`World`], and an [`Oracle`] tells what no analyst can observe.
+//! [`World`], and an [`Oracle`] tells what no analyst can observe. Where there are data but no
+//! equations, a [`MediatorModel`] learns the mediators that people would have had in the other group.
 //!
 //! ```
 //! use benefair_cohort::Seed;
@@ -26,6 +27,7 @@ mod error;
 mod file;
 mod formula;
 mod graph;
+mod mediators;
 mod model;
 mod noise;
 mod oracle;
@@ -35,6 +37,7 @@ mod world;
 
 pub use builder::Builder;
 pub use error::{Error, Place};
+pub use mediators::{Copies, MediatorModel};
 pub use model::Model;
 pub use noise::Noise;
 pub use oracle::{CanonicalType, Oracle};

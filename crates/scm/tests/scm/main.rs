@@ -1,7 +1,9 @@
 //! Tests of the public interface.
 
+mod copies;
 mod files;
 mod formulas;
+mod kinds;
 mod oracle;
 mod sampling;
 

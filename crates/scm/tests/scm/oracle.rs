@@ -119,7 +119,7 @@ fn three_different_effects_are_told_apart_through_chained_mediators() {
 
 #[test]
 fn without_a_stated_mean_the_outcomes_noise_is_averaged_out() {
-    let cases = [("u < 0.2 + d * z / 2", 0.001), ("normal_cdf(v) < 0.2 + d * z * u", 0.01), ("d * z * v^2 * u", 0.01)];
+    let cases = [("u < 0.2 + d * z / 2", 0.001), ("normal_cdf(v) < d * z * u", 0.01), ("d * z * v^2 * u", 0.01)];
     for (outcome, tolerance) in cases {
         let units = chain().formula("y", outcome).build().unwrap().units(300, SEED).unwrap();
         let benefits = units.oracle().unwrap().benefit().unwrap();
