@@ -1,1 +1,45 @@
-//! Estimates of each person's benefit from a treatment, with doubly robust scores
+//! How much each person would benefit from a treatment, and how far to trust that.
+//!
+//! An [`Estimator`] cross-fits one set of outcome and decision models and builds a [`Learner`] on them.
+//! [`Predictions`] turns such models' out-of-fold values, ours or yours, into doubly robust [`Scores`].
+//!
+//! ```
+//! use benefair_benefit::Estimator;
+//! use benefair_cohort::{Cohort, Covariate, Group, People, Sampling};
+//!
+//! // A trial in which the treatment raises the outcome by the patient's severity.
+//! let severity: Vec<f64> = (0..400).map(|row| f64::from(row % 25) / 24.0).collect();
+//! let treated: Vec<bool> = (0..400).map(|row| row % 2 == 0).collect();
+//! let outcomes = severity.iter().zip(&treated).map(|(w, &d)| w * f64::from(d) - w).collect();
+//! let groups = (0..400).map(|row| Group::from(row < 200)).collect();
+//! let people = People::new(groups, vec![], vec![Covariate::numeric("severity", severity)?])?;
+//! let cohort = Cohort::new(people, treated, outcomes, Sampling::uniform(400))?;
+//!
+//! let benefits = Estimator::default().propensity(0.5).estimate(&cohort)?;
+//! assert!((benefits.fitted()[24] - 1.0).abs() < 0.01);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod canonical;
+mod error;
+mod estimator;
+mod heterogeneity;
+mod interop;
+mod learner;
+mod model;
+mod nuisance;
+mod overlap;
+mod scores;
+mod sensitivity;
+mod stack;
+
+pub use canonical::{Bounds, Types};
+pub use error::Error;
+pub use estimator::{Benefits, Estimator};
+pub use heterogeneity::Heterogeneity;
+pub use learner::Learner;
+pub use model::BenefitModel;
+pub use overlap::{ArmOverlap, Overlap};
+pub use scores::{Predictions, Scores};
+pub use sensitivity::Sensitivity;
+pub use stack::Candidate;

@@ -2,7 +2,7 @@
 
 use benefair_cohort::Error as Data;
 use benefair_cohort::{Covariate, Folds, Group, People, Sampling, Seed};
-use benefair_learn::{Boosting, CrossFit, Features, Function, Losses, Regressor, Ridge, Task};
+use benefair_learn::{Boosting, CrossFit, Features, Function, Regressor, Ridge, Task};
 
 use crate::decomposition::check_groups;
 use crate::{Decomposition, Error, Transport};
@@ -124,11 +124,10 @@ impl Conditioning {
         };
         let parts = [
             cross_fit(&|task| task.mean(&self.features))?,
-            cross_fit(&|task| Ridge::splines().regress(&self.features, task))?,
+            cross_fit(&|task| Ridge::splines().with_interactions().regress(&self.features, task))?,
             cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task))?,
         ];
-        let error = |row: usize, part: usize| target[row] - parts[part].predictions()[row];
-        let weights = Losses::new(parts.len(), members, |row| sampling.weight(row), error).best_blend();
-        Ok(CrossFit::sum(weights.into_iter().zip(&parts)).into_predictions())
+        let weight = |row: usize| sampling.weight(row) * groups[row].indicator();
+        Ok(CrossFit::blend(&parts.each_ref(), &self.folds, target, weight)?.into_predictions())
     }
 }

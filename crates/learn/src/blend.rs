@@ -1,3 +1,5 @@
+use benefair_cohort::Folds;
+
 /// Weighted products of several candidates' errors, from which the squared error of any blend follows.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Losses {
@@ -25,6 +27,26 @@ impl Losses {
             }
         }
         losses
+    }
+
+    /// For each fold, the sums over the rows of every other fold.
+    pub fn without_each_fold(
+        candidates: usize,
+        folds: &Folds,
+        weight: impl Fn(usize) -> f64,
+        error: impl Fn(usize, usize) -> f64,
+    ) -> Vec<Losses> {
+        let own: Vec<Losses> =
+            (0..folds.count()).map(|fold| Losses::new(candidates, folds.held_out(fold), &weight, &error)).collect();
+        let without = |fold: usize| {
+            let mut total = Losses::new(candidates, [], &weight, &error);
+            for other in own[..fold].iter().chain(&own[fold + 1..]) {
+                total.products.iter_mut().zip(&other.products).for_each(|(sum, product)| *sum += product);
+                total.weight += other.weight;
+            }
+            total
+        };
+        (0..folds.count()).map(without).collect()
     }
 
     /// One candidate's mean squared error.

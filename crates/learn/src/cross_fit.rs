@@ -47,10 +47,29 @@ impl CrossFit {
             CrossFit::new(features, folds, |rows, _| Task::new(rows, targets, sampling, seed).mean(features));
         let (ridge, boosting) =
             rayon::join(|| cross_fit(&Ridge::splines()), || cross_fit(&Boosting::default().depth(3)));
-        let parts = [constant?, ridge?, boosting?];
+        CrossFit::blend(&[&constant?, &ridge?, &boosting?], folds, targets, |row| sampling.weight(row))
+    }
+
+    /// For each fold, the convex blend of the parts that has the least squared error on the other folds.
+    pub fn blend(
+        parts: &[&CrossFit],
+        folds: &Folds,
+        targets: &[f64],
+        weight: impl Fn(usize) -> f64,
+    ) -> Result<CrossFit, Error> {
+        benefair_cohort::Error::check_length("the target", targets.len(), folds.rows())?;
+        let fits = |part: &&CrossFit| part.functions.len() == folds.count() && part.predictions.len() == folds.rows();
+        crate::error::require(!parts.is_empty() && parts.iter().all(fits), "parts", "cross-fits on these folds")?;
         let error = |row: usize, part: usize| targets[row] - parts[part].predictions[row];
-        let losses = Losses::new(parts.len(), 0..features.rows(), |row| sampling.weight(row), error);
-        Ok(CrossFit::sum(losses.best_blend().into_iter().zip(&parts)))
+        let weights: Vec<Vec<f64>> =
+            Losses::without_each_fold(parts.len(), folds, weight, error).iter().map(Losses::best_blend).collect();
+        let weighted = |fold: usize| weights[fold].iter().copied().zip(parts);
+        let function = |fold| Function::sum(weighted(fold).map(|(weight, part)| (weight, &part.functions[fold])));
+        let prediction = |row| weighted(folds.of(row)).map(|(weight, part)| weight * part.predictions[row]).sum();
+        Ok(CrossFit {
+            functions: (0..folds.count()).map(function).collect(),
+            predictions: (0..folds.rows()).map(prediction).collect(),
+        })
     }
 
     /// A weighted sum of cross-fits on the same folds and features.

@@ -21,7 +21,7 @@ pub(crate) struct Group {
     pub(crate) penalty: f64,
 }
 
-pub(crate) const CLASSES: usize = 4;
+pub(crate) const CLASSES: usize = 6;
 
 /// How the noise variance is found.
 #[derive(Debug, Clone, Copy)]

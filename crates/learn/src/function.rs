@@ -1,3 +1,4 @@
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 
@@ -20,6 +21,8 @@ pub(crate) enum Node {
     Constant(f64),
     /// Coefficients of the first terms of the basis.
     Linear(Vec<f64>),
+    /// Two terms of the basis, and the coefficient of their product.
+    Pairs(Vec<(usize, usize, f64)>),
     Trees(Vec<Tree>),
     Sum(Vec<(f64, Function)>),
     Product(Function, Function),
@@ -57,6 +60,11 @@ impl Function {
         sum.others.retain(|(weight, _)| *weight != 0.0);
         if sum.linear.iter().any(|&coefficient| coefficient != 0.0) {
             sum.others.push((1.0, Function::new(Node::Linear(sum.linear))));
+        }
+        sum.pairs.retain(|_, coefficient| *coefficient != 0.0);
+        if !sum.pairs.is_empty() {
+            let pairs = sum.pairs.into_iter().map(|((a, b), coefficient)| (a, b, coefficient)).collect();
+            sum.others.push((1.0, Function::new(Node::Pairs(pairs))));
         }
         if sum.others.is_empty() {
             return Function::constant(sum.constant);
@@ -101,6 +109,9 @@ impl Function {
         match &*self.0 {
             Node::Constant(_) | Node::Foreign(_) => Ok(()),
             Node::Linear(terms) => require(terms.len() <= encoder.width(true), "it has too many coefficients"),
+            Node::Pairs(pairs) => {
+                require(pairs.iter().all(|&(a, b, _)| a.max(b) < encoder.width(true)), "a product is not valid")
+            }
             Node::Trees(trees) => {
                 require(trees.iter().all(|tree| tree.is_valid(encoder.columns())), "a tree is not valid")
             }
@@ -133,6 +144,12 @@ impl Function {
                     add(out, weight * coefficient, term.iter().copied());
                 }
             }
+            Node::Pairs(pairs) => {
+                let basis: Vec<&[f64]> = block.basis().collect();
+                for &(a, b, coefficient) in pairs {
+                    add(out, weight * coefficient, basis[a].iter().zip(basis[b]).map(|(a, b)| a * b));
+                }
+            }
             Node::Trees(trees) => {
                 let mut totals = vec![0.0; out.len()];
                 add_trees(trees, block.bins(), 0, &mut totals);
@@ -159,6 +176,7 @@ fn interpolate(points: &[(f64, f64)], at: f64) -> f64 {
 struct Terms {
     constant: f64,
     linear: Vec<f64>,
+    pairs: BTreeMap<(usize, usize), f64>,
     others: Vec<(f64, Function)>,
 }
 
@@ -171,6 +189,11 @@ impl Terms {
                 self.linear.iter_mut().zip(coefficients).for_each(|(sum, coefficient)| *sum += weight * coefficient);
             }
             Node::Sum(parts) => parts.iter().for_each(|(factor, part)| self.add(weight * factor, part)),
+            Node::Pairs(pairs) => {
+                for &(a, b, coefficient) in pairs {
+                    *self.pairs.entry((a, b)).or_default() += weight * coefficient;
+                }
+            }
             Node::Trees(trees) if trees.is_empty() => {}
             _ => match self.others.iter_mut().find(|(_, other)| Arc::ptr_eq(&other.0, &function.0)) {
                 Some((sum, _)) => *sum += weight,

@@ -30,6 +30,7 @@ mod forest;
 mod function;
 mod grow;
 mod interop;
+mod pairs;
 mod ridge;
 mod single_index;
 mod task;

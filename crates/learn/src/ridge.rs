@@ -5,7 +5,10 @@ use crate::evidence::{Evidence, Gram, Group, Noise};
 use crate::features::BLOCK;
 use crate::function::{Node, logistic};
 use crate::task::Examples;
-use crate::{Error, Features, Function, Regressor, Task};
+use crate::{Error, Features, Function, Regressor, Task, pairs};
+
+/// How often the residuals are searched for further interactions.
+const SEARCHES: usize = 2;
 
 /// Ridge regression, linear or logistic, that tunes its own penalties without cross-validation.
 ///
@@ -15,17 +18,18 @@ use crate::{Error, Features, Function, Regressor, Task};
 pub struct Ridge {
     splines: bool,
     pooling: f64,
+    interactions: bool,
 }
 
 impl Ridge {
     /// Linear terms and indicators.
     pub fn linear() -> Ridge {
-        Ridge { splines: false, pooling: 0.0 }
+        Ridge { splines: false, pooling: 0.0, interactions: false }
     }
 
     /// Linear terms and indicators, and a natural cubic spline of each column with more than 10 values.
     pub fn splines() -> Ridge {
-        Ridge { splines: true, pooling: 0.0 }
+        Ridge { splines: true, pooling: 0.0, interactions: false }
     }
 
     /// Lets terms of one kind share their penalty, which suits many small effects.
@@ -37,56 +41,99 @@ impl Ridge {
         Ridge { pooling: 0.1, ..self }
     }
 
-    /// Terms come as an intercept and the basis; with a switch, then the same times ±½.
-    fn evidence(&self, features: &Features, sides: usize, weight: f64, intercept_penalty: f64) -> Evidence {
-        let (mut groups, mut next) = (Vec::new(), 0);
-        let mut push = |terms: usize, class, penalty| {
-            groups.push(Group { terms: next..next + terms, class, penalty });
-            next += terms;
-        };
-        for side in 0..sides {
-            push(1, None, intercept_penalty);
-            for terms in features.encoder().basis(self.splines) {
-                push(terms.len(), Some(2 * side + usize::from(terms.is_spline())), weight.sqrt());
-            }
-        }
-        Evidence { groups, pooling: self.pooling }
+    /// Also searches for products of two terms, and keeps those that stand out from chance.
+    pub fn with_interactions(self) -> Ridge {
+        Ridge { interactions: true, ..self }
     }
 
     /// One function, or one for each position of the switch.
     pub(crate) fn learn(
         &self,
         features: &Features,
-        mut examples: Examples,
+        examples: Examples,
         probability: bool,
         switch: Option<&[bool]>,
     ) -> Vec<Function> {
-        let problem = Problem { features, switch, width: features.encoder().width(self.splines) };
-        let (sides, weight) = (1 + usize::from(switch.is_some()), examples.total_weight());
+        let mut problem =
+            Problem { features, switch, basis: features.encoder().width(self.splines), pairs: Vec::new() };
+        let mut functions = self.solve(&problem, examples.clone(), probability);
+        for _ in 0..if self.interactions { SEARCHES } else { 0 } {
+            let known = problem.pairs.len();
+            for residuals in problem.residuals(&examples, &functions) {
+                for pair in pairs::search(features, self.splines, &examples.rows, &residuals) {
+                    if !problem.pairs.contains(&pair) {
+                        problem.pairs.push(pair);
+                    }
+                }
+            }
+            if problem.pairs.len() == known {
+                break;
+            }
+            functions = self.solve(&problem, examples.clone(), probability);
+        }
+        functions
+    }
+
+    fn solve(&self, problem: &Problem, mut examples: Examples, probability: bool) -> Vec<Function> {
+        let weight = examples.total_weight();
         if probability {
-            let mut evidence = self.evidence(features, sides, weight, 0.01);
-            let coefficients = problem.logistic(&examples, &mut evidence);
+            let coefficients = problem.logistic(&examples, &mut self.evidence(problem, weight, 0.01));
             return problem.functions(&coefficients).into_iter().map(Function::logistic).collect();
         }
         let (mean, deviation) = examples.standardise();
-        let mut evidence = self.evidence(features, sides, weight, 1e-6);
+        let mut evidence = self.evidence(problem, weight, 1e-6);
         let gram = problem.gram(&examples, None, |target, _| (target, 1.0));
         evidence.screen(&gram);
         let coefficients = evidence.solve(&gram, Noise::Estimated(examples.rows.len() as f64, weight), 40);
         problem.functions(&coefficients).iter().map(|function| function.rescaled(deviation, mean)).collect()
+    }
+
+    /// Terms come as an intercept, the basis and the pairs; with a switch, then the same times ±½.
+    fn evidence(&self, problem: &Problem, weight: f64, intercept_penalty: f64) -> Evidence {
+        let (mut groups, mut next) = (Vec::new(), 0);
+        let mut push = |terms: usize, class, penalty| {
+            groups.push(Group { terms: next..next + terms, class, penalty });
+            next += terms;
+        };
+        for side in 0..=usize::from(problem.switch.is_some()) {
+            push(1, None, intercept_penalty);
+            for terms in problem.features.encoder().basis(self.splines) {
+                push(terms.len(), Some(3 * side + usize::from(terms.is_spline())), weight.sqrt());
+            }
+            problem.pairs.iter().for_each(|_| push(1, Some(3 * side + 2), weight.sqrt()));
+        }
+        Evidence { groups, pooling: self.pooling }
     }
 }
 
 struct Problem<'a> {
     features: &'a Features,
     switch: Option<&'a [bool]>,
-    width: usize,
+    /// The number of basis terms in use.
+    basis: usize,
+    pairs: Vec<(usize, usize)>,
 }
 
 impl Problem<'_> {
+    fn width(&self) -> usize {
+        self.basis + self.pairs.len()
+    }
+
+    /// The weighted residuals; with a switch, also the same times ±1.
+    fn residuals(&self, examples: &Examples, functions: &[Function]) -> Vec<Vec<f64>> {
+        let fitted: Vec<Vec<f64>> = functions.iter().map(|side| self.features.predict(side, &examples.rows)).collect();
+        let is_on = |at: usize| self.switch.is_some_and(|switch| switch[examples.rows[at]]);
+        let residual = |at: usize| examples.weights[at] * (examples.targets[at] - fitted[usize::from(is_on(at))][at]);
+        let signed = |at: usize| if is_on(at) { residual(at) } else { -residual(at) };
+        let all = 0..examples.rows.len();
+        std::iter::once(all.clone().map(residual).collect())
+            .chain(self.switch.map(|_| all.map(signed).collect()))
+            .collect()
+    }
+
     /// Reweighted least squares, with the penalties updated at each step.
     fn logistic(&self, examples: &Examples, evidence: &mut Evidence) -> Vec<f64> {
-        let mut coefficients = vec![0.0; (self.width + 1) * (1 + usize::from(self.switch.is_some()))];
+        let mut coefficients = vec![0.0; (self.width() + 1) * (1 + usize::from(self.switch.is_some()))];
         coefficients[0] = examples.log_odds();
         let working = |target: f64, log_odds: f64| {
             let chance = logistic(log_odds);
@@ -112,13 +159,18 @@ impl Problem<'_> {
 
     /// The intercept and coefficients in force at each position of the switch.
     fn sides(&self, coefficients: &[f64]) -> Vec<Vec<f64>> {
-        let (common, switched) = coefficients.split_at(self.width + 1);
+        let (common, switched) = coefficients.split_at(self.width() + 1);
         let at = |sign: f64| common.iter().zip(switched).map(|(common, switched)| common + sign * switched).collect();
         if self.switch.is_some() { vec![at(-0.5), at(0.5)] } else { vec![common.to_vec()] }
     }
 
     fn functions(&self, coefficients: &[f64]) -> Vec<Function> {
-        let function = |side: Vec<f64>| Function::new(Node::Linear(side[1..].to_vec())).rescaled(1.0, side[0]);
+        let function = |side: Vec<f64>| {
+            let (linear, products) = side[1..].split_at(self.basis);
+            let pairs = self.pairs.iter().zip(products).map(|(&(a, b), &coefficient)| (a, b, coefficient)).collect();
+            let parts = [Node::Constant(side[0]), Node::Linear(linear.to_vec()), Node::Pairs(pairs)].map(Function::new);
+            Function::sum(parts.iter().map(|part| (1.0, part)))
+        };
         self.sides(coefficients).into_iter().map(function).collect()
     }
 
@@ -130,7 +182,7 @@ impl Problem<'_> {
             let chosen: Vec<usize> = (0..examples.rows.len()).filter(chosen).collect();
             self.products(examples, &chosen, current.as_ref().map(|sides| &*sides[usize::from(on)]), &working)
         };
-        let (off, size) = (side(false), self.width + 1);
+        let (off, size) = (side(false), self.width() + 1);
         if self.switch.is_none() {
             return Gram::from_fn(size + 1, size + 1, |a, b| off[(a, b)]);
         }
@@ -155,7 +207,7 @@ impl Problem<'_> {
         current: Option<&[f64]>,
         working: impl Fn(f64, f64) -> (f64, f64),
     ) -> Array2<f64> {
-        let size = self.width + 2;
+        let size = self.width() + 2;
         let mut products = Array2::zeros((size, size));
         let mut buffer = vec![0.0; size * BLOCK.min(chosen.len())];
         for chosen in chosen.chunks(BLOCK) {
@@ -164,7 +216,12 @@ impl Problem<'_> {
             let block = &mut buffer[..size * count];
             let (terms, targets) = block.split_at_mut((size - 1) * count);
             terms[..count].fill(1.0);
-            self.features.fill_basis(&rows, &mut terms[count..]);
+            let (basis, paired) = terms[count..].split_at_mut(self.basis * count);
+            self.features.fill_basis(&rows, basis);
+            for (out, &(a, b)) in paired.chunks_mut(count).zip(&self.pairs) {
+                let factors = basis[a * count..].iter().zip(&basis[b * count..]);
+                out.iter_mut().zip(factors).for_each(|(out, (a, b))| *out = a * b);
+            }
 
             let mut roots = vec![0.0; count];
             for (coefficient, term) in current.unwrap_or_default().iter().zip(terms.chunks(count)) {

@@ -93,10 +93,7 @@ impl Allocator {
         let places = pool.sampling().weights().is_none().then(|| (budget * people * (1.0 + 1e-12)) as usize);
         let assign =
             |policy: Policy| Ok::<_, Error>(Assignment { policy, probabilities: policy.probabilities(pool)?, places });
-        let gap = |assignment: &Assignment| {
-            let [x0, x1] = Group::BOTH.map(|group| pool.rate(&assignment.probabilities, group));
-            x0.zip(x1).map_or(0.0, |(x0, x1)| (x1 - x0).abs())
-        };
+        let gap = |assignment: &Assignment| pool.gap(&assignment.probabilities);
 
         let round = Round::new(pool, None, budget, self.percentiles);
         let cf = round.cf().map(assign).transpose()?;

@@ -34,6 +34,8 @@ mod line;
 mod percentiles;
 mod policy;
 mod pool;
+mod queue;
+mod thresholds;
 mod value;
 
 pub use allocate::{Allocation, Allocator, Assignment, OutOfFold};
@@ -45,4 +47,5 @@ pub use draw::draw_alone;
 pub use error::Error;
 pub use policy::{Policy, Ranking, Threshold};
 pub use pool::{Counterfactual, Pool};
+pub use thresholds::ThresholdIntervals;
 pub use value::{Evaluation, Gains};

@@ -68,6 +68,11 @@ impl<'a> Pool<'a> {
         self.benefits
     }
 
+    /// Whether a person's benefit is positive by more than rounding error.
+    pub fn would_benefit(&self, person: usize) -> bool {
+        self.benefits[person] > self.floor
+    }
+
     /// The weights and clusters.
     pub fn sampling(&self) -> &Sampling {
         &self.sampling
@@ -84,6 +89,12 @@ impl<'a> Pool<'a> {
     /// If there are fewer values than people.
     pub fn rate(&self, values: &[f64], group: Group) -> Option<f64> {
         self.sampling.mean_among(|row| self.groups[row] == group, |row| values[row])
+    }
+
+    /// The size of the gap between the groups' rates; 0 if a group is absent.
+    pub(crate) fn gap(&self, probabilities: &[f64]) -> f64 {
+        let [x0, x1] = Group::BOTH.map(|group| self.rate(probabilities, group));
+        x0.zip(x1).map_or(0.0, |(x0, x1)| (x1 - x0).abs())
     }
 
     pub(crate) fn check_probabilities(&self, probabilities: &[f64]) -> Result<(), Error> {

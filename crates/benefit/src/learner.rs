@@ -1,0 +1,155 @@
+use std::fmt;
+use std::str::FromStr;
+
+use benefair_learn::{Boosting, CrossFit, Forest, Function, Regressor, Ridge, SingleIndex};
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::nuisance::{Arms, Problem, Residuals, contrast};
+
+/// A way to estimate the benefit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Learner {
+    /// A stack of many candidates, weighted by their out-of-fold R-loss.
+    #[default]
+    Auto,
+    /// Plečko and Bareinboim's: one boosted model of the outcome, with rounds set by 10-fold cross-validation.
+    Paper,
+    /// One model of the outcome, with the decision as a feature.
+    S,
+    /// One model of the outcome for each arm.
+    T,
+    /// Models of each arm's imputed benefits, joined by the propensity.
+    X,
+    /// A model of the doubly robust score.
+    Dr,
+    /// A model fitted on the R-loss.
+    R,
+    /// A linear model fitted on the R-loss.
+    Linear,
+    /// An honest causal forest.
+    Forest,
+}
+
+impl Learner {
+    /// Every learner.
+    pub const ALL: &'static [Learner] = {
+        use Learner::*;
+        &[Auto, Paper, S, T, X, Dr, R, Linear, Forest]
+    };
+
+    /// The name used on the command line.
+    pub fn name(self) -> &'static str {
+        ["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"][self as usize]
+    }
+
+    pub(crate) fn has_base(self) -> bool {
+        matches!(self, Learner::S | Learner::T | Learner::X | Learner::Dr | Learner::R)
+    }
+}
+
+impl fmt::Display for Learner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Learner {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Learner, Error> {
+        let found = Learner::ALL.iter().find(|learner| learner.name() == name);
+        found.copied().ok_or_else(|| Error::UnknownLearner(name.to_owned()))
+    }
+}
+
+/// What the learners are built from.
+pub(crate) struct Ingredients<'a> {
+    pub(crate) problem: &'a Problem<'a>,
+    pub(crate) outcome: &'a Arms,
+    pub(crate) propensity: &'a CrossFit,
+    pub(crate) residuals: &'a Residuals,
+    /// The doubly robust scores, in the outcome's units.
+    pub(crate) scores: &'a [f64],
+}
+
+/// Shallow and slow, because a benefit is a weak signal in much noise.
+pub(crate) fn gentle_boosting() -> Boosting {
+    Boosting::default().depth(2).rate(0.05)
+}
+
+impl Ingredients<'_> {
+    /// The learner's named candidates: one, or for `auto` all that it stacks.
+    pub(crate) fn candidates(
+        self,
+        learner: Learner,
+        base: Option<&dyn Regressor>,
+    ) -> Result<Vec<(String, CrossFit)>, Error> {
+        let (problem, residuals) = (self.problem, self.residuals);
+        let (usual, gentle) = (Boosting::default(), gentle_boosting());
+        let fitted = match learner {
+            Learner::Auto => return self.all(),
+            Learner::Paper => {
+                let rows = Vec::from_iter(0..problem.targets.len());
+                let (task, switch) = (problem.outcome_task(&rows, "rounds", 0), Some(problem.cohort.decisions()));
+                contrast(&problem.jointly(&usual.depth(6).cross_validated(&problem.features, &task, switch)?)?)
+            }
+            Learner::S => contrast(&problem.jointly(base.unwrap_or(&usual))?),
+            Learner::T => contrast(&problem.separately(base.unwrap_or(&usual))?),
+            Learner::X => self.crossed(base.unwrap_or(&gentle))?,
+            Learner::Dr => {
+                let scores: Vec<f64> = self.scores.iter().map(|score| score / problem.scale).collect();
+                CrossFit::new(&problem.features, problem.folds, |rows, fold| {
+                    base.unwrap_or(&gentle).regress(&problem.features, &problem.task(rows, &scores, "benefit", fold))
+                })?
+            }
+            Learner::R => residuals.fit(problem, base.unwrap_or(&gentle))?,
+            Learner::Linear => residuals.fit(problem, &Ridge::linear())?,
+            Learner::Forest => residuals.fit(problem, &Forest::default().trees(100))?,
+        };
+        Ok(vec![(learner.to_string(), fitted)])
+    }
+
+    fn all(self) -> Result<Vec<(String, CrossFit)>, Error> {
+        let (problem, residuals) = (self.problem, self.residuals);
+        let constant = CrossFit::new(&problem.features, problem.folds, |rows, fold| {
+            residuals.task(problem, rows, "benefit", fold).mean(&problem.features)
+        })?;
+        let mut candidates = vec![("constant".to_owned(), constant)];
+        let direct: [(&str, &dyn Regressor); 5] = [
+            ("linear", &Ridge::linear()),
+            ("splines", &Ridge::splines().with_interactions()),
+            ("single index", &SingleIndex::default()),
+            ("boosting", &gentle_boosting()),
+            ("forest", &Forest::default().trees(40)),
+        ];
+        for (name, regressor) in direct {
+            candidates.push((name.to_owned(), residuals.fit(problem, regressor)?));
+        }
+        candidates.push(("outcome models".to_owned(), contrast(self.outcome)));
+        Ok(candidates)
+    }
+
+    /// The X-learner: each arm's outcomes against the other arm's model, weighted toward the better-imputed side.
+    fn crossed(&self, base: &dyn Regressor) -> Result<CrossFit, Error> {
+        let problem = self.problem;
+        let impute = |(row, &treated): (usize, &bool)| match treated {
+            true => problem.targets[row] - self.outcome[0].predictions()[row],
+            false => self.outcome[1].predictions()[row] - problem.targets[row],
+        };
+        let imputed: Vec<f64> = problem.cohort.decisions().iter().enumerate().map(impute).collect();
+        Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
+            let arm = |treated| {
+                base.regress(
+                    &problem.features,
+                    &problem.task(&problem.in_arm(rows, treated), &imputed, "benefit", fold),
+                )
+            };
+            let (untreated, treated) = (arm(false)?, arm(true)?);
+            let difference = Function::sum([(1.0, &untreated), (-1.0, &treated)]);
+            Ok(Function::sum([(1.0, &treated), (1.0, &difference.times(&self.propensity.functions()[fold]))]))
+        })?)
+    }
+}

@@ -1,0 +1,69 @@
+//! Joins the candidates into one benefit function, and into one per fold for evaluation.
+
+use benefair_learn::{CrossFit, Function, Losses};
+use serde::{Deserialize, Serialize};
+
+use crate::nuisance::{Problem, Residuals};
+
+/// One candidate model of the benefit, and how it fared.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// What kind of model it is.
+    pub name: String,
+    /// Its mean out-of-fold R-loss, in the outcome's units squared. Lower is better.
+    pub loss: f64,
+    /// Its share of the final benefit.
+    pub weight: f64,
+}
+
+pub(crate) struct Stack {
+    pub(crate) candidates: Vec<Candidate>,
+    /// The mean over the folds' models, in the outcome's units.
+    pub(crate) function: Function,
+    /// Each fold's model, with weights chosen on the other folds.
+    pub(crate) fold_functions: Vec<Function>,
+}
+
+impl Stack {
+    pub(crate) fn new(problem: &Problem, residuals: &Residuals, candidates: &[(String, CrossFit)]) -> Stack {
+        let (sampling, folds) = (problem.cohort.sampling(), problem.folds);
+        let weight = |row: usize| sampling.weight(row) * residuals.precisions[row];
+        let error = |row: usize, at: usize| residuals.targets[row] - candidates[at].1.predictions()[row];
+        let blend = |weights: &[f64], fold: usize| {
+            Function::sum(weights.iter().zip(candidates).map(|(&weight, (_, fit))| (weight, &fit.functions()[fold])))
+        };
+        let in_outcome_units = |function: Function| match problem.binary {
+            true => function.clamped(-1.0, 1.0).rescaled(problem.scale, 0.0),
+            false => function.rescaled(problem.scale, 0.0),
+        };
+
+        let overall = Losses::new(candidates.len(), 0..sampling.rows(), weight, error);
+        let without = Losses::without_each_fold(candidates.len(), folds, weight, error);
+        let weights = overall.aggregate();
+        let by_fold: Vec<Function> = (0..folds.count()).map(|fold| blend(&weights, fold)).collect();
+        let function = Function::sum(by_fold.iter().map(|function| (1.0 / folds.count() as f64, function)));
+
+        let fold_function = |fold: usize| {
+            let own = blend(&without[fold].aggregate(), fold);
+            // A constant would be judged as a lottery, with no uncertainty, though the final model does rank.
+            // A trace of the fold's candidates breaks the tie.
+            if own.as_constant().is_some() && function.as_constant().is_none() {
+                let even = blend(&vec![1.0 / candidates.len() as f64; candidates.len()], fold);
+                return Function::sum([(0.999, &own), (0.001, &even)]);
+            }
+            own
+        };
+        let units = sampling.mean(|row| residuals.precisions[row]) * problem.scale * problem.scale;
+        let describe = |(at, (name, _)): (usize, &(String, CrossFit))| Candidate {
+            name: name.clone(),
+            loss: overall.of(at) * units,
+            weight: weights[at],
+        };
+        Stack {
+            candidates: candidates.iter().enumerate().map(describe).collect(),
+            fold_functions: (0..folds.count()).map(fold_function).map(in_outcome_units).collect(),
+            function: in_outcome_units(function),
+        }
+    }
+}
