@@ -81,6 +81,11 @@ impl Table {
         })
     }
 
+    /// Whether a column has this name: exactly, or else but for case and spaces.
+    pub fn has_column(&self, name: &str) -> bool {
+        !self.find(name).is_err_and(|error| matches!(error.kind(), ErrorKind::UnknownColumn { .. }))
+    }
+
     /// The position of the column with this name: exactly, or else but for case and spaces.
     pub(crate) fn find(&self, name: &str) -> Result<usize> {
         for form in [str::to_owned, spelling::fold] {

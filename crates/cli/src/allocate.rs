@@ -1,0 +1,96 @@
+use benefair_decompose::Decomposer;
+use benefair_policy::{Assignment, Audit, Counterfactual, Movement, Policy, Pool};
+use benefair_table::{Benefits, Table};
+
+use crate::decisions::check_id;
+use crate::results::{
+    AllocatedPolicies, AllocatedPolicy, AllocationResults, BudgetSummary, CohortSummary, FORMAT, Rates, Reasons,
+    treated_without_benefit,
+};
+use crate::settings::{refuse, required};
+use crate::{Decisions, Error, Job, Settings, warnings};
+
+const TOO_FEW: &str = "a group has too few people for an interval";
+
+/// Builds policies on the benefits in the column `settings.benefit`, which were estimated elsewhere.
+pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults, Decisions), Error> {
+    settings.check_for(Job::Allocate)?;
+    if settings.decision.is_none() && !(settings.treated.is_empty() && settings.untreated.is_empty()) {
+        return refuse("--treated and --untreated describe the decision column; name it with --decision");
+    }
+    if settings.strict_gap && settings.max_gap.is_none() && settings.counterfactual_benefit.is_none() {
+        return refuse("--strict-gap needs a cap; give --max-gap, or --counterfactual-benefit to derive one from");
+    }
+    let mut columns = Benefits::new(required(&settings.benefit, "benefit", "holds the benefits")?);
+    columns.counterfactual.clone_from(&settings.counterfactual_benefit);
+    let decision = settings.decision.as_deref().map(|column| settings.decision_in(column));
+    let data = table.benefits(&settings.roles()?, &columns, decision.as_ref())?;
+    check_id(data.origin.roles.id.as_deref())?;
+    let (people, sampling) = (&data.people, &data.sampling);
+
+    let current: Option<Vec<f64>> = data.decisions.map(|decisions| decisions.into_iter().map(f64::from).collect());
+    let allocator = settings.allocator(current.as_ref().map(|current| sampling.mean(|row| current[row])), sampling)?;
+    let counterfactual = data.counterfactual_benefit.map(Counterfactual::new).transpose()?;
+    let mut pool = Pool::new(people.groups(), &data.benefit, sampling)?;
+    if let Some(counterfactual) = &counterfactual {
+        pool = pool.with_counterfactual(counterfactual)?;
+    }
+    let allocation = allocator.allocate(&pool)?;
+
+    let decomposer =
+        match Decomposer::new(people, sampling, settings.fold_count(), settings.root_seed().child("gaps", 0)) {
+            Err(benefair_decompose::Error::LoneGroup(_)) => None,
+            other => Some(other?),
+        };
+    let gap = |target: &[f64]| {
+        Ok::<_, Error>(decomposer.as_ref().map(|models| models.observed(target)).transpose()?.map(|parts| parts.gap()))
+    };
+    let mut reasons = Reasons::default();
+    let fitted_benefit_gap = reasons.explain(gap(&data.benefit)?, "fitted_benefit_gap", TOO_FEW);
+    let mut describe = |name: &str, chances: &[f64], policy: Option<Policy>| {
+        let audit = policy.map_or_else(|| Audit::new(&pool, chances), |policy| Audit::of_policy(&pool, &policy))?;
+        reasons.explain_audit(&audit, name);
+        Ok::<_, Error>(AllocatedPolicy {
+            rates: Rates::new(&pool, chances),
+            gap: reasons.explain(gap(chances)?, format!("policies.{name}.gap"), TOO_FEW),
+            predicted_gain: sampling.mean(|row| chances[row] * data.benefit[row]),
+            benefit_fairness: audit,
+            treated_without_benefit: treated_without_benefit(&pool, chances),
+            thresholds: policy,
+            movement: current.as_ref().map(|current| Movement::new(&pool, current, chances)).transpose()?,
+        })
+    };
+    let described = current.as_ref().map(|current| describe("current", current, None)).transpose()?;
+    let mut built = |name, assignment: &Assignment| describe(name, &assignment.probabilities, Some(assignment.policy));
+    let policies = AllocatedPolicies {
+        current: described,
+        bf: built("bf", &allocation.bf)?,
+        cf: allocation.cf.as_ref().map(|cf| built("cf", cf)).transpose()?,
+        ut: allocation.ut.as_ref().map(|ut| built("ut", ut)).transpose()?,
+    };
+
+    let cohort = CohortSummary::new(&data.origin, people.groups(), sampling);
+    let unmatched = decomposer.as_ref().map_or(0.0, Decomposer::unmatched_share);
+    let mut warnings = warnings::of_input(&data.origin, people, sampling, unmatched, &cohort);
+    warnings.extend(warnings::of_allocation(&pool, &allocation));
+    warnings.sort_by_key(|warning| warning.code);
+    let both = allocation.cf.as_ref().zip(allocation.ut.as_ref());
+    let overlap = both.map(|(cf, ut)| benefair_policy::overlap(&pool, &cf.probabilities, &ut.probabilities));
+    let results = AllocationResults {
+        format: FORMAT,
+        cohort,
+        settings: Settings {
+            benefit: Some(data.benefits.column),
+            counterfactual_benefit: data.benefits.counterfactual,
+            ..settings.resolved(&data.origin.roles, data.decision.as_ref(), None)
+        },
+        fitted_benefit_gap,
+        budget: BudgetSummary::new(&pool, &allocation),
+        policies,
+        crossing_share: benefair_policy::crossing_share(&pool),
+        cf_ut_overlap: overlap.transpose()?.flatten(),
+        unavailable: reasons.0,
+        warnings,
+    };
+    Ok((results, Decisions::draw(data.origin.rows, data.origin.ids, &pool, allocation, settings.root_seed())?))
+}

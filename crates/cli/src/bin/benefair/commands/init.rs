@@ -1,0 +1,68 @@
+use std::fmt::Write;
+
+use anyhow::Result;
+use benefair::printable;
+use benefair::table::{ColumnSummary, ColumnType};
+
+use super::open_data;
+use crate::invocation::Invocation;
+use crate::{console, keys};
+
+const MOST_LEVELS_SHOWN: usize = 12;
+const INTRODUCTION: &str = "\
+# A Benefair study. Remove the # from each setting that you need and fill it in, then run:
+#   benefair run DATA --study study.toml
+# protected, decision and outcome are required. Among the confounders and mediators,
+# name everything that influenced both the decision and the outcome, and nothing that
+# was measured after the decision.
+";
+
+pub(super) fn run(call: &Invocation) -> Result<()> {
+    let columns = open_data(call)?.summary()?;
+    let mut text = format!(
+        "{INTRODUCTION}\n# The table has {} rows and these columns:\n",
+        columns.first().map_or(0, |column| column.rows)
+    );
+    let width = columns.iter().map(|column| printable(&column.name).chars().count()).max().unwrap_or(0).min(30);
+    for column in &columns {
+        writeln!(text, "#   {:width$}  {}", printable(&column.name), printable(&describe(column)))?;
+    }
+    let given: toml::Table = call.settings.to_toml()?.parse()?;
+    for (heading, section) in keys::SECTIONS {
+        writeln!(text, "\n# ---- {heading} ----")?;
+        for key in section.iter().filter(|key| keys::takes("run", heading, key.name)) {
+            writeln!(text, "\n# {}", key.help)?;
+            match given.get(key.name) {
+                Some(value) => writeln!(text, "{} = {value}", key.name)?,
+                None => writeln!(text, "# {} = {}", key.name, key.example)?,
+            }
+        }
+    }
+    console::print(text)
+}
+
+fn describe(column: &ColumnSummary) -> String {
+    let mut text = column.kind.to_string();
+    match (&column.levels, column.range) {
+        (levels, Some((low, high)))
+            if column.kind == ColumnType::Numbers && levels.as_ref().is_none_or(|levels| levels.len() > 6) =>
+        {
+            text += &format!(" from {low} to {high}");
+        }
+        (Some(levels), _) if !levels.is_empty() => {
+            let shown = levels
+                .iter()
+                .take(MOST_LEVELS_SHOWN)
+                .map(|level| format!("{:?}", String::from_iter(level.chars().take(40))));
+            text += &format!(": {}", Vec::from_iter(shown).join(", "));
+            if levels.len() > MOST_LEVELS_SHOWN {
+                text += &format!(" and {} more", levels.len() - MOST_LEVELS_SHOWN);
+            }
+        }
+        _ => {}
+    }
+    if column.missing > 0 {
+        text += &format!("; {} missing", column.missing);
+    }
+    text
+}

@@ -1,0 +1,156 @@
+//! `run`, `demo`, `decompose` and `allocate`: the commands that write a folder of results.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use benefair::table::{Format, Outputs};
+use benefair::{Decisions, Step, Study};
+
+use super::{open_data, present};
+use crate::files::{about, read_text, write_text};
+use crate::invocation::Invocation;
+
+const RESULTS: &str = "results.json";
+const REPORT: &str = "report.html";
+const POLICY: &str = "policy.json";
+const STUDY: &str = "study.toml";
+
+/// The files of one command, which appear together once all are complete.
+struct Folder<'a> {
+    call: &'a Invocation<'a>,
+    outputs: Outputs,
+    written: Vec<String>,
+}
+
+fn decisions_name(format: Format) -> String {
+    format!("decisions.{}", format.extension())
+}
+
+impl<'a> Folder<'a> {
+    /// Checks before the long work that these files, and the decisions, can be written.
+    fn new(call: &'a Invocation, data: Option<&Path>, names: &[&str]) -> Result<Folder<'a>> {
+        let folder = Folder { call, outputs: call.outputs(data.as_slice()), written: Vec::new() };
+        names.iter().try_for_each(|name| folder.outputs.check(folder.path(name)))?;
+        Ok(folder)
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.call.folder().join(name)
+    }
+
+    fn text(&mut self, name: &str, text: &str) -> Result<()> {
+        self.written.push(name.to_owned());
+        let path = self.path(name);
+        write_text(&mut self.outputs, &path, text)
+    }
+
+    fn decisions(&mut self, decisions: &Decisions) -> Result<()> {
+        let format = self.call.delivery.format.unwrap_or_default();
+        self.written.push(decisions_name(format));
+        let path = self.path(&decisions_name(format));
+        about(&path, decisions.write(self.outputs.create(&path)?, format))
+    }
+
+    /// Puts the files in place. Returns a line that says so, and that names any earlier run's files beside them.
+    fn commit(self) -> Result<String> {
+        let Folder { call, outputs, written } = self;
+        let others = [RESULTS, REPORT, POLICY]
+            .map(str::to_owned)
+            .into_iter()
+            .chain([Format::Parquet, Format::Csv].map(decisions_name));
+        let stale: Vec<String> =
+            others.filter(|name| !written.contains(name) && call.folder().join(name).exists()).collect();
+        outputs.commit()?;
+        let mut line = format!("Wrote {} in {}", written.join(", "), call.folder().display());
+        if !stale.is_empty() {
+            line += &format!(". Left from an earlier run, and now out of date: {}", stale.join(", "));
+        }
+        Ok(line)
+    }
+}
+
+pub(super) fn run(call: &Invocation) -> Result<()> {
+    let heading = "# Repeat this study with: benefair run DATA --study study.toml --out DIR\n";
+    study(call, Some(call.path("DATA")), heading, |progress| {
+        Study::run(&open_data(call)?, &call.settings, progress).map_err(|error| call.blame(error))
+    })
+}
+
+pub(super) fn demo(call: &Invocation) -> Result<()> {
+    let model = call.matches.get_one::<String>("MODEL").map_or("", String::as_str);
+    let rows = call.matches.get_one::<u64>("rows").map_or(0, |&rows| rows as usize);
+    let heading = format!(
+        "# Repeat this study with:\n#   benefair simulate {model} --rows {rows} --seed {} --out cohort.parquet\n\
+         #   benefair run cohort.parquet --study study.toml --out DIR\n",
+        call.settings.seed.unwrap_or(0)
+    );
+    study(call, None, &heading, |progress| {
+        Study::demo(model, rows, &call.settings, progress).map_err(|error| call.blame(error))
+    })
+}
+
+fn study(
+    call: &Invocation,
+    data: Option<&Path>,
+    heading: &str,
+    perform: impl FnOnce(&dyn Fn(Step)) -> Result<Study>,
+) -> Result<()> {
+    let format = call.delivery.format.unwrap_or_default();
+    let mut folder = Folder::new(call, data, &[RESULTS, &decisions_name(format), REPORT, POLICY])?;
+    // A study may be repeated in place from its own study file, which then must not need to change.
+    let in_place = folder.outputs.check(folder.path(STUDY)).is_err() && call.study.is_some();
+    if !in_place {
+        folder.outputs.check(folder.path(STUDY))?;
+    }
+
+    let spinner = call.console.spinner("Starting");
+    let Study { results, decisions, policy, .. } = perform(&|step| spinner.set_message(step.to_string()))?;
+    spinner.set_message("Writing the results");
+    let json = results.to_json()?;
+    let mut settings = format!("{heading}{}", results.settings.to_toml()?);
+    if format != Format::default() {
+        settings += &format!("format = \"{format}\"\n");
+    }
+    folder.text(RESULTS, &json)?;
+    folder.decisions(&decisions)?;
+    folder.text(REPORT, &results.to_html())?;
+    folder.text(POLICY, &policy.to_json()?)?;
+    let keys = |text: &str| text.parse::<toml::Table>().ok();
+    if !(in_place && read_text(&folder.path(STUDY), 1 << 22).is_ok_and(|old| keys(&old) == keys(&settings))) {
+        folder.text(STUDY, &settings)?;
+    }
+    let wrote = folder.commit()?;
+    drop(spinner);
+    present(call, &json, &results.summary(), &results.warnings)?;
+    call.console.note(&wrote);
+    Ok(())
+}
+
+pub(super) fn decompose(call: &Invocation) -> Result<()> {
+    let folder =
+        call.delivery.out.as_ref().map(|_| Folder::new(call, Some(call.path("DATA")), &[RESULTS])).transpose()?;
+    let spinner = call.console.spinner("Explaining the gap");
+    let results = benefair::decompose(&open_data(call)?, &call.settings).map_err(|error| call.blame(error))?;
+    let json = results.to_json()?;
+    let wrote = folder.map(|mut folder| folder.text(RESULTS, &json).and_then(|()| folder.commit())).transpose()?;
+    drop(spinner);
+    present(call, &json, &results.summary(), &results.warnings)?;
+    wrote.iter().for_each(|wrote| call.console.note(wrote));
+    Ok(())
+}
+
+pub(super) fn allocate(call: &Invocation) -> Result<()> {
+    let decisions = decisions_name(call.delivery.format.unwrap_or_default());
+    let mut folder = Folder::new(call, Some(call.path("DATA")), &[RESULTS, &decisions])?;
+    let spinner = call.console.spinner("Building the policies");
+    let (results, decisions) =
+        benefair::allocate(&open_data(call)?, &call.settings).map_err(|error| call.blame(error))?;
+    let json = results.to_json()?;
+    folder.text(RESULTS, &json)?;
+    folder.decisions(&decisions)?;
+    let wrote = folder.commit()?;
+    drop(spinner);
+    present(call, &json, &results.summary(), &results.warnings)?;
+    call.console.note(&wrote);
+    Ok(())
+}

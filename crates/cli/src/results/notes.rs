@@ -1,0 +1,106 @@
+use benefair_policy::Audit;
+use serde::{Deserialize, Serialize};
+
+/// A reason to distrust or qualify a result.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// Its kind, for scripts.
+    pub code: WarningCode,
+    /// What happened and what follows, for people.
+    pub message: String,
+}
+
+/// The kinds of warning, the gravest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WarningCode {
+    /// There are too few people to conclude from.
+    SmallSample,
+    /// The treatment does harm on average.
+    HarmsOnAverage,
+    /// A ranking by benefit cannot be told from a lottery.
+    NoHeterogeneity,
+    /// Some kinds of people were almost always, or almost never, treated.
+    PoorOverlap,
+    /// The share treated does not fit the given propensity.
+    PropensityMismatch,
+    /// One row dominates an estimate.
+    InfluentialRow,
+    /// The groups barely overlap, so a decomposition is extrapolation.
+    PoorGroupOverlap,
+    /// There are too few clusters for intervals to be reliable.
+    FewClusters,
+    /// The budget covers everyone who benefits.
+    NotScarce,
+    /// The `ut` policy misses its cap.
+    GapAboveCap,
+    /// The `cf` policy treats people whose own benefit is not positive.
+    TreatsWithoutBenefit,
+    /// No confounder or mediator was named, so a whole gap counts as direct.
+    NoCovariates,
+    /// New people differ markedly from the study's.
+    PopulationShift,
+    /// New people have levels that the study never saw.
+    UnseenLevels,
+    /// Saved thresholds meet the budget only on average.
+    BudgetOnAverage,
+    /// Lots are keyed on row numbers, because the study's id column is absent.
+    NoId,
+    /// Rows were left out.
+    RowsDropped,
+    /// Something was assumed in reading the file.
+    Reading,
+    /// Some models were fitted on a sample of a very large cohort.
+    FittedOnSample,
+}
+
+/// Displays as in JSON, such as `not-scarce`.
+impl std::fmt::Display for WarningCode {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.serialize(f)
+    }
+}
+
+impl Warning {
+    pub(crate) fn new(code: WarningCode, message: impl Into<String>) -> Warning {
+        Warning { code, message: message.into() }
+    }
+}
+
+/// A value that could not be estimated.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unavailable {
+    /// Its path in the results, such as `policies.bf.rule`.
+    pub field: String,
+    /// Why.
+    pub reason: String,
+}
+
+/// The reasons for missing values, collected as results are built.
+#[derive(Debug, Default)]
+pub(crate) struct Reasons(pub(crate) Vec<Unavailable>);
+
+impl Reasons {
+    /// Passes a value through, noting the reason if it is missing.
+    pub(crate) fn explain<T>(&mut self, value: Option<T>, field: impl Into<String>, reason: &str) -> Option<T> {
+        if value.is_none() {
+            self.0.push(Unavailable { field: field.into(), reason: reason.to_owned() });
+        }
+        value
+    }
+
+    /// Notes why parts of a policy's audit are missing.
+    pub(crate) fn explain_audit(&mut self, audit: &Audit, policy: &str) {
+        let field = |field: &str| format!("policies.{policy}.benefit_fairness.{field}");
+        self.explain(
+            audit.p_value,
+            field("p_value"),
+            "the groups never have similar estimated benefits, so they cannot be compared",
+        );
+        let rates: Option<Vec<_>> = audit.bins.iter().map(|bin| bin.rate_x0.zip(bin.rate_x1)).collect();
+        self.explain(rates, field("bins"), "a bin has no rate for a group that has nobody in it");
+    }
+}

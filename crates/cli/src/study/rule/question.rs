@@ -1,0 +1,101 @@
+//! What a readable rule may ask about a person. Each answer is a small number, so that cuts fall on round values.
+
+use benefair_cohort::{Covariate, Kind, People};
+
+use crate::results::{ByGroup, GroupSummary};
+
+const MOST_CUTS: usize = 50;
+const MOST_LEVELS: usize = 12;
+
+/// The answers from `low` to `high`, both included.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Span {
+    low: u8,
+    high: u8,
+}
+
+impl Span {
+    pub(super) const ALL: Span = Span { low: 0, high: u8::MAX };
+
+    pub(super) fn holds(self, answer: u8) -> bool {
+        (self.low..=self.high).contains(&answer)
+    }
+
+    /// The answers up to `cut`, and those above it.
+    pub(super) fn split(self, cut: u8) -> [Span; 2] {
+        [Span { high: cut, ..self }, Span { low: cut + 1, ..self }]
+    }
+}
+
+pub(super) enum Question {
+    /// 0 or 1, with the words for each.
+    Whether { column: Covariate, level: f64, words: [String; 2] },
+    /// 0 for a missing value, or else 1 plus the number of cuts below it.
+    HowMuch { column: Covariate, cuts: Vec<f64>, has_missing: bool },
+}
+
+impl Question {
+    pub(super) fn all(people: &People, groups: &ByGroup<GroupSummary>) -> Vec<Question> {
+        let mut columns = people.features().into_iter();
+        let words = [&groups.x0, &groups.x1].map(|group| format!("in the group {}", group.name));
+        let mut questions =
+            Vec::from_iter(columns.next().map(|column| Question::Whether { column, level: 1.0, words }));
+        for column in columns {
+            let has_missing = column.values().iter().any(|value| value.is_nan());
+            let Kind::Categorical(levels) = column.kind() else {
+                questions.push(Question::HowMuch { cuts: round_cuts(column.values()), has_missing, column });
+                continue;
+            };
+            let mut counts: Vec<(usize, usize)> = (0..levels.len()).map(|level| (0, level)).collect();
+            column.values().iter().filter(|value| !value.is_nan()).for_each(|&level| counts[level as usize].0 += 1);
+            counts.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+            for &(_, level) in counts.iter().take(MOST_LEVELS) {
+                let words = ["is not", "is"].map(|verb| format!("{} {verb} {}", column.name(), levels[level]));
+                questions.push(Question::Whether { column: column.clone(), level: level as f64, words });
+            }
+        }
+        questions
+    }
+
+    pub(super) fn answer(&self, row: usize) -> u8 {
+        match self {
+            Question::Whether { column, level, .. } => u8::from(column.values()[row] == *level),
+            Question::HowMuch { column, .. } if column.values()[row].is_nan() => 0,
+            Question::HowMuch { column, cuts, .. } => 1 + cuts.partition_point(|&cut| cut < column.values()[row]) as u8,
+        }
+    }
+
+    pub(super) fn describe(&self, span: Span) -> String {
+        let (name, cuts, has_missing) = match self {
+            Question::Whether { words, .. } => return words[usize::from(span.low > 0)].clone(),
+            Question::HowMuch { column, cuts, has_missing } => (column.name(), cuts, *has_missing),
+        };
+        let cut = |answer: u8, back: usize| usize::from(answer).checked_sub(back).and_then(|at| cuts.get(at));
+        let or_missing = if span.low == 0 && has_missing { " or missing" } else { "" };
+        match (cut(span.low, 2), cut(span.high, 1)) {
+            (Some(low), Some(high)) => format!("{low} < {name} ≤ {high}"),
+            (Some(low), None) => format!("{name} > {low}"),
+            (None, Some(high)) => format!("{name} ≤ {high}{or_missing}"),
+            (None, None) if span.high == 0 => format!("{name} is missing"),
+            (None, None) => format!("{name} is not missing"),
+        }
+    }
+}
+
+/// Quantiles, rounded to about a hundredth of the column's spread.
+fn round_cuts(values: &[f64]) -> Vec<f64> {
+    let mut sorted: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+    sorted.sort_unstable_by(f64::total_cmp);
+    let quantile = |cut: usize| sorted.get(cut * sorted.len() / MOST_CUTS).copied();
+    let mut cuts: Vec<f64> = (0..MOST_CUTS).filter_map(quantile).collect();
+    let spread = cuts.last().zip(cuts.get(1)).map_or(0.0, |(high, low)| high - low);
+    if spread > 0.0 {
+        let exponent = (spread / 30.0).log10().floor() as i32;
+        // Going through text gives the number that prints shortest.
+        let round =
+            |cut: f64| format!("{}e{exponent}", (cut / 10_f64.powi(exponent)).round() + 0.0).parse().unwrap_or(cut);
+        cuts = cuts.into_iter().map(round).collect();
+    }
+    cuts.dedup();
+    cuts
+}

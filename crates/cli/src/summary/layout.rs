@@ -1,0 +1,123 @@
+//! The pieces that every summary is made of.
+
+use benefair_cohort::{Estimate, Gap};
+
+use crate::Settings;
+use crate::results::{CohortSummary, Rates, Warning};
+use crate::words::{Scale, count, percent, printable, shortened};
+
+const WIDTH: usize = 80;
+const NAME: usize = 30;
+
+/// Text built line by line. Everything that enters is made printable.
+#[derive(Default)]
+pub(super) struct Page(String);
+
+impl Page {
+    pub(super) fn blank(&mut self) {
+        self.0.push('\n');
+    }
+
+    /// A paragraph that hangs from a label.
+    pub(super) fn entry(&mut self, label: &str, text: &str) {
+        let (first, rest) = (format!("{label:10}"), " ".repeat(10));
+        let options = textwrap::Options::new(WIDTH)
+            .initial_indent(&first)
+            .subsequent_indent(&rest)
+            .word_splitter(textwrap::WordSplitter::NoHyphenation);
+        self.0 += &(textwrap::fill(&printable(text), options) + "\n");
+    }
+
+    /// Rows whose first cell is a label. The other cells are aligned on the right.
+    pub(super) fn table(&mut self, rows: &[Vec<String>]) {
+        let width = textwrap::core::display_width;
+        let widest =
+            |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| width(&printable(cell))).max();
+        let widths: Vec<usize> = (0..).map_while(widest).collect();
+        for row in rows {
+            let mut line = String::new();
+            for (column, cell) in row.iter().map(|cell| printable(cell)).enumerate() {
+                let padding = " ".repeat(widths[column] - width(&cell));
+                line += &if column == 0 { cell + &padding } else { format!("  {padding}{cell}") };
+            }
+            self.0 += line.trim_end();
+            self.blank();
+        }
+    }
+
+    /// Names the warnings, so that a saved summary still shows that there were some.
+    pub(super) fn finish(mut self, warnings: &[Warning]) -> String {
+        let mut codes: Vec<String> = warnings.iter().map(|warning| warning.code.to_string()).collect();
+        codes.dedup();
+        if !codes.is_empty() {
+            self.entry("Warnings", &codes.join(", "));
+        }
+        self.0
+    }
+
+    /// Who was used, and who is in which group.
+    pub(super) fn cohort(&mut self, cohort: &CohortSummary, settings: &Settings) {
+        let mut rows = format!("{} of {} used", count(cohort.rows_used), count(cohort.rows_read));
+        rows.extend(cohort.clusters.map(|clusters| format!(", in {} clusters", count(clusters))));
+        rows.extend(settings.weights.as_deref().map(|column| format!(", weighted by {}", name(column))));
+        self.entry("Rows", &rows);
+        let group = |values: &[String], group: &crate::results::GroupSummary| match listed(values) {
+            listed if group.name.contains(values.first().map_or("", String::as_str)) => {
+                format!("{listed} ({})", count(group.rows))
+            }
+            listed => format!("{listed}, {} ({})", name(&group.name), count(group.rows)),
+        };
+        let (x0, x1) = (group(&settings.x0, &cohort.groups.x0), group(&settings.x1, &cohort.groups.x1));
+        self.entry("Groups", &format!("{}: x0 = {x0}, x1 = {x1}", column(&settings.protected)));
+        if settings.decision.is_some() {
+            let (treated, untreated) = (listed(&settings.treated), listed(&settings.untreated));
+            self.entry(
+                "Decision",
+                &format!("{}: treated = {treated}, untreated = {untreated}", column(&settings.decision)),
+            );
+        }
+    }
+}
+
+pub(super) fn name(text: &str) -> String {
+    shortened(text, NAME)
+}
+
+pub(super) fn column(column: &Option<String>) -> String {
+    name(column.as_deref().unwrap_or_default())
+}
+
+pub(super) fn listed(values: &[String]) -> String {
+    let shown = Vec::from_iter(values.iter().take(4).map(|value| name(value))).join(" | ");
+    match values.len() {
+        0 => "none".to_owned(),
+        ..=4 => shown,
+        all => format!("{shown} and {} more", all - 4),
+    }
+}
+
+/// As `+1.2 ±0.8`, where the second number is half of the 95% interval.
+pub(super) fn with_margin(scale: Scale, estimate: &Estimate) -> String {
+    format!("{} ±{}", scale.signed(estimate.estimate), scale.plain(estimate.high - estimate.estimate))
+}
+
+pub(super) fn row<T>(label: &str, items: &[T], cell: impl Fn(&T) -> String) -> Vec<String> {
+    [label.to_owned()].into_iter().chain(items.iter().map(cell)).collect()
+}
+
+/// The heading, rates and gaps of some policies, side by side.
+pub(super) fn policy_rows(cohort: &CohortSummary, policies: &[(&str, Rates, Option<Gap>)]) -> Vec<Vec<String>> {
+    let group = |name: &str| format!("  {}", shortened(name, 18));
+    let mut rows = vec![
+        row("", policies, |policy| policy.0.to_owned()),
+        row("Treated", policies, |policy| percent(policy.1.rate)),
+        row(&group(&cohort.groups.x0.name), policies, |policy| percent(policy.1.rate_x0)),
+        row(&group(&cohort.groups.x1.name), policies, |policy| percent(policy.1.rate_x1)),
+    ];
+    for (at, label) in ["Gap x1 - x0, points", "  direct", "  indirect", "  spurious"].into_iter().enumerate() {
+        rows.push(row(label, policies, |policy| {
+            policy.2.map_or("-".to_owned(), |gap| with_margin(Scale::POINTS, gap.parts()[at].1))
+        }));
+    }
+    rows
+}

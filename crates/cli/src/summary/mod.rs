@@ -1,0 +1,5 @@
+//! Results as one screen of text.
+
+mod jobs;
+mod layout;
+mod study;

@@ -1,0 +1,111 @@
+//! Numbers and users' text as the summary, the warnings and the report write them.
+
+use benefair_cohort::Estimate;
+
+use crate::results::Results;
+
+/// A count with thousands separators.
+pub(crate) fn count(value: usize) -> String {
+    let digits = value.to_string();
+    let groups: Vec<&[u8]> = digits.as_bytes().rchunks(3).rev().collect();
+    String::from_utf8_lossy(&groups.join(&b',')).into_owned()
+}
+
+/// A share as a percentage with one decimal. A share that is not quite 0 or 1 never reads as one.
+pub(crate) fn percent(share: f64) -> String {
+    match share {
+        _ if share > 0.0 && share < 0.0005 => "<0.1%".to_owned(),
+        _ if share < 1.0 - 1e-12 && share >= 0.9995 => ">99.9%".to_owned(),
+        _ => format!("{:.1}%", 100.0 * share),
+    }
+}
+
+/// A p-value with its relation, as `p = 0.31` or `p < 0.001`.
+pub(crate) fn p_value(p: f64) -> String {
+    match p {
+        ..0.001 => "p < 0.001".to_owned(),
+        ..0.1 => format!("p = {p:.3}"),
+        _ => format!("p = {p:.2}"),
+    }
+}
+
+/// How to write the values of one quantity.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Scale {
+    /// 100 for a share written in percentage points, else 1.
+    pub(crate) factor: f64,
+    pub(crate) decimals: usize,
+    /// Whether the values are too large or small for plain decimals.
+    pub(crate) scientific: bool,
+}
+
+impl Scale {
+    /// Differences of shares, in percentage points.
+    pub(crate) const POINTS: Scale = Scale { factor: 100.0, decimals: 1, scientific: false };
+
+    /// Enough decimals to show two digits of `precision`, such as the width of an interval.
+    pub(crate) fn showing(precision: f64, factor: f64) -> Scale {
+        let magnitude = if precision > 0.0 { (precision * factor).log10().floor() } else { -2.0 };
+        Scale {
+            factor,
+            decimals: (1.0 - magnitude).clamp(0.0, 8.0) as usize,
+            scientific: !(-7.0..9.0).contains(&magnitude),
+        }
+    }
+
+    pub(crate) fn plain(self, value: f64) -> String {
+        self.signed(value).trim_start_matches('+').to_owned()
+    }
+
+    /// With a sign, unless it rounds to zero.
+    pub(crate) fn signed(self, value: f64) -> String {
+        let (value, decimals) = (value * self.factor, self.decimals);
+        let text = if self.scientific { format!("{value:+.2e}") } else { format!("{value:+.decimals$}") };
+        if text.parse() == Ok(0.0) { text[1..].to_owned() } else { text }
+    }
+}
+
+impl Results {
+    /// Whether the outcome is good or bad, so that benefits are differences of chances.
+    pub(crate) fn is_binary(&self) -> bool {
+        !self.settings.good.is_empty()
+    }
+
+    fn scale_of(&self, estimate: &Estimate) -> Scale {
+        let precision = (estimate.high - estimate.estimate).max(estimate.estimate.abs() / 1e3);
+        Scale::showing(precision, if self.is_binary() { 100.0 } else { 1.0 })
+    }
+
+    /// For benefits: percentage points if the outcome is binary, else the outcome's units.
+    pub(crate) fn benefit_scale(&self) -> Scale {
+        self.scale_of(&self.average_benefit)
+    }
+
+    /// For gains, which are in the same units but smaller.
+    pub(crate) fn gain_scale(&self) -> Scale {
+        self.scale_of(&self.policies.current.gains.gain)
+    }
+
+    /// As `+1.2 points (95% interval +0.4 to +2.0)`.
+    pub(crate) fn benefit_in_words(&self, benefit: &Estimate) -> String {
+        let [estimate, low, high] =
+            [benefit.estimate, benefit.low, benefit.high].map(|value| self.benefit_scale().signed(value));
+        format!("{estimate}{} (95% interval {low} to {high})", if self.is_binary() { " points" } else { "" })
+    }
+}
+
+pub(crate) fn is_hidden(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// Users' text with control and direction characters spelt out, so that it cannot drive a terminal or reorder a line.
+pub fn printable(text: &str) -> String {
+    text.chars().map(|c| if is_hidden(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// Printable text of at most `most` characters.
+pub(crate) fn shortened(text: &str, most: usize) -> String {
+    let text = printable(text);
+    if text.chars().count() <= most { text } else { text.chars().take(most - 1).chain(['…']).collect() }
+}
