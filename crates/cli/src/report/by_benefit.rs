@@ -1,0 +1,165 @@
+//! Steps 3 and 4: the benefit-fair policy, and why it can still leave a gap.
+
+use benefair_cohort::Group::{self, X0, X1};
+use benefair_cohort::{Estimate, Pathway};
+use benefair_policy::BudgetPoint;
+use maud::{Markup, html};
+
+use super::chart::{Axis, Forest, Ink, Plot};
+use super::context::Report;
+use super::current::{gap_figure, labelled};
+use super::layout::{cells, figure, numbers, panels, table};
+use super::names::{self, Policy};
+use super::rules;
+use super::units::Side;
+use crate::results::ByGroup;
+use crate::words::{count, percent};
+
+pub(super) fn policy(report: &Report) -> Markup {
+    let (budget, bf) = (&report.results.budget, report.policy(Policy::Bf));
+    html! {
+        p {
+            "The budget covers " (percent(budget.share)) " of people"
+            @if let Some(places) = budget.places { " (" (count(places)) " places)" }
+            ", and " (percent(budget.share_who_benefit)) " have a positive estimated benefit. "
+            @match bf.thresholds.filter(|_| budget.scarce) {
+                Some(thresholds) => {
+                    "So the benefit-fair policy treats from the top down, and stops at a benefit of "
+                    (report.benefit.amount(thresholds.x0.benefit)) " in both groups."
+                    @if thresholds.x0.probability > 0.0 {
+                        " People at that boundary are drawn by lot, each with a chance of " (percent(thresholds.x0.probability)) "."
+                    }
+                    " Against a lottery for the same places, its gain is " (report.gain.in_words(&bf.gains.gain_over_random))
+                    " per person."
+                },
+                None if bf.rates.rate == 0.0 => "So the benefit-fair policy treats nobody.",
+                None => "So the treatment is not scarce, and the benefit-fair policy treats all of them and nobody else.",
+            }
+        }
+        @match &report.results.curves {
+            Some(curves) => (budget_curve(report, &curves.budget)),
+            None => (report.missing("The curve of gain against budget", "curves")),
+        }
+        (rules::of(report, Policy::Bf))
+    }
+}
+
+fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
+    let series = |gain: fn(&BudgetPoint) -> Option<Estimate>| {
+        Vec::from_iter(points.iter().filter_map(|point| Some((point.budget, gain(point)?))))
+    };
+    let curves = [
+        (Ink::Reference, html! { "A lottery for the whole budget" }, series(|point| Some(point.lottery))),
+        (Ink::Bf, html! { (Policy::Bf) }, series(|point| Some(point.bf))),
+        (Ink::Cf, html! { (Policy::Cf) }, series(|point| point.cf)),
+    ];
+    let ends = curves.iter().flat_map(|curve| &curve.2).flat_map(|(_, gain)| [gain.low, gain.high]);
+    let mut plot = Plot::new(Axis::between(0.0, 1.0, 100.0), Axis::from_zero(ends, report.gain.factor()));
+    for (ink, label, curve) in curves.iter().filter(|curve| !curve.2.is_empty()) {
+        plot.curve(*ink, curve);
+        plot.key_line(*ink, label);
+    }
+    plot.mark_x(report.results.budget.share, "This study’s budget");
+    let chart = plot.draw("Budget (% of people who can be treated)", report.gain_title("treating nobody"));
+    let rows = points.iter().map(|point| {
+        let cf = point.cf.map_or(html! { "–" }, |cf| report.gain.cell(&cf));
+        cells![percent(point.budget), report.gain.cell(&point.bf), cf, report.gain.cell(&point.lottery)]
+    });
+    html! {
+        (figure("What other budgets would gain", chart,
+            "Bands are 95% intervals for each budget taken alone. A policy’s curve goes flat once everyone who is \
+             estimated to benefit has a place."))
+        (numbers(table(cells!["Budget", Policy::Bf, Policy::Cf, "Lottery"], rows)))
+    }
+}
+
+pub(super) fn remaining_gap(report: &Report) -> Markup {
+    let results = report.results;
+    let mut forest = Forest::default();
+    for ((label, truly), (_, fitted)) in labelled(&results.benefit_gap).zip(labelled(&results.fitted_benefit_gap)) {
+        forest.heading(label);
+        forest.row("True benefit", Ink::Plain, truly);
+        forest.row("Fitted benefit", Ink::Reference, fitted);
+    }
+    let chart = forest.draw(&report.benefit, report.gap_title("benefit", &report.benefit));
+    html! {
+        @if report.policy(Policy::Bf).rates.rate == 0.0 {
+            p { "The benefit-fair policy treats nobody, so its gap is zero by every pathway." }
+        } @else {
+            p { "One threshold for both groups still treats more of a group whose estimated benefits are higher." }
+            (gap_figure(report, Policy::Bf, "The gap under the benefit-fair policy, by pathway"))
+        }
+        p {
+            @match report.claim(&report.benefit, &results.benefit_gap.total) {
+                Some(side) => { "The group " (report.group(Group::from(side == Side::Above))) " benefits more on average" },
+                None => "It is unclear whether either group benefits more on average",
+            }
+            ": the gap in benefit is " (report.benefit.in_words(&results.benefit_gap.total)) "."
+        }
+        (figure("The gap in benefit, by pathway", chart, html! {
+            "Both rows are estimates. " b { "True benefit" } " is worked out from the outcomes that people had, and is \
+             the one to use for claims about the groups. " b { "Fitted benefit" } " describes the model that the \
+             policies rank by. That model smooths over what it cannot learn, and its intervals leave out its own \
+             error, so they can be narrow and yet miss the truth."
+        }))
+        (distributions(report))
+    }
+}
+
+/// What the counterfactual benefit is, in this study's terms.
+fn counterfactual(report: &Report) -> Markup {
+    let (baseline, unfair) = (report.group(report.baseline()), &report.settings.unfair_mediators);
+    let mediators = names::columns(if unfair.is_empty() { &report.settings.mediators } else { unfair }, 4);
+    html! {
+        "The " dfn { "counterfactual benefit" } " removes " (names::pathway(report.pathway()))
+        ". Each person in the group " (report.group(report.baseline().other())) " is scored "
+        @match report.pathway() {
+            Pathway::Direct => { "as a member of the group " (baseline) ", with all else unchanged" },
+            Pathway::Indirect => { "with the " (mediators) " that they would have had in the group " (baseline) },
+            Pathway::Total => { "as a member of the group " (baseline) ", with the " (mediators) " that they would have had there" },
+        }
+        ". People in the group " (baseline) " keep their own benefit."
+    }
+}
+
+fn distributions(report: &Report) -> Markup {
+    let all = &report.results.distributions;
+    let (edges, own, moved) = (&all.edges, &all.benefit, &all.counterfactual_benefit);
+    let series = [&own.x0, &own.x1, &moved.x0, &moved.x1];
+    let [first, last] = [edges.first(), edges.last()].map(|edge| edge.copied().unwrap_or(0.0));
+    let x = Axis::between(first, last, report.benefit.factor());
+    let y = Axis::from_zero(series.into_iter().flatten().copied(), 100.0);
+    let panel = |shares: &ByGroup<Vec<f64>>, policy: Policy, name: &str, threshold: &str| {
+        let mut plot = Plot::new(x.clone(), y.clone());
+        for group in Group::BOTH {
+            plot.histogram(group.into(), edges, shares.of(group));
+            plot.key_line(group.into(), report.group(group));
+        }
+        if let Some(thresholds) = report.policy(policy).thresholds.filter(|_| report.results.budget.scarce) {
+            plot.mark_x(thresholds.x0.benefit, threshold);
+        }
+        plot.draw(html! { (name) " (" (report.benefit.name) ")" }, "Share of the group (%)")
+    };
+    let chart = panels([
+        ("As estimated", panel(own, Policy::Bf, "Benefit", "Threshold of bf")),
+        ("With the pathway removed", panel(moved, Policy::Cf, "Counterfactual benefit", "Threshold of cf")),
+    ]);
+    let rows = Vec::from_iter(edges.array_windows().enumerate().filter_map(|(bin, &[from, to])| {
+        let shares = series.map(|shares| shares.get(bin).copied().unwrap_or(0.0));
+        let [from, to] = [from, to].map(|edge| report.benefit.resolving(to - from, edge));
+        let [a, b, c, d] = shares.map(percent);
+        (shares != [0.0; 4]).then(|| cells![format!("{from} to {to}"), a, b, c, d])
+    }));
+    let note = match rows.len() {
+        1 => "The model gives everyone all but the same benefit, so the groups coincide in one bar.",
+        _ => "The bars at each end also hold the few people beyond them.",
+    };
+    let [x0, x1] = [X0, X1].map(|group| report.group(group));
+    let moved = |group| html! { (group) ", pathway removed" };
+    let head = cells![html! { "Benefit (" (report.benefit.name) ")" }, x0, x1, moved(&x0), moved(&x1)];
+    html! {
+        p { (counterfactual(report)) }
+        (figure("How the benefit is spread in each group", chart, note))
+        (numbers(table(head, rows)))
+    }
+}

@@ -1,0 +1,141 @@
+//! Step 5: the policies side by side.
+
+use benefair_cohort::Group::{X0, X1};
+use maud::{Markup, html};
+
+use super::chart::{Axis, Forest, Ink, Plot};
+use super::context::Report;
+use super::findings::aim;
+use super::layout::{cells, figure, numbers, table, titled_table};
+use super::names::{PARTS, Policy};
+use crate::words::percent;
+
+pub(super) fn policies(report: &Report) -> Markup {
+    html! {
+        ul { @for policy in Policy::BUILT { li { b { (policy) } " " (aim(report, policy)) "." } } }
+        (rates(report))
+        (gaps(report))
+        @if report.results.budget.scarce && report.pathway().moves_mediators() { (offset()) }
+        (gains(report))
+        (gain_against_gap(report))
+        (movement(report))
+    }
+}
+
+fn rates(report: &Report) -> Markup {
+    let head = cells!["Policy", "Everyone", report.group(X0), report.group(X1), "Without benefit"];
+    let rows = Policy::ALL.map(|policy| {
+        let (rates, idle) = (report.policy(policy).rates, report.policy(policy).treated_without_benefit);
+        cells![policy, percent(rates.rate), percent(rates.rate_x0), percent(rates.rate_x1), percent(idle)]
+    });
+    let note =
+        "The last column is the share of everyone who is treated though their estimated benefit is not positive.";
+    titled_table("The share treated under each policy", table(head, rows), note)
+}
+
+fn gaps(report: &Report) -> Markup {
+    let mut forest = Forest::default();
+    for (at, part) in PARTS.into_iter().enumerate() {
+        forest.heading(part);
+        for policy in Policy::ALL {
+            forest.row(policy, policy.ink(), report.policy(policy).gap.parts()[at].1);
+        }
+    }
+    figure(
+        "Each policy’s gap in treatment, by pathway",
+        forest.draw(&report.points, report.gap_title("treatment", &report.points)),
+        "These are the gaps that an audit of each policy’s decisions would find, with 95% intervals.",
+    )
+}
+
+fn offset() -> Markup {
+    html! {
+        aside {
+            b { "Why the causally fair policy can show a direct part. " }
+            "No policy can change people’s mediators, so ranking on them still gives an indirect part. To cancel it, \
+             the policy must look at a person’s group and adjust their mediators for it. An audit records that \
+             adjustment as a direct part, pulling against the indirect one: read the two together. The "
+            a href="#removed" { "check below" } " shows whether the pathway is gone."
+        }
+    }
+}
+
+fn gains(report: &Report) -> Markup {
+    let (mut forest, prices) = (Forest::default(), &report.results.price_of_fairness);
+    forest.heading("Gain over treating nobody");
+    for policy in Policy::ALL {
+        forest.row(policy, policy.ink(), &report.policy(policy).gains.gain);
+    }
+    forest.heading("Gain over the current decisions");
+    for policy in Policy::BUILT {
+        forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_current);
+    }
+    forest.heading("Gain over a lottery that treats as many");
+    for policy in Policy::ALL {
+        forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_random);
+    }
+    forest.heading("Price of fairness: gain given up against the benefit-fair policy");
+    forest.row(Policy::Cf, Ink::Cf, &prices.cf);
+    forest.row(Policy::Ut, Ink::Ut, &prices.ut);
+    let bf = report.policy(Policy::Bf);
+    let note = html! {
+        "A gain is the improvement in " (report.outcome()) ", averaged over everyone, treated or not. Each person is \
+         judged under a copy of the policy that was built without their own outcome."
+        @if bf.rates.rate == 0.0 && bf.gains.gain.estimate != 0.0 {
+            " Some of those copies treat people, so a policy that treats nobody shows a gain other than zero."
+        }
+    };
+    figure("What each policy gains", forest.draw(&report.gain, html! { "Per person (" (report.gain.name) ")" }), note)
+}
+
+fn gain_against_gap(report: &Report) -> Markup {
+    let caps = report.results.curves.as_ref().map_or(&[][..], |curves| &curves.cap);
+    let curve = Vec::from_iter(caps.iter().map(|point| (point.cap, point.gain)));
+    let points =
+        Policy::ALL.map(|policy| (report.policy(policy).gap.total.estimate.abs(), report.policy(policy).gains.gain));
+    let all = || points.iter().chain(&curve);
+    let y = Axis::from_zero(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());
+    let mut plot = Plot::new(Axis::from_zero(all().map(|(gap, _)| *gap), 100.0), y);
+    for (policy, (gap, gain)) in Policy::ALL.into_iter().zip(&points) {
+        plot.estimate(policy.ink(), *gap, gain);
+        plot.key_dot(policy.ink(), policy);
+    }
+    if curve.len() > 1 {
+        plot.curve(Ink::Ut, &curve);
+        plot.key_line(Ink::Ut, "Utilitarian at other caps");
+    }
+    let chart = plot.draw("Size of the gap in treatment (percentage points)", report.gain_title("treating nobody"));
+    let note = html! {
+        "Higher does more good, and further left treats the groups more equally. Upright lines are 95% intervals \
+         for the gain. Policies that decide alike lie on top of each other. "
+        @if report.results.curves.is_none() { "Other caps are not shown: " (report.reason("curves")) "." }
+        @else if curve.len() > 1 && !report.settings.strict_gap {
+            "The curve is drawn at each cap, which the policy exceeds if the group behind runs out of people who benefit."
+        }
+    };
+    let rows = Policy::ALL.into_iter().zip(&points);
+    let rows = rows.map(|(policy, (gap, gain))| cells![policy, report.points.plain(*gap), report.gain.cell(gain), ""]);
+    let at_caps = caps.iter().map(|point| {
+        let (gain, price) = (report.gain.cell(&point.gain), report.gain.cell(&point.price));
+        cells!["Utilitarian, capped at", report.points.plain(point.cap), gain, price]
+    });
+    html! {
+        (figure("Gain against gap", chart, note))
+        (numbers(table(cells!["Policy", "Gap, points", "Gain", "Price of the cap"], rows.chain(at_caps))))
+    }
+}
+
+fn movement(report: &Report) -> Markup {
+    let both = |group| ["gain", "lose"].map(|verb| html! { (report.group(group)) " who " (verb) });
+    let head = [html! { "Policy" }].into_iter().chain(both(X0)).chain(both(X1)).collect();
+    let rows = Policy::BUILT.map(|policy| {
+        let moves = report.policy(policy).movement;
+        let [a, b, c, d] = [moves.gained_x0, moves.lost_x0, moves.gained_x1, moves.lost_x1].map(percent);
+        cells![policy, a, b, c, d]
+    });
+    titled_table(
+        "Who gains or loses a place",
+        table(head, rows),
+        "Shares of each group, against the current decisions.",
+    )
+}

@@ -1,0 +1,98 @@
+//! The results, with the names, units and verdicts that every section shares.
+
+use benefair_cohort::{Estimate, Group, Pathway};
+use maud::{Markup, html};
+
+use super::names::{self, LONGEST, Policy};
+use super::units::{Side, Unit};
+use crate::Settings;
+use crate::results::{PolicyResults, Results, WarningCode};
+use crate::words::{Scale, shortened};
+
+pub(super) struct Report<'a> {
+    pub(super) results: &'a Results,
+    pub(super) settings: &'a Settings,
+    /// For gaps in treatment.
+    pub(super) points: Unit,
+    pub(super) benefit: Unit,
+    pub(super) gain: Unit,
+}
+
+impl<'a> Report<'a> {
+    pub(super) fn new(results: &'a Results) -> Report<'a> {
+        let unit = |scale| match results.is_binary() {
+            true => Unit::points(scale),
+            false => Unit::of_column(scale, &names::role(&results.settings.outcome)),
+        };
+        Report {
+            results,
+            settings: &results.settings,
+            points: Unit::points(Scale::POINTS),
+            benefit: unit(results.benefit_scale()),
+            gain: unit(results.gain_scale()),
+        }
+    }
+
+    pub(super) fn policy(&self, policy: Policy) -> &'a PolicyResults {
+        policy.of(&self.results.policies)
+    }
+
+    pub(super) fn group(&self, group: Group) -> Markup {
+        let name = |group| &self.results.cohort.groups.of(group).name;
+        let alike = shortened(name(Group::X0), LONGEST) == shortened(name(Group::X1), LONGEST);
+        html! { (names::value(name(group))) @if alike { " (" (group.to_string()) ")" } }
+    }
+
+    pub(super) fn baseline(&self) -> Group {
+        self.settings.baseline.unwrap_or_default()
+    }
+
+    /// The pathway deemed unfair. Without mediators there is only the direct one.
+    pub(super) fn pathway(&self) -> Pathway {
+        if self.settings.mediators.is_empty() { Pathway::Direct } else { self.settings.remove.unwrap_or_default() }
+    }
+
+    /// Whether a policy decides just as `bf` does, as they do when there is no scarcity.
+    pub(super) fn is_as_bf(&self, policy: Policy) -> bool {
+        self.policy(policy).thresholds == self.policy(Policy::Bf).thresholds
+    }
+
+    pub(super) fn is_too_small(&self) -> bool {
+        self.results.warns(WarningCode::SmallSample)
+    }
+
+    /// The side of zero that may be claimed for an estimate. Every such claim goes through here.
+    pub(super) fn claim(&self, unit: &Unit, estimate: &Estimate) -> Option<Side> {
+        unit.side(estimate).filter(|_| !self.is_too_small())
+    }
+
+    /// What a benefit or a gain is a change in.
+    pub(super) fn outcome(&self) -> Markup {
+        let column = names::role(&self.settings.outcome);
+        html! {
+            @if self.results.is_binary() {
+                "the chance that " (column) " is " (names::values(&self.settings.good))
+            } @else { (column) }
+        }
+    }
+
+    /// As an axis title.
+    pub(super) fn gap_title(&self, of: &str, unit: &Unit) -> Markup {
+        html! { "Gap in " (of) ", " (self.group(Group::X1)) " minus " (self.group(Group::X0)) " (" (unit.name) ")" }
+    }
+
+    pub(super) fn gain_title(&self, over: &str) -> Markup {
+        html! { "Gain per person over " (over) " (" (self.gain.name) ")" }
+    }
+
+    /// Why a field is missing, as a clause.
+    pub(super) fn reason(&self, field: &str) -> Markup {
+        let found = self.results.unavailable.iter().find(|missing| missing.field == field);
+        names::text(found.map_or("the results give no reason", |missing| &missing.reason))
+    }
+
+    /// Stands in for a missing figure or table.
+    pub(super) fn missing(&self, what: impl maud::Render, field: &str) -> Markup {
+        html! { p.missing { (what) " is not available: " (self.reason(field)) "." } }
+    }
+}

@@ -1,0 +1,135 @@
+//! Steps 1 and 2: the roles of the columns, and the decisions that were made.
+
+use benefair_cohort::Gap;
+use benefair_cohort::Group::{self, X0, X1};
+use benefair_policy::AuditBin;
+use maud::{Markup, html};
+
+use super::chart::{Axis, Forest, Plot};
+use super::context::Report;
+use super::diagram;
+use super::layout::{cells, figure, numbers, table};
+use super::names::{self, PARTS, Policy};
+use crate::words::{count, p_value, percent};
+
+pub(super) fn roles(report: &Report) -> Markup {
+    let (settings, groups) = (report.settings, &report.results.cohort.groups);
+    let members = |group| html! { (report.group(group)) " (" (count(groups.of(group).rows)) " people)" };
+    let listed = |columns: &[String], meaning: &str| {
+        html! { @if columns.is_empty() { "None were named." } @else { (names::columns(columns, 30)) ": " (meaning) } }
+    };
+    let picture = html! {
+        .panels {
+            (diagram::draw(settings))
+            dl.roles {
+                dt { "Group" }
+                dd { (names::role(&settings.protected)) ": " (members(X0)) " or " (members(X1)) "." }
+                dt { "Confounders" }
+                dd { (listed(&settings.confounders, "linked to the group, but not caused by it.")) }
+                dt { "Mediators" }
+                dd { (listed(&settings.mediators, "known before the decision, and possibly shaped by the group.")) }
+                dt { "Decision" }
+                dd { (names::role(&settings.decision)) ": " (names::values(&settings.treated)) " means treated." }
+                dt { "Outcome" }
+                dd {
+                    (names::role(&settings.outcome)) ": "
+                    @if report.results.is_binary() { (names::values(&settings.good)) " is good." }
+                    @else if settings.lower_is_better { "lower is better, so a positive benefit lowers it." }
+                    @else { "higher is better." }
+                }
+            }
+        }
+    };
+    html! {
+        p {
+            "A gap between the groups can arise in three ways. It is " dfn { "direct" }
+            " if people who are alike in every other column are treated differently; " dfn { "indirect" }
+            " if the group shapes the mediators, which then shape the decision; and " dfn { "spurious" }
+            " if the groups differ in the confounders. The three parts add up to the whole gap."
+        }
+        (figure("What is assumed to cause what", picture,
+            "The analyst chose these roles; the data cannot check them. Dark arrows carry the pathways from the group \
+             to the decision."))
+    }
+}
+
+pub(super) fn decisions(report: &Report) -> Markup {
+    let audit = &report.policy(Policy::Current).benefit_fairness;
+    html! {
+        (gap_figure(report, Policy::Current, "The current gap in treatment, by pathway"))
+        p {
+            "A person’s " dfn { "benefit" } " is how much treatment is expected to improve their outcome. Decisions are "
+            dfn { "benefit fair" } " if people with the same benefit have the same chance of treatment in either group. "
+            @if let Some(p) = audit.p_value {
+                "Testing the current decisions against the estimated benefit gives " (p_value(p)) ": "
+                (fairness_verdict(report, Policy::Current)) "."
+            } @else { "That cannot be tested here: " (fairness_verdict(report, Policy::Current)) "." }
+        }
+        (deciles(report, &audit.bins))
+    }
+}
+
+/// One policy's gap, with the rates that it is the difference of.
+pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup {
+    let results = report.policy(policy);
+    let note = html! {
+        "Treated: " (percent(results.rates.rate_x1)) " of the group " (report.group(X1)) " and "
+        (percent(results.rates.rate_x0)) " of the group " (report.group(X0))
+        ". Lines and brackets are 95% intervals; a value without one has no sampling error."
+    };
+    let mut forest = Forest::default();
+    for (label, part) in labelled(&results.gap) {
+        forest.row(label, policy.ink(), part);
+    }
+    figure(title, forest.draw(&report.points, report.gap_title("treatment", &report.points)), note)
+}
+
+pub(super) fn labelled<T>(gap: &Gap<T>) -> impl Iterator<Item = (&'static str, &T)> {
+    PARTS.into_iter().zip(gap.parts().map(|(_, part)| part))
+}
+
+/// What the test of benefit fairness says, as a clause.
+pub(super) fn fairness_verdict(report: &Report, policy: Policy) -> Markup {
+    let audit = &report.policy(policy).benefit_fairness;
+    html! {
+        @match audit.p_value.zip(audit.statistic) {
+            None => (report.reason(&policy.field("benefit_fairness.p_value"))),
+            Some(_) if report.is_too_small() => "too few people to conclude from",
+            Some((p, statistic)) if p < 0.05 => {
+                "at equal estimated benefit, the group " (report.group(Group::from(statistic > 0.0))) " is treated more often"
+            },
+            Some(_) => "no evidence of unequal chances at equal estimated benefit",
+        }
+    }
+}
+
+fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
+    let rate = |bin: &AuditBin, group| if group == X0 { bin.rate_x0 } else { bin.rate_x1 };
+    let rates = bins.iter().flat_map(|bin| [bin.rate_x0, bin.rate_x1]).flatten();
+    let mut plot = Plot::new(Axis::counting(10), Axis::from_zero(rates, 100.0));
+    for group in Group::BOTH {
+        let points = || bins.iter().filter_map(|bin| Some((bin.decile as f64, rate(bin, group)?)));
+        plot.line(group.into(), points());
+        plot.dots(group.into(), points());
+        plot.key_dotted_line(group.into(), report.group(group));
+    }
+    let note = html! {
+        "Under benefit fairness the groups’ rates would be close. They are shown without intervals, and are unsteady \
+         where a tenth holds few of a group."
+        @if bins.len() < 10 { " People with the same estimated benefit stay together, so there are fewer than ten points." }
+        @if bins.iter().any(|bin| bin.rate_x0.is_none() || bin.rate_x1.is_none()) {
+            " Some points are missing: " (report.reason(&Policy::Current.field("benefit_fairness.bins"))) "."
+        }
+    };
+    let cell = |rate: Option<f64>, share: f64| {
+        html! { (rate.map_or("nobody".to_owned(), percent)) " " span.interval { "(" (percent(share)) ")" } }
+    };
+    let treated = |group| html! { (report.group(group)) ": treated (share of cohort)" };
+    let head = cells!["Tenth", html! { "Mean benefit (" (report.benefit.name) ")" }, treated(X0), treated(X1)];
+    let rows = bins.iter().map(|bin| {
+        let benefit = report.benefit.signed(bin.mean_benefit);
+        cells![bin.decile, benefit, cell(bin.rate_x0, bin.share_x0), cell(bin.rate_x1, bin.share_x1)]
+    });
+    let chart = plot.draw("Tenth of estimated benefit, from least (1) to most (10)", "Treated now (%)");
+    html! { (figure("Who is treated now, by benefit and group", chart, note)) (numbers(table(head, rows))) }
+}

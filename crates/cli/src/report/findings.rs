@@ -1,0 +1,207 @@
+//! The opening: what the study found, and what to distrust.
+
+use benefair_cohort::Group::{X0, X1};
+use maud::{Markup, html};
+
+use super::context::Report;
+use super::names::{self, Policy};
+use super::units::Side;
+use crate::results::WarningCode;
+use crate::words::{p_value, percent};
+
+pub(super) fn section(report: &Report) -> Markup {
+    html! {
+        section #findings {
+            h2 { "What the study found" }
+            @if report.is_too_small() {
+                p { strong { "There are too few people to conclude anything." }
+                    " The estimates below are given for the record, and should not guide a decision." }
+            } @else {
+                p { (average(report)) }
+                p { (variation(report)) }
+                p { (current_gap(report)) " " (pathways(report)) }
+                (policies(report))
+                p.note { "Brackets hold 95% intervals. Points are percentage points. A positive benefit or gain is always better." }
+            }
+        }
+        (warnings(report))
+    }
+}
+
+fn average(report: &Report) -> Markup {
+    let average = &report.results.average_benefit;
+    let verdict = match report.claim(&report.benefit, average) {
+        Some(Side::Above) => "The treatment helps on average.",
+        Some(Side::Below) => "The treatment harms on average.",
+        None => "It is unclear whether the treatment helps on average.",
+    };
+    html! {
+        strong { (verdict) } " Its benefit, measured as the "
+        @if report.settings.lower_is_better && !report.results.is_binary() { "fall" } @else { "rise" }
+        " in " (report.outcome()) ", is " (report.benefit.in_words(average)) "."
+    }
+}
+
+fn variation(report: &Report) -> Markup {
+    let test = &report.results.heterogeneity;
+    html! {
+        @if test.is_found() {
+            strong { "The benefit varies between people" } " (" (p_value(test.p_value)) "), so it matters who is treated."
+        } @else {
+            strong { "There is no evidence that the benefit varies" } " (" (p_value(test.p_value))
+            "), so a ranking by benefit may be no better than a lottery."
+        }
+    }
+}
+
+fn current_gap(report: &Report) -> Markup {
+    let current = report.policy(Policy::Current);
+    html! {
+        strong {
+            @match report.claim(&report.points, &current.gap.total) {
+                Some(side) => {
+                    "The group " (report.group(if side == Side::Above { X1 } else { X0 })) " is now treated more often."
+                },
+                None => "There is no clear gap in who is now treated.",
+            }
+        }
+        " Treatment goes to " (percent(current.rates.rate_x1)) " of the group " (report.group(X1)) " and "
+        (percent(current.rates.rate_x0)) " of the group " (report.group(X0)) ", a gap of "
+        (report.points.in_words(&current.gap.total)) "."
+    }
+}
+
+/// Names only the parts of the current gap whose intervals exclude zero.
+fn pathways(report: &Report) -> Markup {
+    let (settings, gap) = (report.settings, &report.policy(Policy::Current).gap);
+    if settings.mediators.is_empty() && settings.confounders.is_empty() {
+        return html! { "With no other columns in the study, it cannot be split by pathway." };
+    }
+    if report.results.warns(WarningCode::PoorGroupOverlap) {
+        return html! { "The groups are too unlike for a reliable split by pathway." };
+    }
+    let parts = [
+        (&gap.direct, html! { "directly to " (names::role(&settings.protected)) }),
+        (&gap.indirect, html! { "to the groups’ differences in " (names::columns(&settings.mediators, 4)) }),
+        (&gap.spurious, html! { "to their different mix of " (names::columns(&settings.confounders, 4)) }),
+    ];
+    let clear = Vec::from_iter(parts.iter().filter(|(part, _)| report.claim(&report.points, part).is_some()));
+    html! {
+        @if clear.is_empty() { "No single pathway’s part can be told from zero." } @else {
+            "The study traces "
+            @for (at, (part, source)) in clear.iter().enumerate() {
+                @if at > 0 { "; " @if at + 1 == clear.len() { "and " } }
+                (report.points.in_words(part)) " " (source)
+            }
+            "."
+            @if report.claim(&report.points, &gap.direct).is_none() { " The direct part cannot be told from zero." }
+        }
+    }
+}
+
+fn policies(report: &Report) -> Markup {
+    let (budget, bf) = (&report.results.budget, report.policy(Policy::Bf));
+    let sides = Policy::BUILT.map(|policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current));
+    let all_alike = Policy::BUILT.into_iter().all(|policy| report.is_as_bf(policy));
+    let verdict = match sides {
+        [Some(Side::Above), Some(Side::Above), Some(Side::Above)] => {
+            "Each policy would do better than the current decisions."
+        }
+        [Some(Side::Below), Some(Side::Below), Some(Side::Below)] => {
+            "Each policy would do worse than the current decisions."
+        }
+        _ if sides.contains(&Some(Side::Above)) => "Not every policy is shown to do better than the current decisions.",
+        _ => "No policy is shown to do better than the current decisions.",
+    };
+    let rate_now = report.policy(Policy::Current).rates.rate;
+    html! {
+        p {
+            strong { (verdict) } " "
+            @if all_alike && bf.rates.rate == 0.0 {
+                "Nobody is estimated to benefit, so all three policies treat nobody. Against the current decisions, they gain "
+                (report.gain.in_words(&bf.gains.gain_over_current)) " per person."
+            } @else {
+                @if (bf.rates.rate - rate_now).abs() > 0.005 {
+                    "Treating by benefit would reach " (percent(bf.rates.rate)) " of people, against " (percent(rate_now))
+                    " now, so the comparison reflects how many are treated as well as who. "
+                }
+                @if all_alike {
+                    @if !budget.scarce { "The budget covers everyone who is estimated to benefit, so all three treat those people. " }
+                    "Against the current decisions, each " (gain_and_gap(report, Policy::Bf))
+                } @else { "Against the current decisions, and averaged over everyone:" }
+            }
+        }
+        @if !all_alike {
+            ul { @for policy in Policy::BUILT {
+                li { b { (policy) } " " (aim(report, policy)) ". It " (gain_and_gap(report, policy)) }
+            } }
+        }
+        @if budget.scarce { p { (price(report)) } }
+    }
+}
+
+/// What a policy does, as a predicate.
+pub(super) fn aim(report: &Report, policy: Policy) -> Markup {
+    html! {
+        @match policy {
+            Policy::Current => "are the decisions in the data",
+            Policy::Bf => "treats those who benefit most",
+            Policy::Cf if !report.results.budget.scarce => "does the same, as nobody who benefits is passed over",
+            Policy::Cf => { "does so with " (names::pathway(report.pathway())) " removed" },
+            Policy::Ut => {
+                "seeks the most good with a gap of at most " (report.points.amount(report.results.budget.cap.unwrap_or(0.0)))
+                @if report.results.warns(WarningCode::GapAboveCap) { ", but misses that cap" }
+            },
+        }
+    }
+}
+
+fn gain_and_gap(report: &Report, policy: Policy) -> Markup {
+    let policy = report.policy(policy);
+    let gain = &policy.gains.gain_over_current;
+    html! {
+        @match report.claim(&report.gain, gain) {
+            Some(Side::Above) => "gains ",
+            Some(Side::Below) => "does worse, at ",
+            None => "makes no clear difference, at ",
+        }
+        (report.gain.in_words(gain)) " per person, and leaves a gap of " (report.points.in_words(&policy.gap.total)) "."
+    }
+}
+
+fn price(report: &Report) -> Markup {
+    let price = &report.results.price_of_fairness.cf;
+    let verdict = match report.claim(&report.gain, price) {
+        Some(Side::Above) => "has a price",
+        Some(Side::Below) => "costs nothing here",
+        None => "has no clear price",
+    };
+    html! {
+        strong { "Removing " (names::pathway(report.pathway())) " " (verdict) "." }
+        " The gain given up, against treating by benefit alone, is " (report.gain.in_words(price)) " per person."
+    }
+}
+
+fn warnings(report: &Report) -> Markup {
+    let warnings = &report.results.warnings;
+    html! {
+        section #warnings .warned[!warnings.is_empty()] {
+            h2 { "What to distrust" }
+            ul {
+                @for warning in warnings {
+                    li { (names::text(&warning.message)) " " code.tag { (warning.code.to_string()) } }
+                }
+                li {
+                    @if warnings.is_empty() { "The study’s checks raised no warning. " }
+                    @if report.settings.propensity.is_some() {
+                        "Benefits and gains hold only if treatment was assigned at random, as the settings state"
+                    } @else {
+                        "Benefits and gains hold only if nothing outside the study’s columns swayed both who was \
+                         treated and how they fared. The data cannot confirm that"
+                    }
+                    "; see the " a href="#assumptions" { "assumptions" } "."
+                }
+            }
+        }
+    }
+}

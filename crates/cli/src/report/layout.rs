@@ -1,0 +1,46 @@
+//! Figures and tables. The style sheet numbers them.
+
+use maud::{Markup, Render, html};
+
+/// A table's row, from anything that renders.
+macro_rules! cells {
+    ($($cell:expr),* $(,)?) => { vec![$(maud::Render::render(&$cell)),*] };
+}
+pub(super) use cells;
+
+/// The first cell of each row is its heading.
+pub(super) fn table(head: Vec<Markup>, rows: impl IntoIterator<Item = Vec<Markup>>) -> Markup {
+    html! {
+        .scroll { table {
+            thead { tr { @for cell in head { th scope="col" { (cell) } } } }
+            tbody {
+                @for row in rows {
+                    tr {
+                        @for (at, cell) in row.into_iter().enumerate() {
+                            @if at == 0 { th scope="row" { (cell) } } @else { td { (cell) } }
+                        }
+                    }
+                }
+            }
+        } }
+    }
+}
+
+pub(super) fn figure(title: impl Render, chart: Markup, note: impl Render) -> Markup {
+    html! { figure.picture { figcaption { (title) } (chart) p.note { (note) } } }
+}
+
+pub(super) fn titled_table(title: impl Render, table: Markup, note: impl Render) -> Markup {
+    html! { figure.table { figcaption { (title) } (table) p.note { (note) } } }
+}
+
+/// The numbers behind the figure above. They follow the toggle instead of lying inside it,
+/// because browsers do not print what a closed `details` holds.
+pub(super) fn numbers(table: Markup) -> Markup {
+    html! { details { summary { "The numbers behind this figure" } } .numbers { (table) } }
+}
+
+/// Charts side by side, or one above the other on a phone.
+pub(super) fn panels<const N: usize>(panels: [(&str, Markup); N]) -> Markup {
+    html! { .panels { @for (title, chart) in panels { div { .heading { (title) } (chart) } } } }
+}

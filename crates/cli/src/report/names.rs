@@ -1,0 +1,108 @@
+//! What the report calls things. Users' text enters the page only through [`text`], [`column`] and [`value`].
+
+use benefair_cohort::Pathway;
+use maud::{Markup, Render, html};
+
+use super::chart::Ink;
+use crate::results::Policies;
+use crate::words::{count, printable, shortened};
+
+/// Longer names are cut in sentences and charts; the settings give them in full.
+pub(super) const LONGEST: usize = 40;
+
+/// Users' text in full.
+pub(super) fn text(text: &str) -> Markup {
+    html! { bdi { (printable(text)) } }
+}
+
+pub(super) fn column(name: &str) -> Markup {
+    html! { bdi.column { (shortened(name, LONGEST)) } }
+}
+
+pub(super) fn value(value: &str) -> Markup {
+    html! { bdi.name { (shortened(value, LONGEST)) } }
+}
+
+/// The column in a role. Only results that were edited by hand can lack one.
+pub(super) fn role(name: &Option<String>) -> Markup {
+    column(name.as_deref().unwrap_or("?"))
+}
+
+/// As `a, b and c`, or past `most` names as `a, b and 7 more`.
+fn listed(names: &[String], most: usize, last_word: &str, show: fn(&str) -> Markup) -> Markup {
+    let shown = if names.len() > most { most.saturating_sub(1) } else { names.len() };
+    let mut items = Vec::from_iter(names.iter().take(shown).map(|name| show(name)));
+    items.extend((shown < names.len()).then(|| html! { (count(names.len() - shown)) " more" }));
+    joined(&items, last_word)
+}
+
+pub(super) fn columns(names: &[String], most: usize) -> Markup {
+    listed(names, most, "and", column)
+}
+
+pub(super) fn values(values: &[String]) -> Markup {
+    listed(values, 4, "or", value)
+}
+
+pub(super) fn joined(items: &[Markup], last_word: &str) -> Markup {
+    html! {
+        @for (at, item) in items.iter().enumerate() {
+            @if at > 0 && at + 1 == items.len() { " " (last_word) " " } @else if at > 0 { ", " }
+            (item)
+        }
+    }
+}
+
+/// As in "with the direct pathway removed".
+pub(super) fn pathway(pathway: Pathway) -> &'static str {
+    match pathway {
+        Pathway::Direct => "the direct pathway",
+        Pathway::Indirect => "the indirect pathway",
+        Pathway::Total => "the direct and indirect pathways",
+    }
+}
+
+/// The parts of a gap, in the order of [`Gap::parts`](benefair_cohort::Gap::parts).
+pub(super) const PARTS: [&str; 4] = ["Whole gap", "Direct part", "Indirect part", "Spurious part"];
+
+/// The current decisions or one of the policies. It renders as its name.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Policy {
+    Current,
+    Bf,
+    Cf,
+    Ut,
+}
+
+impl Policy {
+    pub(super) const ALL: [Policy; 4] = [Policy::Current, Policy::Bf, Policy::Cf, Policy::Ut];
+    pub(super) const BUILT: [Policy; 3] = [Policy::Bf, Policy::Cf, Policy::Ut];
+
+    pub(super) fn of<T>(self, policies: &Policies<T>) -> &T {
+        policies.parts()[self as usize].1
+    }
+
+    fn key(self) -> &'static str {
+        ["current", "bf", "cf", "ut"][self as usize]
+    }
+
+    /// Its place in the results, as `unavailable` names it.
+    pub(super) fn path(self) -> String {
+        format!("policies.{}", self.key())
+    }
+
+    pub(super) fn field(self, field: &str) -> String {
+        format!("{}.{field}", self.path())
+    }
+
+    pub(super) fn ink(self) -> Ink {
+        [Ink::Current, Ink::Bf, Ink::Cf, Ink::Ut][self as usize]
+    }
+}
+
+impl Render for Policy {
+    fn render(&self) -> Markup {
+        let name = ["Current decisions", "Benefit fair", "Causally fair", "Utilitarian"][*self as usize];
+        html! { (name) @if *self != Policy::Current { "\u{a0}(" code { (self.key()) } ")" } }
+    }
+}

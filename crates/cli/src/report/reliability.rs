@@ -1,0 +1,139 @@
+//! Technical matter: how far the estimates can be relied on.
+
+use benefair_benefit::{Overlap, Sensitivity};
+use benefair_cohort::Gap;
+use maud::{Markup, Render, html};
+
+use super::chart::{Axis, Ink, Plot};
+use super::context::Report;
+use super::layout::{cells, figure, numbers, table, titled_table};
+use super::names::{self, PARTS, Policy};
+use super::units::{Unit, typeset};
+use crate::results::BootstrapResults;
+use crate::words::{Scale, count, percent};
+
+pub(super) fn section(report: &Report) -> Markup {
+    html! {
+        h3 { "Overlap" }
+        @match &report.results.overlap {
+            Some(found) => (overlap(found)),
+            None => (report.missing("The chart of overlap", "overlap")),
+        }
+        h3 #sensitivity { "Hidden confounding" }
+        (sensitivity(report))
+        h3 { "The model of the benefit" }
+        (candidates(report))
+        h3 { "Bootstrap intervals" }
+        @match &report.results.bootstrap {
+            Some(found) => (bootstrap(report, found)),
+            None => (report.missing("A second set of intervals", "bootstrap")),
+        }
+    }
+}
+
+fn overlap(overlap: &Overlap) -> Markup {
+    let (treated, untreated) = (&overlap.treated, &overlap.untreated);
+    let bins = treated.histogram.len();
+    let edges = Vec::from_iter((0..=bins).map(|edge| edge as f64 / bins as f64));
+    let heights = treated.histogram.iter().chain(&untreated.histogram).copied();
+    let mut plot = Plot::new(Axis::between(0.0, 1.0, 100.0), Axis::from_zero(heights, 100.0));
+    for (ink, label, arm) in [(Ink::Plain, "Treated", treated), (Ink::Reference, "Untreated", untreated)] {
+        plot.histogram(ink, &edges, &arm.histogram);
+        plot.key_line(ink, label);
+    }
+    let chart = plot
+        .draw("Estimated chance of treatment under the current decisions (%)", "Share of the treated or untreated (%)");
+    let note = html! {
+        "A benefit can be learned only where both kinds of people are found. For " (percent(overlap.share_clipped))
+        " of people the chance lay outside " (percent(overlap.clip_low)) " to " (percent(overlap.clip_high))
+        " and was moved to that limit; their benefit is extrapolated. After weighting, the " (count(treated.people))
+        " treated count as " (count(treated.effective_size.round() as usize)) ", and the " (count(untreated.people))
+        " untreated as " (count(untreated.effective_size.round() as usize)) "."
+    };
+    let shares = treated.histogram.iter().zip(&untreated.histogram);
+    let rows = edges.array_windows().zip(shares).filter(|(_, (treated, untreated))| *treated + *untreated > 0.0);
+    let rows = rows.map(|([from, to], (treated, untreated))| {
+        cells![format!("{:.0}% to {:.0}%", 100.0 * from, 100.0 * to), percent(*treated), percent(*untreated)]
+    });
+    html! {
+        (figure("How alike the treated and the untreated are", chart, note))
+        (numbers(table(cells!["Chance of treatment", "Of the treated", "Of the untreated"], rows)))
+    }
+}
+
+fn sensitivity(report: &Report) -> Markup {
+    let row = |label: Markup, sensitivity: &Option<Sensitivity>, field: &str| match sensitivity {
+        Some(found) if found.to_erase_interval == 0.0 => {
+            cells![label, percent(found.to_erase_estimate), "holds zero already"]
+        }
+        Some(found) => cells![label, percent(found.to_erase_estimate), percent(found.to_erase_interval)],
+        None => cells![html! { (label) br; span.missing { "Not available: " (report.reason(field)) "." } }, "–", "–"],
+    };
+    let average = row("Average benefit".render(), &report.results.sensitivity, "sensitivity");
+    let gains = Policy::ALL.map(|policy| {
+        row(html! { "Gain: " (policy) }, &report.policy(policy).sensitivity, &policy.field("sensitivity"))
+    });
+    let head = cells!["Result", "To bring the estimate to zero", "To bring its interval to zero"];
+    let note = html! {
+        "The share of the unexplained variation, in both the outcome and who was treated, that an unmeasured factor would \
+         have to account for. The smaller it is, the more fragile the result. Gains are over treating nobody."
+        @if report.settings.propensity.is_some() { " If treatment was assigned at random, there is no such factor." }
+    };
+    titled_table("How strong a hidden factor would have to be", table(head, [average].into_iter().chain(gains)), note)
+}
+
+fn candidates(report: &Report) -> Markup {
+    let candidates = &report.results.candidates;
+    // The losses differ only in their later digits.
+    let scale = Scale::showing(candidates.first().map_or(0.0, |first| first.loss / 1e3), 1.0);
+    let rows = candidates
+        .iter()
+        .map(|one| cells![names::text(&one.name), typeset(&scale.plain(one.loss)), percent(one.weight)]);
+    titled_table(
+        "The candidate models",
+        table(cells!["Candidate", "Loss", "Weight"], rows),
+        "The fitted benefit blends the candidates with these weights. The loss is the R-loss on people left out of the \
+         fit, in the outcome’s units squared; lower is better.",
+    )
+}
+
+fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
+    let row = |label: Markup, unit: &Unit, gap: &Option<Gap>, field: &str| match gap {
+        Some(gap) => Vec::from_iter([label].into_iter().chain(gap.parts().map(|(_, part)| unit.cell(part)))),
+        None => cells![
+            html! { (label) br; span.missing { "Not available: " (report.reason(field)) "." } },
+            "–",
+            "–",
+            "–",
+            "–"
+        ],
+    };
+    let policies = Policy::ALL.map(|policy| {
+        row(policy.render(), &report.points, policy.of(&bootstrap.policies), &format!("bootstrap.{}", policy.path()))
+    });
+    let benefits = [
+        row("True benefit".render(), &report.benefit, &bootstrap.benefit_gap, "bootstrap.benefit_gap"),
+        row("Fitted benefit".render(), &report.benefit, &bootstrap.fitted_benefit_gap, "bootstrap.fitted_benefit_gap"),
+    ];
+    let head = ["Gap in"].into_iter().chain(PARTS).map(|label| label.render()).collect();
+    let note = html! {
+        "From " (count(bootstrap.replicates)) " replicates. " (names::text(&bootstrap.method))
+        " Gaps in treatment are in percentage points, and gaps in benefit in " (report.benefit.name) "."
+    };
+    let found = &bootstrap.thresholds;
+    let [ut_x0, ut_x1] = benefair_cohort::Group::BOTH.map(|group| html! { (Policy::Ut) ", " (report.group(group)) });
+    let thresholds = [
+        (Policy::Bf.render(), Some(found.bf)),
+        (Policy::Cf.render(), found.cf),
+        (ut_x0, found.ut_x0),
+        (ut_x1, found.ut_x1),
+    ];
+    let thresholds =
+        thresholds.into_iter().filter_map(|(label, threshold)| Some(cells![label, report.benefit.cell(&threshold?)]));
+    html! {
+        (titled_table("The gaps again, with intervals from resampling", table(head, policies.into_iter().chain(benefits)), note))
+        (titled_table("The benefit at which each policy stops",
+            table(cells!["Policy", html! { "Threshold (" (report.benefit.name) ")" }], thresholds),
+            "A threshold of zero means that everyone who is estimated to benefit is treated."))
+    }
+}

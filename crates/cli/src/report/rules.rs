@@ -1,0 +1,31 @@
+//! The short rule that stands in for a policy.
+
+use maud::{Markup, html};
+
+use super::context::Report;
+use super::layout::{cells, table, titled_table};
+use super::names::{self, Policy};
+use crate::words::percent;
+
+pub(super) fn of(report: &Report, policy: Policy) -> Markup {
+    let (results, title) = (report.policy(policy), html! { (policy) " as a short rule" });
+    let Some(rule) = &results.rule else { return report.missing(title, &policy.field("rule")) };
+    let rows = rule.lines.iter().map(|line| {
+        let conditions = html! {
+            @if line.conditions.is_empty() { "everyone" }
+            @for (at, condition) in line.conditions.iter().enumerate() {
+                @if at > 0 { i { " and " } }
+                (names::text(condition))
+            }
+        };
+        cells![conditions, html! { @if line.treat { b { "Treat" } } @else { "Do not treat" } }, percent(line.share)]
+    });
+    let note = html! {
+        "The rule only approximates the policy. It decides alike for " (percent(rule.agreement)) " of people, and treats "
+        (percent(rule.rate)) " where the policy treats " (percent(results.rates.rate))
+        ". Its gain per person over treating nobody is " (report.gain.in_words(&rule.gain)) ", against "
+        (report.gain.in_words(&results.gains.gain)) " for the policy."
+        @if !report.results.heterogeneity.is_found() { b { " With no evidence that the benefit varies, this rule may be noise." } }
+    };
+    titled_table(title, table(cells!["People with", "Decision", "Share of people"], rows), note)
+}
