@@ -36,9 +36,23 @@ impl<'a> Problem<'a> {
         let binary = cohort.binary_outcome();
         let (low, high) = binary.unwrap_or_else(|| fences(outcomes));
         let held = |row: usize| outcomes[row].clamp(low, high);
-        let shift = if binary.is_some() { low } else { sampling.mean(held) };
+        // The first row fixes the sign, so that reversing the outcome exactly reverses the benefit.
+        let (shift, sign) = match binary {
+            Some(_) if outcomes[0] == low => (low, 1.0),
+            Some(_) => (high, -1.0),
+            None => {
+                let mean = sampling.mean(held);
+                (
+                    mean,
+                    (0..outcomes.len())
+                        .map(|row| held(row) - mean)
+                        .find(|away| away.abs() > 1e-6 * (high - low))
+                        .map_or(1.0, f64::signum),
+                )
+            }
+        };
         let deviation = sampling.mean(|row| ((held(row) - shift) / (high - low)).powi(2)).sqrt();
-        let scale = (high - low) * if binary.is_some() || deviation == 0.0 { 1.0 } else { deviation };
+        let scale = sign * (high - low) * if binary.is_some() || deviation == 0.0 { 1.0 } else { deviation };
         // On this grid a shifted or rescaled outcome gives the same targets, and so the same trees.
         const GRID: f64 = (1 << 20) as f64;
         let targets = (0..outcomes.len()).map(|row| ((held(row) - shift) / scale * GRID).round() / GRID).collect();

@@ -2,6 +2,8 @@ use benefair_cohort::Cohort;
 use serde::{Deserialize, Serialize};
 
 const BINS: usize = 20;
+/// A run is long if, at the clipped propensity, it would be expected to hold this many of the other arm.
+const LONG_RUN: f64 = 2.0;
 
 /// How far treated and untreated people resemble each other.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -11,8 +13,11 @@ pub struct Overlap {
     pub clip_low: f64,
     /// Propensities above this were lowered to it.
     pub clip_high: f64,
-    /// The share of people whose propensity was clipped. Their benefit is extrapolated.
+    /// The share of people whose propensity was clipped.
     pub share_clipped: f64,
+    /// The share whose benefit is extrapolated: those clipped, and those in a long run at either end of
+    /// the propensities in which everyone got the same decision.
+    pub share_extrapolated: f64,
     /// The treated people.
     pub treated: ArmOverlap,
     /// The untreated people.
@@ -59,11 +64,26 @@ impl Overlap {
         };
         let (clip_low, clip_high) = limits(cohort);
         let share_clipped = sampling.mean(|row| f64::from(estimated[row] != clipped[row]));
-        Overlap { clip_low, clip_high, share_clipped, treated: arm(true), untreated: arm(false) }
+        let mut order = Vec::from_iter(0..estimated.len());
+        order.sort_unstable_by(|&a, &b| estimated[a].total_cmp(&estimated[b]));
+        // A smooth model is slow to reach 0 or 1, so the decisions themselves are consulted too.
+        let run = |rows: &mut dyn Iterator<Item = &usize>, treated: bool, margin: f64| {
+            let alike = rows.take_while(|&&row| cohort.decisions()[row] == treated).count();
+            if alike as f64 * margin >= LONG_RUN { alike } else { 0 }
+        };
+        let (never, always) =
+            (run(&mut order.iter(), false, clip_low), run(&mut order.iter().rev(), true, 1.0 - clip_high));
+        let extrapolated = order
+            .iter()
+            .enumerate()
+            .filter(|&(at, &row)| at < never || at >= order.len() - always || estimated[row] != clipped[row]);
+        let share_extrapolated =
+            extrapolated.fold(0.0, |sum, (_, &row)| sum + sampling.weight(row)) / order.len() as f64;
+        Overlap { clip_low, clip_high, share_clipped, share_extrapolated, treated: arm(true), untreated: arm(false) }
     }
 
-    /// Whether more than 2% of people were clipped.
+    /// Whether more than 2% of people's benefits are extrapolated.
     pub fn is_poor(&self) -> bool {
-        self.share_clipped > 0.02
+        self.share_extrapolated > 0.02
     }
 }

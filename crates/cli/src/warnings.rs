@@ -162,7 +162,7 @@ pub(crate) fn of_study(
             format!(
                 "{} of people are of a kind that was almost always or almost never treated. \
              Their benefit is extrapolated, and the intervals do not allow for that.",
-                percent(overlap.share_clipped)
+                percent(overlap.share_extrapolated)
             ),
         );
     }

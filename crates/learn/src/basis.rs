@@ -71,14 +71,14 @@ impl Scale {
 }
 
 impl Spline {
-    /// None for a column with at most 10 values.
-    pub(crate) fn fit(sorted: &[f64], scale: Scale, rows: usize) -> Option<Spline> {
+    /// A fine spline has more knots, some far in the tails. None for a column with at most 10 values.
+    pub(crate) fn fit(sorted: &[f64], scale: Scale, fine: bool) -> Option<Spline> {
         if sorted.chunk_by(|a, b| a == b).count() <= 10 {
             return None;
         }
-        let shares: &[f64] = match rows {
-            ..20_000 => &[0.02, 0.15, 0.38, 0.62, 0.85, 0.98],
-            _ => &[0.002, 0.02, 0.1, 0.28, 0.5, 0.72, 0.9, 0.98, 0.998],
+        let shares: &[f64] = match fine {
+            false => &[0.02, 0.15, 0.38, 0.62, 0.85, 0.98],
+            true => &[0.002, 0.02, 0.1, 0.28, 0.5, 0.72, 0.9, 0.98, 0.998],
         };
         let mut knots: Vec<f64> = shares.iter().map(|&share| scale.apply(quantile(sorted, share))).collect();
         knots.dedup_by(|next, kept| *next - *kept < 1e-3);

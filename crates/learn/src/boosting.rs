@@ -116,6 +116,7 @@ impl Boosting {
         let limits = Limits {
             depth: self.depth,
             leaf: LEAF_ROWS * row_curvature,
+            balance: 0.0,
             penalty: PENALTY_ROWS * row_curvature.sqrt(),
             column_share: 0.8,
         };
@@ -123,8 +124,16 @@ impl Boosting {
 
         let mut totals = vec![0.0_f32; targets.len()];
         let fitted = |total: f32| if task.probability { logistic(start + f64::from(total)) } else { f64::from(total) };
+        let row_loss = |target: f64, total: f32| {
+            let log_odds = start + f64::from(total);
+            if task.probability {
+                log_odds.exp().ln_1p() - target * log_odds
+            } else {
+                (target - f64::from(total)).powi(2)
+            }
+        };
         let loss = |totals: &[f32]| -> f64 {
-            (training..targets.len()).map(|at| weights[at] * (targets[at] - fitted(totals[at])).powi(2)).sum()
+            (training..targets.len()).map(|at| weights[at] * row_loss(targets[at], totals[at])).sum()
         };
         let patience = (2.0 / self.rate).ceil() as usize;
         let (mut losses, mut best, mut last_progress) = (vec![loss(&totals)], 0, 0);

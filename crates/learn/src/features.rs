@@ -13,6 +13,7 @@ use crate::{Error, Function};
 pub(crate) const BLOCK: usize = 512;
 /// Quantiles come from at most this many evenly spaced rows.
 const QUANTILE_ROWS: usize = 200_000;
+const ROWS_FOR_FINE_SPLINES: usize = 20_000;
 /// A wider basis gets no splines, because the ridge's cost grows with the cube of its width.
 const MOST_TERMS_WITH_SPLINES: usize = 600;
 
@@ -43,8 +44,9 @@ impl TryFrom<Coding> for Encoder {
 }
 
 impl Encoder {
-    fn fit(columns: &[Covariate]) -> Encoder {
-        let (bins, terms): (Vec<Bins>, Vec<Vec<Terms>>) = columns.par_iter().map(code).unzip();
+    fn fit(columns: &[Covariate], fine_from: usize) -> Encoder {
+        let (bins, terms): (Vec<Bins>, Vec<Vec<Terms>>) =
+            columns.par_iter().map(|column| code(column, fine_from)).unzip();
         let numbered = |(column, terms): (usize, Vec<Terms>)| terms.into_iter().map(move |terms| (column, terms));
         let mut terms: Vec<(usize, Terms)> = terms.into_iter().enumerate().flat_map(numbered).collect();
         terms.sort_by_key(|(_, terms)| terms.is_spline());
@@ -74,7 +76,8 @@ impl Encoder {
     }
 }
 
-fn code(column: &Covariate) -> (Bins, Vec<Terms>) {
+/// A column with at least `fine_from` values gets a fine spline.
+fn code(column: &Covariate, fine_from: usize) -> (Bins, Vec<Terms>) {
     let values = column.values();
     let present = || values.iter().copied().filter(|value| !value.is_nan());
     let count = present().count();
@@ -103,7 +106,7 @@ fn code(column: &Covariate) -> (Bins, Vec<Terms>) {
     }
     if let Some(scale) = Scale::fit(&sorted) {
         terms.push(Terms::Linear(scale));
-        terms.extend(Spline::fit(&sorted, scale, count).map(Terms::Spline));
+        terms.extend(Spline::fit(&sorted, scale, count >= fine_from).map(Terms::Spline));
     }
     (Bins::ordered(&sorted), terms)
 }
@@ -125,7 +128,13 @@ impl Features {
         if !(1..=Features::MAX_COLUMNS).contains(&columns.len()) {
             return Err(Error::Columns { found: columns.len(), max: Features::MAX_COLUMNS });
         }
-        Features::encoded(Arc::new(Encoder::fit(&columns)), columns)
+        Features::encoded(Arc::new(Encoder::fit(&columns, ROWS_FOR_FINE_SPLINES)), columns)
+    }
+
+    /// One column, which can afford a fine spline however short it is.
+    pub(crate) fn line(column: Covariate) -> Result<Features, Error> {
+        let columns = vec![column];
+        Features::encoded(Arc::new(Encoder::fit(&columns, 0)), columns)
     }
 
     fn encoded(encoder: Arc<Encoder>, columns: Vec<Covariate>) -> Result<Features, Error> {

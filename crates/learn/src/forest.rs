@@ -9,12 +9,17 @@ use crate::task::Examples;
 use crate::tree::{Split, Tree};
 use crate::{Boosting, Error, Features, Function, Regressor, Task};
 
+const BLOCK: usize = 4_096;
 /// One tree draws at most this many rows.
 const MOST_ROWS_PER_TREE: usize = 65_536;
-/// A leaf's value is pulled toward its parent's with the weight of this many rows.
-const SHRINKAGE_ROWS: f64 = 20.0;
+/// A node's value is pulled toward its parent's with the weight of one of these numbers of rows.
+const SHRINKAGES: [f64; 5] = [5.0, 20.0, 60.0, 200.0, 1_000.0];
+/// The shrinkage is chosen on at most this many rows.
+const MOST_JUDGES: usize = 30_000;
 
 /// An honest random forest: each tree chooses its splits on some rows and its values on others.
+///
+/// Values are shrunk toward the root, by the amount that has the least out-of-bag error.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Forest {
     trees: usize,
@@ -53,48 +58,97 @@ impl Forest {
         let splitting_weight = examples.total_weight() * drawn as f64 / sums.len() as f64 / 2.0;
         let limits = Limits {
             depth: 32,
-            leaf: (self.leaf_rows as f64).max(splitting_weight / 255.0),
-            penalty: SHRINKAGE_ROWS,
+            leaf: (self.leaf_rows as f64).max(splitting_weight / 128.0),
+            // Left free, splits on noise shave thin slices off the ends, and those learn little from their parent.
+            balance: 0.08,
+            penalty: 0.0,
             column_share: 0.7,
         };
         let tree = |index: usize| {
             let mut grower = Grower::new(&data, limits, task.seed.stream("forest", index as u64));
             let mut rows = Vec::from_iter(0..sums.len() as u32);
-            let (splitting, valuing) = rows.partial_shuffle(&mut grower.rng, drawn).0.split_at_mut(drawn / 2);
-            let (splits, _) = grower.grow(splitting, &sums);
-            honest(splits, &data, valuing, &sums)
+            let (bag, out_of_bag) = rows.partial_shuffle(&mut grower.rng, drawn);
+            let (splitting, valuing) = bag.split_at_mut(drawn / 2);
+            Grown::new(grower.grow(splitting, &sums).0, &data, valuing, out_of_bag, &sums)
         };
-        Ok(((0..self.trees).into_par_iter().map(tree).collect(), deviation / self.trees as f64, mean))
+        let grown: Vec<Grown> = (0..self.trees).into_par_iter().map(tree).collect();
+        let losses = SHRINKAGES.map(|shrinkage| (out_of_bag_loss(&grown, shrinkage, &examples), shrinkage));
+        let (_, shrinkage) = losses.into_iter().fold(losses[0], |best, next| if next.0 < best.0 { next } else { best });
+        let trees = grown.into_iter().map(|tree| Tree { values: tree.values(shrinkage), splits: tree.splits });
+        Ok((trees.collect(), deviation / self.trees as f64, mean))
     }
 }
 
-/// Gives the leaves values from `rows`, which took no part in choosing the splits.
-fn honest(splits: Vec<Split>, data: &Binned, rows: &[u32], sums: &[Sums]) -> Tree {
-    let mut tree = Tree { splits, values: Vec::new() };
-    let mut leaves = vec![0; sums.len()];
-    tree.locate(&data.columns, 0, &mut leaves);
-    let mut totals = vec![Sums::default(); tree.splits.len() + 1];
-    for &row in rows {
-        let total = &mut totals[usize::from(leaves[row as usize])];
-        *total = *total + sums[row as usize];
+/// A tree's splits, with the sums of rows that took no part in choosing them.
+struct Grown {
+    splits: Vec<Split>,
+    root: Sums,
+    /// For each split, the sums of the rows that stayed and of those that moved.
+    sides: Vec<(Sums, Sums)>,
+    /// Some rows that the tree never saw, each with its leaf.
+    out_of_bag: Vec<(u32, u8)>,
+}
+
+impl Grown {
+    fn new(splits: Vec<Split>, data: &Binned, valuing: &[u32], out_of_bag: &[u32], sums: &[Sums]) -> Grown {
+        let tree = Tree { splits, values: Vec::new() };
+        let mut leaves = vec![0; sums.len()];
+        leaves
+            .chunks_mut(BLOCK)
+            .enumerate()
+            .for_each(|(block, leaves)| tree.locate(&data.columns, block * BLOCK, leaves));
+        let mut totals = vec![Sums::default(); tree.splits.len() + 1];
+        for &row in valuing {
+            let total = &mut totals[usize::from(leaves[row as usize])];
+            *total = *total + sums[row as usize];
+        }
+        // Undoing the splits, last first, gives the sums on both sides of each.
+        let mut sides = Vec::new();
+        for (index, split) in tree.splits.iter().enumerate().rev() {
+            let (stayed, moved) = (totals[usize::from(split.0)], totals[index + 1]);
+            sides.push((stayed, moved));
+            totals[usize::from(split.0)] = stayed + moved;
+        }
+        sides.reverse();
+        let judges = out_of_bag.iter().filter(|&&row| (row as usize) < MOST_JUDGES);
+        Grown {
+            splits: tree.splits,
+            root: totals[0],
+            sides,
+            out_of_bag: judges.map(|&row| (row, leaves[row as usize])).collect(),
+        }
     }
-    // Undoing the splits, last first, gives the sums on both sides of each.
-    let mut sides = Vec::new();
-    for (index, split) in tree.splits.iter().enumerate().rev() {
-        let (stayed, moved) = (totals[usize::from(split.0)], totals[index + 1]);
-        sides.push((stayed, moved));
-        totals[usize::from(split.0)] = stayed + moved;
+
+    fn values(&self, shrinkage: f64) -> Vec<f32> {
+        let shrunk = |sums: Sums, parent: f32| {
+            ((sums.gradient + shrinkage * f64::from(parent)) / (sums.curvature + shrinkage)) as f32
+        };
+        let mut values = vec![shrunk(self.root, 0.0)];
+        for (split, &(stayed, moved)) in self.splits.iter().zip(&self.sides) {
+            let parent = values[usize::from(split.0)];
+            values[usize::from(split.0)] = shrunk(stayed, parent);
+            values.push(shrunk(moved, parent));
+        }
+        values
     }
-    let shrunk = |sums: Sums, parent: f32| {
-        ((sums.gradient + SHRINKAGE_ROWS * f64::from(parent)) / (sums.curvature + SHRINKAGE_ROWS)) as f32
+}
+
+/// The squared error of the trees that never saw a row, less the part that is due to their being few.
+fn out_of_bag_loss(trees: &[Grown], shrinkage: f64, examples: &Examples) -> f64 {
+    let mut moments = vec![[0.0; 3]; examples.rows.len().min(MOST_JUDGES)];
+    for tree in trees {
+        let values = tree.values(shrinkage);
+        for &(row, leaf) in &tree.out_of_bag {
+            let (value, [count, sum, squares]) = (f64::from(values[usize::from(leaf)]), moments[row as usize]);
+            moments[row as usize] = [count + 1.0, sum + value, squares + value * value];
+        }
+    }
+    let loss = |(at, [count, sum, squares]): (usize, [f64; 3])| {
+        let spread = (squares - sum * sum / count) / (count - 1.0);
+        examples.weights[at]
+            * ((examples.targets[at] - sum / count).powi(2) - spread * (1.0 / count - 1.0 / trees.len() as f64))
     };
-    tree.values.push(shrunk(totals[0], 0.0));
-    for (split, (stayed, moved)) in tree.splits.iter().zip(sides.into_iter().rev()) {
-        let parent = tree.values[usize::from(split.0)];
-        tree.values[usize::from(split.0)] = shrunk(stayed, parent);
-        tree.values.push(shrunk(moved, parent));
-    }
-    tree
+    moments.into_iter().enumerate().filter(|(_, [count, ..])| *count >= 2.0).map(loss).sum()
 }
 
 fn finish(parts: &[Function], factor: f64, mean: f64, task: &Task) -> Function {

@@ -1,6 +1,7 @@
 //! The tree engine that boosting and the forest share: greedy splits on histograms of gradients.
 
-use rand::{Rng, RngExt};
+use rand::Rng;
+use rand::seq::SliceRandom;
 
 use crate::Features;
 use crate::bins::Bins;
@@ -59,9 +60,11 @@ pub(crate) struct Limits {
     pub(crate) depth: usize,
     /// The least curvature in a leaf.
     pub(crate) leaf: f64,
+    /// The least share of a node's curvature that goes to each side.
+    pub(crate) balance: f64,
     /// Added to a leaf's curvature when a split is scored.
     pub(crate) penalty: f64,
-    /// The chance that a column is tried at a node.
+    /// The share of the columns that are tried at a node.
     pub(crate) column_share: f64,
 }
 
@@ -69,6 +72,7 @@ pub(crate) struct Grower<'a, R> {
     data: &'a Binned,
     limits: Limits,
     pub(crate) rng: R,
+    columns: Vec<usize>,
     spare: Vec<Histogram>,
     moved: Vec<u32>,
     splits: Vec<Split>,
@@ -80,7 +84,17 @@ type Candidate = (f64, Test, Sums);
 
 impl<'a, R: Rng> Grower<'a, R> {
     pub(crate) fn new(data: &'a Binned, limits: Limits, rng: R) -> Self {
-        Grower { data, limits, rng, spare: Vec::new(), moved: Vec::new(), splits: Vec::new(), leaves: Vec::new() }
+        let columns = Vec::from_iter(0..data.columns.len());
+        Grower {
+            data,
+            limits,
+            rng,
+            columns,
+            spare: Vec::new(),
+            moved: Vec::new(),
+            splits: Vec::new(),
+            leaves: Vec::new(),
+        }
     }
 
     /// Grows a tree on `rows`, which it reorders. Returns the splits and each leaf's sums.
@@ -159,11 +173,14 @@ impl<'a, R: Rng> Grower<'a, R> {
         }
         let mut to_beat = total.gradient.powi(2) / (total.curvature + self.limits.penalty) + 1e-9;
         let mut best = None;
-        let always = self.rng.random_range(0..histogram.len());
-        for (column, bins) in histogram.iter().enumerate() {
-            if self.rng.random::<f64>() >= self.limits.column_share && column != always {
-                continue;
+        self.columns.shuffle(&mut self.rng);
+        let wanted = (self.limits.column_share * histogram.len() as f64).round() as usize;
+        for (tried, &column) in self.columns.iter().enumerate() {
+            // Further columns are tried only while none has offered a split.
+            if tried >= wanted && best.is_some() {
+                break;
             }
+            let bins = &histogram[column];
             let bins = &bins[..self.data.bin_counts[column]];
             let found = match self.data.ordered[column] {
                 true => self.best_cut(bins, total, to_beat),
@@ -222,7 +239,7 @@ impl<'a, R: Rng> Grower<'a, R> {
 
     /// The best number of leading bins to keep, its score, and the sums of the rest.
     fn scan(&self, bins: &[Sums], mut kept: Sums, total: Sums, mut to_beat: f64) -> Option<(f64, u8, Sums)> {
-        let Limits { leaf, penalty, .. } = self.limits;
+        let (leaf, penalty) = (self.limits.leaf.max(self.limits.balance * total.curvature), self.limits.penalty);
         let mut best = None;
         for (index, &bin) in bins.iter().enumerate() {
             kept = kept + bin;

@@ -49,7 +49,7 @@ impl Curve {
         if high - low <= 1e-9 * high.abs().max(low.abs()) {
             return Ok(None);
         }
-        let line = Features::new(vec![Covariate::numeric("index", indices.clone())?])?;
+        let line = Features::line(Covariate::numeric("index", indices.clone())?)?;
         let numbered = Examples { rows: Vec::from_iter(0..examples.rows.len()), ..examples.clone() };
         let curve = Ridge::splines().learn(&line, numbered, false, None).swap_remove(0);
         let grid: Vec<f64> =

@@ -1,3 +1,5 @@
+use std::ops::Range;
+
 use benefair_cohort::{Group, normal_tail};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -16,6 +18,10 @@ pub struct Audit {
     pub p_value: Option<f64>,
     /// That covariance over its standard error. It is positive when x1 is favoured.
     pub statistic: Option<f64>,
+    /// The p-value of the same claim about the true benefit, which allows for the error in the estimated one.
+    /// Only [`Audit::with_scores`] gives it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub p_value_for_true_benefit: Option<f64>,
     /// Treatment rates by tenth of the benefit, from the lowest. Ties stay together, so there may be fewer than ten.
     pub bins: Vec<AuditBin>,
 }
@@ -63,9 +69,30 @@ fn mean<'a>(cases: impl IntoIterator<Item = &'a Case> + Clone, value: impl Fn(&C
 impl Audit {
     /// Audits any chances of treatment, or 0/1 decisions, against the pool's benefits.
     pub fn new(pool: &Pool, probabilities: &[f64]) -> Result<Audit, Error> {
-        pool.check_probabilities(probabilities)?;
-        let people = pool.benefits().iter().zip(probabilities).enumerate();
-        Ok(Audit::of_cases(pool, people.map(|(person, (&benefit, &chance))| (person, 1.0, benefit, chance))))
+        Ok(Audit::of_cases(pool, &people(pool, probabilities)?))
+    }
+
+    /// The same, and a second test that allows for the benefits being estimates, from each person's doubly robust score.
+    ///
+    /// If an estimate is too high for one group, decisions that follow the true benefit look unfair to it.
+    /// The second test takes from each decision what the score says about that error, times the slope of
+    /// treatment in the benefit. It is less powerful, and suits decisions that change smoothly with the benefit.
+    pub fn with_scores(pool: &Pool, probabilities: &[f64], scores: &[f64]) -> Result<Audit, Error> {
+        benefair_cohort::Error::check_values("the score", scores, pool.groups().len())?;
+        let mut cases = people(pool, probabilities)?;
+        let audit = Audit::of_cases(pool, &cases);
+        let ranges = deciles(&cases);
+        let centre = |range: &Range<usize>| {
+            [|case: &Case| case.benefit, |case: &Case| case.chance]
+                .map(|value| mean(&cases[range.clone()], value).unwrap_or(0.0))
+        };
+        let centres: Vec<[f64; 2]> = ranges.iter().map(|(_, range)| centre(range)).collect();
+        for (at, (_, range)) in ranges.into_iter().enumerate() {
+            let (below, above) = (centres[at.saturating_sub(1)], centres[(at + 1).min(centres.len() - 1)]);
+            let slope = if above[0] > below[0] { (above[1] - below[1]) / (above[0] - below[0]) } else { 0.0 };
+            cases[range].iter_mut().for_each(|case| case.chance -= slope * (scores[case.person] - case.benefit));
+        }
+        Ok(Audit { p_value_for_true_benefit: statistic(pool, &cases).map(two_sided), ..audit })
     }
 
     /// Audits a policy against the benefit that it ranks by, which for `cf` is the counterfactual one.
@@ -76,30 +103,57 @@ impl Audit {
         policy.check()?;
         let chance = |person: usize, benefit| policy.threshold(pool.groups()[person]).chance(benefit);
         let copies = pool.counterfactual().ok_or(Error::NoCounterfactual)?.copies();
-        Ok(Audit::of_cases(
-            pool,
-            copies.map(|(person, share, benefit)| (person, share, benefit, chance(person, benefit))),
-        ))
+        let copies = copies.map(|(person, share, benefit)| (person, share, benefit, chance(person, benefit)));
+        Ok(Audit::of_cases(pool, &sorted(pool, copies)))
     }
 
-    fn of_cases(pool: &Pool, cases: impl Iterator<Item = (usize, f64, f64, f64)>) -> Audit {
-        let case = |(person, share, benefit, chance): (usize, f64, f64, f64)| Case {
-            person,
-            group: pool.groups()[person],
-            weight: share * pool.sampling().weight(person),
-            benefit,
-            chance,
+    fn of_cases(pool: &Pool, cases: &[Case]) -> Audit {
+        let (statistic, total) = (statistic(pool, cases), weight(cases));
+        let describe = |(decile, range): (usize, Range<usize>)| {
+            let bin = &cases[range];
+            let [x0, x1] = Group::BOTH.map(|group| bin.iter().filter(move |case| case.group == group));
+            AuditBin {
+                decile,
+                mean_benefit: mean(bin, |case| case.benefit).unwrap_or(0.0),
+                share_x0: weight(x0.clone()) / total,
+                share_x1: weight(x1.clone()) / total,
+                rate_x0: mean(x0, |case| case.chance),
+                rate_x1: mean(x1, |case| case.chance),
+            }
         };
-        let mut cases: Vec<Case> = cases.map(case).filter(|case| case.weight > 0.0).collect();
-        cases.par_sort_unstable_by(|a, b| a.benefit.total_cmp(&b.benefit).then(a.person.cmp(&b.person)));
-        let statistic = statistic(pool, &cases);
-        Audit { p_value: statistic.map(|z| (2.0 * normal_tail(z.abs())).min(1.0)), statistic, bins: deciles(&cases) }
+        let bins = deciles(cases).into_iter().map(describe).collect();
+        Audit { p_value: statistic.map(two_sided), statistic, p_value_for_true_benefit: None, bins }
     }
 }
 
-fn deciles(cases: &[Case]) -> Vec<AuditBin> {
+fn two_sided(z: f64) -> f64 {
+    (2.0 * normal_tail(z.abs())).min(1.0)
+}
+
+fn people(pool: &Pool, probabilities: &[f64]) -> Result<Vec<Case>, Error> {
+    pool.check_probabilities(probabilities)?;
+    let people = pool.benefits().iter().zip(probabilities).enumerate();
+    Ok(sorted(pool, people.map(|(person, (&benefit, &chance))| (person, 1.0, benefit, chance))))
+}
+
+/// Cases of positive weight, by rising benefit, from (person, share, benefit, chance).
+fn sorted(pool: &Pool, cases: impl Iterator<Item = (usize, f64, f64, f64)>) -> Vec<Case> {
+    let case = |(person, share, benefit, chance): (usize, f64, f64, f64)| Case {
+        person,
+        group: pool.groups()[person],
+        weight: share * pool.sampling().weight(person),
+        benefit,
+        chance,
+    };
+    let mut cases: Vec<Case> = cases.map(case).filter(|case| case.weight > 0.0).collect();
+    cases.par_sort_unstable_by(|a, b| a.benefit.total_cmp(&b.benefit).then(a.person.cmp(&b.person)));
+    cases
+}
+
+/// Each decile that has cases, and where they are.
+fn deciles(cases: &[Case]) -> Vec<(usize, Range<usize>)> {
     let total = weight(cases);
-    let mut bins: Vec<(usize, std::ops::Range<usize>)> = Vec::new();
+    let mut bins: Vec<(usize, Range<usize>)> = Vec::new();
     let (mut below, mut start) = (0.0, 0);
     for tie in cases.chunk_by(tied) {
         let decile = (((below + weight(tie) / 2.0) / total * 10.0) as usize).min(9) + 1;
@@ -109,19 +163,7 @@ fn deciles(cases: &[Case]) -> Vec<AuditBin> {
         }
         (below, start) = (below + weight(tie), start + tie.len());
     }
-    let describe = |(decile, range): (usize, std::ops::Range<usize>)| {
-        let bin = &cases[range];
-        let [x0, x1] = Group::BOTH.map(|group| bin.iter().filter(move |case| case.group == group));
-        AuditBin {
-            decile,
-            mean_benefit: mean(bin, |case| case.benefit).unwrap_or(0.0),
-            share_x0: weight(x0.clone()) / total,
-            share_x1: weight(x1.clone()) / total,
-            rate_x0: mean(x0, |case| case.chance),
-            rate_x1: mean(x1, |case| case.chance),
-        }
-    };
-    bins.into_iter().map(describe).collect()
+    bins
 }
 
 /// Treatment and group are each regressed on the benefit by their means over short runs of neighbours.
