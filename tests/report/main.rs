@@ -1,1 +1,8 @@
-//! Tests of the report.
+//! Tests of the report. Those that need Chromium run with `-- --include-ignored`.
+
+mod browser;
+mod contents;
+mod opening;
+mod page;
+mod safety;
+mod studies;

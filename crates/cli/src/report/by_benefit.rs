@@ -20,8 +20,9 @@ pub(super) fn policy(report: &Report) -> Markup {
     html! {
         p {
             "The budget covers " (percent(budget.share)) " of people"
-            @if let Some(places) = budget.places { " (" (count(places)) " places)" }
-            ", and " (percent(budget.share_who_benefit)) " have a positive estimated benefit. "
+            @if let Some(places) = budget.places { " (" (count(places)) @if places == 1 { " place)" } @else { " places)" } }
+            ", and " @if budget.share_who_benefit == 0.0 { "nobody has" } @else { (percent(budget.share_who_benefit)) " have" }
+            " a positive estimated benefit. "
             @match bf.thresholds.filter(|_| budget.scarce) {
                 Some(thresholds) => {
                     "So the benefit-fair policy treats from the top down, and stops at a benefit of "
@@ -86,7 +87,13 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
         @if report.policy(Policy::Bf).rates.rate == 0.0 {
             p { "The benefit-fair policy treats nobody, so its gap is zero by every pathway." }
         } @else {
-            p { "One threshold for both groups still treats more of a group whose estimated benefits are higher." }
+            p {
+                "One threshold for both groups can still leave a gap, if one group’s estimated benefits are higher."
+                @if !results.heterogeneity.is_found() {
+                    " With no evidence that the benefit varies, this gap may reflect noise in the model, though the \
+                     policy would really produce it."
+                }
+            }
             (gap_figure(report, Policy::Bf, "The gap under the benefit-fair policy, by pathway"))
         }
         p {

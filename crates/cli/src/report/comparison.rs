@@ -94,8 +94,8 @@ fn gain_against_gap(report: &Report) -> Markup {
     let points =
         Policy::ALL.map(|policy| (report.policy(policy).gap.total.estimate.abs(), report.policy(policy).gains.gain));
     let all = || points.iter().chain(&curve);
-    let y = Axis::from_zero(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());
-    let mut plot = Plot::new(Axis::from_zero(all().map(|(gap, _)| *gap), 100.0), y);
+    let y = Axis::around(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());
+    let mut plot = Plot::new(Axis::around(all().map(|(gap, _)| *gap).chain([0.0]), 100.0), y);
     for (policy, (gap, gain)) in Policy::ALL.into_iter().zip(&points) {
         plot.estimate(policy.ink(), *gap, gain);
         plot.key_dot(policy.ink(), policy);
@@ -108,6 +108,7 @@ fn gain_against_gap(report: &Report) -> Markup {
     let note = html! {
         "Higher does more good, and further left treats the groups more equally. Upright lines are 95% intervals \
          for the gain. Policies that decide alike lie on top of each other. "
+        @if !report.keeps_current_rate() { "The current decisions treat a different share of people from the policies. " }
         @if report.results.curves.is_none() { "Other caps are not shown: " (report.reason("curves")) "." }
         @else if curve.len() > 1 && !report.settings.strict_gap {
             "The curve is drawn at each cap, which the policy exceeds if the group behind runs out of people who benefit."

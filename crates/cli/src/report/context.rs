@@ -57,6 +57,19 @@ impl<'a> Report<'a> {
         self.policy(policy).thresholds == self.policy(Policy::Bf).thresholds
     }
 
+    /// Whether `bf` treats as many as are treated now, to within half a point.
+    pub(super) fn keeps_current_rate(&self) -> bool {
+        (self.policy(Policy::Bf).rates.rate - self.policy(Policy::Current).rates.rate).abs() <= 0.005
+    }
+
+    /// For a table that holds both kinds of number.
+    pub(super) fn mixed_units(&self) -> Markup {
+        html! {
+            @if self.results.is_binary() { "All are in percentage points." }
+            @else { "Gaps in treatment are in percentage points, and the rest in " (self.benefit.name) "." }
+        }
+    }
+
     pub(super) fn is_too_small(&self) -> bool {
         self.results.warns(WarningCode::SmallSample)
     }

@@ -10,7 +10,8 @@ use super::context::Report;
 use super::diagram;
 use super::layout::{cells, figure, numbers, table};
 use super::names::{self, PARTS, Policy};
-use crate::words::{count, p_value, percent};
+use super::units::p_value;
+use crate::words::{count, percent};
 
 pub(super) fn roles(report: &Report) -> Markup {
     let (settings, groups) = (report.settings, &report.results.cohort.groups);
@@ -62,7 +63,7 @@ pub(super) fn decisions(report: &Report) -> Markup {
             dfn { "benefit fair" } " if people with the same benefit have the same chance of treatment in either group. "
             @if let Some(p) = audit.p_value {
                 "Testing the current decisions against the estimated benefit gives " (p_value(p)) ": "
-                (fairness_verdict(report, Policy::Current)) "."
+                (fairness_verdict(report, Policy::Current)) ". " (allowing_for_error(report))
             } @else { "That cannot be tested here: " (fairness_verdict(report, Policy::Current)) "." }
         }
         (deciles(report, &audit.bins))
@@ -103,6 +104,22 @@ pub(super) fn fairness_verdict(report: &Report, policy: Policy) -> Markup {
     }
 }
 
+/// An error in the estimated benefit can make fair decisions look unfair, so a second test allows for it.
+fn allowing_for_error(report: &Report) -> Markup {
+    let audit = &report.policy(Policy::Current).benefit_fairness;
+    let rejects = audit.p_value.is_some_and(|p| p < 0.05);
+    html! {
+        @if let Some(p) = audit.p_value_for_true_benefit.filter(|_| !report.is_too_small()) {
+            "A second test, which allows for error in that estimate, gives " (p_value(p))
+            @match (rejects, p < 0.05) {
+                (true, false) => ", so the difference may come from the model and not from the decisions.",
+                (false, true) => ", which points to unequal chances at equal true benefit.",
+                _ => " and agrees.",
+            }
+        }
+    }
+}
+
 fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
     let rate = |bin: &AuditBin, group| if group == X0 { bin.rate_x0 } else { bin.rate_x1 };
     let rates = bins.iter().flat_map(|bin| [bin.rate_x0, bin.rate_x1]).flatten();
@@ -116,7 +133,8 @@ fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
     let note = html! {
         "Under benefit fairness the groups’ rates would be close. They are shown without intervals, and are unsteady \
          where a tenth holds few of a group."
-        @if bins.len() < 10 { " People with the same estimated benefit stay together, so there are fewer than ten points." }
+        @if bins.len() == 1 { " The model gives everyone the same benefit, so each group has one point." }
+        @else if bins.len() < 10 { " People with the same estimated benefit stay together, so there are fewer than ten points." }
         @if bins.iter().any(|bin| bin.rate_x0.is_none() || bin.rate_x1.is_none()) {
             " Some points are missing: " (report.reason(&Policy::Current.field("benefit_fairness.bins"))) "."
         }

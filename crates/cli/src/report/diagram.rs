@@ -8,9 +8,9 @@ use crate::words::{count, printable};
 
 /// A box holds this many lines of this many monospaced cells, each `CELL` wide.
 const LINES: usize = 4;
-const CELLS: usize = 13;
+const CELLS: usize = 14;
 const CELL: f64 = 7.2;
-const HALF_WIDTH: f64 = 53.0;
+const HALF_WIDTH: f64 = 54.0;
 const LINE_HEIGHT: f64 = 15.0;
 
 struct Node {

@@ -10,7 +10,8 @@ use super::current::{fairness_verdict, labelled};
 use super::layout::{cells, table, titled_table};
 use super::names::{self, Policy};
 use super::rules;
-use crate::words::{p_value, percent};
+use super::units::p_value;
+use crate::words::percent;
 
 pub(super) fn section(report: &Report) -> Markup {
     html! {
@@ -22,7 +23,7 @@ pub(super) fn section(report: &Report) -> Markup {
         h3 { "The causally fair and utilitarian policies" }
         (likeness(report))
         @for policy in [Policy::Cf, Policy::Ut] {
-            @if report.is_as_bf(policy) { p { (policy) " decides just as the benefit-fair policy does." } }
+            @if report.is_as_bf(policy) { p { "The " (policy.name().to_lowercase()) " policy decides just as the benefit-fair one does." } }
             @else { (rules::of(report, policy)) }
         }
         h3 { "Who is helped, and principal fairness" }
@@ -89,7 +90,7 @@ fn pathways(report: &Report) -> Markup {
 fn tests(report: &Report) -> Markup {
     let rows = Policy::ALL.map(|policy| {
         let p = report.policy(policy).benefit_fairness.p_value.map_or("–".to_owned(), p_value);
-        cells![policy, p.replace(' ', "\u{a0}"), html! { .prose { (fairness_verdict(report, policy)) } }]
+        cells![policy, p, html! { .prose { (fairness_verdict(report, policy)) } }]
     });
     let note = html! {
         "The test speaks of the estimated benefit, not the true one"

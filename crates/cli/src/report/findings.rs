@@ -1,13 +1,14 @@
 //! The opening: what the study found, and what to distrust.
 
+use benefair_cohort::Estimate;
 use benefair_cohort::Group::{X0, X1};
 use maud::{Markup, html};
 
 use super::context::Report;
 use super::names::{self, Policy};
-use super::units::Side;
+use super::units::{Side, p_value};
 use crate::results::WarningCode;
-use crate::words::{p_value, percent};
+use crate::words::{count, percent};
 
 pub(super) fn section(report: &Report) -> Markup {
     html! {
@@ -21,7 +22,10 @@ pub(super) fn section(report: &Report) -> Markup {
                 p { (variation(report)) }
                 p { (current_gap(report)) " " (pathways(report)) }
                 (policies(report))
-                p.note { "Brackets hold 95% intervals. Points are percentage points. A positive benefit or gain is always better." }
+                p.note {
+                    "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is always \
+                     better. A gap is " (report.group(X1)) " minus " (report.group(X0)) "."
+                }
             }
         }
         (warnings(report))
@@ -82,8 +86,8 @@ fn pathways(report: &Report) -> Markup {
     }
     let parts = [
         (&gap.direct, html! { "directly to " (names::role(&settings.protected)) }),
-        (&gap.indirect, html! { "to the groups’ differences in " (names::columns(&settings.mediators, 4)) }),
-        (&gap.spurious, html! { "to their different mix of " (names::columns(&settings.confounders, 4)) }),
+        (&gap.indirect, html! { "to the groups’ differences in " (together(&settings.mediators, "mediators")) }),
+        (&gap.spurious, html! { "to the groups’ different mix of " (together(&settings.confounders, "confounders")) }),
     ];
     let clear = Vec::from_iter(parts.iter().filter(|(part, _)| report.claim(&report.points, part).is_some()));
     html! {
@@ -99,36 +103,49 @@ fn pathways(report: &Report) -> Markup {
     }
 }
 
+/// A part belongs to a role's columns jointly, so naming only the first few would seem to blame those.
+fn together(columns: &[String], role: &str) -> Markup {
+    html! {
+        @if columns.len() > 4 { "the " (count(columns.len())) " " (role) } @else { (names::columns(columns, 4)) }
+        @if columns.len() > 1 { " taken together" }
+    }
+}
+
 fn policies(report: &Report) -> Markup {
     let (budget, bf) = (&report.results.budget, report.policy(Policy::Bf));
     let sides = Policy::BUILT.map(|policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current));
     let all_alike = Policy::BUILT.into_iter().all(|policy| report.is_as_bf(policy));
-    let verdict = match sides {
-        [Some(Side::Above), Some(Side::Above), Some(Side::Above)] => {
-            "Each policy would do better than the current decisions."
-        }
-        [Some(Side::Below), Some(Side::Below), Some(Side::Below)] => {
-            "Each policy would do worse than the current decisions."
-        }
-        _ if sides.contains(&Some(Side::Above)) => "Not every policy is shown to do better than the current decisions.",
-        _ => "No policy is shown to do better than the current decisions.",
-    };
+    let better = Policy::BUILT.into_iter().zip(sides).filter(|(_, side)| *side == Some(Side::Above));
+    let better = Vec::from_iter(better.map(|(policy, _)| html! { (policy.name().to_lowercase()) }));
     let rate_now = report.policy(Policy::Current).rates.rate;
+    let same_rate = report.keeps_current_rate();
     html! {
         p {
-            strong { (verdict) } " "
+            strong {
+                @if same_rate { "At the current rate of treatment, " }
+                @else if bf.rates.rate < rate_now { "With fewer people treated, " } @else { "With more people treated, " }
+                @match better.len() {
+                    0 if sides == [Some(Side::Below); 3] => "each policy would do worse",
+                    0 => "no policy is shown to do better",
+                    1 => { "the " (names::joined(&better, "and")) " policy would do better" },
+                    2 => { "the " (names::joined(&better, "and")) " policies would do better" },
+                    _ => "each policy would do better",
+                }
+                " than the current decisions."
+            }
+            " "
             @if all_alike && bf.rates.rate == 0.0 {
                 "Nobody is estimated to benefit, so all three policies treat nobody. Against the current decisions, they gain "
                 (report.gain.in_words(&bf.gains.gain_over_current)) " per person."
             } @else {
-                @if (bf.rates.rate - rate_now).abs() > 0.005 {
+                @if !same_rate {
                     "Treating by benefit would reach " (percent(bf.rates.rate)) " of people, against " (percent(rate_now))
                     " now, so the comparison reflects how many are treated as well as who. "
                 }
                 @if all_alike {
                     @if !budget.scarce { "The budget covers everyone who is estimated to benefit, so all three treat those people. " }
                     "Against the current decisions, each " (gain_and_gap(report, Policy::Bf))
-                } @else { "Against the current decisions, and averaged over everyone:" }
+                } @else { "Gains are over those decisions, and averaged over everyone, treated or not:" }
             }
         }
         @if !all_alike {
@@ -165,7 +182,19 @@ fn gain_and_gap(report: &Report, policy: Policy) -> Markup {
             Some(Side::Below) => "does worse, at ",
             None => "makes no clear difference, at ",
         }
-        (report.gain.in_words(gain)) " per person, and leaves a gap of " (report.points.in_words(&policy.gap.total)) "."
+        (report.gain.in_words(gain)) " per person, and leaves a gap of " (report.points.in_words(&policy.gap.total))
+        (against_now(&policy.gap.total, &report.policy(Policy::Current).gap.total)) "."
+    }
+}
+
+/// A gap is called wider or narrower only if the sizes that the two intervals allow do not meet.
+fn against_now(gap: &Estimate, now: &Estimate) -> &'static str {
+    let least = |gap: &Estimate| gap.low.max(-gap.high).max(0.0);
+    let most = |gap: &Estimate| gap.high.max(-gap.low);
+    match (least(gap) > most(now), most(gap) < least(now)) {
+        (true, _) => ", wider than now",
+        (_, true) => ", narrower than now",
+        _ => "",
     }
 }
 
@@ -199,9 +228,21 @@ fn warnings(report: &Report) -> Markup {
                         "Benefits and gains hold only if nothing outside the study’s columns swayed both who was \
                          treated and how they fared. The data cannot confirm that"
                     }
-                    "; see the " a href="#assumptions" { "assumptions" } "."
+                    "; see the " a href="#assumptions" { "assumptions" } "." (fragility(report))
                 }
             }
+        }
+    }
+}
+
+/// How little hidden confounding would undo the verdict on the average benefit, if there is one.
+fn fragility(report: &Report) -> Markup {
+    let at_stake = report.settings.propensity.is_none()
+        && report.claim(&report.benefit, &report.results.average_benefit).is_some();
+    html! {
+        @if let Some(sensitivity) = report.results.sensitivity.filter(|_| at_stake) {
+            " A hidden factor behind " (percent(sensitivity.to_erase_interval))
+            " of what is unexplained in both could leave it unclear whether the treatment helps."
         }
     }
 }

@@ -8,16 +8,17 @@ macro_rules! cells {
 }
 pub(super) use cells;
 
-/// The first cell of each row is its heading.
+/// The first cell of each row is its heading. In a short row, the second is a remark that fills the rest.
 pub(super) fn table(head: Vec<Markup>, rows: impl IntoIterator<Item = Vec<Markup>>) -> Markup {
     html! {
         .scroll { table {
-            thead { tr { @for cell in head { th scope="col" { (cell) } } } }
+            thead { tr { @for cell in &head { th scope="col" { (cell) } } } }
             tbody {
                 @for row in rows {
+                    @let span = (row.len() < head.len()).then(|| head.len() - 1);
                     tr {
                         @for (at, cell) in row.into_iter().enumerate() {
-                            @if at == 0 { th scope="row" { (cell) } } @else { td { (cell) } }
+                            @if at == 0 { th scope="row" { (cell) } } @else { td colspan=[span] { (cell) } }
                         }
                     }
                 }

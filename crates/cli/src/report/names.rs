@@ -1,4 +1,4 @@
-//! What the report calls things. Users' text enters the page only through [`text`], [`column`] and [`value`].
+//! What the report calls things. Users' text is made printable here, and maud escapes it.
 
 use benefair_cohort::Pathway;
 use maud::{Markup, Render, html};
@@ -10,17 +10,24 @@ use crate::words::{count, printable, shortened};
 /// Longer names are cut in sentences and charts; the settings give them in full.
 pub(super) const LONGEST: usize = 40;
 
+/// Only text with a very long word may be broken anywhere; a table would break short words too.
+fn isolated(role: Option<&str>, text: &str) -> Markup {
+    let is_long = text.split(' ').any(|word| word.chars().count() > 12);
+    let classes = Vec::from_iter(role.into_iter().chain(is_long.then_some("long")));
+    html! { bdi class=[(!classes.is_empty()).then(|| classes.join(" "))] { (text) } }
+}
+
 /// Users' text in full.
 pub(super) fn text(text: &str) -> Markup {
-    html! { bdi { (printable(text)) } }
+    isolated(None, &printable(text))
 }
 
 pub(super) fn column(name: &str) -> Markup {
-    html! { bdi.column { (shortened(name, LONGEST)) } }
+    isolated(Some("column"), &shortened(name, LONGEST))
 }
 
 pub(super) fn value(value: &str) -> Markup {
-    html! { bdi.name { (shortened(value, LONGEST)) } }
+    isolated(Some("name"), &shortened(value, LONGEST))
 }
 
 /// The column in a role. Only results that were edited by hand can lack one.
@@ -82,6 +89,10 @@ impl Policy {
         policies.parts()[self as usize].1
     }
 
+    pub(super) fn name(self) -> &'static str {
+        ["Current decisions", "Benefit-fair", "Causally fair", "Utilitarian"][self as usize]
+    }
+
     fn key(self) -> &'static str {
         ["current", "bf", "cf", "ut"][self as usize]
     }
@@ -102,7 +113,6 @@ impl Policy {
 
 impl Render for Policy {
     fn render(&self) -> Markup {
-        let name = ["Current decisions", "Benefit fair", "Causally fair", "Utilitarian"][*self as usize];
-        html! { (name) @if *self != Policy::Current { "\u{a0}(" code { (self.key()) } ")" } }
+        html! { (self.name()) @if *self != Policy::Current { " (" code { (self.key()) } ")" } }
     }
 }

@@ -1,13 +1,15 @@
 //! Technical matter: how far the estimates can be relied on.
 
 use benefair_benefit::{Overlap, Sensitivity};
-use benefair_cohort::Gap;
+use benefair_cohort::{Gap, Group};
+use benefair_policy::ThresholdIntervals;
 use maud::{Markup, Render, html};
 
 use super::chart::{Axis, Ink, Plot};
 use super::context::Report;
+use super::current::labelled;
 use super::layout::{cells, figure, numbers, table, titled_table};
-use super::names::{self, PARTS, Policy};
+use super::names::{self, Policy};
 use super::units::{Unit, typeset};
 use crate::results::BootstrapResults;
 use crate::words::{Scale, count, percent};
@@ -44,9 +46,13 @@ fn overlap(overlap: &Overlap) -> Markup {
     let chart = plot
         .draw("Estimated chance of treatment under the current decisions (%)", "Share of the treated or untreated (%)");
     let note = html! {
-        "A benefit can be learned only where both kinds of people are found. For " (percent(overlap.share_clipped))
-        " of people the chance lay outside " (percent(overlap.clip_low)) " to " (percent(overlap.clip_high))
-        " and was moved to that limit; their benefit is extrapolated. After weighting, the " (count(treated.people))
+        "A benefit can be learned only where both treated and untreated people are found. "
+        @if overlap.share_extrapolated > 0.0 { "It is extrapolated for " (percent(overlap.share_extrapolated)) " of people. " }
+        @if overlap.share_clipped > 0.0 {
+            "For " (percent(overlap.share_clipped)) " the chance lay outside " (percent(overlap.clip_low)) " to "
+            (percent(overlap.clip_high)) ", and was moved to that limit. "
+        }
+        "After weighting, the " (count(treated.people))
         " treated count as " (count(treated.effective_size.round() as usize)) ", and the " (count(untreated.people))
         " untreated as " (count(untreated.effective_size.round() as usize)) "."
     };
@@ -67,7 +73,7 @@ fn sensitivity(report: &Report) -> Markup {
             cells![label, percent(found.to_erase_estimate), "holds zero already"]
         }
         Some(found) => cells![label, percent(found.to_erase_estimate), percent(found.to_erase_interval)],
-        None => cells![html! { (label) br; span.missing { "Not available: " (report.reason(field)) "." } }, "–", "–"],
+        None => missing_row(report, label, field),
     };
     let average = row("Average benefit".render(), &report.results.sensitivity, "sensitivity");
     let gains = Policy::ALL.map(|policy| {
@@ -98,42 +104,56 @@ fn candidates(report: &Report) -> Markup {
 }
 
 fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
-    let row = |label: Markup, unit: &Unit, gap: &Option<Gap>, field: &str| match gap {
-        Some(gap) => Vec::from_iter([label].into_iter().chain(gap.parts().map(|(_, part)| unit.cell(part)))),
-        None => cells![
-            html! { (label) br; span.missing { "Not available: " (report.reason(field)) "." } },
-            "–",
-            "–",
-            "–",
-            "–"
-        ],
+    let (results, mut rows) = (report.results, Vec::new());
+    let mut compare = |name: Markup, unit: &Unit, main: &Gap, resampled: &Option<Gap>, field: &str| match resampled {
+        Some(resampled) => {
+            rows.extend(labelled(main).zip(labelled(resampled)).map(|((part, main), (_, resampled))| {
+                cells![html! { (name) ": " (part.to_lowercase()) }, unit.cell(main), unit.cell(resampled)]
+            }))
+        }
+        None => rows.push(missing_row(report, name, &format!("bootstrap.{field}"))),
     };
-    let policies = Policy::ALL.map(|policy| {
-        row(policy.render(), &report.points, policy.of(&bootstrap.policies), &format!("bootstrap.{}", policy.path()))
-    });
-    let benefits = [
-        row("True benefit".render(), &report.benefit, &bootstrap.benefit_gap, "bootstrap.benefit_gap"),
-        row("Fitted benefit".render(), &report.benefit, &bootstrap.fitted_benefit_gap, "bootstrap.fitted_benefit_gap"),
-    ];
-    let head = ["Gap in"].into_iter().chain(PARTS).map(|label| label.render()).collect();
+    for policy in Policy::ALL {
+        compare(
+            policy.render(),
+            &report.points,
+            &report.policy(policy).gap,
+            policy.of(&bootstrap.policies),
+            &policy.path(),
+        );
+    }
+    for (name, main, resampled, field) in [
+        ("True benefit", &results.benefit_gap, &bootstrap.benefit_gap, "benefit_gap"),
+        ("Fitted benefit", &results.fitted_benefit_gap, &bootstrap.fitted_benefit_gap, "fitted_benefit_gap"),
+    ] {
+        compare(name.render(), &report.benefit, main, resampled, field);
+    }
     let note = html! {
-        "From " (count(bootstrap.replicates)) " replicates. " (names::text(&bootstrap.method))
-        " Gaps in treatment are in percentage points, and gaps in benefit in " (report.benefit.name) "."
+        (report.mixed_units()) " There were " (count(bootstrap.replicates)) " replicates. " (names::text(&bootstrap.method))
     };
-    let found = &bootstrap.thresholds;
-    let [ut_x0, ut_x1] = benefair_cohort::Group::BOTH.map(|group| html! { (Policy::Ut) ", " (report.group(group)) });
-    let thresholds = [
+    let head = cells!["Gap", "As given above", "By bootstrap"];
+    html! {
+        (titled_table("The gaps again, with intervals from resampling", table(head, rows), note))
+        (thresholds(report, &bootstrap.thresholds))
+    }
+}
+
+fn thresholds(report: &Report, found: &ThresholdIntervals) -> Markup {
+    let [ut_x0, ut_x1] = Group::BOTH.map(|group| html! { (Policy::Ut) ", " (report.group(group)) });
+    let all = [
         (Policy::Bf.render(), Some(found.bf)),
         (Policy::Cf.render(), found.cf),
         (ut_x0, found.ut_x0),
         (ut_x1, found.ut_x1),
     ];
-    let thresholds =
-        thresholds.into_iter().filter_map(|(label, threshold)| Some(cells![label, report.benefit.cell(&threshold?)]));
-    html! {
-        (titled_table("The gaps again, with intervals from resampling", table(head, policies.into_iter().chain(benefits)), note))
-        (titled_table("The benefit at which each policy stops",
-            table(cells!["Policy", html! { "Threshold (" (report.benefit.name) ")" }], thresholds),
-            "A threshold of zero means that everyone who is estimated to benefit is treated."))
-    }
+    let rows = all.into_iter().filter_map(|(label, threshold)| Some(cells![label, report.benefit.cell(&threshold?)]));
+    titled_table(
+        "The benefit at which each policy stops",
+        table(cells!["Policy", html! { "Threshold (" (report.benefit.name) ")" }], rows),
+        "A threshold of zero means that everyone who is estimated to benefit is treated.",
+    )
+}
+
+fn missing_row(report: &Report, label: Markup, field: &str) -> Vec<Markup> {
+    cells![label, html! { span.missing { "Not available: " (report.reason(field)) "." } }]
 }

@@ -8,7 +8,8 @@ use super::names::{self, Policy};
 use crate::words::percent;
 
 pub(super) fn of(report: &Report, policy: Policy) -> Markup {
-    let (results, title) = (report.policy(policy), html! { (policy) " as a short rule" });
+    let (results, title) =
+        (report.policy(policy), format!("The {} policy as a short rule", policy.name().to_lowercase()));
     let Some(rule) = &results.rule else { return report.missing(title, &policy.field("rule")) };
     let rows = rule.lines.iter().map(|line| {
         let conditions = html! {
@@ -23,6 +24,7 @@ pub(super) fn of(report: &Report, policy: Policy) -> Markup {
     let note = html! {
         "The rule only approximates the policy. It decides alike for " (percent(rule.agreement)) " of people, and treats "
         (percent(rule.rate)) " where the policy treats " (percent(results.rates.rate))
+        @if rule.rate > report.results.budget.share + 0.005 { ", so the rule " b { "exceeds the budget" } }
         ". Its gain per person over treating nobody is " (report.gain.in_words(&rule.gain)) ", against "
         (report.gain.in_words(&results.gains.gain)) " for the policy."
         @if !report.results.heterogeneity.is_found() { b { " With no evidence that the benefit varies, this rule may be noise." } }

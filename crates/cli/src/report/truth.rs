@@ -58,7 +58,7 @@ fn comparison(report: &Report, truth: &Truth) -> Markup {
         row(html! { "Gain: " (policy) }, &report.gain, &report.policy(policy).gains.gain, *policy.of(&truth.gains))
     }));
     let note = html! {
-        "Gaps in treatment are in percentage points, and the rest in " (report.benefit.name) ". About one interval in \
+        (report.mixed_units()) " About one interval in \
          twenty should miss. A person’s fitted benefit is typically off by " (report.benefit.amount(truth.benefit_error))
         " (root mean square)."
     };

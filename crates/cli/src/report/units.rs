@@ -3,7 +3,7 @@
 use benefair_cohort::Estimate;
 use maud::{Markup, html};
 
-use crate::words::{Scale, count};
+use crate::words::{self, Scale, count};
 
 /// On which side of zero a whole interval lies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -27,6 +27,11 @@ pub(super) fn typeset(number: &str) -> String {
     let (whole, fraction) = rest.split_at(rest.find('.').unwrap_or(rest.len()));
     let whole = whole.parse().ok().filter(|&whole| whole >= 10_000).map_or(whole.to_owned(), count);
     format!("{sign}{whole}{fraction}").replace('-', "−")
+}
+
+/// A p-value that stays on one line.
+pub(super) fn p_value(p: f64) -> String {
+    words::p_value(p).replace(' ', "\u{a0}")
 }
 
 impl Unit {

@@ -26,6 +26,16 @@ impl Axis {
         Axis::between(low - room(low), high + room(high), factor)
     }
 
+    /// Spans the values alone, with room on both sides, for marks that are read by position and not by length.
+    pub(in crate::report) fn around(values: impl IntoIterator<Item = f64>, factor: f64) -> Axis {
+        let (low, high) =
+            values.into_iter().fold((f64::MAX, f64::MIN), |(low, high), value| (value.min(low), value.max(high)));
+        if high - low <= 1e-6 * high.abs() {
+            return Axis::from_zero([low, high], factor);
+        }
+        Axis::between(low - 0.05 * (high - low), high + 0.05 * (high - low), factor)
+    }
+
     /// Spans exactly this range, or one unit of the labels if the range is empty.
     pub(in crate::report) fn between(low: f64, high: f64, factor: f64) -> Axis {
         let usable = high > low && ((high - low) * factor).is_normal();

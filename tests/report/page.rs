@@ -1,0 +1,35 @@
+//! Reading a report without a browser. Text is escaped, so every `<` starts a tag.
+
+use benefair::results::Results;
+
+/// What lies between each `<` and its `>`.
+pub(crate) fn tags(html: &str) -> impl Iterator<Item = &str> {
+    html.split('<').skip(1).map(|rest| rest.split_once('>').expect("a closed tag").0)
+}
+
+fn text(html: &str) -> String {
+    let text: String = html.split('<').map(|rest| rest.split_once('>').map_or(rest, |(_, text)| text)).collect();
+    text.replace("&lt;", "<").replace("&gt;", ">").replace("&quot;", "\"").replace("&amp;", "&").replace('\u{a0}', " ")
+}
+
+/// All that a reader sees.
+pub(crate) fn body(results: &Results) -> String {
+    text(results.to_html().split_once("<body>").expect("a body").1)
+}
+
+/// The text of the section with this anchor.
+pub(crate) fn section(results: &Results, id: &str) -> String {
+    let html = results.to_html();
+    let (_, rest) = html.split_once(&format!("id=\"{id}\"")).unwrap_or_else(|| panic!("no section {id}"));
+    text(rest.split_once("</section>").expect("a closed section").0)
+}
+
+#[track_caller]
+pub(crate) fn assert_says(text: &str, words: &str) {
+    assert!(text.contains(words), "{words:?} is not in:\n{text}");
+}
+
+#[track_caller]
+pub(crate) fn assert_omits(text: &str, words: &str) {
+    assert!(!text.contains(words), "{words:?} is in:\n{text}");
+}

@@ -1,0 +1,124 @@
+//! Small studies whose reports the tests read. Each is run once.
+
+use std::sync::LazyLock;
+
+use benefair::benefit::Learner;
+use benefair::cohort::Pathway;
+use benefair::results::Results;
+use benefair::table::polars::prelude::{Column, DataFrame};
+use benefair::{Settings, Share, Study};
+
+pub(crate) const ROWS: usize = 1_200;
+
+/// Markup that would set the page's title, or fetch something, if it were not escaped.
+pub(crate) const HOSTILE: [&str; 7] = [
+    "<script>document.title='ran'</script>",
+    "\"><img src=x onerror=document.title='ran'>",
+    "</text></svg><svg onload=document.title='ran'>",
+    "</title></style><script>document.title='ran'</script>",
+    "turned\u{202e}round\u{7}",
+    "WWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWWW",
+    "重症度重症度重症度重症度重症度重症度重症度﷽﷽",
+];
+
+/// Names for the group, a confounder, a mediator, the decision and the outcome, then the two groups.
+const PLAIN: [&str; 7] = ["sex", "age", "severity", "ventilated", "health", "female", "male"];
+
+/// A uniform number from SplitMix64.
+fn uniform(row: usize, stream: usize) -> f64 {
+    let mut bits = ((row * 8 + stream + 1) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    (bits >> 11) as f64 / (1u64 << 53) as f64
+}
+
+fn severity(row: usize) -> f64 {
+    uniform(row, 0).powf([1.0, 0.7][row % 2])
+}
+
+fn is_treated(row: usize) -> bool {
+    uniform(row, 1) < 0.15 + 0.5 * severity(row)
+}
+
+/// An outcome that treatment improves most for the severely ill.
+pub(crate) fn health(row: usize) -> f64 {
+    uniform(row, 2) + 2.0 * severity(row) * f64::from(is_treated(row))
+}
+
+pub(crate) fn id(row: usize) -> String {
+    format!("patient-{row:05}")
+}
+
+fn study(names: [&str; 7], rows: usize, outcome: impl Fn(usize) -> f64, change: impl FnOnce(&mut Settings)) -> Results {
+    let [group, confounder, mediator, decision, result, x0, x1] = names;
+    let numbers =
+        |name: &str, value: &dyn Fn(usize) -> f64| Column::new(name.into(), Vec::from_iter((0..rows).map(value)));
+    let columns = vec![
+        Column::new("id".into(), Vec::from_iter((0..rows).map(id))),
+        Column::new(group.into(), Vec::from_iter((0..rows).map(|row| [x0, x1][row % 2]))),
+        numbers(confounder, &|row| (20.0 + 60.0 * uniform(row, 3)).round()),
+        numbers(mediator, &severity),
+        numbers(decision, &|row| f64::from(is_treated(row))),
+        numbers(result, &outcome),
+    ];
+    let mut settings = Settings::default();
+    (settings.protected, settings.id) = (Some(group.into()), Some("id".into()));
+    (settings.confounders, settings.mediators) = (vec![confounder.into()], vec![mediator.into()]);
+    (settings.decision, settings.outcome) = (Some(decision.into()), Some(result.into()));
+    (settings.learner, settings.bootstrap) = (Some(Learner::Linear), Some(20));
+    change(&mut settings);
+    benefair::run(&DataFrame::new(rows, columns).unwrap(), &settings).unwrap().results
+}
+
+fn plain(outcome: impl Fn(usize) -> f64, change: impl FnOnce(&mut Settings)) -> Results {
+    study(PLAIN, ROWS, outcome, change)
+}
+
+pub(crate) static ORDINARY: LazyLock<Results> = LazyLock::new(|| plain(health, |_| {}));
+
+pub(crate) static SURGERY: LazyLock<Results> =
+    LazyLock::new(|| Study::demo("surgery", 6_000, &Settings::default(), |_| {}).unwrap().results);
+
+pub(crate) static HOSTILE_NAMES: LazyLock<Results> =
+    LazyLock::new(|| study(HOSTILE, ROWS, health, |settings| settings.remove = Some(Pathway::Total)));
+
+/// Treatment does the same harm to everyone, so no policy treats anyone.
+pub(crate) static HARMFUL: LazyLock<Results> =
+    LazyLock::new(|| plain(|row| f64::from(uniform(row, 2) > 0.2 + 0.6 * f64::from(is_treated(row))), |_| {}));
+
+pub(crate) static TOO_SMALL: LazyLock<Results> = LazyLock::new(|| study(PLAIN, 150, health, |_| {}));
+
+/// A trial with no other columns, no bootstrap and a budget for everyone.
+pub(crate) static BARE: LazyLock<Results> = LazyLock::new(|| {
+    plain(health, |settings| {
+        (settings.confounders, settings.mediators) = (Vec::new(), Vec::new());
+        (settings.bootstrap, settings.propensity, settings.budget) = (Some(0), Some(0.4), Some(Share::Of(1.0)));
+    })
+});
+
+/// A cost in the billions, which treatment lowers.
+pub(crate) static HUGE_COST: LazyLock<Results> =
+    LazyLock::new(|| plain(|row| 4e9 - 1e9 * health(row), |settings| settings.lower_is_better = true));
+
+pub(crate) static TINY: LazyLock<Results> = LazyLock::new(|| plain(|row| 1e-9 * health(row), |_| {}));
+
+pub(crate) static MANY_COLUMNS: LazyLock<Results> = LazyLock::new(|| {
+    let mut results = ORDINARY.clone();
+    results.settings.mediators = (0..300).map(|at| format!("laboratory_value_{at}")).collect();
+    results.settings.confounders = (0..24).map(|at| format!("history_{at}")).collect();
+    results
+});
+
+pub(crate) fn all() -> [(&'static str, &'static Results); 9] {
+    [
+        ("ordinary", &ORDINARY),
+        ("surgery", &SURGERY),
+        ("hostile", &HOSTILE_NAMES),
+        ("harmful", &HARMFUL),
+        ("too-small", &TOO_SMALL),
+        ("bare", &BARE),
+        ("huge-cost", &HUGE_COST),
+        ("tiny", &TINY),
+        ("many-columns", &MANY_COLUMNS),
+    ]
+}
