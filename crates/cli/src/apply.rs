@@ -163,6 +163,8 @@ impl SavedPolicy {
             sampling = sampling.with_weights(&weights)?;
         }
         let settings = Settings {
+            // A standing number of places must also serve on a day when fewer people come.
+            places: settings.places.map(|places| places.min(groups.len())),
             max_gap: settings.max_gap.or(self.0.max_gap),
             strict_gap: settings.strict_gap || self.0.strict_gap,
             percentiles: settings.percentiles || self.0.percentiles,

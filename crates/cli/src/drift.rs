@@ -10,14 +10,16 @@ use crate::words::percent;
 const MARKED_SHIFT: f64 = 0.2;
 const MARKED_SHARE_OUTSIDE: f64 = 0.05;
 const QUANTILES: usize = 10;
+/// Each test raises a false alarm about one column with at most this chance.
+const FALSE_ALARM: f64 = 1e-3;
 
 /// How one column was spread in the study. The group's comes first, then the covariates'.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Profile {
     /// For numbers: a far fence, the deciles and another far fence. For categories: none.
     edges: Vec<f64>,
-    /// The share that is missing, then the share in each bin or level.
-    shares: Vec<f64>,
+    /// How many were missing, then how many were in each bin or level.
+    counts: Vec<usize>,
 }
 
 impl Profile {
@@ -40,11 +42,9 @@ impl Profile {
             edges.dedup();
             edges.len() + 1
         };
-        let mut profile = Profile { edges, shares: vec![0.0; bins + 1] };
-        let mut counts = vec![0; bins + 1];
+        let (profile, mut counts) = (Profile { edges, counts: Vec::new() }, vec![0; bins + 1]);
         profile.count(column, &mut counts);
-        profile.shares = counts.iter().map(|&count| count as f64 / column.values().len() as f64).collect();
-        profile
+        Profile { counts, ..profile }
     }
 
     fn count(&self, column: &Covariate, counts: &mut [usize]) {
@@ -58,18 +58,37 @@ impl Profile {
         }
     }
 
-    /// What is markedly different about the new people, beyond what their number could explain.
+    /// What is markedly different about the new people, beyond what the sizes of the two samples could explain.
     fn difference(&self, counts: &[usize]) -> Option<String> {
-        let people = counts.iter().sum::<usize>() as f64;
-        let share = |bin: usize| counts.get(bin).map_or(0.0, |&count| count as f64 / people);
-        let outside = if self.edges.is_empty() { 0.0 } else { share(1) + share(self.edges.len() + 1) };
-        let shift = self.shares.iter().enumerate().map(|(bin, study)| (share(bin) - study).abs()).sum::<f64>() / 2.0;
-        let chance = self.shares.iter().map(|study| (study * (1.0 - study) / people).sqrt()).sum::<f64>();
-        if outside > MARKED_SHARE_OUTSIDE {
-            Some(format!("{} far outside the study's range", percent(outside)))
-        } else {
-            (shift > MARKED_SHIFT + chance).then(|| format!("distribution shifted by {}", percent(shift)))
+        let total = |counts: &[usize]| counts.iter().sum::<usize>() as f64;
+        let (studied, people) = (total(&self.counts), total(counts));
+        let fenced = |counts: &[usize]| match self.edges.len() {
+            0 => 0,
+            edges => [1, edges + 1].iter().filter_map(|&bin| counts.get(bin)).sum(),
+        };
+        let (known, outside) = (fenced(&self.counts), fenced(counts));
+        // A bound on the log of the chance that so many of all those beyond the fences would be new people.
+        let mut by_luck = 0.0;
+        for nth in 0..outside {
+            let (nth, known) = (nth as f64, known as f64);
+            by_luck += ((known + nth + 1.0) / (nth + 1.0) * (people - nth) / (studied + people - nth)).ln();
         }
+        if outside as f64 > MARKED_SHARE_OUTSIDE * people && by_luck < FALSE_ALARM.ln() {
+            return Some(format!("{} far outside the study's range", percent(outside as f64 / people)));
+        }
+
+        let pairs = || self.counts.iter().zip(counts).map(|(&old, &new)| (old as f64, new as f64));
+        let shift = pairs().map(|(old, new)| (new / people - old / studied).abs()).sum::<f64>() / 2.0;
+        // The G-test of two samples, against Laurent and Massart's bound on the tail of chi-squared.
+        let term = |count: f64, share: f64| if count > 0.0 { 2.0 * count * (count / share).ln() } else { 0.0 };
+        let both = |(old, new): (f64, f64)| {
+            let pooled = (old + new) / (studied + people);
+            term(old, pooled * studied) + term(new, pooled * people)
+        };
+        let freedom = pairs().filter(|(old, new)| old + new > 0.0).count() as f64 - 1.0;
+        let rarity = -FALSE_ALARM.ln();
+        let is_real = pairs().map(both).sum::<f64>() > freedom + 2.0 * (freedom * rarity).sqrt() + 2.0 * rarity;
+        (shift > MARKED_SHIFT && is_real).then(|| format!("distribution shifted by {}", percent(shift)))
     }
 }
 
@@ -81,7 +100,7 @@ pub(crate) struct Drift<'a> {
 
 impl<'a> Drift<'a> {
     pub(crate) fn new(profiles: &'a [Profile]) -> Drift<'a> {
-        Drift { profiles, counts: profiles.iter().map(|profile| vec![0; profile.shares.len()]).collect() }
+        Drift { profiles, counts: profiles.iter().map(|profile| vec![0; profile.counts.len()]).collect() }
     }
 
     pub(crate) fn observe(&mut self, people: &People) {

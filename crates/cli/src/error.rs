@@ -17,6 +17,8 @@ pub enum Error {
     NotFinite,
     #[error("no row has a group that the policy knows, so there is nobody to decide for; check the protected column")]
     NobodyToDecide,
+    #[error("--places is {places}, which is more than the number of people; give from 1 to {people}")]
+    TooManyPlaces { places: usize, people: usize },
     #[error("the id column is named {0:?}, like a column of the output; rename it")]
     IdName(String),
     #[error(transparent)]

@@ -1,13 +1,16 @@
 //! Every setting of a study, as flags and study files give them.
 
+mod job;
+
 use benefair_benefit::Learner;
 use benefair_cohort::{Bootstrap, Folds, Group, Pathway, Sampling, Seed};
 use benefair_policy::{Allocator, Budget};
 use benefair_table::{Decimal, Decision, Delimiter, Outcome, ReadOptions, Roles};
 use serde::{Deserialize, Serialize};
 
+pub use self::job::Job;
 use crate::Error;
-use crate::setting_forms::{list, share, text};
+use crate::setting_forms::{count, list, share, text};
 
 /// The settings of a study. Each field is a key of a study file, and a flag, in kebab case.
 ///
@@ -18,6 +21,7 @@ use crate::setting_forms::{list, share, text};
 #[non_exhaustive]
 pub struct Settings {
     /// The column that defines the two groups.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub protected: Option<String>,
     /// Its values in the reference group.
     #[serde(deserialize_with = "list")]
@@ -35,6 +39,7 @@ pub struct Settings {
     #[serde(deserialize_with = "list")]
     pub categorical: Vec<String>,
     /// The column that says who was treated.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub decision: Option<String>,
     /// Its values that mean treated.
     #[serde(deserialize_with = "list")]
@@ -43,6 +48,7 @@ pub struct Settings {
     #[serde(deserialize_with = "list")]
     pub untreated: Vec<String>,
     /// The outcome column.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub outcome: Option<String>,
     /// Its values that count as good.
     #[serde(deserialize_with = "list")]
@@ -53,57 +59,74 @@ pub struct Settings {
     /// Whether a lower outcome is the better one.
     pub lower_is_better: bool,
     /// The column whose gap [`decompose`](crate::decompose()) explains.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub target: Option<String>,
     /// The column of benefits for [`allocate`](crate::allocate()).
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub benefit: Option<String>,
     /// The column of counterfactual benefits for [`allocate`](crate::allocate()).
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub counterfactual_benefit: Option<String>,
     /// A column that identifies each row.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub id: Option<String>,
     /// A column of sampling weights.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub weights: Option<String>,
     /// A column of cluster labels.
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub cluster: Option<String>,
     /// The share that can be treated. The default is the share that was.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub budget: Option<Share>,
     /// The number that can be treated, in place of a budget.
+    #[serde(deserialize_with = "count", skip_serializing_if = "Option::is_none")]
     pub places: Option<usize>,
     /// The pathway deemed unfair. The default is the direct one.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub remove: Option<Pathway>,
     /// The group whose members keep their benefit. The default is x0.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub baseline: Option<Group>,
     /// The mediators deemed unfair. The default is all of them.
     #[serde(deserialize_with = "list")]
     pub unfair_mediators: Vec<String>,
     /// The cap on the gap under `ut`. The default is the size of the gap under `cf`.
-    #[serde(deserialize_with = "share")]
+    #[serde(deserialize_with = "share", skip_serializing_if = "Option::is_none")]
     pub max_gap: Option<f64>,
     /// Whether `ut` leaves budget unspent rather than miss its cap.
     pub strict_gap: bool,
     /// Whether benefits in one percentile count as equal.
     pub percentiles: bool,
     /// How the benefit is estimated. The default is `auto`.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub learner: Option<Learner>,
     /// A trial's known chance of treatment.
-    #[serde(deserialize_with = "share")]
+    #[serde(deserialize_with = "share", skip_serializing_if = "Option::is_none")]
     pub propensity: Option<f64>,
     /// The number of cross-fitting folds. The default is 5.
+    #[serde(deserialize_with = "count", skip_serializing_if = "Option::is_none")]
     pub folds: Option<usize>,
     /// The number of bootstrap replicates, or 0 for none. The default is 200.
+    #[serde(deserialize_with = "count", skip_serializing_if = "Option::is_none")]
     pub bootstrap: Option<usize>,
     /// The source of all randomness. The default is 0.
+    #[serde(deserialize_with = "count", skip_serializing_if = "Option::is_none")]
     pub seed: Option<u64>,
     /// What separates the fields of a text file.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub delimiter: Option<Delimiter>,
     /// The decimal mark of numbers written as text.
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub decimal: Option<Decimal>,
     /// A text file's encoding.
-    #[serde(deserialize_with = "text")]
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub encoding: Option<String>,
     /// A workbook's sheet, by name or by position from 1.
-    #[serde(deserialize_with = "text")]
+    #[serde(deserialize_with = "text", skip_serializing_if = "Option::is_none")]
     pub sheet: Option<String>,
     /// The line or row that holds the column names, from 1.
+    #[serde(deserialize_with = "count", skip_serializing_if = "Option::is_none")]
     pub header_row: Option<usize>,
     /// More words or numbers that mean missing.
     #[serde(deserialize_with = "list")]
@@ -118,51 +141,6 @@ pub enum Share {
     Current,
     /// This share, above 0 and at most 1.
     Of(f64),
-}
-
-/// A kind of work, each of which uses some of the [`Settings`].
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Job {
-    /// A whole [`Study`](crate::Study) of a table.
-    Run,
-    /// A study of a simulated cohort, whose model gives the roles.
-    Demo,
-    /// [`decompose`](crate::decompose()).
-    Decompose,
-    /// [`allocate`](crate::allocate()).
-    Allocate,
-    /// [`SavedPolicy::apply`](crate::SavedPolicy::apply).
-    Apply,
-}
-
-impl Job {
-    /// Whether the job uses the setting with this key.
-    pub fn uses(self, key: &str) -> bool {
-        use Job::*;
-        let jobs: &[Job] = match key {
-            "protected" | "x0" | "x1" | "confounders" | "mediators" | "categorical" | "cluster" => {
-                &[Run, Decompose, Allocate]
-            }
-            "treated" | "untreated" => &[Run, Decompose, Allocate],
-            "decision" => &[Run, Allocate],
-            "outcome" => &[Run],
-            "good" | "bad" | "lower-is-better" => &[Run, Decompose],
-            "target" => &[Decompose],
-            "benefit" | "counterfactual-benefit" => &[Allocate],
-            "id" => &[Run, Allocate, Apply],
-            "budget" | "places" | "max-gap" | "strict-gap" | "percentiles" => &[Run, Demo, Allocate, Apply],
-            "remove" | "baseline" | "unfair-mediators" | "learner" | "propensity" => &[Run, Demo],
-            "folds" => &[Run, Demo, Decompose, Allocate],
-            "bootstrap" => &[Run, Demo, Decompose],
-            "seed" => &[Run, Demo, Decompose, Allocate, Apply],
-            "weights" | "delimiter" | "decimal" | "encoding" | "sheet" | "header-row" | "missing" => {
-                &[Run, Decompose, Allocate, Apply]
-            }
-            _ => &[],
-        };
-        jobs.contains(&self)
-    }
 }
 
 pub(crate) fn refuse<T>(problem: impl Into<String>) -> Result<T, Error> {
@@ -207,6 +185,9 @@ impl Settings {
             format!("--folds must be from 2 to {}", Folds::MAX)
         } else if self.bootstrap != Some(0) && !within(self.bootstrap, Bootstrap::MIN, Bootstrap::MAX) {
             format!("--bootstrap must be from {} to {}, or 0 for none", Bootstrap::MIN, Bootstrap::MAX)
+        } else if self.lower_is_better && !(self.good.is_empty() && self.bad.is_empty()) {
+            "--lower-is-better cannot go with --good or --bad, which already say what is better; leave it out"
+                .to_owned()
         } else if self.seed.is_some_and(|seed| i64::try_from(seed).is_err()) {
             format!("--seed must be from 0 to {}", i64::MAX)
         } else if self.confounders.len() + self.mediators.len() > MAX_COVARIATES {
@@ -306,7 +287,9 @@ impl Settings {
                 );
             }
         };
-        budget.share_of(sampling)?;
+        if let Some(places) = self.places.filter(|&places| places > sampling.rows()) {
+            return Err(Error::TooManyPlaces { places, people: sampling.rows() });
+        }
         let allocator = Allocator::new(budget).strict_gap(self.strict_gap).percentiles(self.percentiles);
         Ok(self.max_gap.map_or(allocator, |gap| allocator.max_gap(gap)))
     }

@@ -37,6 +37,14 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
+    /// Refuses a setting that no file could satisfy. Opening a table does so too.
+    pub fn check(&self) -> Result<()> {
+        if self.header_row == Some(0) {
+            return Err(ErrorKind::setting("--header-row", "counts from 1"));
+        }
+        self.encoding.as_deref().map(crate::source::named_encoding).transpose().map(|_| ())
+    }
+
     /// Refuses each setting about the file's form that is given and not `allowed`.
     pub(crate) fn allow_only(&self, allowed: &[&str], format: &str) -> Result<()> {
         let settings = [

@@ -1,4 +1,4 @@
-use super::layout::{Page, column, listed, name, policy_rows, row};
+use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row};
 use super::study::budget;
 use crate::results::{AllocatedPolicies, AllocationResults, ApplyResults, ByGroup, DecompositionResults};
 use crate::words::{Scale, count, percent};
@@ -69,10 +69,7 @@ impl AllocationResults {
         page.table(&rows);
         page.blank();
         let source = column(&self.settings.benefit);
-        page.entry(
-            "Note",
-            &format!("± gives the 95% interval. Gains are per person, and take the column {source} as true."),
-        );
+        page.entry("Note", &format!("{MARGINS} Gains are per person, and take the column {source} as true."));
         page.finish(&self.warnings)
     }
 }

@@ -8,6 +8,7 @@ use crate::words::{Scale, count, percent, printable, shortened};
 
 const WIDTH: usize = 80;
 const NAME: usize = 30;
+pub(super) const MARGINS: &str = "Margins (±) give 95% intervals.";
 
 /// Text built line by line. Everything that enters is made printable.
 #[derive(Default)]
@@ -50,6 +51,7 @@ impl Page {
         let mut codes: Vec<String> = warnings.iter().map(|warning| warning.code.to_string()).collect();
         codes.dedup();
         if !codes.is_empty() {
+            self.blank();
             self.entry("Warnings", &codes.join(", "));
         }
         self.0

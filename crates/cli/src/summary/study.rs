@@ -1,11 +1,13 @@
 use benefair_cohort::{Estimate, Pathway};
 
-use super::layout::{Page, column, listed, name, policy_rows, row, with_margin};
+use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row, with_margin};
 use crate::results::{BudgetSummary, PolicyResults, Results};
 use crate::words::{Scale, count, p_value, percent};
 
 pub(super) fn budget(budget: &BudgetSummary) -> String {
-    let places = budget.places.map_or(String::new(), |places| format!(" ({} places)", count(places)));
+    let places = budget.places.map_or(String::new(), |places| {
+        format!(" ({} {})", count(places), if places == 1 { "place" } else { "places" })
+    });
     let verdict = if budget.scarce { "scarce" } else { "not scarce" };
     format!(
         "{}{places}; {} are estimated to benefit, so it is {verdict}",
@@ -38,7 +40,8 @@ impl Results {
             false => "cf is the same, as nobody who benefits is passed over".to_owned(),
         };
         let cap = Scale::POINTS.plain(self.budget.cap.unwrap_or_default());
-        page.entry("Policies", &format!("bf treats those who benefit most; {cf}; ut aims at a gap of at most {cap} points. ± gives the 95% interval."));
+        let ut = format!("ut aims at a gap of at most {cap} points");
+        page.entry("Policies", &format!("bf treats those who benefit most; {cf}; {ut}. {MARGINS}"));
         if self.budget.scarce && pathway != Pathway::Direct && !settings.mediators.is_empty() {
             let left = with_margin(Scale::POINTS, &self.counterfactual_gap.cf.indirect);
             page.entry(

@@ -98,7 +98,7 @@ impl Coding {
     }
 }
 
-fn named(label: &str) -> Result<&'static Encoding> {
+pub(crate) fn named(label: &str) -> Result<&'static Encoding> {
     let alias = match label.to_ascii_lowercase().as_str() {
         "utf16" => "utf-16",
         "latin-1" => "latin1",

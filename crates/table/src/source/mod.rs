@@ -16,6 +16,7 @@ use std::path::Path;
 
 pub(crate) use columnar::Columnar;
 pub use columnar::Frames;
+pub(crate) use decode::named as named_encoding;
 use file::SharedFile;
 pub use guard::silence_caught_panics;
 use text::Text;

@@ -121,7 +121,7 @@ fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command
     let keys: Vec<_> = keys::all().filter(|(heading, key)| keys::takes(name, heading, key.name)).collect();
     let lists =
         if keys.iter().any(|(_, key)| key.form == Form::Values) { format!("{LISTS}\n\n") } else { String::new() };
-    let study = ["run", "demo", "decompose", "allocate"].contains(&name).then(|| {
+    let study = ["run", "demo", "decompose", "allocate", "apply"].contains(&name).then(|| {
         let help = "A TOML file of settings, with the flags' names as its keys; a flag wins";
         Arg::new("study").long("study").value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
     });
@@ -143,6 +143,8 @@ fn switch(name: &'static str, help: &'static str) -> Arg {
 fn flag(key: &Key) -> Arg {
     let flag = Arg::new(key.name).long(key.name).help(key.help);
     match key.form {
+        // A negative share then gets our own error, which says what a share is.
+        Form::Text("SHARE") => flag.value_name("SHARE").allow_hyphen_values(true),
         Form::Text(placeholder) => flag.value_name(placeholder).allow_negative_numbers(true),
         Form::Choice(choices) => flag.value_name("WHICH").value_parser(PossibleValuesParser::new(choices)),
         Form::Columns => flag.value_name("COLUMNS").action(ArgAction::Append),

@@ -9,6 +9,9 @@ use benefair::table::Outputs;
 
 /// Reads UTF-8, or UTF-16 with a byte-order mark, which is what `>` writes in Windows PowerShell.
 pub(crate) fn read_text(path: &Path, most_bytes: u64) -> Result<String> {
+    if path.is_dir() {
+        bail!("{path:?} is a folder; name the file itself");
+    }
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| file.take(most_bytes + 1).read_to_end(&mut bytes));
     read.map_err(|error| anyhow!("{path:?}: cannot read the file: {error}"))?;
@@ -19,7 +22,8 @@ pub(crate) fn read_text(path: &Path, most_bytes: u64) -> Result<String> {
         );
     }
     match encoding_rs::UTF_8.decode(&bytes) {
-        (text, _, false) => Ok(text.into_owned()),
+        (text, _, false) if text.contains('\n') => Ok(text.into_owned()),
+        (text, _, false) => Ok(text.replace('\r', "\n")),
         _ => bail!("{path:?} is not UTF-8 text; check that it is the right file, and save it as UTF-8"),
     }
 }

@@ -6,6 +6,7 @@ mod console;
 mod files;
 mod invocation;
 mod keys;
+mod study_file;
 
 use std::process::ExitCode;
 

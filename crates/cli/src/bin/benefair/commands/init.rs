@@ -41,13 +41,22 @@ pub(super) fn run(call: &Invocation) -> Result<()> {
     console::print(text)
 }
 
+/// A number to about five digits, which is enough to recognise a column by.
+fn brief(number: f64) -> String {
+    match number.abs() {
+        size if size >= 1e15 || (size > 0.0 && size < 1e-4) => format!("{number:.3e}"),
+        1e4.. => format!("{number:.0}"),
+        _ => format!("{number:.4e}").parse().unwrap_or(number).to_string(),
+    }
+}
+
 fn describe(column: &ColumnSummary) -> String {
     let mut text = column.kind.to_string();
     match (&column.levels, column.range) {
         (levels, Some((low, high)))
             if column.kind == ColumnType::Numbers && levels.as_ref().is_none_or(|levels| levels.len() > 6) =>
         {
-            text += &format!(" from {low} to {high}");
+            text += &format!(" from {} to {}", brief(low), brief(high));
         }
         (Some(levels), _) if !levels.is_empty() => {
             let shown = levels

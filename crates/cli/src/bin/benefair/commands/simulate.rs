@@ -34,7 +34,7 @@ pub(super) fn run(call: &Invocation) -> Result<()> {
     about(path, writer.write(&named).and_then(|()| writer.finish()))?;
     outputs.commit()?;
     drop(spinner);
-    call.console.note(&format!("Wrote {rows} rows to {}", path.display()));
+    call.console.note(&format!("Wrote {rows} {} to {}", if rows == 1 { "row" } else { "rows" }, path.display()));
     Ok(())
 }
 

@@ -4,16 +4,19 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use benefair::table::{Format, Outputs};
-use benefair::{Decisions, Step, Study};
+use benefair::{Decisions, Settings, Step, Study};
 
 use super::{open_data, present};
 use crate::files::{about, read_text, write_text};
 use crate::invocation::Invocation;
+use crate::study_file;
 
 const RESULTS: &str = "results.json";
 const REPORT: &str = "report.html";
 const POLICY: &str = "policy.json";
 const STUDY: &str = "study.toml";
+/// How a study file that Benefair wrote begins.
+const REPEAT: &str = "# Repeat this study with:";
 
 /// The files of one command, which appear together once all are complete.
 struct Folder<'a> {
@@ -70,8 +73,8 @@ impl<'a> Folder<'a> {
 }
 
 pub(super) fn run(call: &Invocation) -> Result<()> {
-    let heading = "# Repeat this study with: benefair run DATA --study study.toml --out DIR\n";
-    study(call, Some(call.path("DATA")), heading, |progress| {
+    let heading = format!("{REPEAT} benefair run DATA --study study.toml --out DIR\n");
+    study(call, Some(call.path("DATA")), &heading, |progress| {
         Study::run(&open_data(call)?, &call.settings, progress).map_err(|error| call.blame(error))
     })
 }
@@ -80,7 +83,9 @@ pub(super) fn demo(call: &Invocation) -> Result<()> {
     let model = call.matches.get_one::<String>("MODEL").map_or("", String::as_str);
     let rows = call.matches.get_one::<u64>("rows").map_or(0, |&rows| rows as usize);
     let heading = format!(
-        "# Repeat this study with:\n#   benefair simulate {model} --rows {rows} --seed {} --out cohort.parquet\n\
+        "{REPEAT} benefair demo {model} --rows {rows} --study study.toml --out DIR\n\
+         # or, without the truth beside the estimates:\n\
+         #   benefair simulate {model} --rows {rows} --seed {} --out cohort.parquet\n\
          #   benefair run cohort.parquet --study study.toml --out DIR\n",
         call.settings.seed.unwrap_or(0)
     );
@@ -98,7 +103,19 @@ fn study(
     let format = call.delivery.format.unwrap_or_default();
     let mut folder = Folder::new(call, data, &[RESULTS, &decisions_name(format), REPORT, POLICY])?;
     // A study may be repeated in place from its own study file, which then must not need to change.
-    let in_place = folder.outputs.check(folder.path(STUDY)).is_err() && call.study.is_some();
+    let keys = |text: &str| text.parse::<toml::Table>().ok();
+    let text_of = |settings: &Settings| {
+        let format = if format == Format::default() { String::new() } else { format!("format = \"{format}\"\n") };
+        Ok::<_, benefair::Error>(format!("{heading}{}{format}", settings.to_toml()?))
+    };
+    let is_input = folder.outputs.check(folder.path(STUDY)).is_err();
+    let own = call.study.filter(|_| is_input).and_then(|path| read_text(path, study_file::MOST_BYTES).ok());
+    let own = own.filter(|text| text.starts_with(REPEAT)).and_then(|text| keys(&text));
+    let given = keys(&text_of(&call.settings)?);
+    // `demo` takes its roles from the model, so only the keys that it was given can be compared.
+    let in_place = own.as_ref().zip(given).is_some_and(|(own, given)| {
+        (data.is_none() || own.len() == given.len()) && given.iter().all(|(key, value)| own.get(key) == Some(value))
+    });
     if !in_place {
         folder.outputs.check(folder.path(STUDY))?;
     }
@@ -107,16 +124,12 @@ fn study(
     let Study { results, decisions, policy, .. } = perform(&|step| spinner.set_message(step.to_string()))?;
     spinner.set_message("Writing the results");
     let json = results.to_json()?;
-    let mut settings = format!("{heading}{}", results.settings.to_toml()?);
-    if format != Format::default() {
-        settings += &format!("format = \"{format}\"\n");
-    }
+    let settings = text_of(&results.settings)?;
     folder.text(RESULTS, &json)?;
     folder.decisions(&decisions)?;
     folder.text(REPORT, &results.to_html())?;
     folder.text(POLICY, &policy.to_json()?)?;
-    let keys = |text: &str| text.parse::<toml::Table>().ok();
-    if !(in_place && read_text(&folder.path(STUDY), 1 << 22).is_ok_and(|old| keys(&old) == keys(&settings))) {
+    if !(in_place && own == keys(&settings)) {
         folder.text(STUDY, &settings)?;
     }
     let wrote = folder.commit()?;
