@@ -97,8 +97,8 @@ fn unequal_chances_are_qualified_if_the_error_of_the_model_could_explain_them() 
         section(&results, "current")
     };
     assert_says(&with(0.4), "at equal estimated benefit, the group female is treated more often");
-    assert_says(&with(0.4), "may come from the model");
-    assert_omits(&with(0.01), "may come from the model");
+    assert_says(&with(0.4), "neither confirmed nor ruled out");
+    assert_omits(&with(0.01), "neither confirmed nor ruled out");
 }
 
 #[test]

@@ -15,7 +15,7 @@ pub(crate) fn count(value: usize) -> String {
 pub(crate) fn percent(share: f64) -> String {
     match share {
         _ if share > 0.0 && share < 0.0005 => "<0.1%".to_owned(),
-        _ if share < 1.0 - 1e-12 && share >= 0.9995 => ">99.9%".to_owned(),
+        _ if (0.9995..1.0 - 1e-12).contains(&share) => ">99.9%".to_owned(),
         _ => format!("{:.1}%", 100.0 * share),
     }
 }

@@ -20,21 +20,26 @@ pub(super) fn policy(report: &Report) -> Markup {
     html! {
         p {
             "The budget covers " (percent(budget.share)) " of people"
-            @if let Some(places) = budget.places { " (" (count(places)) @if places == 1 { " place)" } @else { " places)" } }
-            ", and " @if budget.share_who_benefit == 0.0 { "nobody has" } @else { (percent(budget.share_who_benefit)) " have" }
+            @if let Some(places) = budget.places {
+                " (" (count(places)) @if places == 1 { " place)" } @else { " places)" }
+            }
+            ", and " @if budget.share_who_benefit == 0.0 { "nobody has" }
+            @else { (percent(budget.share_who_benefit)) " have" }
             " a positive estimated benefit. "
             @match bf.thresholds.filter(|_| budget.scarce) {
                 Some(thresholds) => {
                     "So the benefit-fair policy treats from the top down, and stops at a benefit of "
                     (report.benefit.amount(thresholds.x0.benefit)) " in both groups."
                     @if thresholds.x0.probability > 0.0 {
-                        " People at that boundary are drawn by lot, each with a chance of " (percent(thresholds.x0.probability)) "."
+                        " People at that boundary are drawn by lot, each with a chance of "
+                        (percent(thresholds.x0.probability)) "."
                     }
-                    " Against a lottery for the same places, its gain is " (report.gain.in_words(&bf.gains.gain_over_random))
+                    " Against a lottery for the same places, its gain is "
+                    (report.gain.in_words(&bf.gains.gain_over_random))
                     " per person."
                 },
                 None if bf.rates.rate == 0.0 => "So the benefit-fair policy treats nobody.",
-                None => "So the treatment is not scarce, and the benefit-fair policy treats all of them and nobody else.",
+                None => "So the treatment is not scarce, and the benefit-fair policy treats just those people.",
             }
         }
         @match &report.results.curves {
@@ -98,7 +103,9 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
         }
         p {
             @match report.claim(&report.benefit, &results.benefit_gap.total) {
-                Some(side) => { "The group " (report.group(Group::from(side == Side::Above))) " benefits more on average" },
+                Some(side) => {
+                    "The group " (report.group(Group::from(side == Side::Above))) " benefits more on average"
+                },
                 None => "It is unclear whether either group benefits more on average",
             }
             ": the gap in benefit is " (report.benefit.in_words(&results.benefit_gap.total)) "."
@@ -123,7 +130,9 @@ fn counterfactual(report: &Report) -> Markup {
         @match report.pathway() {
             Pathway::Direct => { "as a member of the group " (baseline) ", with all else unchanged" },
             Pathway::Indirect => { "with the " (mediators) " that they would have had in the group " (baseline) },
-            Pathway::Total => { "as a member of the group " (baseline) ", with the " (mediators) " that they would have had there" },
+            Pathway::Total => {
+                "as a member of the group " (baseline) ", with the " (mediators) " that they would have had there"
+            },
         }
         ". People in the group " (baseline) " keep their own benefit."
     }

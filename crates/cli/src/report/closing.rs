@@ -16,7 +16,8 @@ pub(super) fn assumptions(report: &Report) -> Markup {
                     b { "Treatment was assigned at random," } " with the same known chance for everyone."
                 } @else {
                     b { "Nothing unmeasured drove both treatment and outcome." }
-                    " If those who decided knew something that the columns do not show, every benefit and gain may be biased. "
+                    " If those who decided knew something that the columns do not show, every benefit and gain may be \
+                     biased. "
                     a href="#sensitivity" { "Hidden confounding" } " says how much it would take."
                 }
             }
@@ -26,9 +27,9 @@ pub(super) fn assumptions(report: &Report) -> Markup {
             }
             li {
                 b { "The roles are right." }
-                " Confounders and mediators were fixed before the decision, the group does not cause the confounders, and \
-                 nothing unmeasured links the mediators to the decision or the outcome. A mediator that was left out \
-                 counts towards the direct part."
+                " Confounders and mediators were fixed before the decision, the group does not cause the confounders, \
+                 and nothing unmeasured links the mediators to the decision or the outcome. A mediator that was left \
+                 out counts towards the direct part."
             }
             @if !settings.mediators.is_empty() {
                 li {
@@ -44,7 +45,7 @@ pub(super) fn assumptions(report: &Report) -> Markup {
             }
             li { b { "Future people will be like these," } " and the treatment will work as it did." }
         }
-        p { "The policies can use a person’s group in deciding, which the law may restrict. Take advice before putting one to work." }
+        p { "The policies can use a person’s group, which the law may restrict. Take advice before using one." }
     }
 }
 
@@ -54,11 +55,14 @@ pub(super) fn rows(report: &Report) -> Markup {
         p {
             "Of " (count(cohort.rows_read)) " rows read, " (count(cohort.rows_used)) " were used"
             @if let Some(clusters) = cohort.clusters { ", in " (count(clusters)) " clusters" }
-            @if cohort.left_out.is_empty() { ". None was left out." } @else { ". The results say nothing of the others:" }
+            @if cohort.left_out.is_empty() { ". None was left out." }
+            @else { ". The results say nothing of the others:" }
         }
-        @if !cohort.left_out.is_empty() { ul { @for rows in &cohort.left_out { li { (names::text(&rows.to_string())) } } } }
+        @if !cohort.left_out.is_empty() {
+            ul { @for rows in &cohort.left_out { li { (names::text(&rows.to_string())) } } }
+        }
         @if report.settings.weights.is_some() {
-            p { "Shares and estimates are weighted by " (names::role(&report.settings.weights)) "; counts of people are not." }
+            p { "Shares and estimates are weighted by " (names::role(&report.settings.weights)) "; counts are not." }
         }
     }
 }
@@ -76,7 +80,9 @@ fn setting(value: &Value) -> Markup {
     html! {
         @match value {
             Value::String(text) => (names::text(text)),
-            Value::Array(items) => { @for (at, item) in items.iter().enumerate() { @if at > 0 { ", " } (setting(item)) } },
+            Value::Array(items) => {
+                @for (at, item) in items.iter().enumerate() { @if at > 0 { ", " } (setting(item)) }
+            },
             other => (other.to_string()),
         }
     }

@@ -108,10 +108,13 @@ fn gain_against_gap(report: &Report) -> Markup {
     let note = html! {
         "Higher does more good, and further left treats the groups more equally. Upright lines are 95% intervals \
          for the gain. Policies that decide alike lie on top of each other. "
-        @if !report.keeps_current_rate() { "The current decisions treat a different share of people from the policies. " }
+        @if !report.keeps_current_rate() {
+            "The current decisions treat a different share of people from the policies. "
+        }
         @if report.results.curves.is_none() { "Other caps are not shown: " (report.reason("curves")) "." }
         @else if curve.len() > 1 && !report.settings.strict_gap {
-            "The curve is drawn at each cap, which the policy exceeds if the group behind runs out of people who benefit."
+            "The curve is drawn at each cap, which the policy exceeds if the group behind runs out of people who \
+             benefit."
         }
     };
     let rows = Policy::ALL.into_iter().zip(&points);

@@ -59,8 +59,10 @@ pub(super) fn decisions(report: &Report) -> Markup {
     html! {
         (gap_figure(report, Policy::Current, "The current gap in treatment, by pathway"))
         p {
-            "A person’s " dfn { "benefit" } " is how much treatment is expected to improve their outcome. Decisions are "
-            dfn { "benefit fair" } " if people with the same benefit have the same chance of treatment in either group. "
+            "A person’s " dfn { "benefit" }
+            " is how much treatment is expected to improve their outcome. Decisions are "
+            dfn { "benefit fair" }
+            " if people with the same benefit have the same chance of treatment in either group. "
             @if let Some(p) = audit.p_value {
                 "Testing the current decisions against the estimated benefit gives " (p_value(p)) ": "
                 (fairness_verdict(report, Policy::Current)) ". " (allowing_for_error(report))
@@ -97,7 +99,8 @@ pub(super) fn fairness_verdict(report: &Report, policy: Policy) -> Markup {
             None => (report.reason(&policy.field("benefit_fairness.p_value"))),
             Some(_) if report.is_too_small() => "too few people to conclude from",
             Some((p, statistic)) if p < 0.05 => {
-                "at equal estimated benefit, the group " (report.group(Group::from(statistic > 0.0))) " is treated more often"
+                "at equal estimated benefit, the group " (report.group(Group::from(statistic > 0.0)))
+                " is treated more often"
             },
             Some(_) => "no evidence of unequal chances at equal estimated benefit",
         }
@@ -110,9 +113,9 @@ fn allowing_for_error(report: &Report) -> Markup {
     let rejects = audit.p_value.is_some_and(|p| p < 0.05);
     html! {
         @if let Some(p) = audit.p_value_for_true_benefit.filter(|_| !report.is_too_small()) {
-            "A second test, which allows for error in that estimate, gives " (p_value(p))
+            "A less sensitive test, which allows for error in that estimate, gives " (p_value(p))
             @match (rejects, p < 0.05) {
-                (true, false) => ", so the difference may come from the model and not from the decisions.",
+                (true, false) => ", so a difference at equal true benefit is neither confirmed nor ruled out.",
                 (false, true) => ", which points to unequal chances at equal true benefit.",
                 _ => " and agrees.",
             }
@@ -134,7 +137,9 @@ fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
         "Under benefit fairness the groups’ rates would be close. They are shown without intervals, and are unsteady \
          where a tenth holds few of a group."
         @if bins.len() == 1 { " The model gives everyone the same benefit, so each group has one point." }
-        @else if bins.len() < 10 { " People with the same estimated benefit stay together, so there are fewer than ten points." }
+        @else if bins.len() < 10 {
+            " People with the same estimated benefit stay together, so there are fewer than ten points."
+        }
         @if bins.iter().any(|bin| bin.rate_x0.is_none() || bin.rate_x1.is_none()) {
             " Some points are missing: " (report.reason(&Policy::Current.field("benefit_fairness.bins"))) "."
         }

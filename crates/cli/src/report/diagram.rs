@@ -107,7 +107,9 @@ pub(super) fn draw(settings: &Settings) -> Markup {
                 @for (from, to, class, two_way) in arrows {
                     @if let (Some(from), Some(to)) = (from, to) { (arrow(from, to, class, two_way)) }
                 }
-                @for node in [&confounders, &group, &decision, &mediators, &outcome].into_iter().flatten() { (node.draw()) }
+                @for node in [&confounders, &group, &decision, &mediators, &outcome].into_iter().flatten() {
+                    (node.draw())
+                }
                 text.route x="168" y="152" { "direct" }
                 @if mediators.is_some() { text.route x="34" y="218" { "indirect" } }
                 @if confounders.is_some() { text.route x="62" y="106" { "spurious" } }

@@ -23,7 +23,9 @@ pub(super) fn section(report: &Report) -> Markup {
         h3 { "The causally fair and utilitarian policies" }
         (likeness(report))
         @for policy in [Policy::Cf, Policy::Ut] {
-            @if report.is_as_bf(policy) { p { "The " (policy.name().to_lowercase()) " policy decides just as the benefit-fair one does." } }
+            @if report.is_as_bf(policy) {
+                p { "The " (policy.name().to_lowercase()) " policy decides just as the benefit-fair one does." }
+            }
             @else { (rules::of(report, policy)) }
         }
         h3 { "Who is helped, and principal fairness" }
@@ -48,12 +50,14 @@ fn counterfactual_check(report: &Report) -> Markup {
     html! {
         p {
             @if pathway.moves_mediators() {
-                "This check splits the gaps again after giving everyone the mediators that they would have had in the group "
+                "This check splits the gaps again after giving everyone the mediators that they would have had in the \
+                 group "
                 (report.group(report.baseline())) ". "
             }
             "The parts marked as removed should be near zero. "
             @if !report.results.budget.scarce {
-                "But the treatment is not scarce, so the policy removed nothing, and the last column is its ordinary gap."
+                "But the treatment is not scarce, so the policy removed nothing, and the last column is its ordinary \
+                 gap."
             } @else if report.is_too_small() { "There are too few people to say whether they are." }
             @else if !remains { "In the policy’s decisions, what is left of them cannot be told from zero." }
             @else if !report.settings.unfair_mediators.is_empty() {
@@ -79,9 +83,11 @@ fn pathways(report: &Report) -> Markup {
     });
     let treated = |group| html! { (report.group(group)) " treated" };
     let note = html! {
-        "Which pathway is unfair is a judgement that the data cannot make. Gains are over treating nobody; they and the \
-         prices are per person, in " (report.gain.name) "."
-        @if pathways.len() < Pathway::ALL.len() { " The other choices are not shown: " (report.reason("pathways.indirect")) "." }
+        "Which pathway is unfair is a judgement that the data cannot make. Gains are over treating nobody; they and \
+         the prices are per person, in " (report.gain.name) "."
+        @if pathways.len() < Pathway::ALL.len() {
+            " The other choices are not shown: " (report.reason("pathways.indirect")) "."
+        }
     };
     let head = cells!["Removed", treated(X0), treated(X1), "Gain", "Price of fairness"];
     titled_table("The causally fair policy under each choice of pathway", table(head, rows), note)
@@ -95,8 +101,8 @@ fn tests(report: &Report) -> Markup {
     let note = html! {
         "The test speaks of the estimated benefit, not the true one"
         @if report.results.budget.scarce { ", and for " code { "cf" } " of the estimated counterfactual benefit" }
-        ". Policies with one threshold pass by construction. The utilitarian policy may set one for each group, and then \
-         gives up benefit fairness to narrow the gap."
+        ". Policies with one threshold pass by construction. The utilitarian policy may set one for each group, and \
+         then gives up benefit fairness to narrow the gap."
     };
     let head = cells!["Policy", "Test", html! { .prose { "Reading" } }];
     titled_table("Do equal benefits get equal chances?", table(head, rows), note)
@@ -110,7 +116,9 @@ fn likeness(report: &Report) -> Markup {
                 None => { "Their choices cannot be compared: " (report.reason("cf_ut_overlap")) ". " },
             }
             @match report.results.crossing_share {
-                Some(share) => { "Removing the pathway reverses the order of " (percent(share)) " of pairs of people within a group." },
+                Some(share) => {
+                    "Removing the pathway reverses the order of " (percent(share)) " of pairs of people within a group."
+                },
                 None => { "Their rankings cannot be compared: " (report.reason("crossing_share")) "." },
             }
         }

@@ -23,8 +23,8 @@ pub(super) fn section(report: &Report) -> Markup {
                 p { (current_gap(report)) " " (pathways(report)) }
                 (policies(report))
                 p.note {
-                    "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is always \
-                     better. A gap is " (report.group(X1)) " minus " (report.group(X0)) "."
+                    "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is \
+                     always better. A gap is " (report.group(X1)) " minus " (report.group(X0)) "."
                 }
             }
         }
@@ -50,7 +50,8 @@ fn variation(report: &Report) -> Markup {
     let test = &report.results.heterogeneity;
     html! {
         @if test.is_found() {
-            strong { "The benefit varies between people" } " (" (p_value(test.p_value)) "), so it matters who is treated."
+            strong { "The benefit varies between people" } " (" (p_value(test.p_value))
+            "), so it matters who is treated."
         } @else {
             strong { "There is no evidence that the benefit varies" } " (" (p_value(test.p_value))
             "), so a ranking by benefit may be no better than a lottery."
@@ -123,7 +124,8 @@ fn policies(report: &Report) -> Markup {
         p {
             strong {
                 @if same_rate { "At the current rate of treatment, " }
-                @else if bf.rates.rate < rate_now { "With fewer people treated, " } @else { "With more people treated, " }
+                @else if bf.rates.rate < rate_now { "With fewer people treated, " }
+                @else { "With more people treated, " }
                 @match better.len() {
                     0 if sides == [Some(Side::Below); 3] => "each policy would do worse",
                     0 => "no policy is shown to do better",
@@ -135,15 +137,19 @@ fn policies(report: &Report) -> Markup {
             }
             " "
             @if all_alike && bf.rates.rate == 0.0 {
-                "Nobody is estimated to benefit, so all three policies treat nobody. Against the current decisions, they gain "
+                "Nobody is estimated to benefit, so all three policies treat nobody. Against the current decisions, \
+                 they gain "
                 (report.gain.in_words(&bf.gains.gain_over_current)) " per person."
             } @else {
                 @if !same_rate {
-                    "Treating by benefit would reach " (percent(bf.rates.rate)) " of people, against " (percent(rate_now))
+                    "Treating by benefit would reach " (percent(bf.rates.rate)) " of people, against "
+                    (percent(rate_now))
                     " now, so the comparison reflects how many are treated as well as who. "
                 }
                 @if all_alike {
-                    @if !budget.scarce { "The budget covers everyone who is estimated to benefit, so all three treat those people. " }
+                    @if !budget.scarce {
+                        "The budget covers everyone who is estimated to benefit, so all three treat those people. "
+                    }
                     "Against the current decisions, each " (gain_and_gap(report, Policy::Bf))
                 } @else { "Gains are over those decisions, and averaged over everyone, treated or not:" }
             }
@@ -166,7 +172,8 @@ pub(super) fn aim(report: &Report, policy: Policy) -> Markup {
             Policy::Cf if !report.results.budget.scarce => "does the same, as nobody who benefits is passed over",
             Policy::Cf => { "does so with " (names::pathway(report.pathway())) " removed" },
             Policy::Ut => {
-                "seeks the most good with a gap of at most " (report.points.amount(report.results.budget.cap.unwrap_or(0.0)))
+                "seeks the most good with a gap of at most "
+                (report.points.amount(report.results.budget.cap.unwrap_or(0.0)))
                 @if report.results.warns(WarningCode::GapAboveCap) { ", but misses that cap" }
             },
         }

@@ -68,11 +68,14 @@ fn header(report: &Report) -> Markup {
         header {
             p.kicker {
                 "Benefair report"
-                @if let Some(truth) = &results.truth { " · simulated data, from the model " (names::value(&truth.model)) }
+                @if let Some(truth) = &results.truth {
+                    " · simulated data, from the model " (names::value(&truth.model))
+                }
             }
             h1 { "Who should be treated, and is that fair?" }
             p.standfirst {
-                "A study of " (count(results.cohort.rows_used)) " people, comparing the groups " (report.group(X0)) " and "
+                "A study of " (count(results.cohort.rows_used)) " people, comparing the groups " (report.group(X0))
+                " and "
                 (report.group(X1)) ". Treatment means that " (names::role(&settings.decision)) " is "
                 (names::values(&settings.treated)) ", and the outcome is " (names::role(&settings.outcome)) "."
             }

@@ -47,7 +47,9 @@ fn overlap(overlap: &Overlap) -> Markup {
         .draw("Estimated chance of treatment under the current decisions (%)", "Share of the treated or untreated (%)");
     let note = html! {
         "A benefit can be learned only where both treated and untreated people are found. "
-        @if overlap.share_extrapolated > 0.0 { "It is extrapolated for " (percent(overlap.share_extrapolated)) " of people. " }
+        @if overlap.share_extrapolated > 0.0 {
+            "It is extrapolated for " (percent(overlap.share_extrapolated)) " of people. "
+        }
         @if overlap.share_clipped > 0.0 {
             "For " (percent(overlap.share_clipped)) " the chance lay outside " (percent(overlap.clip_low)) " to "
             (percent(overlap.clip_high)) ", and was moved to that limit. "
@@ -81,8 +83,8 @@ fn sensitivity(report: &Report) -> Markup {
     });
     let head = cells!["Result", "To bring the estimate to zero", "To bring its interval to zero"];
     let note = html! {
-        "The share of the unexplained variation, in both the outcome and who was treated, that an unmeasured factor would \
-         have to account for. The smaller it is, the more fragile the result. Gains are over treating nobody."
+        "The share of the unexplained variation, in both the outcome and who was treated, that an unmeasured factor \
+         would have to account for. The smaller it is, the more fragile the result. Gains are over treating nobody."
         @if report.settings.propensity.is_some() { " If treatment was assigned at random, there is no such factor." }
     };
     titled_table("How strong a hidden factor would have to be", table(head, [average].into_iter().chain(gains)), note)
@@ -129,7 +131,8 @@ fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
         compare(name.render(), &report.benefit, main, resampled, field);
     }
     let note = html! {
-        (report.mixed_units()) " There were " (count(bootstrap.replicates)) " replicates. " (names::text(&bootstrap.method))
+        (report.mixed_units()) " There were " (count(bootstrap.replicates)) " replicates. "
+        (names::text(&bootstrap.method))
     };
     let head = cells!["Gap", "As given above", "By bootstrap"];
     html! {

@@ -23,9 +23,9 @@ pub(super) fn section(report: &Report, truth: &Truth) -> Markup {
             p {
                 "An oracle would know who is " dfn { "safe" } " with or without treatment, who is " dfn { "doomed" }
                 " either way, and who is " dfn { "helped" } ". " dfn { "Principal fairness" }
-                " asks that people of one type have the same chance in either group. A decision-maker cannot see types, \
-                 only the chance of being helped. Where one group’s helped people mostly look unlikely to be helped, \
-                 one threshold for all passes over more of them."
+                " asks that people of one type have the same chance in either group. A decision-maker cannot see \
+                 types, only the chance of being helped. Where one group’s helped people mostly look unlikely to be \
+                 helped, one threshold for all passes over more of them."
             }
             @if let Some(map) = &truth.type_map { (views(report, map)) }
             (among_helped(report, rates, truth.type_map.as_ref()))
@@ -59,7 +59,8 @@ fn comparison(report: &Report, truth: &Truth) -> Markup {
     }));
     let note = html! {
         (report.mixed_units()) " About one interval in \
-         twenty should miss. A person’s fitted benefit is typically off by " (report.benefit.amount(truth.benefit_error))
+         twenty should miss. A person’s fitted benefit is typically off by "
+        (report.benefit.amount(truth.benefit_error))
         " (root mean square)."
     };
     titled_table(

@@ -69,7 +69,7 @@ impl Axis {
     }
 
     pub(super) fn title(&self, title: &Markup) -> Markup {
-        html! { (title) @if self.exponent != 0 { ", × 10" sup { (typeset(&self.exponent.to_string())) } } }
+        html! { (title) @if self.exponent != 0 { ", ×\u{a0}10" sup { (typeset(&self.exponent.to_string())) } } }
     }
 
     /// The grid lines of a horizontal axis.

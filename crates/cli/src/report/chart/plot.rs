@@ -28,7 +28,8 @@ impl Plot {
             Vec::from_iter(points.into_iter().map(|point| self.place(point)).map(|(x, y)| format!("{x:.2},{y:.2}")));
         self.marks.push(html! {
             svg viewBox="0 0 100 100" preserveAspectRatio="none" {
-                polyline class=(class) fill-opacity=[opacity.map(|opacity| format!("{opacity:.2}"))] points=(points.join(" ")) {}
+                polyline class=(class) fill-opacity=[opacity.map(|opacity| format!("{opacity:.2}"))]
+                    points=(points.join(" ")) {}
             }
         });
     }
