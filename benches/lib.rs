@@ -1,1 +1,21 @@
-//! benches
+//! What the benchmarks share.
+
+mod coverage;
+
+use benefair::cohort::{Group, Seed};
+pub use coverage::{Calibration, Count, WORLDS, calibrate};
+use rand::RngExt;
+
+/// Any error ends a benchmark.
+pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
+
+/// Groups and benefits for a pool in which x1 is ahead and most people benefit. With ties there are about 20 values.
+pub fn random_benefits(people: usize, ties: bool, seed: u64) -> (Vec<Group>, Vec<f64>) {
+    let mut rng = Seed::new(seed).stream("benefits", 0);
+    let person = |_| {
+        let group = Group::from(rng.random::<bool>());
+        let benefit = rng.random::<f64>() + rng.random::<f64>() + 0.2 * group.indicator() - 0.5;
+        (group, if ties { (benefit * 10.0).round() } else { benefit })
+    };
+    (0..people).map(person).unzip()
+}

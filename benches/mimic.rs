@@ -4,8 +4,6 @@
 //!
 //! Tables generated in FOLDER are kept and used again. CPU time and peak memory need Linux.
 
-#![allow(clippy::print_stdout, reason = "a benchmark reports its figures")]
-
 use std::error::Error;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};

@@ -2,8 +2,6 @@
 //!
 //! `cargo run --release -p benefair-examples --example mimic -- FOLDER`
 
-#![allow(clippy::print_stdout, clippy::print_stderr, reason = "an example shows its results")]
-
 use std::process::ExitCode;
 
 use benefair_mimic::{Options, VentilationCohort, build};

@@ -2,8 +2,6 @@
 //!
 //! Run with `cargo run --release --example scm`.
 
-#![allow(clippy::print_stdout, reason = "an example shows its results")]
-
 use benefair_cohort::{Group, Sampling, Seed};
 use benefair_scm::{MediatorModel, Model, World};
 

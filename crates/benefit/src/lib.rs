@@ -33,6 +33,11 @@ mod scores;
 mod sensitivity;
 mod stack;
 
+/// The types that this crate takes and gives, so that it can be a program's only dependency.
+pub use benefair_cohort as cohort;
+/// The base learners.
+pub use benefair_learn as learn;
+
 pub use canonical::{Bounds, Types};
 pub use error::Error;
 pub use estimator::{Benefits, Estimator};

@@ -13,6 +13,8 @@ use crate::{Decided, Error, Job, Settings, Share, Step, Study};
 
 /// The true means and gaps are taken over this many further units.
 const POPULATION: usize = 1_000_000;
+/// A gap in a 0/1 decision is noisier, and its truth must be much finer than a study's interval.
+const POPULATION_FOR_DECISIONS: usize = 5_000_000;
 
 impl Study {
     /// Simulates `rows` people from a [built-in](Model::BUILT_IN) model and studies them.
@@ -46,7 +48,8 @@ impl Study {
 }
 
 fn truth(name: &str, model: &Model, units: &Units, study: &Study, decision: &str) -> Result<Truth, Error> {
-    let population = model.units(POPULATION, Seed::default().child("population", 0))?;
+    let seed = Seed::default().child("population", 0);
+    let population = model.units(POPULATION, seed)?;
     let (oracle, everyone) = (units.oracle()?, population.oracle()?);
     let (benefits, people, sampling) = (oracle.benefit()?, units.people()?, Sampling::uniform(units.count()));
     let current = units.values(decision, &World::factual())?;
@@ -68,7 +71,7 @@ fn truth(name: &str, model: &Model, units: &Units, study: &Study, decision: &str
     Ok(Truth {
         model: name.to_owned(),
         average_benefit: everyone.average_benefit()?,
-        decision_gap: everyone.gap(decision)?,
+        decision_gap: model.units(POPULATION_FOR_DECISIONS, seed)?.oracle()?.gap(decision)?,
         benefit_gap: everyone.benefit_gap()?,
         benefit_error: sampling.mean(|row| (decisions.benefit[row] - benefits[row]).powi(2)).sqrt(),
         gains: chances.map(|chances| sampling.mean(|row| chances[row] * benefits[row])),

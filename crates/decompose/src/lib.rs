@@ -23,6 +23,9 @@ mod decomposer;
 mod decomposition;
 mod error;
 
+/// The types that this crate takes and gives, so that it can be a program's only dependency.
+pub use benefair_cohort as cohort;
+
 pub use decomposer::Decomposer;
 pub use decomposition::{Decomposition, Transport};
 pub use error::Error;

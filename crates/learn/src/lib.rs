@@ -36,6 +36,9 @@ mod single_index;
 mod task;
 mod tree;
 
+/// The types that this crate takes and gives, so that it can be a program's only dependency.
+pub use benefair_cohort as cohort;
+
 pub use blend::Losses;
 pub use boosting::Boosting;
 pub use cross_fit::CrossFit;

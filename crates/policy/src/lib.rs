@@ -38,6 +38,9 @@ mod queue;
 mod thresholds;
 mod value;
 
+/// The types that this crate takes and gives, so that it can be a program's only dependency.
+pub use benefair_cohort as cohort;
+
 pub use allocate::{Allocation, Allocator, Assignment, OutOfFold};
 pub use audit::{Audit, AuditBin};
 pub use budget::Budget;

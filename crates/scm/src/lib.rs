@@ -35,6 +35,9 @@ mod roles;
 mod units;
 mod world;
 
+/// The types that this crate takes and gives, so that it can be a program's only dependency.
+pub use benefair_cohort as cohort;
+
 pub use builder::Builder;
 pub use error::{Error, Place};
 pub use mediators::{Copies, MediatorModel};

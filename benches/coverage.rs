@@ -1,0 +1,201 @@
+//! Counts how often a study's 95% intervals hold the truth, and how often its tests reject.
+
+use benefair::cohort::{Estimate, Gap, Pathway, Sampling, Seed};
+use benefair::policy::{Audit, Gains, Pool};
+use benefair::scm::{Model, Units, World};
+use benefair::table::Table;
+use benefair::table::polars::prelude::{Column, DataFrame};
+use benefair::{Settings, Share, Study};
+use rayon::prelude::*;
+
+use crate::Result;
+
+/// The built-in models, each with its budget and the pathway removed.
+pub const WORLDS: [(&str, f64, Pathway); 3] =
+    [("surgery", 0.5, Pathway::Total), ("icu", 0.15, Pathway::Total), ("flat", 0.3, Pathway::Direct)];
+
+/// How often something happened, out of the cohorts in which it could be judged.
+#[derive(Debug, Clone)]
+pub struct Count {
+    /// What is counted.
+    pub name: String,
+    /// The cohorts in which it happened.
+    pub hits: usize,
+    /// The cohorts judged.
+    pub trials: usize,
+}
+
+impl Count {
+    /// The share of hits, if there were any trials.
+    pub fn share(&self) -> Option<f64> {
+        (self.trials > 0).then(|| self.hits as f64 / self.trials as f64)
+    }
+}
+
+/// The counts for one model.
+#[derive(Debug, Clone)]
+pub struct Calibration {
+    /// For each interval, how often it held the truth.
+    pub coverage: Vec<Count>,
+    /// For each test, how often it rejected at 5%.
+    pub rejections: Vec<Count>,
+}
+
+/// A known world, and a large sample of it on which saved policies are valued.
+struct Truth {
+    model: Model,
+    settings: Settings,
+    average_benefit: f64,
+    decision_gap: Gap<f64>,
+    benefit_gap: Gap<f64>,
+    current_rate: f64,
+    current_gain: f64,
+    population: Table,
+    benefits: Vec<f64>,
+}
+
+type Outcomes = Vec<(String, Option<bool>)>;
+
+fn frame(units: &Units) -> Result<DataFrame> {
+    let columns = units.columns()?.iter().map(|column| Column::new(column.name().into(), column.values())).collect();
+    Ok(DataFrame::new(units.count(), columns)?)
+}
+
+fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
+    let count = values.len() as f64;
+    values.sum::<f64>() / count
+}
+
+impl Truth {
+    fn new((name, budget, pathway): (&str, f64, Pathway), rows: usize) -> Result<Truth> {
+        let model = Model::built_in(name)?;
+        let roles = model.roles().ok_or("the model has no roles")?.clone();
+        let mut settings = Settings::default();
+        (settings.protected, settings.decision, settings.outcome) =
+            (Some(roles.protected), Some(roles.decision), Some(roles.outcome));
+        (settings.confounders, settings.mediators) = (roles.confounders, roles.mediators);
+        (settings.budget, settings.remove, settings.bootstrap) = (Some(Share::Of(budget)), Some(pathway), Some(0));
+
+        let everyone = model.units(4_000_000, Seed::new(0).child("everyone", 0))?;
+        let (oracle, decisions) = (everyone.oracle()?, everyone.values("d", &World::factual())?);
+        let population = model.units(10 * rows, Seed::new(0).child("population", 0))?;
+        Ok(Truth {
+            average_benefit: mean(oracle.benefit()?.into_iter()),
+            decision_gap: oracle.gap("d")?,
+            benefit_gap: oracle.benefit_gap()?,
+            current_rate: mean(decisions.iter().copied()),
+            current_gain: mean(oracle.benefit()?.iter().zip(&decisions).map(|(benefit, treated)| benefit * treated)),
+            benefits: population.oracle()?.benefit()?,
+            population: Table::from_frame(&frame(&population)?, &settings.read_options())?,
+            model,
+            settings,
+        })
+    }
+
+    /// The rate of each saved policy in the population, and its true gain over a lottery.
+    fn values(&self, study: &Study) -> Result<[(f64, f64); 3]> {
+        let mut chances = [const { Vec::new() }; 3];
+        study.policy.apply(&self.population, &Settings::default(), |batch| {
+            for (all, decided) in chances.iter_mut().zip([Some(&batch.bf), batch.cf.as_ref(), batch.ut.as_ref()]) {
+                all.extend(decided.iter().flat_map(|decided| decided.probability.iter().copied()));
+            }
+            Ok(())
+        })?;
+        let average = mean(self.benefits.iter().copied());
+        let over_lottery = |chances: &[f64]| {
+            mean(chances.iter().zip(&self.benefits).map(|(chance, benefit)| chance * (benefit - average)))
+        };
+        Ok(chances.map(|chances| (mean(chances.iter().copied()), over_lottery(&chances))))
+    }
+
+    fn trial(&self, rows: usize, seed: u64) -> Result<[Outcomes; 2]> {
+        let units = self.model.units(rows, Seed::new(seed))?;
+        let mut settings = self.settings.clone();
+        settings.seed = Some(seed);
+        let study = benefair::run(&frame(&units)?, &settings)?;
+        let results = &study.results;
+
+        let mut coverage = Outcomes::new();
+        let mut judge = |name: String, estimate: &Estimate, truth: f64| {
+            let zero_by_construction = estimate.std_error < 1e-12 && truth.abs() < 1e-12;
+            coverage.push((name, (!zero_by_construction).then(|| estimate.covers(truth))));
+        };
+        judge("average benefit".to_owned(), &results.average_benefit, self.average_benefit);
+        let gaps = [
+            ("decision", &results.policies.current.gap, &self.decision_gap),
+            ("benefit", &results.benefit_gap, &self.benefit_gap),
+        ];
+        for (target, estimates, truths) in gaps {
+            for ((effect, estimate), (_, &truth)) in estimates.parts().into_iter().zip(truths.parts()) {
+                judge(format!("{target} gap, {effect}"), estimate, truth);
+            }
+        }
+        let [bf, cf, ut] =
+            self.values(&study)?.map(|(rate, over_lottery)| (rate, over_lottery + rate * self.average_benefit));
+        for ((name, policy), (rate, truth)) in
+            results.policies.parts().into_iter().zip([(self.current_rate, self.current_gain), bf, cf, ut])
+        {
+            let Gains { gain, gain_over_current, gain_over_random, .. } = &policy.gains;
+            judge(format!("`{name}` gain"), gain, truth);
+            judge(format!("`{name}` gain over current"), gain_over_current, truth - self.current_gain);
+            judge(format!("`{name}` gain over a lottery"), gain_over_random, truth - rate * self.average_benefit);
+        }
+        judge("price of fairness, `cf`".to_owned(), &results.price_of_fairness.cf, bf.1 - cf.1);
+        judge("price of fairness, `ut`".to_owned(), &results.price_of_fairness.ut, bf.1 - ut.1);
+
+        let (people, benefits) = (units.people()?, units.oracle()?.benefit()?);
+        let pool = Pool::new(people.groups(), &benefits, &Sampling::uniform(rows))?;
+        let rejects = |audit: &Audit| audit.p_value.map(|p| p < 0.05);
+        let rejections = [
+            ("heterogeneity", Some(results.heterogeneity.is_found())),
+            (
+                "fairness of the current decisions, on the true benefit",
+                rejects(&Audit::new(&pool, &units.values("d", &World::factual())?)?),
+            ),
+            (
+                "fairness of the current decisions, on the fitted benefit",
+                rejects(&results.policies.current.benefit_fairness),
+            ),
+            (
+                "the same, allowing for the fitted benefit's error",
+                results.policies.current.benefit_fairness.p_value_for_true_benefit.map(|p| p < 0.05),
+            ),
+            ("fairness of `bf`", rejects(&results.policies.bf.benefit_fairness)),
+        ];
+        Ok([coverage, rejections.map(|(name, outcome)| (name.to_owned(), outcome)).to_vec()])
+    }
+}
+
+/// Studies one cohort of `rows` people for each seed.
+pub fn calibrate(world: (&str, f64, Pathway), rows: usize, seeds: std::ops::Range<u64>) -> Result<Calibration> {
+    let truth = Truth::new(world, rows)?;
+    let trials = seeds.into_par_iter().map(|seed| truth.trial(rows, seed)).collect::<Result<Vec<_>>>()?;
+    let [coverage, rejections] = [0, 1].map(|kind| {
+        let count = |(at, (name, _)): (usize, &(String, _))| {
+            let judged = || trials.iter().filter_map(|trial| trial[kind][at].1);
+            Count { name: name.clone(), hits: judged().filter(|&hit| hit).count(), trials: judged().count() }
+        };
+        trials.iter().take(1).flat_map(|first| first[kind].iter().enumerate()).map(count).collect()
+    });
+    Ok(Calibration { coverage, rejections })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// One cohort's intervals move together, so the bounds are those of about 150 independent trials.
+    #[test]
+    fn intervals_hold_the_truth_about_95_times_in_100() -> Result<()> {
+        let (mut hits, mut trials) = (0, 0);
+        for world in WORLDS {
+            for count in calibrate(world, 2_000, 1..21)?.coverage {
+                assert!(count.trials - count.hits <= 6, "{}: {count:?}", world.0);
+                (hits, trials) = (hits + count.hits, trials + count.trials);
+            }
+        }
+        let share = hits as f64 / trials as f64;
+        assert!(trials > 1_000 && (0.90..0.99).contains(&share), "{hits} of {trials}");
+        Ok(())
+    }
+}
