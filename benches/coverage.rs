@@ -14,6 +14,9 @@ use crate::Result;
 pub const WORLDS: [(&str, f64, Pathway); 3] =
     [("surgery", 0.5, Pathway::Total), ("icu", 0.15, Pathway::Total), ("flat", 0.3, Pathway::Direct)];
 
+/// A lottery truly gains nothing over a lottery, and its interval says so, up to this much rounding.
+const ROUNDING: f64 = 1e-12;
+
 /// How often something happened, out of the cohorts in which it could be judged.
 #[derive(Debug, Clone)]
 pub struct Count {
@@ -117,8 +120,11 @@ impl Truth {
 
         let mut coverage = Outcomes::new();
         let mut judge = |name: String, estimate: &Estimate, truth: f64| {
-            let zero_by_construction = estimate.std_error < 1e-12 && truth.abs() < 1e-12;
-            coverage.push((name, (!zero_by_construction).then(|| estimate.covers(truth))));
+            // No confounders leave no spurious effect, and the current decisions gain nothing over themselves.
+            let zero_by_construction = name == "`current` gain over current"
+                || (name.ends_with("spurious") && settings.confounders.is_empty());
+            let holds = estimate.low - ROUNDING <= truth && truth <= estimate.high + ROUNDING;
+            coverage.push((name, (!zero_by_construction).then_some(holds)));
         };
         judge("average benefit".to_owned(), &results.average_benefit, self.average_benefit);
         let gaps = [

@@ -18,16 +18,19 @@ impl Group {
     pub const BOTH: [Group; 2] = [Group::X0, Group::X1];
 
     /// The group that this one is not.
+    #[inline]
     pub fn other(self) -> Group {
         Group::from(self == Group::X0)
     }
 
     /// 0 for `X0` and 1 for `X1`.
+    #[inline]
     pub fn index(self) -> usize {
         self as usize
     }
 
     /// 0.0 for `X0` and 1.0 for `X1`.
+    #[inline]
     pub fn indicator(self) -> f64 {
         f64::from(self as u8)
     }

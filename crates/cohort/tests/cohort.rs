@@ -77,8 +77,7 @@ fn a_cohort_that_cannot_support_a_study_is_refused() {
         Cohort::new(people, (0..rows).map(treated).collect(), (0..rows).map(outcome).collect(), Sampling::uniform(rows))
             .map(|_| ())
     };
-    let (odd, third, rising): (fn(usize) -> bool, fn(usize) -> bool, fn(usize) -> f64) =
-        (|row| row % 2 == 1, |row| row % 3 == 0, |row| row as f64);
+    let (odd, third, rising) = (|row| row % 2 == 1, |row| row % 3 == 0, |row| row as f64);
     assert_eq!(cohort(60, odd, third, rising), Ok(()));
     assert_eq!(cohort(12, odd, third, rising), Err(Error::TooFewRows { found: 12, needed: 40 }));
     assert_eq!(cohort(60, |_| false, third, rising), Err(Error::EmptyGroup(Group::X1)));

@@ -22,37 +22,33 @@ pub enum Transport<'a> {
     },
 }
 
-/// A weighted mean over x0 plus a weighted mean over x1, where a group may have no term.
-#[derive(Debug, Clone)]
-struct Mean {
-    /// For each row: its value, and its weight within its group's term.
-    rows: Vec<(f64, f64)>,
-}
+/// One row's part in a mean: its weight times its value, and its weight.
+/// Each mean is a weighted mean over x0 plus one over x1, and a group with no weight adds nothing.
+type Part = [f64; 2];
 
 /// A decomposed gap, which can give its intervals in two ways.
 #[derive(Debug, Clone)]
 pub struct Decomposition {
     groups: Vec<Group>,
     sampling: Sampling,
-    /// A, B, C and E.
-    means: [Mean; 4],
+    /// Each row's parts in A, B, C and E.
+    rows: Vec<[Part; 4]>,
 }
 
 /// Each effect as one of the four means less another.
 const EFFECTS: [(usize, usize); 4] = [(3, 0), (1, 0), (2, 1), (3, 2)];
 
-impl Mean {
-    /// For each group: the term's value and its total weight.
-    fn terms(&self, groups: &[Group], weight: impl Fn(usize) -> f64) -> [(f64, f64); 2] {
-        let (mut sums, mut totals) = ([0.0; 2], [0.0; 2]);
-        for (row, (&(value, own), group)) in self.rows.iter().zip(groups).enumerate() {
-            let weight = own * weight(row);
-            for (at, member) in [1.0 - group.indicator(), group.indicator()].into_iter().enumerate() {
-                sums[at] += member * weight * value;
-                totals[at] += member * weight;
-            }
-        }
-        [0, 1].map(|at| (if totals[at] > 0.0 { sums[at] / totals[at] } else { 0.0 }, totals[at]))
+/// For each group, the sums of its rows' parts.
+struct Totals([[Part; 4]; 2]);
+
+impl Totals {
+    fn term(&self, group: usize, mean: usize) -> f64 {
+        let [sum, weight] = self.0[group][mean];
+        if weight > 0.0 { sum / weight } else { 0.0 }
+    }
+
+    fn effect(&self, (plus, minus): (usize, usize)) -> f64 {
+        (self.term(0, plus) + self.term(1, plus)) - (self.term(0, minus) + self.term(1, minus))
     }
 }
 
@@ -67,46 +63,68 @@ impl Decomposition {
         holding_confounders: Transport,
     ) -> Result<Decomposition, Error> {
         check_groups(groups, sampling)?;
-        let rows = 0..groups.len();
         Data::check_values("the target", target, groups.len())?;
+        holding_all.check(groups)?;
+        holding_confounders.check(groups)?;
         // Only differences of means are reported, and from this origin a constant's are exactly zero.
         let origin = target[0];
-        let within = |group: Group, values: &[f64]| Mean {
-            rows: rows.clone().map(|row| (values[row] - origin, f64::from(groups[row] == group))).collect(),
-        };
-        let transported = |transport| match transport {
-            Transport::Nothing => Ok(within(Group::X1, target)),
-            Transport::Known(values) => {
-                Data::check_values("the value in x1", values, groups.len())?;
-                Ok(within(Group::X0, values))
-            }
-            Transport::Modelled { regression, membership } => {
-                Data::check_values("the regression", regression, groups.len())?;
-                Data::check_length("the chance of being in x1", membership.len(), groups.len())?;
+        let parts = |row: usize| {
+            let within = |group: Group, values: &[f64]| {
+                if groups[row] == group { [values[row] - origin, 1.0] } else { [0.0; 2] }
+            };
+            let transported = |transport| match (transport, groups[row]) {
+                (Transport::Nothing, _) => within(Group::X1, target),
                 // The regression's mean in x0, corrected by its residuals in x1 reweighted to look like x0.
-                let term = |row: usize| match (groups[row], membership[row]) {
-                    (Group::X0, _) => Ok((regression[row] - origin, 1.0)),
-                    (Group::X1, e) if (1e-12..=1.0).contains(&e) => Ok((target[row] - regression[row], (1.0 - e) / e)),
-                    (Group::X1, value) => Err(Error::Membership { row, value }),
-                };
-                Ok::<_, Error>(Mean { rows: rows.clone().map(term).collect::<Result<_, _>>()? })
-            }
+                (Transport::Modelled { regression, membership }, Group::X1) => {
+                    let odds = (1.0 - membership[row]) / membership[row];
+                    [odds * (target[row] - regression[row]), odds]
+                }
+                (Transport::Known(values) | Transport::Modelled { regression: values, .. }, _) => {
+                    within(Group::X0, values)
+                }
+            };
+            [
+                within(Group::X0, target),
+                transported(holding_all),
+                transported(holding_confounders),
+                within(Group::X1, target),
+            ]
         };
-        let (b, c) = (transported(holding_all)?, transported(holding_confounders)?);
-        let means = [within(Group::X0, target), b, c, within(Group::X1, target)];
-        Ok(Decomposition { groups: groups.to_vec(), sampling: sampling.clone(), means })
+        Ok(Decomposition {
+            groups: groups.to_vec(),
+            sampling: sampling.clone(),
+            rows: (0..groups.len()).map(parts).collect(),
+        })
+    }
+
+    fn totals(&self, weights: impl Iterator<Item = f64>) -> Totals {
+        let mut totals = [[[0.0; 2]; 4]; 2];
+        for ((parts, group), weight) in self.rows.iter().zip(&self.groups).zip(weights) {
+            let sums = totals[group.index()].as_flattened_mut();
+            sums.iter_mut().zip(parts.as_flattened()).for_each(|(sum, part)| *sum += weight * part);
+        }
+        Totals(totals)
+    }
+
+    fn observed_totals(&self) -> Totals {
+        self.totals((0..self.rows.len()).map(|row| self.sampling.weight(row)))
     }
 
     /// The effects, with intervals from their influence functions.
     pub fn gap(&self) -> Gap {
-        let terms = self.means.each_ref().map(|mean| mean.terms(&self.groups, |row| self.sampling.weight(row)));
+        let totals = self.observed_totals();
         let influence = |mean: usize, row: usize| {
-            let ((value, own), (centre, total)) = (self.means[mean].rows[row], terms[mean][self.groups[row].index()]);
-            if total > 0.0 { own * (value - centre) * self.groups.len() as f64 / total } else { 0.0 }
+            let (group, [product, weight]) = (self.groups[row].index(), self.rows[row][mean]);
+            let total = totals.0[group][mean][1];
+            if total > 0.0 {
+                (product - weight * totals.term(group, mean)) * self.rows.len() as f64 / total
+            } else {
+                0.0
+            }
         };
         let effect = |(plus, minus): (usize, usize)| {
             let std_error = self.sampling.std_error(|row| influence(plus, row) - influence(minus, row));
-            self.sampling.interval(value(terms[plus]) - value(terms[minus]), std_error)
+            self.sampling.interval(totals.effect((plus, minus)), std_error)
         };
         EFFECTS.map(effect).into()
     }
@@ -114,22 +132,32 @@ impl Decomposition {
     /// The effects, with standard errors from resampling. The fitted models are held fixed.
     /// None if too few replicates drew both groups.
     pub fn bootstrap(&self, bootstrap: &Bootstrap) -> Option<Gap> {
-        let effects = |terms: [[(f64, f64); 2]; 4]| {
-            let both_drawn = terms[0][0].1 > 0.0 && terms[3][1].1 > 0.0;
-            EFFECTS.map(|(plus, minus)| if both_drawn { value(terms[plus]) - value(terms[minus]) } else { f64::NAN })
-        };
-        let estimates =
-            effects(self.means.each_ref().map(|mean| mean.terms(&self.groups, |row| self.sampling.weight(row))));
         let errors = bootstrap.std_errors(&self.sampling, |weights| {
-            effects(self.means.each_ref().map(|mean| mean.terms(&self.groups, |row| weights[row]))).to_vec()
+            let totals = self.totals(weights.iter().copied());
+            let both_drawn = totals.0[0][0][1] > 0.0 && totals.0[1][3][1] > 0.0;
+            EFFECTS.iter().map(|&effect| if both_drawn { totals.effect(effect) } else { f64::NAN }).collect()
         });
-        let effect = |at: usize| Some(self.sampling.interval(estimates[at], errors[at]?));
+        let observed = self.observed_totals();
+        let effect = |at: usize| Some(self.sampling.interval(observed.effect(EFFECTS[at]), errors[at]?));
         Some([effect(0)?, effect(1)?, effect(2)?, effect(3)?].into())
     }
 }
 
-fn value(terms: [(f64, f64); 2]) -> f64 {
-    terms[0].0 + terms[1].0
+impl Transport<'_> {
+    fn check(self, groups: &[Group]) -> Result<(), Error> {
+        match self {
+            Transport::Nothing => Ok(()),
+            Transport::Known(values) => Ok(Data::check_values("the value in x1", values, groups.len())?),
+            Transport::Modelled { regression, membership } => {
+                Data::check_values("the regression", regression, groups.len())?;
+                Data::check_length("the chance of being in x1", membership.len(), groups.len())?;
+                let impossible = |&row: &usize| groups[row] == Group::X1 && !(1e-12..=1.0).contains(&membership[row]);
+                (0..groups.len())
+                    .find(impossible)
+                    .map_or(Ok(()), |row| Err(Error::Membership { row, value: membership[row] }))
+            }
+        }
+    }
 }
 
 /// Each group needs weight in two units, or its mean would seem to have no error.

@@ -108,15 +108,23 @@ impl Spline {
     /// Each term's second derivative is a hat over three neighbouring knots.
     fn fill(&self, values: &[f64], out: &mut [f64]) {
         let linear: Vec<f64> = values.iter().map(|&value| self.scale.apply(value)).collect();
-        let terms = out.chunks_mut(values.len()).zip(self.knots.windows(3)).zip(&self.adjustments);
+        let cubes =
+            |knot: f64| linear.iter().map(move |z| if z - knot > 0.0 { z - knot } else { 0.0 }).map(|d| d * d * d);
+        // The divided difference of the truncated cubes over each step between knots, kept for the next term.
+        let difference = |knots: &[f64]| {
+            let per_width = (knots[1] - knots[0]).recip();
+            cubes(knots[0]).zip(cubes(knots[1])).map(move |(first, second)| (first - second) * per_width)
+        };
+        let mut left: Vec<f64> = difference(&self.knots).collect();
+        let terms = out.chunks_mut(values.len()).zip(self.knots[1..].windows(2)).zip(&self.adjustments);
         for ((term, knots), &[intercept, slope, factor]) in terms {
-            let (a, b, c) = (knots[0], knots[1], knots[2]);
-            let (left, right) = ((b - a).recip(), (c - b).recip());
-            for ((out, &z), value) in term.iter_mut().zip(&linear).zip(values) {
-                let cube = |knot: f64| if z > knot { (z - knot) * (z - knot) * (z - knot) } else { 0.0 };
-                let curve = (cube(a) - cube(b)) * left - (cube(b) - cube(c)) * right;
-                *out = if value.is_nan() { 0.0 } else { (curve - intercept - slope * z) * factor };
+            for (((out, left), right), z) in term.iter_mut().zip(&mut left).zip(difference(knots)).zip(&linear) {
+                *out = (*left - right - intercept - slope * z) * factor;
+                *left = right;
             }
+        }
+        for (row, _) in values.iter().enumerate().filter(|(_, value)| value.is_nan()) {
+            out.iter_mut().skip(row).step_by(values.len()).for_each(|out| *out = 0.0);
         }
     }
 }

@@ -90,7 +90,7 @@ impl Allocator {
             return Err(Error::Cap(gap));
         }
         let people = pool.groups().len() as f64;
-        let places = pool.sampling().weights().is_none().then(|| (budget * people * (1.0 + 1e-12)) as usize);
+        let places = pool.sampling().weights().is_none().then_some((budget * people * (1.0 + 1e-12)) as usize);
         let assign =
             |policy: Policy| Ok::<_, Error>(Assignment { policy, probabilities: policy.probabilities(pool)?, places });
         let gap = |assignment: &Assignment| pool.gap(&assignment.probabilities);

@@ -57,7 +57,7 @@ fn the_number_of_threads_changes_nothing() {
 fn every_learner_uses_the_weights_and_ignores_their_scale() {
     // Treatment does nothing for half the rows, which have a ninth of the others' weight.
     let mut world = World::new(4_000, 1, |_| 0.5, |_| 1.0);
-    let idle = |row: usize| row / 2 % 2 == 0;
+    let idle = |row: usize| row % 4 < 2;
     (0..4_000).filter(|&row| idle(row) && world.decisions[row]).for_each(|row| world.outcomes[row] -= 1.0);
     for &learner in Learner::ALL {
         let [small, large] = [0.1, 300.0].map(|unit| {

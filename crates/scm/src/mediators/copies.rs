@@ -2,6 +2,7 @@
 
 use benefair_cohort::{Covariate, Group, People, Seed};
 use rand::RngExt;
+use rayon::prelude::*;
 
 use super::MediatorModel;
 use super::sample::Causes;
@@ -48,19 +49,25 @@ impl Copies {
     }
 
     pub(super) fn follow(people: &People, stages: &[Stage], baseline: Group, seed: Seed) -> Result<Copies, Error> {
-        let movers = people.select(&people.rows_in(baseline.other()));
-        let factual = movers.covariates();
-        let keys: Vec<u64> = (0..movers.len()).map(|row| key(&factual, row)).collect();
-        let mut moved = Moved { columns: Vec::new(), owners: (0..keys.len()).collect(), shares: vec![1.0; keys.len()] };
-        for stage in stages.iter().filter(|_| !movers.is_empty()) {
-            moved.keep_up_to(stage.column, &factual);
-            let people = Causes { groups: movers.groups(), columns: &factual };
-            moved = moved.advance(stage, people, &keys, seed.child("mediator", stage.column as u64))?;
-        }
-        moved.keep_up_to(factual.len(), &factual);
+        let movers = people.rows_in(baseline.other());
+        let blocks = movers.par_chunks(BLOCK).map(|rows| Moved::through(stages, &people.select(rows), seed));
+        let blocks = blocks.collect::<Vec<_>>().into_iter().collect::<Result<Vec<Moved>, Error>>()?;
+        let column = |(at, column): (usize, &Covariate)| {
+            column.with_values(blocks.iter().flat_map(|block| block.columns[at].values()).copied().collect())
+        };
+        let owners =
+            blocks.iter().enumerate().flat_map(|(at, block)| block.owners.iter().map(move |owner| at * BLOCK + owner));
+        let moved = Moved {
+            columns: people.covariates().iter().enumerate().map(column).collect::<Result<_, _>>()?,
+            owners: owners.collect(),
+            shares: blocks.iter().flat_map(|block| &block.shares).copied().collect(),
+        };
         moved.among(people, baseline)
     }
 }
+
+/// People are followed this many at a time, in parallel.
+const BLOCK: usize = 2_048;
 
 /// Copies of the people outside the baseline group, with the columns settled so far.
 struct Moved {
@@ -70,6 +77,20 @@ struct Moved {
 }
 
 impl Moved {
+    /// `movers` are not empty.
+    fn through(stages: &[Stage], movers: &People, seed: Seed) -> Result<Moved, Error> {
+        let factual = movers.covariates();
+        let keys: Vec<u64> = (0..movers.len()).map(|row| key(&factual, row)).collect();
+        let mut moved = Moved { columns: Vec::new(), owners: (0..keys.len()).collect(), shares: vec![1.0; keys.len()] };
+        for stage in stages {
+            moved.keep_up_to(stage.column, &factual);
+            let people = Causes { groups: movers.groups(), columns: &factual };
+            moved = moved.advance(stage, people, &keys, seed.child("mediator", stage.column as u64))?;
+        }
+        moved.keep_up_to(factual.len(), &factual);
+        Ok(moved)
+    }
+
     /// Settles the columns before `end` at their factual values.
     fn keep_up_to(&mut self, end: usize, factual: &[Covariate]) {
         let kept = &factual[self.columns.len()..end];
