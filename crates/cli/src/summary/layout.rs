@@ -93,7 +93,7 @@ pub(super) fn listed(values: &[String]) -> String {
     let shown = Vec::from_iter(values.iter().take(4).map(|value| name(value))).join(" | ");
     match values.len() {
         0 => "none".to_owned(),
-        ..=4 => shown,
+        1..=4 => shown,
         all => format!("{shown} and {} more", all - 4),
     }
 }

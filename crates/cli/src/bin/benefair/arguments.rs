@@ -74,7 +74,9 @@ pub(crate) fn command() -> Command {
     .mut_arg("baseline", |baseline| {
         baseline.requires("truth").help("The baseline group of the true counterfactual benefits [default: x0]")
     });
-    let number = |name: &'static str| Arg::new(name).long(name).value_parser(value_parser!(f64)).help_heading("Cohort");
+    let number = |name: &'static str| {
+        Arg::new(name).long(name).value_parser(value_parser!(f64)).allow_negative_numbers(true).help_heading("Cohort")
+    };
     let mimic =
         subcommand("mimic", "Build the ventilation cohort from MIMIC-IV", "mimic mimic-iv-3.1 --out cohort.parquet")
             .arg(path("DIR", "The folder that holds hosp/ and icu/"))

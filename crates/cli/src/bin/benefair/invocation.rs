@@ -109,12 +109,14 @@ impl<'a> Invocation<'a> {
         Err(WrongCommandLine(problem).into())
     }
 
-    /// Without a study file, settings that do not fit together are the command line's fault.
+    /// Says whose fault an error is: the command line's, the study file's or the table's.
     pub(crate) fn blame(&self, error: benefair::Error) -> anyhow::Error {
-        match error {
-            benefair::Error::Settings(problem) if self.study.is_none() => WrongCommandLine(problem).into(),
-            benefair::Error::Settings(problem) => anyhow!("{:?}: {problem}", self.study.unwrap_or(Path::new(""))),
-            error => error.into(),
+        let data = self.matches.try_get_one::<PathBuf>("DATA").ok().flatten();
+        match (error, self.study, data) {
+            (benefair::Error::Settings(problem), None, _) => WrongCommandLine(problem).into(),
+            (benefair::Error::Settings(problem), Some(study), _) => anyhow!("{study:?}: {problem}"),
+            (error @ benefair::Error::Table(_), ..) | (error, _, None) => error.into(),
+            (error, _, Some(data)) => anyhow!("{data:?}: {error}"),
         }
     }
 }
