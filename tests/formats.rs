@@ -1,0 +1,62 @@
+//! Files of format 1, which every later release must read. Never rewrite them: add a new format's beside them.
+//!
+//! `fixtures/README.md` says how they were made.
+
+use std::path::Path;
+
+use benefair::results::Results;
+
+use crate::support::{Desk, assert_near, number};
+
+fn desk() -> Desk {
+    let desk = Desk::new();
+    for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../../tests/fixtures").read_dir().unwrap() {
+        let entry = entry.unwrap();
+        std::fs::copy(entry.path(), desk.path(entry.file_name().to_str().unwrap())).unwrap();
+    }
+    desk
+}
+
+pub(crate) fn assert_saved_policies_decide_as_recorded() {
+    let desk = desk();
+    let files = desk.files("");
+    let names = Vec::from_iter(files.keys().filter_map(|file| file.strip_suffix(".policy.json")));
+    assert!(!names.is_empty());
+    for name in names {
+        desk.ok(&format!("apply {name}.policy.json people.csv --out decided.csv"));
+        let (found, recorded) = (desk.sheet("decided.csv"), desk.sheet(&format!("{name}.decisions.csv")));
+        assert_eq!(found.rows.len(), recorded.rows.len());
+        for column in &recorded.names {
+            // Systems may round a logarithm differently.
+            for (found, recorded) in found.numbers(column).into_iter().zip(recorded.numbers(column)) {
+                assert!((found - recorded).abs() < 1e-6, "{column} of {name} is {found}, not {recorded}");
+            }
+        }
+    }
+}
+
+#[test]
+fn results_of_format_1_still_open() {
+    let text = desk().read("results.json");
+    let results = Results::from_json(&text).unwrap();
+    assert_eq!(results.average_benefit.estimate, number(&text.parse().unwrap(), "average_benefit"));
+    assert!(results.summary().contains("True gain"));
+}
+
+#[test]
+fn newer_or_damaged_results_are_refused() {
+    let text = desk().read("results.json");
+    let newer = Results::from_json(&text.replacen("\"format\":1", "\"format\":2", 1));
+    assert!(newer.unwrap_err().to_string().contains("upgrade"));
+    assert!(Results::from_json(&text[..text.len() / 2]).is_err());
+}
+
+#[test]
+fn a_study_file_and_a_model_file_of_format_1_still_run() {
+    let desk = desk();
+    desk.ok("simulate model.toml --rows 500 --out cases.csv");
+    let results = desk.json("run cases.csv --study study.toml");
+    assert_near(number(&results, "policies.ut.rate"), 0.3, 1e-9);
+    assert_near(number(&results, "policies.ut.gap.total"), 0.05, 1e-6);
+    assert_eq!(results["settings"]["baseline"], "x1");
+}

@@ -1,0 +1,191 @@
+//! Public cohorts, read from the folder that `BENEFAIR_DATA` names.
+//!
+//! The average benefits are those of grf's causal forest and the gaps are faircause's, in the same roles.
+
+use std::path::PathBuf;
+
+use serde_json::Value;
+
+use crate::support::{Desk, assert_near, distance, mean, number, warning};
+
+const RHC: &str = "--protected sex --x0 Female --confounders age --decision swang1 --treated RHC --outcome dth30 \
+    --good No --mediators edu,income,ninsclas,cat1,ca,aps1,scoma1,meanbp1,hrt1,resp1,temp1,pafi1,paco21,ph1,wblc1,\
+    hema1,alb1,bili1,crea1,sod1,pot1,surv2md1,das2d3pc,dnr1";
+const JOB_CORPS: &str = "--protected female --confounders age,black,hispanic,english --decision assignment \
+    --outcome earny4 --mediators educ,hsdegree,geddegree,haschild,cohabmarried,everwkd,mwearn,health";
+const SCHOOLS: &str = "--protected is.female --decision treatment --outcome outcome.test.score \
+    --confounders mother.attended.secondary.school,family.receives.cash.transfer \
+    --mediators failed.at.least.one.school.year,intention.to.save.index,financial.autonomy.index";
+
+/// A file's whole path, quoted for a command line.
+fn data(name: &str) -> String {
+    let folder = std::env::var_os("BENEFAIR_DATA").expect("set BENEFAIR_DATA to the folder of public cohorts");
+    format!("'{}'", PathBuf::from(folder).join(name).canonicalize().expect(name).display())
+}
+
+fn study(file: &str, flags: &str) -> Value {
+    Desk::new().json(&format!("run {} {flags} --bootstrap 0", data(file)))
+}
+
+#[track_caller]
+fn assert_agrees(results: &Value, rows: usize, reference: f64, std_error: f64) {
+    assert_eq!(results["cohort"]["rows_used"], rows);
+    assert_near(number(results, "average_benefit"), reference, std_error);
+    assert_near(number(results, "average_benefit.std_error") / std_error, 1.0, 0.25);
+}
+
+/// Each effect's reference has its own standard deviation.
+#[track_caller]
+fn assert_gap(gap: &Value, total: f64, effects: [(f64, f64); 3]) {
+    assert_near(number(gap, "total"), total, 0.000_05);
+    for (effect, (reference, deviation)) in ["direct", "indirect", "spurious"].into_iter().zip(effects) {
+        assert_near(number(gap, effect), reference, 2.0 * deviation);
+    }
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn heart_catheterisation_harms_on_average_and_the_summary_says_so() {
+    let desk = Desk::new();
+    let ran = desk.ok(&format!("run {} {RHC}", data("rhc.csv")));
+    ran.says("x0 = Female").says("The treatment harms on average").says("no evidence that the benefit varies");
+    ran.notes("warning[harms-on-average]").notes("warning[no-heterogeneity]");
+
+    let results: Value = serde_json::from_str(&desk.read("results/results.json")).unwrap();
+    assert_agrees(&results, 5_735, -0.0365, 0.0114);
+    let current = &results["policies"]["current"];
+    assert_gap(&current["gap"], 0.0441, [(-0.001, 0.014), (0.0385, 0.010), (0.007, 0.011)]);
+    assert!(!current["benefit_fairness"]["bins"].as_array().unwrap().is_empty());
+    assert_near(number(&results, "budget.share"), number(current, "rate"), 1e-12);
+    assert!(number(&results, "policies.bf.rate") <= number(current, "rate") + 1e-12);
+    assert!(results["benefit_gap"].is_object() && results["policies"]["cf"]["gap"].is_object());
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn aspirin_after_a_stroke_helps_a_little() {
+    let roles = "--protected SEX --confounders AGE --mediators RCONSC,RSBP,RDELAY,RATRIAL,STYPE \
+                 --decision RXASP --treated Y --outcome OCCODE --good 3,4 --bad 1,2";
+    let results = study("ist.csv.gz", roles);
+    assert_agrees(&results, 19_285, 0.0141, 0.0063);
+    assert!(warning(&results, "rows-dropped").unwrap().contains("150 of 19,435"));
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn job_training_raises_earnings_and_a_budget_of_a_fifth_binds() {
+    let results = study("jobcorps.csv", &format!("{JOB_CORPS} --budget 0.2 --remove total"));
+    assert_agrees(&results, 9_240, 20.9, 4.2);
+    assert_eq!(results["budget"]["scarce"], true);
+    for policy in ["bf", "cf", "ut"] {
+        assert_near(number(&results["policies"][policy], "rate"), 0.2, 1e-9);
+    }
+    assert_near(number(&results, "counterfactual_gap.cf.direct"), 0.0, 1e-12);
+    assert_near(number(&results, "counterfactual_gap.cf.indirect"), 0.0, 0.03);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn combination_therapy_raises_cell_counts() {
+    let roles = "--protected race --confounders age,gender --mediators wtkg,karnof,cd40,cd80,symptom,preanti \
+                 --decision treat --outcome cd420";
+    assert_agrees(&study("actg175.txt", roles), 2_139, 51.5, 5.3);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn a_trial_randomised_by_school_has_twice_the_error_once_schools_are_named() {
+    let clustered = study("schoolrct.csv", &format!("{SCHOOLS} --cluster school"));
+    assert_agrees(&clustered, 15_661, 4.46, 0.534);
+    assert_near(number(&clustered, "average_benefit.std_error"), 0.534, 0.05);
+    assert_near(number(&study("schoolrct.csv", SCHOOLS), "average_benefit.std_error"), 0.225, 0.02);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn giving_up_smoking_adds_weight() {
+    let roles = "--protected sex --confounders age,race --decision qsmk --outcome wt82_71 \
+                 --mediators education,smokeintensity,smokeyrs,exercise,active,wt71";
+    assert_agrees(&study("nhefs.csv", roles), 1_566, 3.42, 0.48);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn the_gap_in_rearrest_is_indirect_and_spurious() {
+    let results = Desk::new().json(&format!(
+        "decompose {} --target two_year_recid --protected race --x0 Caucasian --confounders age,sex \
+         --mediators juv_fel_count,juv_misd_count,juv_other_count,priors_count,c_charge_degree",
+        data("compas.csv")
+    ));
+    assert_gap(&results["gap"], 0.0864, [(-0.008, 0.012), (0.0517, 0.005), (0.042, 0.013)]);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn the_total_pathway_can_be_removed_through_24_mediators_and_saved() {
+    let desk = Desk::new();
+    let results = desk.json(&format!("run {} {RHC} --remove total --bootstrap 0 --format csv", data("rhc.csv")));
+    assert_near(number(&results, "counterfactual_gap.benefit.direct"), 0.0, 1e-12);
+    let indirect = &results["counterfactual_gap"]["benefit"]["indirect"];
+    assert_near(number(indirect, "estimate"), 0.0, 3.0 * number(indirect, "std_error"));
+
+    desk.ok(&format!("apply results/policy.json {} --out again.csv", data("rhc.csv")));
+    let columns = ["benefit", "counterfactual_benefit", "bf_probability", "cf_probability", "ut_probability"];
+    assert!(desk.sheet("again.csv").columns(&columns) == desk.sheet("results/decisions.csv").columns(&columns));
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn infants_benefits_are_estimated_better_than_by_their_true_mean() {
+    let (desk, file) = (Desk::new(), data("ihdp/2.parquet"));
+    let confounders = Vec::from_iter([6].into_iter().chain(8..=25).map(|column| format!("x{column}"))).join(",");
+    let roles = format!("--protected x7 --confounders {confounders} --mediators x1,x2,x3,x4,x5 --decision d");
+    desk.ok(&format!("run {file} {roles} --outcome y --bootstrap 0 --format csv"));
+    desk.ok(&format!("allocate {file} --protected x7 --benefit true_benefit --budget 1 --format csv --out truth"));
+    let truth = desk.sheet("truth/decisions.csv").numbers("benefit");
+    let spread = distance(&truth, &vec![mean(truth.iter().copied()); truth.len()]);
+    assert!(distance(&desk.sheet("results/decisions.csv").numbers("benefit"), &truth) < spread);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn the_mimic_demo_gives_93_stays_which_are_too_few_to_conclude_from() {
+    let desk = Desk::new();
+    let built = desk.ok(&format!("mimic {} --out cohort.csv", data("mimic-iv-demo")));
+    built.says("140 ICU stays").says("28 excluded").says("93 in the cohort, of which 18 ventilated");
+    let cohort = desk.sheet("cohort.csv");
+    let columns = "stay_id,subject_id,sex,age,sofa,resp_rate,pao2,o2_pre,o2_post,ventilated,stability";
+    assert_eq!(cohort.names.join(","), columns);
+    assert_near(mean(cohort.numbers("o2_pre")), 96.766, 0.000_5);
+    assert_near(mean(cohort.numbers("o2_post")), 96.615, 0.000_5);
+
+    built.notes("benefair run cohort.csv --study cohort.study.toml");
+    desk.ok("run cohort.csv --study cohort.study.toml").says("clusters").notes("93 rows are too few to conclude from");
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn every_file_reads_with_no_flag() {
+    let files = [
+        ("rhc.csv", 5_735),
+        ("ist.csv.gz", 19_435),
+        ("jobcorps.csv", 9_240),
+        ("actg175.txt", 2_139),
+        ("schoolrct.csv", 17_299),
+        ("nhefs.csv", 1_629),
+        ("compas.csv", 7_214),
+        ("mimic-iv-demo/icu/icustays.csv.gz", 140),
+        ("mimic-iv-demo/hosp/patients.csv.gz", 100),
+    ];
+    let desk = Desk::new();
+    let infants = (1..=10).map(|replicate| (format!("ihdp/{replicate}.parquet"), 747));
+    for (file, rows) in files.map(|(file, rows)| (file.to_owned(), rows)).into_iter().chain(infants) {
+        desk.ok(&format!("init {}", data(&file))).says(&format!("has {rows} rows"));
+    }
+    for table in ["derived/sofa", "hosp/admissions", "hosp/d_labitems", "hosp/labevents", "icu/d_items"] {
+        desk.ok(&format!("init {}", data(&format!("mimic-iv-demo/{table}.csv.gz"))));
+    }
+    for events in ["chart", "input", "output", "procedure"] {
+        desk.ok(&format!("init {}", data(&format!("mimic-iv-demo/icu/{events}events.csv.gz"))));
+    }
+}
