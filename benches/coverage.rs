@@ -17,6 +17,9 @@ pub const WORLDS: [(&str, f64, Pathway); 3] =
 /// A lottery truly gains nothing over a lottery, and its interval says so, up to this much rounding.
 const ROUNDING: f64 = 1e-12;
 
+/// The units over which true means are taken.
+const EVERYONE: usize = 4_000_000;
+
 /// How often something happened, out of the cohorts in which it could be judged.
 #[derive(Debug, Clone)]
 pub struct Count {
@@ -55,6 +58,8 @@ struct Truth {
     current_gain: f64,
     population: Table,
     benefits: Vec<f64>,
+    /// The best policy's chances in the population, and the errors of its rate and its gain over a lottery there.
+    best: (Vec<f64>, [f64; 2]),
 }
 
 type Outcomes = Vec<(String, Option<bool>)>;
@@ -69,6 +74,15 @@ fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
     values.sum::<f64>() / count
 }
 
+/// The mean of the chances, and their covariance with the benefits, which is the gain over a lottery.
+fn value(chances: &[f64], benefits: &[f64]) -> [f64; 2] {
+    let average = mean(benefits.iter().copied());
+    [
+        mean(chances.iter().copied()),
+        mean(chances.iter().zip(benefits).map(|(chance, benefit)| chance * (benefit - average))),
+    ]
+}
+
 impl Truth {
     fn new((name, budget, pathway): (&str, f64, Pathway), rows: usize) -> Result<Truth> {
         let model = Model::built_in(name)?;
@@ -79,17 +93,24 @@ impl Truth {
         (settings.confounders, settings.mediators) = (roles.confounders, roles.mediators);
         (settings.budget, settings.remove, settings.bootstrap) = (Some(Share::Of(budget)), Some(pathway), Some(0));
 
-        let everyone = model.units(4_000_000, Seed::new(0).child("everyone", 0))?;
+        let everyone = model.units(EVERYONE, Seed::new(0).child("everyone", 0))?;
         let (oracle, decisions) = (everyone.oracle()?, everyone.values("d", &World::factual())?);
         let population = model.units(10 * rows, Seed::new(0).child("population", 0))?;
+        let (all_benefits, benefits) = (oracle.benefit()?, population.oracle()?.benefit()?);
+        let mut sorted = all_benefits.clone();
+        let threshold = *sorted.select_nth_unstable_by(((1.0 - budget) * EVERYONE as f64) as usize, f64::total_cmp).1;
+        let best =
+            |benefits: &[f64]| Vec::from_iter(benefits.iter().map(|&benefit| f64::from(benefit > threshold + 1e-9)));
+        let (here, everywhere) = (value(&best(&benefits), &benefits), value(&best(&all_benefits), &all_benefits));
         Ok(Truth {
-            average_benefit: mean(oracle.benefit()?.into_iter()),
+            average_benefit: mean(all_benefits.iter().copied()),
             decision_gap: oracle.gap("d")?,
             benefit_gap: oracle.benefit_gap()?,
             current_rate: mean(decisions.iter().copied()),
-            current_gain: mean(oracle.benefit()?.iter().zip(&decisions).map(|(benefit, treated)| benefit * treated)),
-            benefits: population.oracle()?.benefit()?,
+            current_gain: mean(all_benefits.iter().zip(&decisions).map(|(benefit, treated)| benefit * treated)),
+            best: (best(&benefits), [0, 1].map(|at| here[at] - everywhere[at])),
             population: Table::from_frame(&frame(&population)?, &settings.read_options())?,
+            benefits,
             model,
             settings,
         })
@@ -104,11 +125,14 @@ impl Truth {
             }
             Ok(())
         })?;
-        let average = mean(self.benefits.iter().copied());
-        let over_lottery = |chances: &[f64]| {
-            mean(chances.iter().zip(&self.benefits).map(|(chance, benefit)| chance * (benefit - average)))
-        };
-        Ok(chances.map(|chances| (mean(chances.iter().copied()), over_lottery(&chances))))
+        // One population serves every cohort, so its own error would shift them all. The best policy's
+        // error there is known, and is taken off in proportion to the likeness of the two policies.
+        let (best, errors) = &self.best;
+        Ok(chances.map(|chances| {
+            let likeness = value(&chances, best)[1] / value(best, best)[1].max(f64::MIN_POSITIVE);
+            let [rate, over_lottery] = value(&chances, &self.benefits);
+            (rate - likeness * errors[0], over_lottery - likeness * errors[1])
+        }))
     }
 
     fn trial(&self, rows: usize, seed: u64) -> Result<[Outcomes; 2]> {

@@ -87,6 +87,9 @@ pub(crate) fn of_input(
 pub(crate) fn of_allocation(pool: &Pool, allocation: &Allocation) -> Vec<Warning> {
     let mut warnings = Vec::new();
     let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
+    if allocation.bf.places == Some(0) {
+        warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
+    }
     if !allocation.scarce {
         let share = pool.sampling().mean(|row| f64::from(pool.would_benefit(row)));
         let who = match share {
@@ -112,9 +115,10 @@ pub(crate) fn of_allocation(pool: &Pool, allocation: &Allocation) -> Vec<Warning
     }
     let harmed = allocation.cf.as_ref().map_or(0.0, |cf| treated_without_benefit(pool, &cf.probabilities));
     if harmed > 0.0 {
-        let people = match pool.sampling().weights() {
-            None => format!("{} people", count((harmed * pool.groups().len() as f64).round().max(1.0) as usize)),
-            Some(_) => "people".to_owned(),
+        let people = match (pool.sampling().weights(), (harmed * pool.groups().len() as f64).round() as usize) {
+            (Some(_), _) => "people".to_owned(),
+            (None, 0 | 1) => "one person".to_owned(),
+            (None, people) => format!("{} people", count(people)),
         };
         warn(
             TreatsWithoutBenefit,

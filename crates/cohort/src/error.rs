@@ -27,7 +27,9 @@ pub enum Error {
     ConstantOutcome(f64),
     #[error("only {found} rows can be used and at least {needed} are needed; add cases")]
     TooFewRows { found: usize, needed: usize },
-    #[error("there are {found} clusters and at least {needed} are needed; use finer clusters or fewer folds")]
+    #[error(
+        "the cluster column has {found} clusters and at least {needed} are needed; use finer clusters or fewer folds"
+    )]
     TooFewClusters { found: usize, needed: usize },
     #[error("{what} must be from {min} to {max}, not {found}")]
     Count { what: &'static str, found: usize, min: usize, max: usize },

@@ -114,9 +114,12 @@ impl Sampling {
 
     /// The standard error of an estimate whose error is the weighted mean of `influence(row)`.
     pub fn std_error(&self, influence: impl Fn(usize) -> f64) -> f64 {
-        let squares: f64 = self.unit_totals(influence).iter().map(|total| total * total).sum();
+        let totals = self.unit_totals(influence);
+        // Squaring in units of the largest keeps tiny values from vanishing.
+        let unit = totals.iter().fold(f64::MIN_POSITIVE, |largest, total| total.abs().max(largest));
+        let squares: f64 = totals.iter().map(|total| (total / unit).powi(2)).sum();
         let units = self.weighted_units.max(2) as f64;
-        (squares * units / (units - 1.0)).sqrt() / self.rows.max(1) as f64
+        unit * (squares * units / (units - 1.0)).sqrt() / self.rows.max(1) as f64
     }
 
     /// The interval of an estimate with this standard error.

@@ -14,6 +14,7 @@ fn a_mean_has_students_interval() {
     let mean = Sampling::uniform(5).estimate_mean(&[1.0, 2.0, 3.0, 4.0, 5.0]);
     assert!(close(mean.std_error, 0.5_f64.sqrt(), 1e-12));
     assert!(close((mean.high - 3.0) / mean.std_error, 2.776, 1e-3));
+    assert!(close(Sampling::uniform(2).estimate_mean(&[0.0, 2e-200]).std_error / 1e-200, 1.0, 1e-12));
     assert!(close(normal_tail(1.959_964), 0.025, 1e-7));
 }
 

@@ -26,11 +26,15 @@ pub struct Decomposer {
 struct Conditioning {
     features: Features,
     folds: Folds,
-    membership: Vec<f64>,
+    membership: Twice,
     /// The share of x0 whose chance was raised to the limit.
     unmatched: f64,
     seed: Seed,
 }
+
+/// Each row's prediction from its own fold's model, which never saw it, and from the next fold's.
+/// The second serves only to show how much the models vary.
+type Twice = [Vec<f64>; 2];
 
 impl Decomposer {
     /// Fits the models of group membership on this many folds.
@@ -60,9 +64,10 @@ impl Decomposer {
         let (all, confounders) =
             rayon::join(|| self.regress(self.all.as_ref(), target), || self.regress(self.confounders.as_ref(), target));
         let (all, confounders) = (all?, confounders?);
-        let holding_confounders = transport(&confounders).unwrap_or(Transport::Nothing);
-        let holding_all = transport(&all).unwrap_or(holding_confounders);
-        Decomposition::new(target, self.people.groups(), &self.sampling, holding_all, holding_confounders)
+        self.decompose(target, |version| {
+            let holding_confounders = transport(&confounders, version).unwrap_or(Transport::Nothing);
+            (transport(&all, version).unwrap_or(holding_confounders), holding_confounders)
+        })
     }
 
     /// Decomposes a known function of group and covariates, such as a fitted benefit or a policy.
@@ -71,12 +76,27 @@ impl Decomposer {
     /// A function that ignores the group has a direct effect of exactly zero.
     pub fn known(&self, target: &[f64], in_x1: &[f64]) -> Result<Decomposition, Error> {
         let confounders = self.regress(self.all.as_ref().and(self.confounders.as_ref()), target)?;
-        let (holding_all, holding_confounders) = match (&self.all, &self.confounders) {
+        self.decompose(target, |version| match (&self.all, &self.confounders) {
             (None, None) => (Transport::Nothing, Transport::Nothing),
             (None, Some(_)) => (Transport::Known(in_x1), Transport::Known(in_x1)),
-            (Some(_), _) => (Transport::Known(in_x1), transport(&confounders).unwrap_or(Transport::Nothing)),
-        };
-        Decomposition::new(target, self.people.groups(), &self.sampling, holding_all, holding_confounders)
+            (Some(_), _) => (Transport::Known(in_x1), transport(&confounders, version).unwrap_or(Transport::Nothing)),
+        })
+    }
+
+    /// Each fold's rows train the other folds' models, so the models' noise enters an estimate twice,
+    /// while its influence function counts it once. That matters for a weak effect, and is added here.
+    fn decompose<'a>(
+        &self,
+        target: &[f64],
+        transports: impl Fn(usize) -> (Transport<'a>, Transport<'a>),
+    ) -> Result<Decomposition, Error> {
+        let [own, next] = [0, 1].map(transports).map(|(all, confounders)| {
+            Decomposition::new(target, self.people.groups(), &self.sampling, all, confounders)
+        });
+        // For a mean with variance v, two of K folds' models differ by the variance 2Kv / (K − 1)².
+        let folds =
+            self.all.iter().chain(&self.confounders).map(|given| given.folds.count() as f64).next().unwrap_or(1.0);
+        Ok(own?.with_model_noise(&next?, (folds - 1.0) / (2.0 * folds).sqrt()))
     }
 
     fn regress<'a>(&self, given: Option<&'a Conditioning>, target: &[f64]) -> Result<Regression<'a>, Error> {
@@ -86,10 +106,17 @@ impl Decomposer {
 }
 
 /// A target's out-of-fold mean in x1, and what it is conditional on.
-type Regression<'a> = Option<(&'a Conditioning, Vec<f64>)>;
+type Regression<'a> = Option<(&'a Conditioning, Twice)>;
 
-fn transport<'a>(regression: &'a Regression) -> Option<Transport<'a>> {
-    regression.as_ref().map(|(given, regression)| Transport::Modelled { regression, membership: &given.membership })
+fn transport<'a>(regression: &'a Regression, version: usize) -> Option<Transport<'a>> {
+    let (given, regression) = regression.as_ref()?;
+    Some(Transport::Modelled { regression: &regression[version], membership: &given.membership[version] })
+}
+
+fn twice(fit: CrossFit, features: &Features, folds: &Folds) -> Result<Twice, Error> {
+    let mut functions = fit.functions().to_vec();
+    functions.rotate_left(1);
+    Ok([fit.into_predictions(), CrossFit::from_functions(features, folds, functions)?.into_predictions()])
 }
 
 impl Conditioning {
@@ -102,20 +129,20 @@ impl Conditioning {
     ) -> Result<Self, Error> {
         let features = Features::new(columns)?;
         let in_x1: Vec<f64> = groups.iter().map(|group| group.indicator()).collect();
-        let estimated = CrossFit::probability(&features, &folds, &in_x1, sampling, seed)?.into_predictions();
+        let estimated = twice(CrossFit::probability(&features, &folds, &in_x1, sampling, seed)?, &features, &folds)?;
         let share = sampling.mean(|row| in_x1[row]);
         let least = (share / (share + MOST_ODDS * (1.0 - share))).max(1e-9);
-        let unmatched = sampling.mean_among(|row| groups[row] == Group::X0, |row| f64::from(estimated[row] < least));
-        let membership = estimated.into_iter().map(|chance| chance.clamp(least, 1.0)).collect();
+        let unmatched = sampling.mean_among(|row| groups[row] == Group::X0, |row| f64::from(estimated[0][row] < least));
+        let membership = estimated.map(|chances| chances.into_iter().map(|chance| chance.clamp(least, 1.0)).collect());
         Ok(Conditioning { features, folds, membership, unmatched: unmatched.unwrap_or(0.0), seed })
     }
 
     /// The best blend of a constant, a ridge on splines and boosting, each fitted in x1.
-    fn regress(&self, target: &[f64], groups: &[Group], sampling: &Sampling) -> Result<Vec<f64>, Error> {
+    fn regress(&self, target: &[f64], groups: &[Group], sampling: &Sampling) -> Result<Twice, Error> {
         let in_x1 = |rows: &[usize]| rows.iter().copied().filter(|&row| groups[row] == Group::X1).collect::<Vec<_>>();
         let members = in_x1(&Vec::from_iter(0..groups.len()));
         if members.iter().all(|&row| target[row] == target[members[0]]) {
-            return Ok(vec![target[members[0]]; target.len()]);
+            return Ok([0, 1].map(|_| vec![target[members[0]]; target.len()]));
         }
         let cross_fit = |fit: &(dyn Fn(&Task) -> Result<Function, benefair_learn::Error> + Sync)| {
             CrossFit::new(&self.features, &self.folds, |rows, fold| {
@@ -128,6 +155,6 @@ impl Conditioning {
             cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task))?,
         ];
         let weight = |row: usize| sampling.weight(row) * groups[row].indicator();
-        Ok(CrossFit::blend(&parts.each_ref(), &self.folds, target, weight)?.into_predictions())
+        twice(CrossFit::blend(&parts.each_ref(), &self.folds, target, weight)?, &self.features, &self.folds)
     }
 }

@@ -1,7 +1,7 @@
 //! The estimator, as a pure function of predictions.
 
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Bootstrap, Gap, Group, Sampling};
+use benefair_cohort::{Bootstrap, Estimate, Gap, Group, Sampling};
 
 use crate::Error;
 
@@ -33,6 +33,8 @@ pub struct Decomposition {
     sampling: Sampling,
     /// Each row's parts in A, B, C and E.
     rows: Vec<[Part; 4]>,
+    /// For each effect, a further standard error that is due to the models' noise.
+    model_noise: [f64; 4],
 }
 
 /// Each effect as one of the four means less another.
@@ -94,6 +96,7 @@ impl Decomposition {
             groups: groups.to_vec(),
             sampling: sampling.clone(),
             rows: (0..groups.len()).map(parts).collect(),
+            model_noise: [0.0; 4],
         })
     }
 
@@ -110,23 +113,40 @@ impl Decomposition {
         self.totals((0..self.rows.len()).map(|row| self.sampling.weight(row)))
     }
 
+    /// Each row's influence on each effect, as a function of (effect, row).
+    fn influence(&self) -> impl Fn(usize, usize) -> f64 {
+        let totals = self.observed_totals();
+        move |effect: usize, row: usize| {
+            let on = |mean: usize| {
+                let (group, [product, weight]) = (self.groups[row].index(), self.rows[row][mean]);
+                let total = totals.0[group][mean][1];
+                if total > 0.0 {
+                    (product - weight * totals.term(group, mean)) * self.rows.len() as f64 / total
+                } else {
+                    0.0
+                }
+            };
+            on(EFFECTS[effect].0) - on(EFFECTS[effect].1)
+        }
+    }
+
+    /// Widens the intervals by `factor` times the change that other models make to the influence values.
+    pub(crate) fn with_model_noise(self, other: &Decomposition, factor: f64) -> Decomposition {
+        let noise = |effect| {
+            let (own, other) = (self.influence(), other.influence());
+            factor * self.sampling.std_error(|row| own(effect, row) - other(effect, row))
+        };
+        Decomposition { model_noise: std::array::from_fn(noise), ..self }
+    }
+
     /// The effects, with intervals from their influence functions.
     pub fn gap(&self) -> Gap {
-        let totals = self.observed_totals();
-        let influence = |mean: usize, row: usize| {
-            let (group, [product, weight]) = (self.groups[row].index(), self.rows[row][mean]);
-            let total = totals.0[group][mean][1];
-            if total > 0.0 {
-                (product - weight * totals.term(group, mean)) * self.rows.len() as f64 / total
-            } else {
-                0.0
-            }
-        };
-        let effect = |(plus, minus): (usize, usize)| {
-            let std_error = self.sampling.std_error(|row| influence(plus, row) - influence(minus, row));
-            self.sampling.interval(totals.effect((plus, minus)), std_error)
-        };
-        EFFECTS.map(effect).into()
+        let (totals, influence) = (self.observed_totals(), self.influence());
+        std::array::from_fn(|at| self.interval(&totals, at, self.sampling.std_error(|row| influence(at, row)))).into()
+    }
+
+    fn interval(&self, totals: &Totals, effect: usize, std_error: f64) -> Estimate {
+        self.sampling.interval(totals.effect(EFFECTS[effect]), std_error.hypot(self.model_noise[effect]))
     }
 
     /// The effects, with standard errors from resampling. The fitted models are held fixed.
@@ -138,7 +158,7 @@ impl Decomposition {
             EFFECTS.iter().map(|&effect| if both_drawn { totals.effect(effect) } else { f64::NAN }).collect()
         });
         let observed = self.observed_totals();
-        let effect = |at: usize| Some(self.sampling.interval(observed.effect(EFFECTS[at]), errors[at]?));
+        let effect = |at: usize| Some(self.interval(&observed, at, errors[at]?));
         Some([effect(0)?, effect(1)?, effect(2)?, effect(3)?].into())
     }
 }

@@ -9,7 +9,9 @@ pub enum Error {
     Data(#[from] benefair_cohort::Error),
     #[error(transparent)]
     Learn(#[from] benefair_learn::Error),
-    #[error("group {0} has only one row or cluster with weight, so its mean has no interval; add cases")]
+    #[error(
+        "group {0} of the protected column has only one row or cluster with weight, so its mean has no interval; add cases"
+    )]
     LoneGroup(Group),
     #[error("the chance of being in x1 is {value} at row {row}; it must be above 0 and at most 1")]
     Membership { row: usize, value: f64 },

@@ -32,6 +32,8 @@ pub enum WarningCode {
     PoorGroupOverlap,
     /// There are too few clusters for intervals to be reliable.
     FewClusters,
+    /// The budget is less than one whole place.
+    NoPlaces,
     /// The budget covers everyone who benefits.
     NotScarce,
     /// The `ut` policy misses its cap.
@@ -95,11 +97,9 @@ impl Reasons {
     /// Notes why parts of a policy's audit are missing.
     pub(crate) fn explain_audit(&mut self, audit: &Audit, policy: &str) {
         let field = |field: &str| format!("policies.{policy}.benefit_fairness.{field}");
-        self.explain(
-            audit.p_value,
-            field("p_value"),
-            "the groups never have similar estimated benefits, so they cannot be compared",
-        );
+        const APART: &str = "the groups never have similar estimated benefits, so they cannot be compared";
+        self.explain(audit.p_value, field("p_value"), APART);
+        self.explain(audit.statistic, field("statistic"), APART);
         let rates: Option<Vec<_>> = audit.bins.iter().map(|bin| bin.rate_x0.zip(bin.rate_x1)).collect();
         self.explain(rates, field("bins"), "a bin has no rate for a group that has nobody in it");
     }

@@ -82,7 +82,12 @@ impl Judge<'_> {
             None => {
                 let gains = self.evaluation.current_gains(cohort.decisions())?;
                 let sensitivity = predictions.current_sensitivity(cohort, &gains.gain)?;
-                (self.current, gains, sensitivity, Audit::with_scores(pool, self.current, self.benefits.scores().benefit())?)
+                (
+                    self.current,
+                    gains,
+                    sensitivity,
+                    Audit::with_scores(pool, self.current, self.benefits.scores().benefit())?,
+                )
             }
         };
         reasons.explain_audit(&benefit_fairness, name);
