@@ -76,16 +76,18 @@ impl Copies {
         let mut order = Vec::from_iter(0..self.owners.len());
         order.sort_by_key(|&at| self.owners[at].0);
         let mut order = order.into_iter().peekable();
-        let mut copies = Vec::with_capacity(factual.len());
-        for (row, &benefit) in factual.iter().enumerate() {
-            let before = copies.len();
-            while let Some(at) = order.next_if(|&at| self.owners[at].0 == row) {
-                copies.push((row, self.owners[at].1, self.benefits[group.index()][at]));
+        let mut rows = (0..factual.len()).peekable();
+        let copies = std::iter::from_fn(|| {
+            let next_row = rows.peek().copied().unwrap_or(factual.len());
+            match order.next_if(|&at| self.owners[at].0 <= next_row) {
+                Some(at) => {
+                    let (row, share) = self.owners[at];
+                    rows.next_if_eq(&row);
+                    Some((row, share, self.benefits[group.index()][at]))
+                }
+                None => rows.next().map(|row| (row, 1.0, factual[row])),
             }
-            if copies.len() == before {
-                copies.push((row, 1.0, benefit));
-            }
-        }
+        });
         Ok(Counterfactual::from_copies(copies)?)
     }
 }

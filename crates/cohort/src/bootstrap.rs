@@ -3,6 +3,8 @@ use rayon::prelude::*;
 
 use crate::{Error, Sampling, Seed};
 
+const BATCH: usize = 256;
+
 /// Resamples rows, or whole clusters, with replacement.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Bootstrap {
@@ -41,13 +43,23 @@ impl Bootstrap {
             let mut rng = self.seed.stream("bootstrap", index as u64);
             let units = counts.len();
             counts.fill(0);
-            for _ in 0..units {
-                let unit = (u128::from(rng.next_u64()) * units as u128) >> 64;
-                counts[unit as usize] += 1;
+            // Each draw takes 32 random bits, which is even to a part in a thousand for 4 million units.
+            let mut bits = [0; 4 * BATCH];
+            for first in (0..units).step_by(BATCH) {
+                rng.fill_bytes(&mut bits);
+                for &draw in bits.as_chunks::<4>().0.iter().take(units - first) {
+                    counts[((u64::from(u32::from_le_bytes(draw)) * units as u64) >> 32) as usize] += 1;
+                }
             }
-            for (row, weight) in weights.iter_mut().enumerate() {
-                *weight = f64::from(counts[sampling.unit(row)]) * sampling.weight(row);
+            if sampling.is_clustered() {
+                weights
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(row, weight)| *weight = f64::from(counts[sampling.unit(row)]));
+            } else {
+                weights.iter_mut().zip(counts.iter()).for_each(|(weight, &count)| *weight = f64::from(count));
             }
+            weights.iter_mut().zip(sampling.weights().unwrap_or_default()).for_each(|(weight, own)| *weight *= own);
             statistics(weights)
         };
         let replicates: Vec<Vec<f64>> = (0..self.replicates).into_par_iter().map_init(buffers, replicate).collect();

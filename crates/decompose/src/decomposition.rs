@@ -149,7 +149,7 @@ impl Decomposition {
         self.sampling.interval(totals.effect(EFFECTS[effect]), std_error.hypot(self.model_noise[effect]))
     }
 
-    /// The effects, with standard errors from resampling. The fitted models are held fixed.
+    /// The effects, with standard errors from resampling. The fitted models are held fixed, and their noise added.
     /// None if too few replicates drew both groups.
     pub fn bootstrap(&self, bootstrap: &Bootstrap) -> Option<Gap> {
         let errors = bootstrap.std_errors(&self.sampling, |weights| {

@@ -66,7 +66,10 @@ impl Scale {
     }
 
     fn apply(&self, value: f64) -> f64 {
-        if value.is_nan() { 0.0 } else { (value.max(self.low).min(self.high) - self.mean) / self.deviation }
+        // Plain comparisons vectorise, where `max` and `min` must look out for NaN.
+        let held = if value > self.low { value } else { self.low };
+        let held = if held < self.high { held } else { self.high };
+        if value.is_nan() { 0.0 } else { (held - self.mean) / self.deviation }
     }
 }
 

@@ -10,6 +10,7 @@ use crate::percentiles::Percentiles;
 struct Queue(Vec<Entry>);
 
 struct Entry {
+    /// The person's place among those queued.
     person: u32,
     group: u8,
     ends_tie: bool,
@@ -39,11 +40,11 @@ impl Spent {
 }
 
 impl Queue {
-    fn new(line: Line, owners: &[usize], coarsens: bool, pool: &Pool, scores: &[f64]) -> Queue {
+    fn new(line: Line, owners: &[usize], places: &[u32], coarsens: bool, pool: &Pool, scores: &[f64]) -> Queue {
         let total = (0..owners.len()).map(|at| line.weight(at)).sum();
         let line = if coarsens { Percentiles::of(&line, total).coarsen(line) } else { line };
         let entry = |at: usize| Entry {
-            person: owners[at] as u32,
+            person: places[owners[at]],
             group: pool.groups()[owners[at]] as u8,
             ends_tie: true,
             share: line.weight(at) / pool.sampling().weight(owners[at]),
@@ -87,10 +88,16 @@ impl Queue {
     }
 }
 
+struct Member {
+    row: u32,
+    group: u8,
+    benefits: bool,
+    score: f64,
+}
+
 /// Some of a pool's people, queued by each kind of benefit.
 pub(crate) struct Queues {
-    /// Each person, with their group and score.
-    people: Vec<(u32, u8, f64)>,
+    people: Vec<Member>,
     factual: Queue,
     counterfactual: Option<Queue>,
 }
@@ -109,9 +116,17 @@ pub(crate) struct Spending {
 
 impl Queues {
     pub(crate) fn new(pool: &Pool, people: &[usize], scores: &[f64], coarsens: bool) -> Queues {
-        let queue = |line, owners: &[usize]| Queue::new(line, owners, coarsens, pool, scores);
+        let mut places = vec![0; pool.groups().len()];
+        people.iter().enumerate().for_each(|(place, &row)| places[row] = place as u32);
+        let queue = |line, owners: &[usize]| Queue::new(line, owners, &places, coarsens, pool, scores);
+        let member = |&row: &usize| Member {
+            row: row as u32,
+            group: pool.groups()[row] as u8,
+            benefits: pool.would_benefit(row),
+            score: scores[row],
+        };
         Queues {
-            people: people.iter().map(|&person| (person as u32, pool.groups()[person] as u8, scores[person])).collect(),
+            people: people.iter().map(member).collect(),
             factual: queue(pool.line(Some(people)), people),
             counterfactual: pool.counterfactual_line(Some(people)).map(|(line, owners)| queue(line, &owners)),
         }
@@ -119,14 +134,20 @@ impl Queues {
 
     /// Runs `bf` and `cf` at each of the rising `shares`, and `ut` at each cap on the share numbered `main`.
     pub(crate) fn spend(&self, weights: &[f64], shares: &[f64], main: usize, caps: &[Cap]) -> Spending {
-        let (mut total, mut in_x1, mut sum) = (0.0, 0.0, 0.0);
-        for &(person, group, score) in &self.people {
-            let weight = weights[person as usize];
-            (total, in_x1, sum) = (total + weight, in_x1 + weight * f64::from(group), sum + weight * score);
+        // The queues jump about, so these people's weights are first gathered close together.
+        let weights: &[f64] = &Vec::from_iter(self.people.iter().map(|member| weights[member.row as usize]));
+        let (mut sizes, mut eligible, mut sum) = ([0.0; 2], [0.0; 2], 0.0);
+        for (member, weight) in self.people.iter().zip(weights) {
+            let in_x1 = weight * f64::from(member.group);
+            for (group, weight) in [weight - in_x1, in_x1].into_iter().enumerate() {
+                sizes[group] += weight;
+                eligible[group] += weight * f64::from(member.benefits);
+            }
+            sum += weight * member.score;
         }
+        let total = sizes[0] + sizes[1];
         let budgets = || shares.iter().map(|share| share * total);
-        let mut bf = self.factual.spend(weights, [1.0, 1.0], budgets().chain([f64::MAX]));
-        let eligible = bf.pop().unwrap_or_default();
+        let bf = self.factual.spend(weights, [1.0, 1.0], budgets());
         // Without scarcity, `cf` is `bf`.
         let scarce = bf.iter().take_while(|spent| spent.benefit > 0.0).count();
         let mut cf = self
@@ -135,9 +156,8 @@ impl Queues {
             .map_or(Vec::new(), |queue| queue.spend(weights, [1.0, 1.0], budgets().take(scarce)));
         cf.extend(&bf[cf.len()..]);
 
-        let sizes = [total - in_x1, in_x1];
         let standings =
-            [0, 1].map(|at| Standing { size: sizes[at], eligible: eligible.weight[at], treated: bf[main].weight[at] });
+            [0, 1].map(|at| Standing { size: sizes[at], eligible: eligible[at], treated: bf[main].weight[at] });
         let treated: Vec<Option<[f64; 2]>> = caps.iter().map(|cap| cap.apply(standings)).collect();
         let mut ut = vec![[bf[main]; 2]; caps.len()];
         for (group, counted) in [[1.0, 0.0], [0.0, 1.0]].into_iter().enumerate() {

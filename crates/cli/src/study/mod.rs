@@ -154,7 +154,7 @@ fn perform(
     let scores = benefits.scores();
 
     progress(Step::Counterfactuals);
-    let removals = Removals::new(&cohort, &benefits, &settings)?;
+    let mut removals = Removals::new(&cohort, &benefits, &settings)?;
     let (chosen, scorer) = (removals.chosen(), removals.scorer(&benefits));
     let pool = Pool::new(people.groups(), benefits.fitted(), sampling)?.with_counterfactual(&chosen.fitted)?;
     let unseen =
@@ -173,10 +173,12 @@ fn perform(
         names: &summary,
         settings: &settings,
     };
-    let gaps = Gaps::new(&judge, &allocation, &removals, &scorer, bootstrap.as_ref())?;
     let mut reasons = Reasons::default();
     let [bf, cf, ut] = policies::assignments(&allocation)?;
     let out_of_fold = allocation.out_of_fold(&unseen, benefits.folds())?;
+    let pathways = removals.side_by_side(&judge, &allocator, &out_of_fold.bf, &mut reasons)?;
+    removals.keep_chosen();
+    let gaps = Gaps::new(&judge, &allocation, &removals, &scorer, bootstrap.as_ref())?;
     let price =
         |fairer: &Option<Vec<f64>>| evaluation.difference(&out_of_fold.bf, fairer.as_deref().unwrap_or_default());
     let average_benefit = sampling.estimate_mean(scores.benefit());
@@ -207,7 +209,7 @@ fn perform(
             "cf_ut_overlap",
             "neither policy treats anyone",
         ),
-        pathways: removals.side_by_side(&judge, &allocator, &out_of_fold.bf, &mut reasons)?,
+        pathways,
         curves: reasons.explain(curves, "curves", NO_BOOTSTRAP),
         types: reasons.explain(type_bounds(&cohort, &benefits)?, "types", policies::NOT_BINARY),
         bootstrap: reasons.explain(gaps.bootstrap, "bootstrap", NO_BOOTSTRAP),

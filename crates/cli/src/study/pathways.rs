@@ -1,5 +1,7 @@
 //! The counterfactual benefit with each pathway removed.
 
+use std::sync::Arc;
+
 use benefair_benefit::Benefits;
 use benefair_cohort::{Cohort, Group, Pathway};
 use benefair_policy::{Allocator, Counterfactual, Pool};
@@ -19,7 +21,7 @@ pub(super) struct Removal {
 
 pub(super) struct Removals {
     /// Every pathway that the cohort has; just the direct one without mediators.
-    all: Vec<Removal>,
+    all: Vec<Arc<Removal>>,
     pathway: Pathway,
     baseline: Group,
     mediators: Option<MediatorModel>,
@@ -51,7 +53,8 @@ impl Removals {
             let out_of_fold = Copies::join((0..folds.count()).map(in_fold).collect())?;
             let removal = |(&pathway, group): (&Pathway, Group)| {
                 let fitted = fitted.counterfactual(group, benefits.fitted())?;
-                Ok(Removal { pathway, fitted, out_of_fold: out_of_fold.counterfactual(group, benefits.out_of_fold())? })
+                let out_of_fold = out_of_fold.counterfactual(group, benefits.out_of_fold())?;
+                Ok(Arc::new(Removal { pathway, fitted, out_of_fold }))
             };
             pathways.iter().zip(groups.clone()).map(removal).collect::<Result<Vec<_>, Error>>()
         };
@@ -63,13 +66,19 @@ impl Removals {
     }
 
     /// Without mediators the total pathway is the direct one.
-    pub(super) fn of(&self, pathway: Pathway) -> &Removal {
+    pub(super) fn of(&self, pathway: Pathway) -> &Arc<Removal> {
         self.all.iter().find(|removal| removal.pathway == pathway).unwrap_or(&self.all[0])
     }
 
     /// The pathway that the user deems unfair.
-    pub(super) fn chosen(&self) -> &Removal {
-        self.of(self.pathway)
+    pub(super) fn chosen(&self) -> Arc<Removal> {
+        Arc::clone(self.of(self.pathway))
+    }
+
+    /// Frees the pathways that were only for comparison. The check of the indirect one needs the total.
+    pub(super) fn keep_chosen(&mut self) {
+        let (chosen, needs_total) = (self.chosen().pathway, self.pathway == Pathway::Indirect);
+        self.all.retain(|removal| removal.pathway == chosen || (needs_total && removal.pathway == Pathway::Total));
     }
 
     pub(super) fn scorer(&self, benefits: &Benefits) -> Scorer {
@@ -96,7 +105,7 @@ impl Removals {
             "there are no mediators, so the direct pathway is the only one",
         );
         let (pool, benefits) = (judge.pool, judge.benefits);
-        let describe = |removal: &Removal| {
+        let describe = |removal: &Arc<Removal>| {
             let allocation = allocator.allocate(&pool.clone().with_counterfactual(&removal.fitted)?)?;
             let unseen = Pool::new(pool.groups(), benefits.out_of_fold(), pool.sampling())?;
             let unseen = unseen.with_counterfactual(&removal.out_of_fold)?;

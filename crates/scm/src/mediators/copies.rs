@@ -58,7 +58,7 @@ impl Copies {
         let owners =
             blocks.iter().enumerate().flat_map(|(at, block)| block.owners.iter().map(move |owner| at * BLOCK + owner));
         let moved = Moved {
-            columns: people.covariates().iter().enumerate().map(column).collect::<Result<_, _>>()?,
+            columns: people.covariates().par_iter().enumerate().map(column).collect::<Result<_, _>>()?,
             owners: owners.collect(),
             shares: blocks.iter().flat_map(|block| &block.shares).copied().collect(),
         };
@@ -147,7 +147,7 @@ impl Moved {
         let people = People::new(
             sources.iter().map(|&row| people.groups()[row]).collect(),
             people.confounders().iter().map(|column| column.select(&sources)).collect(),
-            people.mediators().iter().zip(moved).map(merge).collect::<Result<_, _>>()?,
+            people.mediators().par_iter().zip(moved).map(merge).collect::<Result<_, _>>()?,
         )?;
         let shares = copies.iter().map(|copy| copy.map_or(1.0, |copy| self.shares[copy])).collect();
         Ok(Copies { people, sources, shares })
