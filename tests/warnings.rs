@@ -55,3 +55,27 @@ fn new_people_without_the_studys_id_are_pointed_out() {
     let results = desk.json("apply results/policy.json new.csv --out decided.csv");
     assert!(warning(&results, "no-id").unwrap().contains("\"patient\""));
 }
+
+#[test]
+fn a_group_in_two_clusters_or_of_two_heavy_rows_supports_no_conclusion() {
+    let desk = Desk::new();
+    let line = |row: usize| {
+        let (group, weight) = if row < 40 { ("b", if row < 2 { 3.0 } else { 0.02 }) } else { ("a", 1.0) };
+        format!("{group},{},{},{weight}\n", row % 7, row / 20)
+    };
+    desk.write("pay.csv", format!("group,pay,site,weight\n{}", String::from_iter((0..800).map(line))));
+    let decompose = |flags: &str| desk.json(&format!("decompose pay.csv --protected group --target pay {flags}"));
+    assert!(warning(&decompose(""), "small-sample").is_none());
+    assert!(warning(&decompose("--cluster site"), "small-sample").unwrap().contains("2 in effect"));
+    assert!(warning(&decompose("--weights weight"), "small-sample").unwrap().contains("worth 3"));
+}
+
+#[test]
+fn a_short_list_is_allocated_though_its_gap_cannot_be_explained() {
+    let desk = Desk::new();
+    desk.write("list.csv", "group,gain,age\na,4,30\na,3,40\nb,2,50\nb,1,60\n");
+    let allocate = |flags: &str| desk.json(&format!("allocate list.csv --protected group --benefit gain {flags}"));
+    let results = allocate("--places 2 --confounders age");
+    assert!(number(&results, "policies.bf.rate_x0") == 1.0 && results["policies"]["bf"]["gap"].is_null());
+    assert!(warning(&allocate("--budget 10%"), "no-places").is_some());
+}

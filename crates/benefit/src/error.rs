@@ -21,6 +21,9 @@ pub enum Error {
     UnknownLearner(String),
     #[error("the {0} learner has no base learner to replace; choose s, t, x, dr or r")]
     NoBase(Learner),
+    #[error("the model needs the covariates {expected:?}, in that order")]
+    #[non_exhaustive]
+    OtherCovariates { expected: Vec<String> },
     #[error("a linfa dataset needs {0}")]
     Dataset(&'static str),
 }

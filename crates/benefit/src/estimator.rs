@@ -92,7 +92,11 @@ impl Estimator {
         Ok(Benefits {
             fitted: features.predict_all(&function),
             out_of_fold: folds.join(&folds.each(held_out)?),
-            model: BenefitModel { encoder: features.encoder().clone(), function },
+            model: BenefitModel {
+                covariates: crate::model::names(cohort.people()),
+                encoder: features.encoder().clone(),
+                function,
+            },
             heterogeneity: heterogeneity?,
             fold_functions,
             predictions,
@@ -130,7 +134,7 @@ impl Benefits {
     /// # Panics
     /// If there is no such fold.
     pub fn model_without(&self, fold: usize) -> BenefitModel {
-        BenefitModel { encoder: self.model.encoder.clone(), function: self.fold_functions[fold].clone() }
+        BenefitModel { function: self.fold_functions[fold].clone(), ..self.model.clone() }
     }
 
     /// Each person's benefit under the final model. Decide with these.

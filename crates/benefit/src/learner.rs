@@ -135,17 +135,13 @@ impl Ingredients<'_> {
     /// The X-learner: each arm's outcomes against the other arm's model, weighted toward the better-imputed side.
     fn crossed(&self, base: &dyn Regressor) -> Result<CrossFit, Error> {
         let problem = self.problem;
-        let impute = |(row, &treated): (usize, &bool)| match treated {
-            true => problem.targets[row] - self.outcome[0].predictions()[row],
-            false => self.outcome[1].predictions()[row] - problem.targets[row],
-        };
-        let imputed: Vec<f64> = problem.cohort.decisions().iter().enumerate().map(impute).collect();
         Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-            let arm = |treated| {
-                base.regress(
-                    &problem.features,
-                    &problem.task(&problem.in_arm(rows, treated), &imputed, "benefit", fold),
-                )
+            let arm = |treated: bool| {
+                // The fold's own outcome models impute, because the other folds' models saw its outcomes.
+                let rows = problem.in_arm(rows, treated);
+                let other = &self.outcome[usize::from(!treated)].functions()[fold];
+                let imputed = problem.residuals(&rows, other, if treated { 1.0 } else { -1.0 });
+                base.regress(&problem.features, &problem.task(&rows, &imputed, "benefit", fold))
             };
             let (untreated, treated) = (arm(false)?, arm(true)?);
             let difference = Function::sum([(1.0, &untreated), (-1.0, &treated)]);

@@ -34,23 +34,16 @@ impl<'a> Problem<'a> {
             }
         }
         let binary = cohort.binary_outcome();
-        let (low, high) = binary.unwrap_or_else(|| fences(outcomes));
+        let counted = || (0..outcomes.len()).filter(|&row| sampling.weight(row) > 0.0);
+        let (low, high) = binary.unwrap_or_else(|| fences(counted().map(|row| outcomes[row]).collect()));
         let held = |row: usize| outcomes[row].clamp(low, high);
-        // The first row fixes the sign, so that reversing the outcome exactly reverses the benefit.
-        let (shift, sign) = match binary {
-            Some(_) if outcomes[0] == low => (low, 1.0),
-            Some(_) => (high, -1.0),
-            None => {
-                let mean = sampling.mean(held);
-                (
-                    mean,
-                    (0..outcomes.len())
-                        .map(|row| held(row) - mean)
-                        .find(|away| away.abs() > 1e-6 * (high - low))
-                        .map_or(1.0, f64::signum),
-                )
-            }
-        };
+        // The first row away from the mean fixes the sign, so that reversing the outcome exactly reverses the benefit.
+        let mean = sampling.mean(held);
+        let sign = counted()
+            .map(|row| mean - held(row))
+            .find(|away| away.abs() > 1e-6 * (high - low))
+            .map_or(1.0, f64::signum);
+        let shift = binary.map_or(mean, |_| if sign > 0.0 { low } else { high });
         let deviation = sampling.mean(|row| ((held(row) - shift) / (high - low)).powi(2)).sqrt();
         let scale = sign * (high - low) * if binary.is_some() || deviation == 0.0 { 1.0 } else { deviation };
         // On this grid a shifted or rescaled outcome gives the same targets, and so the same trees.
@@ -72,6 +65,15 @@ impl<'a> Problem<'a> {
 
     pub(crate) fn in_arm(&self, rows: &[usize], treated: bool) -> Vec<usize> {
         rows.iter().copied().filter(|&row| self.cohort.decisions()[row] == treated).collect()
+    }
+
+    /// For each of `rows`, the target less the function, times `sign`; for other rows, zero.
+    pub(crate) fn residuals(&self, rows: &[usize], function: &Function, sign: f64) -> Vec<f64> {
+        let mut residuals = vec![0.0; self.targets.len()];
+        for (&row, fitted) in rows.iter().zip(self.features.predict(function, rows)) {
+            residuals[row] = sign * (self.targets[row] - fitted);
+        }
+        residuals
     }
 
     fn arms(&self, fit: impl Fn(&[usize], usize) -> Result<[Function; 2], Error> + Send + Sync) -> Result<Arms, Error> {
@@ -117,12 +119,9 @@ impl<'a> Problem<'a> {
     fn boosted(&self, start: &Arms) -> Result<Arms, Error> {
         self.arms(|rows, fold| {
             let start = [0, 1].map(|arm| &start[arm].functions()[fold]);
-            let mut residuals = self.targets.clone();
-            for treated in [false, true] {
-                let rows = self.in_arm(rows, treated);
-                let fitted = self.features.predict(start[usize::from(treated)], &rows);
-                rows.into_iter().zip(fitted).for_each(|(row, fitted)| residuals[row] -= fitted);
-            }
+            let [mut residuals, treated] =
+                [0, 1].map(|arm| self.residuals(&self.in_arm(rows, arm == 1), start[arm], 1.0));
+            residuals.iter_mut().zip(treated).for_each(|(either, treated)| *either += treated);
             let task = self.task(rows, &residuals, "residuals", fold);
             let trees = Boosting::default().regress_switched(&self.features, &task, self.cohort.decisions())?;
             Ok([0, 1].map(|arm| Function::sum([(1.0, start[arm]), (1.0, &trees[arm])])))
@@ -168,8 +167,7 @@ impl<'a> Problem<'a> {
 
 /// Limits far beyond the bulk of the outcomes. The models see outcomes held within them, so that one
 /// wild value cannot set everyone's benefit; the scores use the outcomes as they are.
-fn fences(outcomes: &[f64]) -> (f64, f64) {
-    let mut sorted = outcomes.to_vec();
+fn fences(mut sorted: Vec<f64>) -> (f64, f64) {
     sorted.sort_unstable_by(f64::total_cmp);
     let (tail, last) = (sorted.len().div_ceil(500), sorted.len() - 1);
     let (low, high) = (sorted[tail], sorted[last - tail]);

@@ -1,4 +1,7 @@
+use benefair_cohort::Error::{TooFewClusters, TooFewRows};
+use benefair_cohort::Group;
 use benefair_decompose::Decomposer;
+use benefair_decompose::Error::{Data, LoneGroup};
 use benefair_policy::{Assignment, Audit, Counterfactual, Movement, Policy, Pool};
 use benefair_table::{Benefits, Table};
 
@@ -10,7 +13,7 @@ use crate::results::{
 use crate::settings::{refuse, required};
 use crate::{Decisions, Error, Job, Settings, warnings};
 
-const TOO_FEW: &str = "a group has too few people for an interval";
+const TOO_FEW: &str = "there are too few people or clusters for an interval";
 
 /// Builds policies on the benefits in the column `settings.benefit`, which were estimated elsewhere.
 pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults, Decisions), Error> {
@@ -39,7 +42,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
 
     let decomposer =
         match Decomposer::new(people, sampling, settings.fold_count(), settings.root_seed().child("gaps", 0)) {
-            Err(benefair_decompose::Error::LoneGroup(_)) => None,
+            Err(LoneGroup(_) | Data(TooFewRows { .. } | TooFewClusters { .. })) => None,
             other => Some(other?),
         };
     let gap = |target: &[f64]| {
@@ -70,8 +73,8 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     };
 
     let cohort = CohortSummary::new(&data.origin, people.groups(), sampling);
-    let unmatched = decomposer.as_ref().map_or(0.0, Decomposer::unmatched_share);
-    let mut warnings = warnings::of_input(&data.origin, people, sampling, unmatched, &cohort);
+    let unmatched = decomposer.as_ref().map_or(0.0, |models| models.unmatched_share(Group::X0));
+    let mut warnings = warnings::of_input(&data.origin, people, None, sampling, unmatched, &cohort);
     warnings.extend(warnings::of_allocation(&pool, &allocation));
     warnings.sort_by_key(|warning| warning.code);
     let both = allocation.cf.as_ref().zip(allocation.ut.as_ref());

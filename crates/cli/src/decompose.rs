@@ -1,3 +1,4 @@
+use benefair_cohort::Group;
 use benefair_decompose::Decomposer;
 use benefair_table::Table;
 
@@ -27,7 +28,8 @@ pub fn decompose(table: &Table, settings: &Settings) -> Result<DecompositionResu
     let resampled = settings.resampling()?.and_then(|bootstrap| decomposition.bootstrap(&bootstrap));
     let mean = |group| sampling.mean_among(|row| people.groups()[row] == group, |row| data.values[row]).unwrap_or(0.0);
     let cohort = CohortSummary::new(&data.origin, people.groups(), sampling);
-    let mut warnings = warnings::of_input(&data.origin, people, sampling, decomposer.unmatched_share(), &cohort);
+    let mut warnings =
+        warnings::of_input(&data.origin, people, None, sampling, decomposer.unmatched_share(Group::X0), &cohort);
     warnings.sort_by_key(|warning| warning.code);
     let mut reasons = Reasons::default();
     Ok(DecompositionResults {

@@ -63,10 +63,11 @@ impl Cohort {
         &self.sampling
     }
 
-    /// The worse and the better value, if the outcome takes only two.
+    /// The worse and the better value, if the outcome takes only two in the rows that have weight.
     pub fn binary_outcome(&self) -> Option<(f64, f64)> {
-        let low = self.outcomes.iter().copied().fold(f64::INFINITY, f64::min);
-        let high = self.outcomes.iter().copied().fold(f64::NEG_INFINITY, f64::max);
-        self.outcomes.iter().all(|&y| y == low || y == high).then_some((low, high))
+        let counted =
+            || (0..self.outcomes.len()).filter(|&row| self.sampling.weight(row) > 0.0).map(|row| self.outcomes[row]);
+        let (low, high) = (counted().fold(f64::INFINITY, f64::min), counted().fold(f64::NEG_INFINITY, f64::max));
+        counted().all(|y| y == low || y == high).then_some((low, high))
     }
 }

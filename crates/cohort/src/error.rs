@@ -37,6 +37,7 @@ pub enum Error {
 
 impl Error {
     /// Checks that `what` has one value per person.
+    #[doc(hidden)]
     pub fn check_length(what: &str, found: usize, expected: usize) -> Result<(), Error> {
         if found == expected {
             return Ok(());
@@ -46,6 +47,7 @@ impl Error {
 
     /// Checks that `what` has one value per person, each finite and at most 1e100 in size,
     /// so that sums of squares cannot overflow.
+    #[doc(hidden)]
     pub fn check_values(what: &str, values: &[f64], expected: usize) -> Result<(), Error> {
         Error::check_length(what, values.len(), expected)?;
         match values.iter().position(|value| value.is_nan() || value.abs() > LARGEST) {

@@ -70,6 +70,7 @@ impl<T> From<[T; 4]> for Gap<T> {
 }
 
 /// The chance that a standard normal variable exceeds `z`.
+#[doc(hidden)]
 pub fn normal_tail(z: f64) -> f64 {
     0.5 * statrs::function::erf::erfc(z / std::f64::consts::SQRT_2)
 }

@@ -31,6 +31,7 @@ pub use error::Error;
 pub use estimate::{Estimate, Gap, normal_tail};
 pub use folds::Folds;
 pub use group::{Group, Pathway};
+#[doc(hidden)]
 pub use names::nearest_name;
 pub use people::People;
 pub use sampling::Sampling;

@@ -59,6 +59,7 @@ impl Sampling {
     }
 
     /// Checks that there is one group per row and that both groups have weight.
+    #[doc(hidden)]
     pub fn check_groups(&self, groups: &[Group]) -> Result<(), Error> {
         Error::check_length("the group", groups.len(), self.rows)?;
         let present = |group| (0..self.rows).any(|row| groups[row] == group && self.weight(row) > 0.0);
@@ -73,6 +74,19 @@ impl Sampling {
     /// The number of units.
     pub fn units(&self) -> usize {
         self.units
+    }
+
+    /// The number of units that have weight.
+    pub fn units_with_weight(&self) -> usize {
+        self.weighted_units
+    }
+
+    /// How many rows, and how many units, of equal weight the chosen rows are worth: (Σw)² / Σw².
+    pub fn effective_size(&self, chosen: impl Fn(usize) -> bool) -> (f64, f64) {
+        let worth = |(sum, squares): (f64, f64)| if squares > 0.0 { sum * sum / squares } else { 0.0 };
+        let add = |(sum, squares): (f64, f64), weight: f64| (sum + weight, squares + weight * weight);
+        let rows = (0..self.rows).filter(|&row| chosen(row)).map(|row| self.weight(row)).fold((0.0, 0.0), add);
+        (worth(rows), worth(self.unit_totals(|row| f64::from(chosen(row))).into_iter().fold((0.0, 0.0), add)))
     }
 
     /// The rescaled weights, if any were given.

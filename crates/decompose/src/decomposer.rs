@@ -27,8 +27,8 @@ struct Conditioning {
     features: Features,
     folds: Folds,
     membership: Twice,
-    /// The share of x0 whose chance was raised to the limit.
-    unmatched: f64,
+    /// For each group, the share whose odds of being in it are beyond the limit.
+    unmatched: [f64; 2],
     seed: Seed,
 }
 
@@ -54,9 +54,10 @@ impl Decomposer {
         Ok(Decomposer { people: people.clone(), sampling: sampling.clone(), all: all?, confounders: confounders? })
     }
 
-    /// The share of x0 who have almost nobody like them in x1. For them the effects are extrapolation.
-    pub fn unmatched_share(&self) -> f64 {
-        self.all.iter().chain(&self.confounders).map(|conditioning| conditioning.unmatched).fold(0.0, f64::max)
+    /// The share of a group who have almost nobody like them in the other.
+    /// For those of x0, the effects are extrapolation.
+    pub fn unmatched_share(&self, group: Group) -> f64 {
+        self.all.iter().chain(&self.confounders).map(|given| given.unmatched[group.index()]).fold(0.0, f64::max)
     }
 
     /// Decomposes an observed column, such as a decision or a doubly robust score.
@@ -132,9 +133,14 @@ impl Conditioning {
         let estimated = twice(CrossFit::probability(&features, &folds, &in_x1, sampling, seed)?, &features, &folds)?;
         let share = sampling.mean(|row| in_x1[row]);
         let least = (share / (share + MOST_ODDS * (1.0 - share))).max(1e-9);
-        let unmatched = sampling.mean_among(|row| groups[row] == Group::X0, |row| f64::from(estimated[0][row] < least));
+        let most = MOST_ODDS * share / (MOST_ODDS * share + 1.0 - share);
+        let unmatched = Group::BOTH.map(|group| {
+            let beyond =
+                |row: usize| if group == Group::X0 { estimated[0][row] < least } else { estimated[0][row] > most };
+            sampling.mean_among(|row| groups[row] == group, |row| f64::from(beyond(row))).unwrap_or(0.0)
+        });
         let membership = estimated.map(|chances| chances.into_iter().map(|chance| chance.clamp(least, 1.0)).collect());
-        Ok(Conditioning { features, folds, membership, unmatched: unmatched.unwrap_or(0.0), seed })
+        Ok(Conditioning { features, folds, membership, unmatched, seed })
     }
 
     /// The best blend of a constant, a ridge on splines and boosting, each fitted in x1.

@@ -140,9 +140,17 @@ fn the_bootstrap_agrees_with_the_influence_function() {
 #[test]
 fn groups_that_do_not_overlap_are_reported() {
     let (mut world, sampling) = (World::new(2_000), Sampling::uniform(2_000));
-    assert!(world.decomposer(true, true, &sampling).unmatched_share() < 0.01);
+    assert!(world.decomposer(true, true, &sampling).unmatched_share(Group::X0) < 0.01);
     world.w1.iter_mut().zip(&world.groups).for_each(|(w, group)| *w += 20.0 * group.indicator());
-    assert!(world.decomposer(true, true, &sampling).unmatched_share() > 0.9);
+    assert!(world.decomposer(true, true, &sampling).unmatched_share(Group::X0) > 0.9);
+}
+
+#[test]
+fn a_group_that_reaches_beyond_the_other_is_the_one_reported() {
+    let (mut world, sampling) = (World::new(4_000), Sampling::uniform(4_000));
+    (0..4_000).step_by(2).for_each(|row| world.w1[row] += 20.0 * world.groups[row].indicator());
+    let decomposer = world.decomposer(true, true, &sampling);
+    assert!(decomposer.unmatched_share(Group::X0) < 0.01 && (decomposer.unmatched_share(Group::X1) - 0.5).abs() < 0.05);
 }
 
 #[test]

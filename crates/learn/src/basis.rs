@@ -2,9 +2,6 @@
 
 use serde::{Deserialize, Serialize};
 
-/// Levels beyond this many are told apart by the trees alone.
-const MOST_INDICATORS: usize = 64;
-
 /// Terms that are read from one column and share one penalty.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -133,10 +130,9 @@ impl Spline {
 }
 
 impl Terms {
-    pub(crate) fn indicators(by_frequency: &[usize], counts: &[usize]) -> Terms {
+    pub(crate) fn indicators(levels: &[usize], counts: &[usize]) -> Terms {
         let total = counts.iter().sum::<usize>() as f64;
-        let common = by_frequency.iter().take(MOST_INDICATORS);
-        Terms::Indicators(common.map(|&level| (level, counts[level] as f64 / total)).collect())
+        Terms::Indicators(levels.iter().map(|&level| (level, counts[level] as f64 / total)).collect())
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -20,6 +20,7 @@ impl CrossFit {
     }
 
     /// From one function per fold, already fitted without it.
+    #[doc(hidden)]
     pub fn from_functions(features: &Features, folds: &Folds, functions: Vec<Function>) -> Result<CrossFit, Error> {
         benefair_cohort::Error::check_length("the fold", folds.rows(), features.rows())?;
         crate::error::require(functions.len() == folds.count(), "functions", "one per fold")?;
@@ -73,6 +74,7 @@ impl CrossFit {
     }
 
     /// A weighted sum of cross-fits on the same folds and features.
+    #[doc(hidden)]
     pub fn sum<'a>(parts: impl IntoIterator<Item = (f64, &'a CrossFit)>) -> CrossFit {
         let parts: Vec<(f64, &CrossFit)> = parts.into_iter().collect();
         let least = |size: fn(&CrossFit) -> usize| parts.iter().map(|(_, part)| size(part)).min().unwrap_or(0);

@@ -14,6 +14,9 @@ pub(crate) const BLOCK: usize = 512;
 /// Quantiles come from at most this many evenly spaced rows.
 const QUANTILE_ROWS: usize = 200_000;
 const ROWS_FOR_FINE_SPLINES: usize = 20_000;
+/// A column's rarer levels are told apart by the trees alone, as are more of them if there are many such columns.
+const MOST_INDICATORS: usize = 64;
+const MOST_INDICATORS_IN_ALL: usize = 1_000;
 /// A wider basis gets no splines, because the ridge's cost grows with the cube of its width.
 const MOST_TERMS_WITH_SPLINES: usize = 600;
 
@@ -45,8 +48,10 @@ impl TryFrom<Coding> for Encoder {
 
 impl Encoder {
     fn fit(columns: &[Covariate], fine_from: usize) -> Encoder {
+        let categorical = columns.iter().filter(|column| *column.kind() != Kind::Numeric).count();
+        let indicators = (MOST_INDICATORS_IN_ALL / categorical.max(1)).clamp(1, MOST_INDICATORS);
         let (bins, terms): (Vec<Bins>, Vec<Vec<Terms>>) =
-            columns.par_iter().map(|column| code(column, fine_from)).unzip();
+            columns.par_iter().map(|column| code(column, fine_from, indicators)).unzip();
         let numbered = |(column, terms): (usize, Vec<Terms>)| terms.into_iter().map(move |terms| (column, terms));
         let mut terms: Vec<(usize, Terms)> = terms.into_iter().enumerate().flat_map(numbered).collect();
         terms.sort_by_key(|(_, terms)| terms.is_spline());
@@ -77,7 +82,7 @@ impl Encoder {
 }
 
 /// A column with at least `fine_from` values gets a fine spline.
-fn code(column: &Covariate, fine_from: usize) -> (Bins, Vec<Terms>) {
+fn code(column: &Covariate, fine_from: usize, indicators: usize) -> (Bins, Vec<Terms>) {
     let values = column.values();
     let present = || values.iter().copied().filter(|value| !value.is_nan());
     let count = present().count();
@@ -94,7 +99,7 @@ fn code(column: &Covariate, fine_from: usize) -> (Bins, Vec<Terms>) {
         let mut by_frequency: Vec<usize> = (0..levels.len()).filter(|&level| counts[level] > 0).collect();
         by_frequency.sort_by_key(|&level| std::cmp::Reverse(counts[level]));
         if by_frequency.len() > 1 {
-            terms.push(Terms::indicators(&by_frequency, &counts));
+            terms.push(Terms::indicators(&by_frequency[..indicators.min(by_frequency.len())], &counts));
         }
         return (Bins::unordered(&by_frequency, levels.len()), terms);
     }

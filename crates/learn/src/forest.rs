@@ -1,4 +1,4 @@
-use rand::seq::SliceRandom;
+use rand::RngExt;
 use rayon::prelude::*;
 
 use crate::boosting::by_switch;
@@ -67,7 +67,16 @@ impl Forest {
         let tree = |index: usize| {
             let mut grower = Grower::new(&data, limits, task.seed.stream("forest", index as u64));
             let mut rows = Vec::from_iter(0..sums.len() as u32);
-            let (bag, out_of_bag) = rows.partial_shuffle(&mut grower.rng, drawn);
+            if task.is_clustered() {
+                // The rows come cluster by cluster in random order, so each stretch holds whole clusters but for its ends.
+                rows.rotate_left(grower.rng.random_range(0..sums.len()));
+                if grower.rng.random() {
+                    rows.reverse();
+                }
+            } else {
+                (0..drawn).for_each(|at| rows.swap(at, grower.rng.random_range(at..sums.len())));
+            }
+            let (bag, out_of_bag) = rows.split_at_mut(drawn);
             let (splitting, valuing) = bag.split_at_mut(drawn / 2);
             Grown::new(grower.grow(splitting, &sums).0, &data, valuing, out_of_bag, &sums)
         };

@@ -79,6 +79,7 @@ impl Function {
     }
 
     /// This function times another.
+    #[doc(hidden)]
     pub fn times(&self, other: &Function) -> Function {
         Function::new(Node::Product(self.clone(), other.clone()))
     }
@@ -99,6 +100,7 @@ impl Function {
     }
 
     /// The function's one value, if it does not use the features.
+    #[doc(hidden)]
     pub fn as_constant(&self) -> Option<f64> {
         if let Node::Constant(value) = *self.0 { Some(value) } else { None }
     }

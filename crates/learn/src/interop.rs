@@ -25,12 +25,14 @@ pub struct Model {
 
 impl Model {
     /// Joins a function to the encoder that it was fitted with.
+    #[doc(hidden)]
     pub fn new(encoder: Encoder, function: Function) -> Result<Model, Error> {
         function.check(&encoder)?;
         Ok(Model { encoder, function })
     }
 
     /// A linfa dataset's records as numeric columns, with NaN for a missing value, and its weights.
+    #[doc(hidden)]
     pub fn read<D: Data<Elem = f64>, T>(
         dataset: &DatasetBase<ArrayBase<D, Ix2>, T>,
     ) -> Result<(Vec<Covariate>, Sampling), Error> {

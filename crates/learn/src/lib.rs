@@ -39,6 +39,7 @@ mod tree;
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
 pub use benefair_cohort as cohort;
 
+#[doc(hidden)]
 pub use blend::Losses;
 pub use boosting::Boosting;
 pub use cross_fit::CrossFit;

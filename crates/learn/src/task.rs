@@ -3,8 +3,18 @@ use rand::seq::SliceRandom;
 
 use crate::{Error, Features, Function};
 
-/// A way to learn the conditional mean of a target.
-pub trait Regressor: Send + Sync {
+mod sealed {
+    pub trait Sealed {}
+
+    impl Sealed for crate::Boosting {}
+    impl Sealed for crate::Forest {}
+    impl Sealed for crate::Ridge {}
+    impl Sealed for crate::SingleIndex {}
+    impl<P, E> Sealed for crate::Linfa<P, E> {}
+}
+
+/// A way to learn the conditional mean of a target. To bring your own, wrap it in [`Linfa`](crate::Linfa).
+pub trait Regressor: sealed::Sealed + Send + Sync {
     /// Learns the target's mean as a function of the features.
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error>;
 
@@ -41,8 +51,12 @@ impl<'a> Task<'a> {
     }
 
     /// The same task on other rows.
-    pub fn on(self, rows: &'a [usize]) -> Task<'a> {
+    pub(crate) fn on(self, rows: &'a [usize]) -> Task<'a> {
         Task { rows, ..self }
+    }
+
+    pub(crate) fn is_clustered(&self) -> bool {
+        self.sampling.is_clustered()
     }
 
     /// The weighted mean of the targets, as a constant function.

@@ -54,8 +54,8 @@ impl Ladder {
         count.checked_sub(1).map_or(0.0, |last| self.rungs[last].1)
     }
 
-    pub(crate) fn benefits(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.rungs.iter().copied()
+    pub(crate) fn rungs(&self) -> &[(f64, f64)] {
+        &self.rungs
     }
 }
 

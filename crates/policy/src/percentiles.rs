@@ -9,20 +9,18 @@ use crate::line::Line;
 pub(crate) struct Percentiles(Vec<f64>);
 
 impl Percentiles {
-    /// Tied benefits stay together, in the percentile where the first of them falls.
+    /// Tied benefits stay together, in the percentile where their middle falls.
     pub(crate) fn of(line: &Line, total: f64) -> Percentiles {
-        let mut least: Vec<f64> = Vec::new();
-        let (mut percentile, mut above) = (0, 0.0);
-        for (benefit, down_to_here) in line.ladder().benefits() {
-            let own = ((above + slack(total)) * 100.0 / total) as usize;
-            match least.last_mut() {
-                Some(last) if own == percentile || benefit >= *last * (1.0 - 2.0 * TOLERANCE) => *last = benefit,
-                _ => {
-                    least.push(benefit);
-                    percentile = own;
-                }
+        let mut least = Vec::new();
+        let (mut percentile, mut above) = (None, 0.0);
+        for tie in line.ladder().rungs().chunk_by(|upper, lower| lower.0 >= upper.0 * (1.0 - 2.0 * TOLERANCE)) {
+            let (benefit, down_to_here) = tie[tie.len() - 1];
+            let own = Some(((f64::midpoint(above, down_to_here) + slack(total)) * 100.0 / total) as usize);
+            if own == percentile {
+                least.pop();
             }
-            above = down_to_here;
+            least.push(benefit);
+            (percentile, above) = (own, down_to_here);
         }
         least.reverse();
         Percentiles(least)

@@ -1,4 +1,5 @@
 use benefair_benefit::{BenefitModel, Error, Estimator, Learner};
+use benefair_cohort::Folds;
 use benefair_learn::Linfa;
 use linfa::prelude::{Dataset, Fit, Predict};
 use linfa_linear::LinearRegression;
@@ -68,6 +69,34 @@ fn every_learner_uses_the_weights_and_ignores_their_scale() {
         assert!((world.sampling.mean(|row| small[row]) - 0.9).abs() < 0.12, "{learner}");
         assert!(small.iter().zip(large).all(|(small, large)| (small - large).abs() < 1e-6), "{learner}");
     }
+}
+
+#[test]
+fn covariates_in_another_order_are_refused() {
+    let mut world = World::varied(300);
+    let benefits = Estimator::default().estimate(&world.cohort()).unwrap();
+    world.columns.reverse();
+    assert!(matches!(benefits.model().predict(world.cohort().people()), Err(Error::OtherCovariates { .. })));
+}
+
+#[test]
+fn on_the_callers_folds_a_persons_out_of_fold_benefit_is_that_of_the_model_without_them() {
+    let cohort = World::varied(600).cohort();
+    let folds = Folds::from_labels(&Vec::from_iter((0..600).map(|row| row / 200))).unwrap();
+    let benefits = Estimator::default().estimate_on(&cohort, folds).unwrap();
+    assert_eq!(benefits.model_without(1).predict(cohort.people()).unwrap()[200..400], benefits.out_of_fold()[200..400]);
+}
+
+#[test]
+fn the_outcome_of_a_row_without_weight_changes_nothing() {
+    let mut world = World::varied(600);
+    world.outcomes.iter_mut().for_each(|outcome| *outcome = f64::from(*outcome > 0.0));
+    world.sampling = world.sampling.with_weights(&Vec::from_iter((0..600).map(|row| f64::from(row > 0)))).unwrap();
+    let [plain, wild] = [0.0, 9.0].map(|outcome| {
+        world.outcomes[0] = outcome;
+        Estimator::default().estimate(&world.cohort()).unwrap().fitted().to_vec()
+    });
+    assert_eq!(plain, wild);
 }
 
 #[test]

@@ -66,7 +66,7 @@ impl CohortSummary {
             rows_read: origin.tally.rows_read,
             rows_used: origin.tally.rows_used,
             left_out: origin.tally.left_out.clone(),
-            clusters: sampling.is_clustered().then(|| sampling.units()),
+            clusters: sampling.is_clustered().then(|| sampling.units_with_weight()),
             groups: ByGroup::new(describe),
         }
     }

@@ -7,7 +7,7 @@ use benefair_policy::{Allocation, Assignment, Counterfactual, Pool};
 use super::pathways::Removals;
 use super::policies::{Judge, assignments};
 use crate::Error;
-use crate::results::{BootstrapResults, CounterfactualGap, Policies};
+use crate::results::{BootstrapResults, ByGroup, CounterfactualGap, Policies};
 use crate::scorer::Scorer;
 
 pub(super) struct Gaps {
@@ -16,7 +16,7 @@ pub(super) struct Gaps {
     pub(super) counterfactual: CounterfactualGap,
     pub(super) policies: Policies<Gap>,
     pub(super) bootstrap: Option<BootstrapResults>,
-    pub(super) unmatched_share: f64,
+    pub(super) unmatched: ByGroup<f64>,
 }
 
 impl Gaps {
@@ -95,7 +95,7 @@ impl Gaps {
             counterfactual,
             policies: Policies { current: current.0, bf: bf_gap.0, cf: cf_gap.0, ut: ut_gap.0 },
             bootstrap: bootstrap.map(resampled).transpose()?,
-            unmatched_share: decomposer.unmatched_share(),
+            unmatched: ByGroup::new(|group| decomposer.unmatched_share(group)),
         })
     }
 }

@@ -216,7 +216,7 @@ fn perform(
         counterfactual_gap: gaps.counterfactual,
         truth: None,
         unavailable: reasons.0,
-        warnings: warnings::of_input(&origin, people, sampling, gaps.unmatched_share, &summary),
+        warnings: warnings::of_input(&origin, people, Some(cohort.decisions()), sampling, gaps.unmatched.x0, &summary),
         cohort: summary,
         settings,
     };
@@ -228,6 +228,7 @@ fn perform(
         &origin.rows,
         removals.fitted_on_sample(),
     ));
+    results.warnings.extend(warnings::of_removal(&results, gaps.unmatched.x1));
     results.warnings.sort_by_key(|warning| warning.code);
 
     let policy = SavedPolicy::new(schema, scorer, [bf.policy, cf.policy, ut.policy], people, &results);

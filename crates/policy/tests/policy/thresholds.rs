@@ -34,6 +34,13 @@ fn percentiles_share_the_boundary_percentile_by_lot() {
     chances[740..750].iter().for_each(|&chance| assert_near(chance, 0.3, 1e-9));
 }
 
+#[test]
+fn percentiles_keep_a_few_great_benefits_apart_from_a_large_tie_below() {
+    let benefits: Vec<f64> = (0..400).map(|row| if row < 3 { 100.0 } else { 1.0 }).collect();
+    let chances = bf(&benefits, allocator(0.1).percentiles(true));
+    assert_eq!(chances[..4], [1.0, 1.0, 1.0, 37.0 / 397.0]);
+}
+
 /// Large pools take the sampled shortcut, which must give what sorting gives.
 #[test]
 fn selection_agrees_with_sorting_on_large_pools() {

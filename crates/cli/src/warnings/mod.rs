@@ -1,7 +1,9 @@
 //! When to say that a result should be distrusted, and in what words.
 
+mod sizes;
+
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, People, Sampling};
+use benefair_cohort::{Cohort, Group, Pathway, People, Sampling};
 use benefair_learn::Boosting;
 use benefair_policy::{Allocation, Pool};
 use benefair_table::{Origin, Tally};
@@ -10,10 +12,8 @@ use crate::results::WarningCode::*;
 use crate::results::{CohortSummary, Results, Warning, treated_without_benefit};
 use crate::words::{count, p_value, percent};
 
-/// Below these sizes the large-sample intervals are not to be relied on.
-const FEW_ROWS: f64 = 400.0;
-const FEW_IN_A_CELL: usize = 15;
-const FEW_CLUSTERS: usize = 30;
+/// The share of a group that may be unlike anyone in the other before that is worth a warning.
+const MUCH_UNMATCHED: f64 = 0.05;
 
 pub(crate) fn of_reading(tally: &Tally, notes: &[String]) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(notes.iter().map(|note| Warning::new(Reading, sentence(note))));
@@ -30,42 +30,20 @@ fn sentence(note: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }
 
-/// Warnings for any job that decomposes a gap.
+/// Warnings for any job that decomposes a gap. `decisions` are given if benefits are estimated from them.
 pub(crate) fn of_input(
     origin: &Origin,
     people: &People,
+    decisions: Option<&[bool]>,
     sampling: &Sampling,
     unmatched: f64,
     cohort: &CohortSummary,
 ) -> Vec<Warning> {
     let mut warnings = of_reading(&origin.tally, &origin.notes);
+    warnings.extend(sizes::check(cohort, people.groups(), decisions, sampling));
     let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
-    let (rows, groups) = (sampling.rows(), &cohort.groups);
-    let effective = rows as f64 / sampling.mean(|row| sampling.weight(row));
-    let smaller = if groups.x1.rows < groups.x0.rows { &groups.x1 } else { &groups.x0 };
-    if effective < FEW_ROWS {
-        let weighted = sampling.weights().map_or(String::new(), |_| format!(", worth {effective:.0} after weighting,"));
-        warn(
-            SmallSample,
-            format!(
-                "{} rows{weighted} are too few to conclude from: estimates are unstable and intervals may be too narrow.",
-                count(rows)
-            ),
-        );
-    } else if smaller.rows < 2 * FEW_IN_A_CELL {
-        warn(
-            SmallSample,
-            format!(
-                "The {} rows in the group {} are too few to conclude anything about a gap.",
-                smaller.rows, smaller.name
-            ),
-        );
-    }
-    if let Some(clusters) = cohort.clusters.filter(|&clusters| clusters < FEW_CLUSTERS) {
-        warn(FewClusters, format!("With only {clusters} clusters, intervals and p-values are rough."));
-    }
-    if unmatched > 0.05 {
-        let (x0, x1) = (&groups.x0.name, &groups.x1.name);
+    if unmatched > MUCH_UNMATCHED {
+        let (x0, x1) = (&cohort.groups.x0.name, &cohort.groups.x1.name);
         warn(
             PoorGroupOverlap,
             format!(
@@ -157,9 +135,6 @@ pub(crate) fn of_study(
             ),
         );
     }
-    if let Some(message) = small_cell(results, cohort).filter(|_| !results.warns(SmallSample)) {
-        warn(SmallSample, message);
-    }
     if let Some(overlap) = results.overlap.as_ref().filter(|overlap| overlap.is_poor()) {
         warn(
             PoorOverlap,
@@ -209,14 +184,13 @@ pub(crate) fn of_study(
     warnings
 }
 
-fn small_cell(results: &Results, cohort: &Cohort) -> Option<String> {
-    let mut cells = [[0; 2]; 2];
-    for (group, &treated) in cohort.people().groups().iter().zip(cohort.decisions()) {
-        cells[group.index()][usize::from(treated)] += 1;
-    }
-    let groups = [&results.cohort.groups.x0, &results.cohort.groups.x1];
-    let named = |(cell, group): ([usize; 2], _)| [(cell[0], "untreated", group), (cell[1], "treated", group)];
-    let (size, arm, group) = cells.into_iter().zip(groups).flat_map(named).min_by_key(|cell| cell.0)?;
-    (size < FEW_IN_A_CELL)
-        .then(|| format!("The {size} {arm} people in the group {} are too few to conclude from.", group.name))
+/// With the direct pathway removed and baseline x0, the people of x1 are scored as x0 with their own covariates.
+pub(crate) fn of_removal(results: &Results, unmatched_x1: f64) -> Option<Warning> {
+    let (settings, groups) = (&results.settings, &results.cohort.groups);
+    let scored_as_x0 = (settings.remove, settings.baseline) == (Some(Pathway::Direct), Some(Group::X0));
+    (scored_as_x0 && results.budget.scarce && unmatched_x1 > MUCH_UNMATCHED).then(|| {
+        let (share, x0, x1) = (percent(unmatched_x1), &groups.x0.name, &groups.x1.name);
+        let message = format!("{share} of the group {x1} have almost nobody like them in the group {x0}, so their counterfactual benefit is extrapolation.");
+        Warning::new(PoorGroupOverlap, message)
+    })
 }
