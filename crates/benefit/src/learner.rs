@@ -75,6 +75,9 @@ pub(crate) struct Ingredients<'a> {
     pub(crate) scores: &'a [f64],
 }
 
+/// The first candidates of `auto` are simple: the constant and the two linear ones.
+pub(crate) const SIMPLE_CANDIDATES: usize = 3;
+
 /// Shallow and slow, because a benefit is a weak signal in much noise.
 pub(crate) fn gentle_boosting() -> Boosting {
     Boosting::default().depth(2).rate(0.05)
@@ -118,8 +121,9 @@ impl Ingredients<'_> {
             residuals.task(problem, rows, "benefit", fold).mean(&problem.features)
         })?;
         let mut candidates = vec![("constant".to_owned(), constant)];
-        let direct: [(&str, &dyn Regressor); 5] = [
+        let direct: [(&str, &dyn Regressor); 6] = [
             ("linear", &Ridge::linear()),
+            ("pooled linear", &Ridge::linear().pooled()),
             ("splines", &Ridge::splines().with_interactions()),
             ("single index", &SingleIndex::default()),
             ("boosting", &gentle_boosting()),

@@ -3,7 +3,12 @@
 use benefair_learn::{CrossFit, Function, Losses};
 use serde::{Deserialize, Serialize};
 
+use crate::learner::SIMPLE_CANDIDATES;
 use crate::nuisance::{Problem, Residuals};
+
+/// A flexible candidate must beat the simple ones by this many rows' worth of loss. With a weak signal,
+/// one of several would otherwise often win by chance.
+const HANDICAP_ROWS: f64 = 4.0;
 
 /// One candidate model of the benefit, and how it fared.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -40,12 +45,14 @@ impl Stack {
 
         let overall = Losses::new(candidates.len(), 0..sampling.rows(), weight, error);
         let without = Losses::without_each_fold(candidates.len(), folds, weight, error);
-        let weights = overall.aggregate();
+        let (rows, _) = sampling.effective_size(|_| true);
+        let handicap = |at: usize| if at < SIMPLE_CANDIDATES { 0.0 } else { HANDICAP_ROWS / rows };
+        let weights = overall.aggregate(handicap);
         let by_fold: Vec<Function> = (0..folds.count()).map(|fold| blend(&weights, fold)).collect();
         let function = Function::sum(by_fold.iter().map(|function| (1.0 / folds.count() as f64, function)));
 
         let fold_function = |fold: usize| {
-            let own = blend(&without[fold].aggregate(), fold);
+            let own = blend(&without[fold].aggregate(handicap), fold);
             // A constant would be judged as a lottery, with no uncertainty, though the final model does rank.
             // A trace of the fold's candidates breaks the tie.
             if own.as_constant().is_some() && function.as_constant().is_none() {

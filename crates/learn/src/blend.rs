@@ -56,14 +56,15 @@ impl Losses {
 
     /// The convex weights whose blend has the least squared error.
     pub fn best_blend(&self) -> Vec<f64> {
-        self.minimise(0.0)
+        self.minimise(0.0, |_| 0.0)
     }
 
     /// Convex weights that minimise ½·loss(blend) + ½·Σ weight·loss(candidate).
     ///
     /// This is Q-aggregation. Unlike the best blend, it gives little to a candidate that is poor alone.
-    pub fn aggregate(&self) -> Vec<f64> {
-        self.minimise(0.5)
+    /// Each candidate also pays its `handicap`, a share of the least loss, on its weight.
+    pub fn aggregate(&self, handicap: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.minimise(0.5, handicap)
     }
 
     fn product(&self, first: usize, second: usize) -> f64 {
@@ -71,7 +72,7 @@ impl Losses {
     }
 
     /// Starts from the best candidate and moves weight between pairs until no move helps.
-    fn minimise(&self, alone: f64) -> Vec<f64> {
+    fn minimise(&self, alone: f64, handicap: impl Fn(usize) -> f64) -> Vec<f64> {
         let all = 0..self.candidates;
         let mut weights = vec![0.0; self.candidates];
         let Some(best) = all.clone().min_by(|&a, &b| self.of(a).total_cmp(&self.of(b))) else { return weights };
@@ -81,7 +82,7 @@ impl Losses {
             for (from, to) in all.clone().flat_map(|from| all.clone().map(move |to| (from, to))) {
                 let slope = |at: usize| {
                     let with_blend: f64 = all.clone().map(|other| weights[other] * self.product(at, other)).sum();
-                    2.0 * (1.0 - alone) * with_blend + alone * self.of(at)
+                    2.0 * (1.0 - alone) * with_blend + alone * self.of(at) + handicap(at) * self.of(best)
                 };
                 let distance = self.of(from) + self.of(to) - 2.0 * self.product(from, to);
                 // Candidates that differ only by rounding do not trade weight.

@@ -148,7 +148,9 @@ fn the_best_blend_of_independent_errors_weights_them_by_precision() {
     assert_eq!([losses.of(0), losses.of(1)], [1.0, 4.0]);
     assert!((losses.best_blend()[0] - 0.8).abs() < 1e-9);
     // The slope of ½(w² + 4(1 − w)²) + ½(w + 4(1 − w)) is negative up to w = 1.1.
-    assert_eq!(losses.aggregate(), [1.0, 0.0]);
+    assert_eq!(losses.aggregate(|_| 0.0), [1.0, 0.0]);
+    // A handicap of 1 adds 1 to that slope of 5w − 5.5.
+    assert!((losses.aggregate(|candidate| f64::from(candidate == 0))[0] - 0.9).abs() < 1e-9);
 }
 
 #[test]
