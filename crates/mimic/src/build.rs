@@ -31,7 +31,9 @@ pub fn build(
     for (&stay_id, candidate) in &candidates.stays {
         let record = records.remove(&stay_id).flatten();
         let summary = record.map(|record| record.finish(candidates.ventilation(candidate.subject_id), &mut tally));
-        let treated = matches!(candidate.arm(options), Arm::Treated { .. });
+        let arm = candidate.arm(summary.as_ref().and_then(|summary| summary.first_heart_rate), options);
+        let treated = matches!(arm, Arm::Treated { .. });
+        let summary = summary.filter(|_| arm != Arm::VentilatedOnArrival);
         match admit(stay_id, candidate, treated, summary, options) {
             Ok(stay) => stays.push(stay),
             Err(reason) => {

@@ -27,10 +27,12 @@ pub(crate) enum Arm {
 }
 
 impl Candidate {
-    pub(crate) fn arm(&self, options: &Options) -> Arm {
+    /// A patient is often admitted on paper while still in theatre, so arrives only with the first heart rate.
+    pub(crate) fn arm(&self, first_heart_rate: Option<Time>, options: &Options) -> Arm {
+        let arrived = first_heart_rate.map_or(self.admitted, |time| time.max(self.admitted));
         let hour = |hours| self.admitted + time::seconds(hours);
         match self.first_ventilated {
-            Some(start) if start <= hour(options.arrival_hours) => Arm::VentilatedOnArrival,
+            Some(start) if start <= arrived + time::seconds(options.arrival_hours) => Arm::VentilatedOnArrival,
             Some(start) if start <= hour(options.decision_hours) => Arm::Treated { reference: start },
             _ => Arm::Control { reference: hour(options.control_hour) },
         }

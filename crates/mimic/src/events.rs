@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::candidates::{Arm, Candidates};
-use crate::items::{Measurement, SPECIMEN_TYPE};
+use crate::items::{HEART_RATE, Measurement, SPECIMEN_TYPE};
 use crate::left_out::Tally;
 use crate::oxygenation::Reading;
 use crate::record::Record;
@@ -11,7 +11,7 @@ use crate::source::{Column, Database, Row, Table};
 use crate::time::Windows;
 use crate::{Error, Flaw, Options};
 
-/// Each stay's record by stay id; none for a stay that was ventilated on arrival.
+/// Each stay's record by stay id; none for a stay whose admission time alone shows that it was ventilated on arrival.
 pub(crate) type Records = HashMap<i64, Option<Box<Record>>>;
 
 pub(crate) fn read(
@@ -22,7 +22,7 @@ pub(crate) fn read(
 ) -> Result<Records, Error> {
     let mut events = Events { records: Records::new(), stays_of_patient: HashMap::new(), tally };
     for (&stay_id, stay) in &candidates.stays {
-        let record = match stay.arm(options) {
+        let record = match stay.arm(None, options) {
             Arm::VentilatedOnArrival => None,
             Arm::Treated { reference } | Arm::Control { reference } => {
                 events.stays_of_patient.entry(stay.subject_id).or_default().push(stay_id);
@@ -35,7 +35,7 @@ pub(crate) fn read(
     database.scan(Table::OutputEvents, |row| events.bedside(row, Measurement::output, Column::Value))?;
     database.scan(Table::InputEvents, |row| events.infusion(row))?;
     database.scan(Table::LabEvents, |row| events.laboratory(row))?;
-    database.scan(Table::ChartEvents, |row| events.bedside(row, Measurement::charted, Column::ValueNum))?;
+    database.scan(Table::ChartEvents, |row| events.chart(row))?;
     Ok(events.records)
 }
 
@@ -46,6 +46,16 @@ struct Events<'a> {
 }
 
 impl Events<'_> {
+    fn chart(&mut self, row: &Row) -> Result<(), Error> {
+        if row.integer(Column::ItemId)? != HEART_RATE {
+            return self.bedside(row, Measurement::charted, Column::ValueNum);
+        }
+        if let Some(Some(record)) = row.optional_integer(Column::StayId)?.and_then(|id| self.records.get_mut(&id)) {
+            record.observe_heart_rate(row.time(Column::ChartTime)?);
+        }
+        Ok(())
+    }
+
     fn bedside(&mut self, row: &Row, meaning: impl Fn(i64) -> Option<Measurement>, value: Column) -> Result<(), Error> {
         let Some(measurement) = meaning(row.integer(Column::ItemId)?) else { return Ok(()) };
         let Some(record) = record_of(&mut self.records, row, measurement, self.tally)? else { return Ok(()) };

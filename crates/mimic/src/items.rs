@@ -6,6 +6,8 @@ use crate::Flaw;
 
 pub(crate) const INVASIVE_VENTILATION: i64 = 225792;
 pub(crate) const NON_INVASIVE_VENTILATION: i64 = 225794;
+/// The first of these in a stay shows that the patient is in the unit.
+pub(crate) const HEART_RATE: i64 = 220045;
 /// The laboratory item that says whether a blood gas is arterial.
 pub(crate) const SPECIMEN_TYPE: i64 = 52033;
 
@@ -116,7 +118,8 @@ impl Measurement {
         self.plausible(if self == Fio2 && value <= 1.0 { value * 100.0 } else { value })
     }
 
-    /// An infusion's rate in µg/kg/min. Drugs are ordered in several units, so a blank one is unknown.
+    /// An infusion's rate in µg/kg/min, to two significant digits.
+    /// Drugs are ordered in several units, so a blank one is unknown.
     pub(crate) fn dose(self, rate: Option<f64>, unit: &str, kilograms: Option<f64>) -> Result<f64, Flaw> {
         let rate = rate.ok_or(Flaw::NoNumber)?;
         let dose = if self.has_unit(unit) {
@@ -128,7 +131,8 @@ impl Measurement {
         } else {
             return Err(Flaw::UnknownUnit(unit.to_owned()));
         };
-        self.plausible(dose)
+        // A pump records an order of 0.1 as, say, 0.1003, which must not cross SOFA's threshold.
+        self.plausible(format!("{dose:.1e}").parse().unwrap_or(dose))
     }
 
     fn has_unit(self, unit: &str) -> bool {
@@ -136,7 +140,7 @@ impl Measurement {
     }
 
     fn plausible(self, value: f64) -> Result<f64, Flaw> {
-        // Rates were stored in single precision: 0.10000000149 must not cross SOFA's threshold of 0.1.
+        // A conversion's rounding error must not carry a value across a limit.
         let value = (value * 1e8).round() / 1e8;
         let whole_if_points = !matches!(self, ComaEye | ComaVerbal | ComaMotor) || value.fract() == 0.0;
         if self.definition().2.contains(&value) && whole_if_points { Ok(value) } else { Err(Flaw::Implausible) }

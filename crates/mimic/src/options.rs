@@ -15,7 +15,8 @@ const YEAR: f64 = 8760.0;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Options {
-    /// A stay first ventilated at most this many hours after ICU admission is excluded. Default 1.
+    /// A stay first ventilated at most this many hours after arriving is excluded. It arrives at the later of ICU
+    /// admission and its first charted heart rate. Default 1.
     pub arrival_hours: f64,
     /// A stay first ventilated at most this many hours after ICU admission is treated. Default 48.
     pub decision_hours: f64,

@@ -11,6 +11,7 @@ use crate::time::{Time, Windows};
 
 pub(crate) struct Record {
     windows: Windows,
+    first_heart_rate: Option<Time>,
     o2_pre: Mean,
     o2_post: Mean,
     lowest_saturation: Option<f64>,
@@ -22,6 +23,7 @@ pub(crate) struct Record {
 
 /// A finished record.
 pub(crate) struct Summary {
+    pub(crate) first_heart_rate: Option<Time>,
     pub(crate) o2_pre: Option<f64>,
     pub(crate) o2_post: Option<f64>,
     /// In the candidacy window.
@@ -35,6 +37,7 @@ impl Record {
     pub(crate) fn new(windows: Windows) -> Record {
         Record {
             windows,
+            first_heart_rate: None,
             o2_pre: Mean::default(),
             o2_post: Mean::default(),
             lowest_saturation: None,
@@ -80,6 +83,10 @@ impl Record {
         }
     }
 
+    pub(crate) fn observe_heart_rate(&mut self, time: Time) {
+        self.first_heart_rate = Some(self.first_heart_rate.map_or(time, |first| first.min(time)));
+    }
+
     pub(crate) fn observe_arterial(&mut self, specimen: i64) {
         self.oxygenation.arterial_specimens.push(specimen);
     }
@@ -113,6 +120,7 @@ impl Record {
             None => {}
         }
         Summary {
+            first_heart_rate: self.first_heart_rate,
             o2_pre: self.o2_pre.value(),
             o2_post: self.o2_post.value(),
             lowest_saturation: self.lowest_saturation,

@@ -16,6 +16,7 @@ pub(crate) const TREATED: i64 = 30 * HOUR;
 pub(crate) const INVASIVE: u32 = 225792;
 pub(crate) const NON_INVASIVE: u32 = 225794;
 pub(crate) const SATURATION: u32 = 220277;
+pub(crate) const HEART_RATE: u32 = 220045;
 pub(crate) const RESP_RATE: u32 = 220210;
 pub(crate) const FIO2: u32 = 223835;
 pub(crate) const PRESSURE: u32 = 220052;

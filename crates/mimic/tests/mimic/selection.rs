@@ -23,6 +23,16 @@ fn ventilation_after_the_first_hour_and_up_to_48_is_the_treatment() {
 }
 
 #[test]
+fn a_stay_arrives_with_its_first_heart_rate_but_its_hours_count_from_admission() {
+    let arriving = |hospital: Hospital| hospital.chart(HEART_RATE, 9 * HOUR, 80.0).chart(HEART_RATE, 5 * HOUR, 80.0);
+    let starts = [3 * HOUR, 6 * HOUR, 6 * HOUR + 1, 49 * HOUR];
+    let arms = starts.map(|start| arm(arriving(Hospital::new().ventilated(start)), |_| {}));
+    assert_eq!(arms, [None, None, Some((true, 7.0)), Some((false, 12.0))]);
+    let charted_early = Hospital::new().ventilated(HOUR).chart(HEART_RATE, -3 * HOUR, 80.0);
+    assert_eq!(arm(charted_early, |_| {}), None);
+}
+
+#[test]
 fn the_first_ventilation_sets_the_reference_time() {
     let hospital = Hospital::new().ventilated(40 * HOUR).ventilated(5 * HOUR).ventilated(70 * HOUR);
     assert_eq!(arm(hospital, |_| {}), Some((true, 5.0)));

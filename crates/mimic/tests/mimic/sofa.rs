@@ -85,15 +85,16 @@ fn mean_pressure_scores_below_70_however_it_is_measured() {
 #[test]
 fn vasopressors_score_by_drug_and_dose() {
     assert_scores(&[(0.0, 0), (0.1, 2), (20.0, 2)], infused(DOBUTAMINE));
-    assert_scores(&[(0.0, 0), (5.0, 2), (5.1, 3), (15.0, 3), (15.1, 4)], infused(DOPAMINE));
+    assert_scores(&[(0.0, 0), (5.0, 2), (5.02, 2), (5.1, 3), (15.0, 3), (15.04, 3), (16.0, 4)], infused(DOPAMINE));
     for drug in [NOREPINEPHRINE, EPINEPHRINE] {
-        assert_scores(&[(0.0, 0), (0.01, 3), (0.1, 3), (f64::from(0.1_f32), 3), (0.101, 4)], infused(drug));
+        assert_scores(&[(0.0, 0), (0.01, 3), (0.1, 3), (f64::from(0.1_f32), 3), (0.1003, 3), (0.11, 4)], infused(drug));
     }
 }
 
 #[test]
 fn doses_in_other_units_are_converted() {
-    let cases = [("8,mcg/min", 3), ("8.1,mcg/min", 4), ("0.0001,mg/kg/min", 3), ("0.00011,mg/kg/min", 4)];
+    let cases =
+        [("8,mcg/min", 3), ("8.1,mcg/min", 3), ("9,mcg/min", 4), ("0.0001,mg/kg/min", 3), ("0.00011,mg/kg/min", 4)];
     for (dose, points) in cases {
         let hospital = Hospital::treated().order(NOREPINEPHRINE, EARLIER, TREATED, &format!("{dose},80,Stopped"));
         assert_eq!(hospital.sofa(), points, "{dose}");

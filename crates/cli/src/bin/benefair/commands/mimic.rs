@@ -15,7 +15,7 @@ type Field = fn(&mut Options) -> &mut f64;
 /// The options that are times: each one's flag, help and field.
 #[rustfmt::skip]
 pub(crate) const HOURS: [(&str, &str, Field); 8] = [
-    ("arrival-hours", "Exclude stays ventilated this soon after admission", |options| &mut options.arrival_hours),
+    ("arrival-hours", "Exclude stays ventilated this soon after arriving", |options| &mut options.arrival_hours),
     ("decision-hours", "Count a stay as ventilated if that began this soon after admission", |options| &mut options.decision_hours),
     ("control-hour", "The reference time of the other stays", |options| &mut options.control_hour),
     ("pre-hours", "The window for o2_pre, before the reference time", |options| &mut options.pre_hours),
