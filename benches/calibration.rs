@@ -1,36 +1,64 @@
-//! Prints the coverage table: `cargo bench --bench calibration -- [COHORTS [ROWS [FIRST_SEED]]]`.
+//! Prints the coverage tables: `cargo bench --bench calibration -- [tidy | untidy] [COHORTS [ROWS [FIRST_SEED]]]`.
+//!
+//! `ROWS` is for the built-in models. Each untidy cohort has a size of its own.
 
-use benefair_benches::{Calibration, Count, Result, WORLDS, calibrate};
+use benefair_benches::{Calibration, Count, Result, UNTIDY, WORLDS, calibrate};
 
-fn table(heading: &str, worlds: &[Calibration], counts: fn(&Calibration) -> &[Count]) {
-    println!("| {heading} | {} |\n|---|--:|--:|--:|", WORLDS.map(|world| format!("`{}`", world.0)).join(" | "));
-    for (at, count) in counts(&worlds[0]).iter().enumerate() {
-        let shares: Vec<Option<f64>> = worlds.iter().map(|world| counts(world)[at].share()).collect();
+type Columns = [(String, Calibration)];
+
+fn row(first: &str, cells: impl IntoIterator<Item = String>) {
+    println!("| {first} | {} |", Vec::from_iter(cells).join(" | "));
+}
+
+fn heading(title: &str, columns: &Columns) {
+    row(title, columns.iter().map(|(name, _)| name.clone()));
+    println!("|---|{}", "--:|".repeat(columns.len()));
+}
+
+fn table(title: &str, columns: &Columns, counts: fn(&Calibration) -> &[Count]) {
+    heading(title, columns);
+    for (at, count) in counts(&columns[0].1).iter().enumerate() {
+        let shares: Vec<Option<f64>> = columns.iter().map(|(_, world)| counts(world)[at].share()).collect();
         if shares.iter().any(Option::is_some) {
-            let cells =
-                shares.iter().map(|share| share.map_or("-".to_owned(), |share| format!("{:.1}", 100.0 * share)));
-            println!("| {} | {} |", count.name, Vec::from_iter(cells).join(" | "));
+            row(
+                &count.name,
+                shares.iter().map(|share| share.map_or("-".to_owned(), |share| format!("{:.1}", 100.0 * share))),
+            );
         }
     }
     println!();
 }
 
-fn main() -> Result<()> {
-    let given = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).map(|number| number.parse());
-    let given = given.collect::<std::result::Result<Vec<u64>, _>>()?;
-    let [cohorts, rows, first] =
-        [(0, 400), (1, 5_000), (2, 1)].map(|(at, default)| given.get(at).copied().unwrap_or(default));
-    let worlds = WORLDS.map(|world| calibrate(world, rows as usize, first..first + cohorts));
-    let worlds = worlds.into_iter().collect::<Result<Vec<_>>>()?;
-
-    table("intervals that held the truth, %", &worlds, |world| &world.coverage);
-    table("tests that rejected, %", &worlds, |world| &world.rejections);
-    let shares: Vec<f64> = worlds.iter().flat_map(|world| &world.coverage).filter_map(Count::share).collect();
+fn report(columns: &Columns) {
+    table("intervals that held the truth, %", columns, |world| &world.coverage);
+    table("tests that rejected, %", columns, |world| &world.rejections);
+    table("warnings that fired, %", columns, |world| &world.warnings);
+    heading("average benefit, over its root mean square error", columns);
+    for (at, name) in ["mean error", "standard error"].into_iter().enumerate() {
+        row(name, columns.iter().map(|(_, world)| format!("{:.2}", world.bias_and_width[at])));
+    }
+    let shares: Vec<f64> = columns.iter().flat_map(|(_, world)| &world.coverage).filter_map(Count::share).collect();
     let (mean, least) = (shares.iter().sum::<f64>() / shares.len() as f64, shares.iter().copied().fold(1.0, f64::min));
-    println!(
-        "{cohorts} cohorts of {rows} rows from each model: mean {:.1}%, least {:.1}%",
-        100.0 * mean,
-        100.0 * least
-    );
+    println!("\nCoverage: mean {:.1}%, least {:.1}%\n", 100.0 * mean, 100.0 * least);
+}
+
+fn main() -> Result<()> {
+    let given = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
+    let (parts, numbers): (Vec<String>, Vec<String>) =
+        given.partition(|argument| ["tidy", "untidy"].contains(&&**argument));
+    let numbers = numbers.iter().map(|number| number.parse()).collect::<std::result::Result<Vec<u64>, _>>()?;
+    let number = |at: usize, default: u64| numbers.get(at).copied().unwrap_or(default);
+    let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|given| given == part);
+
+    if is_wanted("tidy") {
+        let (rows, seeds) = (number(1, 5_000) as usize, number(2, 1)..number(2, 1) + number(0, 400));
+        let columns = WORLDS.map(|world| Ok((format!("`{}`", world.0), calibrate(world, rows, seeds.clone())?)));
+        report(&columns.into_iter().collect::<Result<Vec<_>>>()?);
+    }
+    if is_wanted("untidy") {
+        let seeds = number(2, 10_001)..number(2, 10_001) + number(0, 200);
+        let columns = UNTIDY.map(|(name, kind)| Ok((name.to_owned(), kind.calibrate(seeds.clone())?)));
+        report(&columns.into_iter().collect::<Result<Vec<_>>>()?);
+    }
     Ok(())
 }

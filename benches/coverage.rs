@@ -6,46 +6,16 @@ use benefair::scm::{Model, Units, World};
 use benefair::table::Table;
 use benefair::table::polars::prelude::{Column, DataFrame};
 use benefair::{Settings, Share, Study};
-use rayon::prelude::*;
 
 use crate::Result;
+use crate::counts::{Calibration, Outcomes, Trial, holds, warnings};
 
 /// The built-in models, each with its budget and the pathway removed.
 pub const WORLDS: [(&str, f64, Pathway); 3] =
     [("surgery", 0.5, Pathway::Total), ("icu", 0.15, Pathway::Total), ("flat", 0.3, Pathway::Direct)];
 
-/// A lottery truly gains nothing over a lottery, and its interval says so, up to this much rounding.
-const ROUNDING: f64 = 1e-12;
-
 /// The units over which true means are taken.
 const EVERYONE: usize = 4_000_000;
-
-/// How often something happened, out of the cohorts in which it could be judged.
-#[derive(Debug, Clone)]
-pub struct Count {
-    /// What is counted.
-    pub name: String,
-    /// The cohorts in which it happened.
-    pub hits: usize,
-    /// The cohorts judged.
-    pub trials: usize,
-}
-
-impl Count {
-    /// The share of hits, if there were any trials.
-    pub fn share(&self) -> Option<f64> {
-        (self.trials > 0).then(|| self.hits as f64 / self.trials as f64)
-    }
-}
-
-/// The counts for one model.
-#[derive(Debug, Clone)]
-pub struct Calibration {
-    /// For each interval, how often it held the truth.
-    pub coverage: Vec<Count>,
-    /// For each test, how often it rejected at 5%.
-    pub rejections: Vec<Count>,
-}
 
 /// A known world, and a large sample of it on which saved policies are valued.
 struct Truth {
@@ -61,8 +31,6 @@ struct Truth {
     /// The best policy's chances in the population, and the errors of its rate and its gain over a lottery there.
     best: (Vec<f64>, [f64; 2]),
 }
-
-type Outcomes = Vec<(String, Option<bool>)>;
 
 fn frame(units: &Units) -> Result<DataFrame> {
     let columns = units.columns()?.iter().map(|column| Column::new(column.name().into(), column.values())).collect();
@@ -135,7 +103,7 @@ impl Truth {
         }))
     }
 
-    fn trial(&self, rows: usize, seed: u64) -> Result<[Outcomes; 2]> {
+    fn trial(&self, rows: usize, seed: u64) -> Result<Trial> {
         let units = self.model.units(rows, Seed::new(seed))?;
         let mut settings = self.settings.clone();
         settings.seed = Some(seed);
@@ -147,8 +115,7 @@ impl Truth {
             // No confounders leave no spurious effect, and the current decisions gain nothing over themselves.
             let zero_by_construction = name == "`current` gain over current"
                 || (name.ends_with("spurious") && settings.confounders.is_empty());
-            let holds = estimate.low - ROUNDING <= truth && truth <= estimate.high + ROUNDING;
-            coverage.push((name, (!zero_by_construction).then_some(holds)));
+            coverage.push((name, (!zero_by_construction).then(|| holds(estimate, truth))));
         };
         judge("average benefit".to_owned(), &results.average_benefit, self.average_benefit);
         let gaps = [
@@ -192,22 +159,20 @@ impl Truth {
             ),
             ("fairness of `bf`", rejects(&results.policies.bf.benefit_fairness)),
         ];
-        Ok([coverage, rejections.map(|(name, outcome)| (name.to_owned(), outcome)).to_vec()])
+        Ok(Trial {
+            coverage,
+            rejections: rejections.map(|(name, outcome)| (name.to_owned(), outcome)).to_vec(),
+            warnings: warnings(results),
+            error: results.average_benefit.estimate - self.average_benefit,
+            std_error: results.average_benefit.std_error,
+        })
     }
 }
 
 /// Studies one cohort of `rows` people for each seed.
 pub fn calibrate(world: (&str, f64, Pathway), rows: usize, seeds: std::ops::Range<u64>) -> Result<Calibration> {
     let truth = Truth::new(world, rows)?;
-    let trials = seeds.into_par_iter().map(|seed| truth.trial(rows, seed)).collect::<Result<Vec<_>>>()?;
-    let [coverage, rejections] = [0, 1].map(|kind| {
-        let count = |(at, (name, _)): (usize, &(String, _))| {
-            let judged = || trials.iter().filter_map(|trial| trial[kind][at].1);
-            Count { name: name.clone(), hits: judged().filter(|&hit| hit).count(), trials: judged().count() }
-        };
-        trials.iter().take(1).flat_map(|first| first[kind].iter().enumerate()).map(count).collect()
-    });
-    Ok(Calibration { coverage, rejections })
+    Calibration::of(seeds, |seed| truth.trial(rows, seed))
 }
 
 #[cfg(test)]

@@ -1,10 +1,14 @@
 //! What the benchmarks share.
 
+mod counts;
 mod coverage;
+mod untidy;
 
 use benefair::cohort::{Group, Seed};
-pub use coverage::{Calibration, Count, WORLDS, calibrate};
+pub use counts::{Calibration, Count};
+pub use coverage::{WORLDS, calibrate};
 use rand::RngExt;
+pub use untidy::{UNTIDY, Untidy};
 
 /// Any error ends a benchmark.
 pub type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;

@@ -46,7 +46,7 @@ fn results_of_format_1_still_open() {
 #[test]
 fn newer_or_damaged_results_are_refused() {
     let text = desk().read("results.json");
-    let newer = Results::from_json(&text.replacen("\"format\":1", "\"format\":2", 1));
+    let newer = Results::from_json(&text.replacen("\"format\":1", "\"format\":3", 1));
     assert!(newer.unwrap_err().to_string().contains("upgrade"));
     assert!(Results::from_json(&text[..text.len() / 2]).is_err());
 }

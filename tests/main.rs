@@ -18,4 +18,5 @@ mod simulating;
 mod study_files;
 mod support;
 mod surgery;
+mod untidy;
 mod warnings;

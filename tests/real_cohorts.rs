@@ -69,6 +69,9 @@ fn aspirin_after_a_stroke_helps_a_little() {
     let results = study("ist.csv.gz", roles);
     assert_agrees(&results, 19_285, 0.0141, 0.0063);
     assert!(warning(&results, "rows-dropped").unwrap().contains("150 of 19,435"));
+    let within_hospitals = study("ist.csv.gz", &format!("{roles} --confounders HOSPNUM --cluster HOSPNUM"));
+    assert_agrees(&within_hospitals, 19_285, 0.0141, 0.0063);
+    assert_eq!(within_hospitals["cohort"]["covariates"][1]["kind"], "category");
 }
 
 #[test]
@@ -149,18 +152,18 @@ fn infants_benefits_are_estimated_better_than_by_their_true_mean() {
 
 #[test]
 #[ignore = "needs BENEFAIR_DATA"]
-fn the_mimic_demo_gives_93_stays_which_are_too_few_to_conclude_from() {
+fn the_mimic_demo_gives_84_stays_which_are_too_few_to_conclude_from() {
     let desk = Desk::new();
     let built = desk.ok(&format!("mimic {} --out cohort.csv", data("mimic-iv-demo")));
-    built.says("140 ICU stays").says("28 excluded").says("93 in the cohort, of which 18 ventilated");
+    built.says("140 ICU stays").says("49 excluded").says("84 in the cohort, of which 9 ventilated");
     let cohort = desk.sheet("cohort.csv");
     let columns = "stay_id,subject_id,sex,age,sofa,resp_rate,pao2,o2_pre,o2_post,ventilated,stability";
     assert_eq!(cohort.names.join(","), columns);
-    assert_near(mean(cohort.numbers("o2_pre")), 96.766, 0.000_5);
-    assert_near(mean(cohort.numbers("o2_post")), 96.615, 0.000_5);
+    assert_near(mean(cohort.numbers("o2_pre")), 96.467, 0.000_5);
+    assert_near(mean(cohort.numbers("o2_post")), 96.336, 0.000_5);
 
     built.notes("benefair run cohort.csv --study cohort.study.toml");
-    desk.ok("run cohort.csv --study cohort.study.toml").says("clusters").notes("93 rows are too few to conclude from");
+    desk.ok("run cohort.csv --study cohort.study.toml").says("clusters").notes("84 rows are too few to conclude from");
 }
 
 #[test]

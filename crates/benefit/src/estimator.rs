@@ -1,13 +1,14 @@
 use std::fmt;
 use std::sync::Arc;
 
-use benefair_cohort::{Cohort, Folds, Seed};
-use benefair_learn::{Function, Regressor};
+use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided, Seed};
+use benefair_learn::{CrossFit, Function, Regressor};
 
+use crate::adjustment::Adjustment;
 use crate::learner::Ingredients;
-use crate::nuisance::{Problem, Residuals};
+use crate::nuisance::Problem;
 use crate::stack::Stack;
-use crate::{BenefitModel, Candidate, Error, Heterogeneity, Learner, Overlap, Predictions, Scores, overlap};
+use crate::{BenefitModel, Candidate, Error, Heterogeneity, Learner, Overlap, Predictions, Scores, rounding};
 
 /// The settings of a benefit estimate. The default is [`Learner::Auto`] on 5 folds.
 #[derive(Clone)]
@@ -70,41 +71,52 @@ impl Estimator {
         }
         self.propensity.map_or(Ok(()), crate::scores::check_propensity)?;
         let problem = &Problem::new(cohort, &folds, self.seed)?;
-        let (outcome, propensity) = rayon::join(|| problem.outcome_models(), || problem.propensity(self.propensity));
-        let (outcome, propensity) = (&outcome?, &propensity?);
-
-        let (low, high) = self.propensity.map_or_else(|| overlap::limits(cohort), |known| (known, known));
-        let clipped: Vec<f64> = propensity.predictions().iter().map(|chance| chance.clamp(low, high)).collect();
-        let overlap = self.propensity.is_none().then(|| Overlap::new(cohort, propensity.predictions(), &clipped));
-        let residuals = &Residuals::new(problem, outcome, &clipped);
-        let mean = |arm: usize| outcome[arm].predictions().iter().map(|m| problem.shift + problem.scale * m).collect();
-        let predictions = Predictions::new(mean(0), mean(1), clipped)?;
-        let scores = predictions.scores(cohort)?;
-
-        let ingredients = Ingredients { problem, outcome, propensity, residuals, scores: scores.benefit() };
+        let adjustment = Adjustment::fit(problem, self.propensity)?;
         let (candidates, heterogeneity) = rayon::join(
-            || ingredients.candidates(self.learner, self.base.as_deref()),
-            || Heterogeneity::test(problem, residuals),
+            || self.candidates(problem, &adjustment),
+            || Heterogeneity::test(problem, &adjustment.residuals),
         );
-        let Stack { candidates, function, fold_functions } = Stack::new(problem, residuals, &candidates?);
+        let (mut stack, mut heterogeneity) = (Stack::new(problem, &adjustment.residuals, &candidates?), heterogeneity?);
         let features = &problem.features;
+        let mut fitted = features.predict_all(&stack.function);
+        if let Some(benefit) = rounding::common_benefit(problem, &fitted) {
+            stack.function = Function::constant(benefit);
+            stack.fold_functions.fill(Function::constant(benefit));
+            fitted.fill(benefit);
+            heterogeneity = Heterogeneity::NONE;
+        }
+        let Stack { candidates, function, fold_functions } = stack;
         let held_out = |fold: usize| Ok::<_, Error>(features.predict(&fold_functions[fold], &folds.held_out(fold)));
+        let out_of_fold = folds.join(&folds.each(held_out)?);
         Ok(Benefits {
-            fitted: features.predict_all(&function),
-            out_of_fold: folds.join(&folds.each(held_out)?),
             model: BenefitModel {
                 covariates: crate::model::names(cohort.people()),
                 encoder: features.encoder().clone(),
                 function,
             },
-            heterogeneity: heterogeneity?,
+            scores: adjustment.scores(problem, &out_of_fold)?,
+            weights: adjustment.weights(cohort.decisions()),
+            one_armed: adjustment.within.map_or(Vec::new(), |within| within.one_sided().to_vec()),
+            predictions: adjustment.predictions,
+            overlap: adjustment.overlap,
+            fitted,
+            out_of_fold,
+            heterogeneity,
             fold_functions,
-            predictions,
-            scores,
             candidates,
-            overlap,
             folds,
         })
+    }
+
+    /// The learner's models of the benefit. They see a person's own columns, and never a summary of a level.
+    fn candidates(&self, problem: &Problem, adjustment: &Adjustment) -> Result<Vec<(String, CrossFit)>, Error> {
+        let Adjustment { within, outcome, propensity, predictions, residuals, .. } = adjustment;
+        let scores = predictions.scores(problem.cohort)?;
+        let net = within.as_ref().map(|_| problem.net_of(outcome[0].predictions()));
+        let shared = within.is_none().then_some((outcome, propensity));
+        let ingredients =
+            Ingredients { problem: net.as_ref().unwrap_or(problem), shared, residuals, scores: scores.benefit() };
+        ingredients.candidates(self.learner, self.base.as_deref())
     }
 }
 
@@ -118,6 +130,8 @@ pub struct Benefits {
     folds: Folds,
     predictions: Predictions,
     scores: Scores,
+    weights: Vec<f64>,
+    one_armed: Vec<OneSided>,
     candidates: Vec<Candidate>,
     overlap: Option<Overlap>,
     heterogeneity: Heterogeneity,
@@ -160,6 +174,32 @@ impl Benefits {
     /// The doubly robust scores.
     pub fn scores(&self) -> &Scores {
         &self.scores
+    }
+
+    /// Each person's weight in the comparison of the arms, which is how fast their score changes with their outcome.
+    pub(crate) fn weights(&self) -> &[f64] {
+        &self.weights
+    }
+
+    /// The outcome's events as the scores carry them, if the outcome is mostly one value.
+    #[doc(hidden)]
+    pub fn events(&self, cohort: &Cohort) -> Option<Events> {
+        Events::of(cohort.outcomes(), cohort.sampling()).map(|events| events.in_scores(self.weights.clone()))
+    }
+
+    /// The mean benefit of treating everyone in the cohort, with an interval that allows for few events.
+    pub fn average(&self, cohort: &Cohort) -> Result<Estimate, Error> {
+        self.predictions.check(cohort)?;
+        let sampling = cohort.sampling();
+        let Estimate { estimate, std_error, .. } = sampling.estimate_mean(self.scores.benefit());
+        let unseen = self.events(cohort).map_or(0.0, |events| events.unseen_error(sampling, |_| 1.0));
+        Ok(sampling.interval(estimate, std_error.hypot(unseen)))
+    }
+
+    /// Each category with many levels, and how many of them have only one arm.
+    #[doc(hidden)]
+    pub fn one_armed(&self) -> &[OneSided] {
+        &self.one_armed
     }
 
     /// Each candidate's loss and weight.

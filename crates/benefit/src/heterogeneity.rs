@@ -20,6 +20,9 @@ pub struct Heterogeneity {
 }
 
 impl Heterogeneity {
+    /// No sign that the benefit varies.
+    pub(crate) const NONE: Heterogeneity = Heterogeneity { statistic: 0.0, p_value: 0.5 };
+
     /// Whether the test rejects an equal benefit at 5%.
     pub fn is_found(&self) -> bool {
         self.p_value < 0.05

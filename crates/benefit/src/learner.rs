@@ -68,8 +68,8 @@ impl FromStr for Learner {
 /// What the learners are built from.
 pub(crate) struct Ingredients<'a> {
     pub(crate) problem: &'a Problem<'a>,
-    pub(crate) outcome: &'a Arms,
-    pub(crate) propensity: &'a CrossFit,
+    /// The shared models of the outcome and the decision, unless they saw columns that the benefit may not use.
+    pub(crate) shared: Option<(&'a Arms, &'a CrossFit)>,
     pub(crate) residuals: &'a Residuals,
     /// The doubly robust scores, in the outcome's units.
     pub(crate) scores: &'a [f64],
@@ -132,24 +132,30 @@ impl Ingredients<'_> {
         for (name, regressor) in direct {
             candidates.push((name.to_owned(), residuals.fit(problem, regressor)?));
         }
-        candidates.push(("outcome models".to_owned(), contrast(self.outcome)));
+        candidates.push(("outcome models".to_owned(), contrast(&self.outcome_models()?)));
         Ok(candidates)
+    }
+
+    fn outcome_models(&self) -> Result<Arms, Error> {
+        self.shared.map_or_else(|| self.problem.outcome_models(), |(outcome, _)| Ok(outcome.clone()))
     }
 
     /// The X-learner: each arm's outcomes against the other arm's model, weighted toward the better-imputed side.
     fn crossed(&self, base: &dyn Regressor) -> Result<CrossFit, Error> {
-        let problem = self.problem;
+        let (problem, outcome) = (self.problem, self.outcome_models()?);
+        let propensity =
+            self.shared.map_or_else(|| problem.propensity(None), |(_, propensity)| Ok(propensity.clone()))?;
         Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
             let arm = |treated: bool| {
                 // The fold's own outcome models impute, because the other folds' models saw its outcomes.
                 let rows = problem.in_arm(rows, treated);
-                let other = &self.outcome[usize::from(!treated)].functions()[fold];
+                let other = &outcome[usize::from(!treated)].functions()[fold];
                 let imputed = problem.residuals(&rows, other, if treated { 1.0 } else { -1.0 });
                 base.regress(&problem.features, &problem.task(&rows, &imputed, "benefit", fold))
             };
             let (untreated, treated) = (arm(false)?, arm(true)?);
             let difference = Function::sum([(1.0, &untreated), (-1.0, &treated)]);
-            Ok(Function::sum([(1.0, &treated), (1.0, &difference.times(&self.propensity.functions()[fold]))]))
+            Ok(Function::sum([(1.0, &treated), (1.0, &difference.times(&propensity.functions()[fold]))]))
         })?)
     }
 }

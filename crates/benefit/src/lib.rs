@@ -20,6 +20,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod adjustment;
+mod balance;
 mod canonical;
 mod error;
 mod estimator;
@@ -29,15 +31,18 @@ mod learner;
 mod model;
 mod nuisance;
 mod overlap;
+mod rounding;
 mod scores;
 mod sensitivity;
 mod stack;
+mod yardstick;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
 pub use benefair_cohort as cohort;
 /// The base learners.
 pub use benefair_learn as learn;
 
+pub use balance::Balance;
 pub use canonical::{Bounds, Types};
 pub use error::Error;
 pub use estimator::{Benefits, Estimator};
@@ -48,3 +53,4 @@ pub use overlap::{ArmOverlap, Overlap};
 pub use scores::{Predictions, Scores};
 pub use sensitivity::Sensitivity;
 pub use stack::Candidate;
+pub use yardstick::StrongestCovariate;

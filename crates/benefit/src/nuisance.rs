@@ -1,6 +1,6 @@
 //! The models that every learner shares: the outcome under each decision, and the decision itself.
 
-use benefair_cohort::{Cohort, Folds, Seed};
+use benefair_cohort::{Cohort, Covariate, Folds, Seed};
 use benefair_learn::{Boosting, CrossFit, Features, Function, Regressor, Ridge, SingleIndex, Task};
 
 use crate::Error;
@@ -9,6 +9,7 @@ use crate::Error;
 pub(crate) type Arms = [CrossFit; 2];
 
 /// A cohort made ready for learning.
+#[derive(Clone)]
 pub(crate) struct Problem<'a> {
     pub(crate) cohort: &'a Cohort,
     pub(crate) features: Features,
@@ -51,6 +52,19 @@ impl<'a> Problem<'a> {
         let targets = (0..outcomes.len()).map(|row| ((held(row) - shift) / scale * GRID).round() / GRID).collect();
         let features = Features::new(cohort.people().features())?;
         Ok(Problem { cohort, features, folds, targets, shift, scale, binary: binary.is_some(), seed })
+    }
+
+    /// The same problem, for models that see these columns.
+    pub(crate) fn with_columns(&self, mut columns: Vec<Covariate>) -> Result<Problem<'a>, Error> {
+        columns.truncate(Features::MAX_COLUMNS);
+        Ok(Problem { features: Features::new(columns)?, ..self.clone() })
+    }
+
+    /// The same problem with each person's untreated mean taken from their outcome. What is left is the benefit
+    /// for the treated and nothing for the untreated, so it can be learned without all that confounds the outcome.
+    pub(crate) fn net_of(&self, untreated: &[f64]) -> Problem<'a> {
+        let targets = self.targets.iter().zip(untreated).map(|(target, mean)| target - mean).collect();
+        Problem { targets, binary: false, ..self.clone() }
     }
 
     pub(crate) fn task<'b>(&'b self, rows: &'b [usize], targets: &'b [f64], purpose: &str, fold: usize) -> Task<'b> {

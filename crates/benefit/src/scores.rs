@@ -15,8 +15,8 @@ pub struct Predictions {
 /// if either the outcome models or the propensity are right.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Scores {
-    benefit: Vec<f64>,
-    current: Vec<f64>,
+    pub(crate) benefit: Vec<f64>,
+    pub(crate) current: Vec<f64>,
 }
 
 pub(crate) fn check_propensity(chance: f64) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 use benefair_cohort::{Cohort, Estimate};
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Predictions};
+use crate::{Error, Predictions, StrongestCovariate};
 
 /// How strong an unmeasured confounder would have to be to erase an effect.
 ///
@@ -14,6 +14,24 @@ pub struct Sensitivity {
     pub to_erase_estimate: f64,
     /// The strength that could move the interval's nearer end to zero; 0 if the interval holds zero.
     pub to_erase_interval: f64,
+    /// The first as a multiple of the strongest measured covariate's strength, if there is one to compare with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub times_strongest_to_erase_estimate: Option<f64>,
+    /// The second as such a multiple.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub times_strongest_to_erase_interval: Option<f64>,
+}
+
+impl Sensitivity {
+    /// Fills in how many times as strong as this covariate the confounder would have to be.
+    pub fn against(self, strongest: Option<&StrongestCovariate>) -> Sensitivity {
+        let times = |strength: f64| strongest.map(|strongest| strength / strongest.strength);
+        Sensitivity {
+            times_strongest_to_erase_estimate: times(self.to_erase_estimate),
+            times_strongest_to_erase_interval: times(self.to_erase_interval),
+            ..self
+        }
+    }
 }
 
 impl Predictions {
@@ -49,6 +67,8 @@ impl Predictions {
         Ok((reach > 0.0).then(|| Sensitivity {
             to_erase_estimate: strength(effect.estimate),
             to_erase_interval: strength(effect.low.max(-effect.high).max(0.0)),
+            times_strongest_to_erase_estimate: None,
+            times_strongest_to_erase_interval: None,
         }))
     }
 }

@@ -1,5 +1,4 @@
 use benefair_cohort::Error::{TooFewClusters, TooFewRows};
-use benefair_cohort::Group;
 use benefair_decompose::Decomposer;
 use benefair_decompose::Error::{Data, LoneGroup};
 use benefair_policy::{Assignment, Audit, Counterfactual, Movement, Policy, Pool};
@@ -7,7 +6,7 @@ use benefair_table::{Benefits, Table};
 
 use crate::decisions::check_id;
 use crate::results::{
-    AllocatedPolicies, AllocatedPolicy, AllocationResults, BudgetSummary, CohortSummary, FORMAT, Rates, Reasons,
+    AllocatedPolicies, AllocatedPolicy, AllocationResults, BudgetSummary, CohortSummary, Rates, Reasons, format_for,
     treated_without_benefit,
 };
 use crate::settings::{refuse, required};
@@ -72,15 +71,15 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         ut: allocation.ut.as_ref().map(|ut| built("ut", ut)).transpose()?,
     };
 
-    let cohort = CohortSummary::new(&data.origin, people.groups(), sampling);
-    let unmatched = decomposer.as_ref().map_or(0.0, |models| models.unmatched_share(Group::X0));
-    let mut warnings = warnings::of_input(&data.origin, people, None, sampling, unmatched, &cohort);
+    let cohort = CohortSummary::new(&data.origin, people, sampling);
+    let mut warnings = warnings::of_input(&data.origin, people, None, sampling, &cohort);
+    warnings.extend(decomposer.as_ref().and_then(|decomposer| warnings::of_groups(decomposer, &cohort)));
     warnings.extend(warnings::of_allocation(&pool, &allocation));
-    warnings.sort_by_key(|warning| warning.code);
+    warnings::sort(&mut warnings);
     let both = allocation.cf.as_ref().zip(allocation.ut.as_ref());
     let overlap = both.map(|(cf, ut)| benefair_policy::overlap(&pool, &cf.probabilities, &ut.probabilities));
     let results = AllocationResults {
-        format: FORMAT,
+        format: format_for(&warnings, Some(settings)),
         cohort,
         settings: Settings {
             benefit: Some(data.benefits.column),

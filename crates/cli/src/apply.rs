@@ -6,7 +6,7 @@ use benefair_table::{Batch, Table};
 
 use crate::decisions::check_id;
 use crate::drift::Drift;
-use crate::results::{ApplyResults, ByGroup, FORMAT, Warning, WarningCode};
+use crate::results::{ApplyResults, ByGroup, Warning, WarningCode, format_for};
 use crate::settings::refuse;
 use crate::words::{count, percent};
 use crate::{Decided, Decisions, Error, Job, SavedPolicy, Settings, Share, warnings};
@@ -58,7 +58,7 @@ impl SavedPolicy {
             take(decisions)
         };
         let mut observed =
-            batches.by_ref().inspect(|batch| batch.iter().for_each(|batch| drift.observe(&batch.people)));
+            batches.by_ref().inspect(|batch| batch.iter().for_each(|batch| drift.observe(&batch.as_written)));
         let mut warnings = match afresh {
             true => self.rank_afresh(observed, settings, seed, &mut emit)?,
             false => {
@@ -72,8 +72,12 @@ impl SavedPolicy {
         }
 
         let covariates = saved.schema.confounders().chain(saved.schema.mediators()).map(|(name, _)| name);
-        warnings.extend(drift.warning([saved.schema.protected()].into_iter().chain(covariates)));
-        warnings.extend(warnings::of_reading(tally, batches.notes()));
+        let names = Vec::from_iter([saved.schema.protected()].into_iter().chain(covariates));
+        warnings.extend(drift.warning(&names));
+        if !saved.schema.has_fences() {
+            warnings.extend(drift.wild_values(&names, &settings.keep_wild));
+        }
+        warnings.extend(warnings::of_reading(tally, batches.notes(), batches.wild_values()));
         warnings.extend(
             saved.warnings.iter().map(|old| Warning::new(old.code, format!("From the study: {}", old.message))),
         );
@@ -84,10 +88,10 @@ impl SavedPolicy {
             );
             warnings.push(Warning::new(WarningCode::UnseenLevels, message));
         }
-        warnings.sort_by_key(|warning| warning.code);
+        warnings::sort(&mut warnings);
         let [people, bf, cf, ut] = counts.map(|[x0, x1]| ByGroup { x0, x1 });
         Ok(ApplyResults {
-            format: FORMAT,
+            format: format_for(&warnings, None),
             rows_read: tally.rows_read,
             rows_used: tally.rows_used,
             left_out: tally.left_out.clone(),

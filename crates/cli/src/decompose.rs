@@ -1,8 +1,7 @@
-use benefair_cohort::Group;
 use benefair_decompose::Decomposer;
 use benefair_table::Table;
 
-use crate::results::{ByGroup, CohortSummary, DecompositionResults, FORMAT, Reasons};
+use crate::results::{ByGroup, CohortSummary, DecompositionResults, Reasons, format_for};
 use crate::settings::{refuse, required};
 use crate::{Error, Job, Settings, warnings};
 
@@ -27,13 +26,14 @@ pub fn decompose(table: &Table, settings: &Settings) -> Result<DecompositionResu
     let decomposition = decomposer.observed(&data.values)?;
     let resampled = settings.resampling()?.and_then(|bootstrap| decomposition.bootstrap(&bootstrap));
     let mean = |group| sampling.mean_among(|row| people.groups()[row] == group, |row| data.values[row]).unwrap_or(0.0);
-    let cohort = CohortSummary::new(&data.origin, people.groups(), sampling);
-    let mut warnings =
-        warnings::of_input(&data.origin, people, None, sampling, decomposer.unmatched_share(Group::X0), &cohort);
-    warnings.sort_by_key(|warning| warning.code);
+    let cohort = CohortSummary::new(&data.origin, people, sampling);
+    let mut warnings = warnings::of_input(&data.origin, people, None, sampling, &cohort);
+    warnings.extend(warnings::of_outcome((&data.target.column, &data.values), None, people, sampling, &cohort));
+    warnings.extend(warnings::of_groups(&decomposer, &cohort));
+    warnings::sort(&mut warnings);
     let mut reasons = Reasons::default();
     Ok(DecompositionResults {
-        format: FORMAT,
+        format: format_for(&warnings, Some(&settings)),
         cohort,
         settings: Settings {
             target: Some(data.target.column.clone()),

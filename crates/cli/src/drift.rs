@@ -4,11 +4,13 @@ use benefair_cohort::{Covariate, Kind, People};
 use serde::{Deserialize, Serialize};
 
 use crate::results::{Warning, WarningCode};
-use crate::words::percent;
+use crate::words::{count, percent};
 
 /// The share of people who would have to change bins for the two distributions to match.
 const MARKED_SHIFT: f64 = 0.2;
 const MARKED_SHARE_OUTSIDE: f64 = 0.05;
+/// A value is wild if it lies beyond a fence by this many times the distance between the fences.
+const WILD: f64 = 5.0;
 const QUANTILES: usize = 10;
 /// Each test raises a false alarm about one column with at most this chance.
 const FALSE_ALARM: f64 = 1e-3;
@@ -58,6 +60,11 @@ impl Profile {
         }
     }
 
+    fn is_wild(&self, value: f64) -> bool {
+        let (Some(&low), Some(&high)) = (self.edges.first(), self.edges.last()) else { return false };
+        self.edges.len() > 2 && (low - value).max(value - high) > WILD * (high - low)
+    }
+
     /// What is markedly different about the new people, beyond what the sizes of the two samples could explain.
     fn difference(&self, counts: &[usize]) -> Option<String> {
         let total = |counts: &[usize]| counts.iter().sum::<usize>() as f64;
@@ -96,21 +103,38 @@ impl Profile {
 pub(crate) struct Drift<'a> {
     profiles: &'a [Profile],
     counts: Vec<Vec<usize>>,
+    wild: Vec<usize>,
 }
 
 impl<'a> Drift<'a> {
     pub(crate) fn new(profiles: &'a [Profile]) -> Drift<'a> {
-        Drift { profiles, counts: profiles.iter().map(|profile| vec![0; profile.counts.len()]).collect() }
+        let counts = profiles.iter().map(|profile| vec![0; profile.counts.len()]).collect();
+        Drift { profiles, counts, wild: vec![0; profiles.len()] }
     }
 
     pub(crate) fn observe(&mut self, people: &People) {
-        for ((profile, counts), column) in self.profiles.iter().zip(&mut self.counts).zip(people.features()) {
-            profile.count(&column, counts);
+        for (at, (profile, column)) in self.profiles.iter().zip(people.features()).enumerate() {
+            profile.count(&column, &mut self.counts[at]);
+            self.wild[at] += column.values().iter().filter(|&&value| profile.is_wild(value)).count();
         }
     }
 
+    /// For a policy of format 1, which must go on taking every value as it is.
+    pub(crate) fn wild_values(&self, names: &[&str], trusted: &[String]) -> Vec<Warning> {
+        let is_doubted = |name: &str| !trusted.iter().any(|trusted| trusted.eq_ignore_ascii_case(name));
+        let warning = |(name, &rows): (&&str, &usize)| {
+            let message = format!(
+                "Column {name:?} has values far outside the study's (rows affected: {}), and this older policy uses them \
+                 as written. Correct them, list them in --missing, or run the study again so that they count as missing.",
+                count(rows)
+            );
+            (rows > 0 && is_doubted(name)).then(|| Warning::new(WarningCode::WildValues, message))
+        };
+        names.iter().zip(&self.wild).filter_map(warning).collect()
+    }
+
     /// `names` are the columns' names, in the profiles' order.
-    pub(crate) fn warning<'n>(&self, names: impl Iterator<Item = &'n str>) -> Option<Warning> {
+    pub(crate) fn warning(&self, names: &[&str]) -> Option<Warning> {
         let columns = self.profiles.iter().zip(&self.counts).zip(names);
         let changes: Vec<String> = columns
             .filter_map(|((profile, counts), name)| Some(format!("{name:?} ({})", profile.difference(counts)?)))

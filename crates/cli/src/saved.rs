@@ -8,10 +8,11 @@ use serde_json::Value;
 
 use crate::Error;
 use crate::drift::Profile;
-use crate::results::{ByGroup, Results, Warning, WarningCode};
+use crate::results::{ByGroup, Results, Warning, WarningCode, format_for};
 use crate::scorer::Scorer;
 
-const FORMAT: u64 = 1;
+/// The newest format. Format 2 adds dates, fences for wild values and further warning codes.
+const FORMAT: u64 = 2;
 const KIND: &str = "benefair-policy";
 
 /// A study's three policies with their models, ready to [apply](SavedPolicy::apply) to new people.
@@ -59,10 +60,10 @@ impl SavedPolicy {
         people: &People,
         results: &Results,
     ) -> SavedPolicy {
-        use WarningCode::{
-            HarmsOnAverage, InfluentialRow, NoHeterogeneity, PoorOverlap, PropensityMismatch, SmallSample,
-        };
-        let lasting = [SmallSample, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
+        use WarningCode::*;
+        let doubts =
+            [SmallSample, FewEvents, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
+        let lasting = [&doubts[..], &WarningCode::UNDERMINING].concat();
         let settings = &results.settings;
         SavedPolicy(Contents {
             schema,
@@ -87,7 +88,8 @@ impl SavedPolicy {
         // The sum is taken of what a reader will see, so the contents go through text first.
         let seen: Value =
             serde_json::to_string(&self.0).and_then(|json| serde_json::from_str(&json)).map_err(damaged)?;
-        let file = File { format: FORMAT, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
+        let format = if self.0.schema.has_fences() { 2 } else { format_for(&self.0.warnings, None) };
+        let file = File { format, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
         Ok(crate::json::inert(&serde_json::to_string(&file).map_err(damaged)?))
     }
 
@@ -98,7 +100,7 @@ impl SavedPolicy {
         let (format, kind, sum) = (take("format").as_u64(), take("kind"), take("checksum"));
         match format {
             Some(found) if found > FORMAT => return Err(Error::NewerFormat { found, known: FORMAT }),
-            Some(FORMAT) if kind == KIND => {}
+            Some(1..) if kind == KIND => {}
             _ => return Err(damaged("it does not say that it is one")),
         }
         if sum != checksum(&value) {

@@ -5,7 +5,7 @@ mod job;
 use benefair_benefit::Learner;
 use benefair_cohort::{Bootstrap, Folds, Group, Pathway, Sampling, Seed};
 use benefair_policy::{Allocator, Budget};
-use benefair_table::{Decimal, Decision, Delimiter, Outcome, ReadOptions, Roles};
+use benefair_table::{DateOrder, Decimal, Decision, Delimiter, Outcome, ReadOptions, Roles};
 use serde::{Deserialize, Serialize};
 
 pub use self::job::Job;
@@ -131,6 +131,12 @@ pub struct Settings {
     /// More words or numbers that mean missing.
     #[serde(deserialize_with = "list")]
     pub missing: Vec<String>,
+    /// The order of the numbers in dates that do not show it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date_order: Option<DateOrder>,
+    /// Columns whose values are all used, however far they lie from the rest.
+    #[serde(deserialize_with = "list", skip_serializing_if = "Vec::is_empty")]
+    pub keep_wild: Vec<String>,
 }
 
 /// A budget as a share of the people.
@@ -217,6 +223,8 @@ impl Settings {
         options.header_row = self.header_row;
         options.missing.clone_from(&self.missing);
         options.categorical.clone_from(&self.categorical);
+        options.date_order = self.date_order;
+        options.keep_wild.clone_from(&self.keep_wild);
         options
     }
 

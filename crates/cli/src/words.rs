@@ -20,6 +20,19 @@ pub(crate) fn percent(share: f64) -> String {
     }
 }
 
+/// Users' names as `"a", "b" and "c"`, or the first few and a count.
+pub(crate) fn quoted_list<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 6;
+    let mut names: Vec<String> = names.into_iter().map(|name| format!("{name:?}")).collect();
+    if names.len() > SHOWN + 1 {
+        names.splice(SHOWN.., [format!("{} more", count(names.len() - SHOWN))]);
+    }
+    match names.split_last() {
+        Some((last, rest)) if !rest.is_empty() => format!("{} and {last}", rest.join(", ")),
+        _ => names.concat(),
+    }
+}
+
 /// A p-value with its relation, as `p = 0.31` or `p < 0.001`.
 pub(crate) fn p_value(p: f64) -> String {
     match p {

@@ -17,22 +17,31 @@ mod cohort;
 mod covariate;
 mod error;
 mod estimate;
+mod events;
 mod folds;
 mod group;
+mod levels;
 mod names;
 mod people;
 mod sampling;
 mod seed;
+mod within_levels;
 
 pub use bootstrap::Bootstrap;
 pub use cohort::Cohort;
 pub use covariate::{Covariate, Kind};
 pub use error::Error;
 pub use estimate::{Estimate, Gap, normal_tail};
+#[doc(hidden)]
+pub use events::Events;
 pub use folds::Folds;
 pub use group::{Group, Pathway};
+#[doc(hidden)]
+pub use levels::{Association, Levels};
 #[doc(hidden)]
 pub use names::nearest_name;
 pub use people::People;
 pub use sampling::Sampling;
 pub use seed::Seed;
+#[doc(hidden)]
+pub use within_levels::{OneSided, Resemble, WithinLevels};

@@ -50,6 +50,13 @@ impl Sampling {
         Sampling { clusters: Some(Arc::new(clusters)), units: seen.len(), ..self }.recounted()
     }
 
+    /// The same weights, with every row a unit of its own.
+    #[doc(hidden)]
+    pub fn without_clusters(&self) -> Sampling {
+        let weighted_units = (0..self.rows).filter(|&row| self.weight(row) > 0.0).count();
+        Sampling { clusters: None, units: self.rows, weighted_units, ..self.clone() }
+    }
+
     fn recounted(self) -> Result<Sampling, Error> {
         let weighted_units = self.unit_totals(|_| 1.0).iter().filter(|&&weight| weight > 0.0).count();
         if self.clusters.is_some() && weighted_units < 2 {

@@ -1,7 +1,7 @@
 //! The estimator, as a pure function of predictions.
 
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Bootstrap, Estimate, Gap, Group, Sampling};
+use benefair_cohort::{Bootstrap, Estimate, Events, Gap, Group, Sampling};
 
 use crate::Error;
 
@@ -33,8 +33,10 @@ pub struct Decomposition {
     sampling: Sampling,
     /// Each row's parts in A, B, C and E.
     rows: Vec<[Part; 4]>,
-    /// For each effect, a further standard error that is due to the models' noise.
-    model_noise: [f64; 4],
+    /// For each of A, B, C and E, whether the target's own values in x0 enter it, and in x1.
+    uses_target: [[bool; 2]; 4],
+    /// For each effect, a further standard error that the rows' spread does not show.
+    hidden_noise: [f64; 4],
 }
 
 /// Each effect as one of the four means less another.
@@ -96,7 +98,8 @@ impl Decomposition {
             groups: groups.to_vec(),
             sampling: sampling.clone(),
             rows: (0..groups.len()).map(parts).collect(),
-            model_noise: [0.0; 4],
+            uses_target: [[true, false], holding_all.uses_target(), holding_confounders.uses_target(), [false, true]],
+            hidden_noise: [0.0; 4],
         })
     }
 
@@ -136,7 +139,33 @@ impl Decomposition {
             let (own, other) = (self.influence(), other.influence());
             factor * self.sampling.std_error(|row| own(effect, row) - other(effect, row))
         };
-        Decomposition { model_noise: std::array::from_fn(noise), ..self }
+        let errors = std::array::from_fn(noise);
+        self.widened(errors)
+    }
+
+    /// Widens the intervals to those of another decomposition, where they are wider.
+    pub(crate) fn no_surer_than(self, other: &Decomposition) -> Decomposition {
+        let (own, other) = (self.gap(), other.gap());
+        let [own, other] = [own, other].map(|gap| gap.parts().map(|(_, effect)| effect.std_error.powi(2)));
+        self.widened(std::array::from_fn(|at| (other[at] - own[at]).max(0.0).sqrt()))
+    }
+
+    /// Widens the intervals for the events that a group, by luck, did not have.
+    pub(crate) fn with_unseen(self, events: &Events) -> Decomposition {
+        let totals = self.observed_totals();
+        let slope = |mean: usize, row: usize| {
+            let group = self.groups[row].index();
+            let total = totals.0[group][mean][1];
+            let enters = self.uses_target[mean][group] && total > 0.0;
+            if enters { self.rows[row][mean][1] * self.rows.len() as f64 / total } else { 0.0 }
+        };
+        let errors = EFFECTS
+            .map(|(plus, minus)| events.unseen_error(&self.sampling, |row| slope(plus, row) - slope(minus, row)));
+        self.widened(errors)
+    }
+
+    fn widened(self, errors: [f64; 4]) -> Decomposition {
+        Decomposition { hidden_noise: std::array::from_fn(|at| self.hidden_noise[at].hypot(errors[at])), ..self }
     }
 
     /// The effects, with intervals from their influence functions.
@@ -146,7 +175,7 @@ impl Decomposition {
     }
 
     fn interval(&self, totals: &Totals, effect: usize, std_error: f64) -> Estimate {
-        self.sampling.interval(totals.effect(EFFECTS[effect]), std_error.hypot(self.model_noise[effect]))
+        self.sampling.interval(totals.effect(EFFECTS[effect]), std_error.hypot(self.hidden_noise[effect]))
     }
 
     /// The effects, with standard errors from resampling. The fitted models are held fixed, and their noise added.
@@ -164,6 +193,10 @@ impl Decomposition {
 }
 
 impl Transport<'_> {
+    fn uses_target(self) -> [bool; 2] {
+        [false, !matches!(self, Transport::Known(_))]
+    }
+
     fn check(self, groups: &[Group]) -> Result<(), Error> {
         match self {
             Transport::Nothing => Ok(()),

@@ -19,6 +19,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod conditioning;
 mod decomposer;
 mod decomposition;
 mod error;

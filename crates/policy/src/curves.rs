@@ -112,20 +112,24 @@ impl Evaluation<'_> {
         };
         let gains = sweep.gains(&Vec::from_iter((0..rows).map(|row| self.sampling.weight(row))));
         let errors = bootstrap.std_errors(self.sampling, |weights| sweep.gains(weights));
-        let estimate = |at: usize| {
+        let unseen = self.events.map(|(events, _)| events.unseen_errors(self.sampling, |_| 1.0));
+        // A ranking rests on the events among the `share` whom it treats, and a lottery on that `part` of everyone's.
+        let estimate = |at: usize, share: f64, part: f64| {
             let [own, over_random] = [2 * at, 2 * at + 1].map(|at| errors[at].unwrap_or(0.0));
-            self.sampling.interval(gains[2 * at], if self.noisy_ranking { own.hypot(over_random) } else { own })
+            let seen = if self.noisy_ranking { own.hypot(over_random) } else { own };
+            let unseen = unseen.as_ref().filter(|_| own > 0.0).map_or(0.0, |unseen| part * unseen(share));
+            self.sampling.interval(gains[2 * at], seen.hypot(unseen))
         };
         let budget = |(at, &budget): (usize, &f64)| BudgetPoint {
             budget,
-            bf: estimate(3 * at),
-            cf: pool.counterfactual().map(|_| estimate(3 * at + 1)),
-            lottery: estimate(3 * at + 2),
+            bf: estimate(3 * at, budget, 1.0),
+            cf: pool.counterfactual().map(|_| estimate(3 * at + 1, budget, 1.0)),
+            lottery: estimate(3 * at + 2, 1.0, budget),
         };
         let cap = |(at, cap): (usize, &Cap)| CapPoint {
             cap: cap.gap,
-            gain: estimate(3 * BUDGETS + 2 * at),
-            price: estimate(3 * BUDGETS + 2 * at + 1),
+            gain: estimate(3 * BUDGETS + 2 * at, allocation.budget, 1.0),
+            price: estimate(3 * BUDGETS + 2 * at + 1, (widest - cap.gap).max(0.0), 1.0),
         };
         Ok(Curves {
             budget: budgets.iter().enumerate().map(budget).collect(),

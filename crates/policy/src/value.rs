@@ -1,5 +1,5 @@
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Estimate, Folds, Sampling};
+use benefair_cohort::{Estimate, Events, Folds, Sampling};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -25,6 +25,16 @@ pub struct Evaluation<'a> {
     pub(crate) sampling: &'a Sampling,
     pub(crate) folds: Option<&'a Folds>,
     pub(crate) noisy_ranking: bool,
+    /// The events behind the scores, with each person's current chance of treatment.
+    pub(crate) events: Option<(&'a Events, &'a [f64])>,
+}
+
+/// What a policy is compared with.
+#[derive(Clone, Copy)]
+enum Against {
+    /// Everyone has this chance.
+    Lottery(f64),
+    Current,
 }
 
 /// An estimate with each row's influence on it.
@@ -38,7 +48,7 @@ impl<'a> Evaluation<'a> {
     pub fn new(scores: &'a [f64], current: &'a [f64], sampling: &'a Sampling) -> Result<Evaluation<'a>, Error> {
         Data::check_values("the score", scores, sampling.rows())?;
         Data::check_values("the score of the current decision", current, sampling.rows())?;
-        Ok(Evaluation { scores, current, sampling, folds: None, noisy_ranking: false })
+        Ok(Evaluation { scores, current, sampling, folds: None, noisy_ranking: false, events: None })
     }
 
     /// Says that the policies were built within these folds. Each fold is then compared with its own lottery.
@@ -53,16 +63,25 @@ impl<'a> Evaluation<'a> {
         Evaluation { noisy_ranking, ..self }
     }
 
+    /// Says that the outcome is mostly one value, so that intervals must allow for the events that did not come.
+    #[doc(hidden)]
+    pub fn with_events(self, events: Option<&'a Events>, propensity: &'a [f64]) -> Evaluation<'a> {
+        Evaluation { events: events.map(|events| (events, propensity)), ..self }
+    }
+
     /// The gains of a policy with these chances of treatment.
     pub fn gains(&self, probabilities: &[f64]) -> Result<Gains, Error> {
         check_probabilities(probabilities, self.sampling.rows())?;
         let over_random = self.over_random(probabilities);
-        let interval = |linear: &Linear| self.interval(linear, Some(&over_random));
+        let interval = |linear: &Linear, against| {
+            self.interval(linear, Some(&over_random), |row| probabilities[row] - self.chance(against, row))
+        };
+        let rate = probabilities[0] + self.sampling.mean(|row| probabilities[row] - probabilities[0]);
         let gain = |row: usize| probabilities[row] * self.scores[row];
         Ok(Gains {
-            gain: interval(&self.mean(gain)),
-            gain_over_current: interval(&self.mean(|row| gain(row) - self.current[row])),
-            gain_over_random: interval(&over_random),
+            gain: interval(&self.mean(gain), Against::Lottery(0.0)),
+            gain_over_current: interval(&self.mean(|row| gain(row) - self.current[row]), Against::Current),
+            gain_over_random: interval(&over_random, Against::Lottery(rate)),
         })
     }
 
@@ -77,9 +96,10 @@ impl<'a> Evaluation<'a> {
             influence: (0..decisions.len()).map(|row| gain.influence[row] - lottery(row)).collect(),
         };
         Ok(Gains {
-            gain: self.interval(&gain, None),
+            gain: self.interval(&gain, None, |row| self.chance(Against::Current, row)),
             gain_over_current: Estimate::exact(0.0),
-            gain_over_random: self.interval(&over_random, None),
+            gain_over_random: self
+                .interval(&over_random, None, |row| self.chance(Against::Current, row) - rate.estimate),
         })
     }
 
@@ -88,7 +108,9 @@ impl<'a> Evaluation<'a> {
         check_probabilities(first, self.sampling.rows())?;
         check_probabilities(second, self.sampling.rows())?;
         let change: Vec<f64> = first.iter().zip(second).map(|(first, second)| first - second).collect();
-        Ok(self.interval(&self.mean(|row| change[row] * self.scores[row]), Some(&self.over_random(&change))))
+        Ok(self.interval(&self.mean(|row| change[row] * self.scores[row]), Some(&self.over_random(&change)), |row| {
+            change[row]
+        }))
     }
 
     fn mean(&self, value: impl Fn(usize) -> f64) -> Linear {
@@ -110,9 +132,18 @@ impl<'a> Evaluation<'a> {
         self.mean(|row| (probabilities[row] - rates[fold(row)]) * (self.scores[row] - averages[fold(row)]))
     }
 
-    fn interval(&self, linear: &Linear, over_random: Option<&Linear>) -> Estimate {
+    fn chance(&self, policy: Against, row: usize) -> f64 {
+        match policy {
+            Against::Lottery(rate) => rate,
+            Against::Current => self.events.map_or(0.0, |(_, propensity)| propensity[row]),
+        }
+    }
+
+    /// `change(row)` is the difference in the chance of treatment between the two policies compared.
+    fn interval(&self, linear: &Linear, over_random: Option<&Linear>, change: impl Fn(usize) -> f64) -> Estimate {
+        let unseen = self.events.map_or(0.0, |(events, _)| events.unseen_error(self.sampling, change));
         let std_error = |linear: &Linear| self.sampling.std_error(|row| linear.influence[row]);
         let extra = over_random.filter(|_| self.noisy_ranking).map_or(0.0, std_error);
-        self.sampling.interval(linear.estimate, std_error(linear).hypot(extra))
+        self.sampling.interval(linear.estimate, std_error(linear).hypot(extra).hypot(unseen))
     }
 }

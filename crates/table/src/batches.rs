@@ -11,10 +11,10 @@ use crate::cells::{Chunk, Chunks, Places};
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
 use crate::roles::{Claims, check_weights};
-use crate::schema::Protected;
-use crate::table::GUESSED_ENCODING;
+use crate::schema::{Field, Protected};
+use crate::table::{GUESSED_ENCODING, NO_DATES};
 use crate::values::{Column, Entry, number, spelling};
-use crate::{ErrorKind, Ids, Reason, Schema, Table, Tally};
+use crate::{ErrorKind, Ids, Reason, Schema, Table, Tally, WildValues};
 
 /// Consecutive people from a table. It is empty if all its rows were left out.
 #[derive(Debug, Clone)]
@@ -22,6 +22,9 @@ use crate::{ErrorKind, Ids, Reason, Schema, Table, Tally};
 pub struct Batch {
     /// The people, with the schema's covariates, names and levels.
     pub people: People,
+    /// The same before their wild values were made missing.
+    #[doc(hidden)]
+    pub as_written: People,
     /// Each person's data row in the input, from 0.
     pub rows: Vec<usize>,
     /// Each person's id. Every batch of a table has integers, or every batch has text.
@@ -49,14 +52,23 @@ pub struct Batches {
     protected: Protected,
     groups: Lookup,
     confounders: usize,
-    /// Each covariate with no rows, and the lookup of its levels if it has any.
-    covariates: Vec<(Covariate, Option<Lookup>)>,
+    covariates: Vec<CovariateSource>,
     /// The protected column, the covariates and then the weights.
     columns: Vec<Column>,
     id: Option<IdSource>,
     tally: Tally,
     unseen: Vec<UnseenLevels>,
+    wild: Vec<WildValues>,
     notes: Vec<String>,
+}
+
+struct CovariateSource {
+    field: Field,
+    /// The covariate with no rows.
+    empty: Covariate,
+    /// Its levels, if it has any.
+    lookup: Option<Lookup>,
+    keeps_wild: bool,
 }
 
 struct IdSource {
@@ -81,13 +93,17 @@ impl Table {
             let protected = claims.claim(&saved.protected.column, "the policy's protected attribute")?;
             let mut columns = vec![Column::new(&protected, &conventions, true)];
             let (mut covariates, mut categorical) = (Vec::new(), vec![claims.positions[0]]);
-            for field in saved.confounders.iter().chain(&saved.mediators) {
+            for field in schema.fields() {
                 let name = claims.claim(field.name(), "the policy's covariates")?;
                 let kind = field.kind();
                 let lookup = if let Kind::Categorical(levels) = &kind { Some(Lookup::new(levels)) } else { None };
                 categorical.extend(claims.positions.last().filter(|_| lookup.is_some()));
                 columns.push(Column::new(&name, &conventions, lookup.is_some()));
-                covariates.push((Covariate::new(field.name(), kind, Vec::new())?, lookup));
+                let (mut field, empty) = (field.clone(), Covariate::new(field.name(), kind, Vec::new())?);
+                if let Field::Date { style, .. } = &mut field {
+                    style.order = self.date_order.or(style.order);
+                }
+                covariates.push(CovariateSource { field, empty, lookup, keeps_wild: self.keeps_wild(&name) });
             }
             if let Some(&position) = self.categorical.iter().find(|position| !categorical.contains(position)) {
                 let problem = format!(
@@ -95,6 +111,13 @@ impl Table {
                     quoted(&self.names()[position])
                 );
                 return Err(ErrorKind::setting("--categorical", problem));
+            }
+            let holds_numbers =
+                |position: &usize| claims.positions.contains(position) && !categorical.contains(position);
+            if let Some(&position) = self.keep_wild.iter().find(|position| !holds_numbers(position)) {
+                let name = quoted(&self.names()[position]);
+                let problem = format!("lists {name}, which has no numbers or dates in the policy; leave it out");
+                return Err(ErrorKind::setting("--keep-wild", problem));
             }
             columns.extend(claims.optional(weights, "--weights")?.map(|name| Column::new(&name, &conventions, false)));
             let id = claims.optional(id, "--id")?.map(|name| self.id_source(name)).transpose()?;
@@ -111,7 +134,10 @@ impl Table {
                 id,
                 tally: Tally::default(),
                 unseen: Vec::new(),
-                notes: Vec::new(),
+                wild: Vec::new(),
+                notes: Vec::from_iter(
+                    self.date_order.filter(|_| schema.dates().is_empty()).map(|_| NO_DATES.to_owned()),
+                ),
             })
         })
     }
@@ -141,6 +167,11 @@ impl Batches {
         &self.unseen
     }
 
+    /// The columns that have had a wild value so far.
+    pub fn wild_values(&self) -> &[WildValues] {
+        &self.wild
+    }
+
     /// Sentences on anything assumed in reading so far that the user should know.
     pub fn notes(&self) -> &[String] {
         &self.notes
@@ -159,7 +190,7 @@ impl Batches {
             .collect::<Vec<_>>()
             .into_iter()
             .collect::<Result<()>>()?;
-        if chunk.guessed_encoding && self.notes.is_empty() {
+        if chunk.guessed_encoding && !self.notes.iter().any(|note| note == GUESSED_ENCODING) {
             self.notes.push(GUESSED_ENCODING.to_owned());
         }
         let first_row = self.tally.rows_read;
@@ -176,15 +207,25 @@ impl Batches {
         let rows: Vec<usize> = (0..chunk.rows).filter(|&row| kept[row]).collect();
 
         let weights = weights.map(|column| check_weights(column, &rows, places)).transpose()?;
-        let mut confounders = self.read_covariates(&rows, places)?;
-        let mediators = confounders.split_off(self.confounders);
-        let people = People::new(rows.iter().filter_map(|&row| groups[row]).collect(), confounders, mediators)?;
+        let written = self.read_covariates(&rows, places)?;
+        let believed = self.without_wild(&written, &rows, places)?;
+        let people = |mut confounders: Vec<Covariate>| {
+            let mediators = confounders.split_off(self.confounders);
+            People::new(rows.iter().filter_map(|&row| groups[row]).collect(), confounders, mediators)
+        };
+        let (people, as_written) = (people(believed)?, people(written)?);
         let ids = self.id.as_ref().zip(chunk.columns.last()).map(|(id, cells)| {
             let mut ids = IdColumn::new(&id.name, id.typed, id.integers);
             ids.extend(cells, places)?;
             ids.select(&rows, places)
         });
-        Ok(Batch { people, ids: ids.transpose()?, weights, rows: rows.iter().map(|row| first_row + row).collect() })
+        Ok(Batch {
+            people,
+            as_written,
+            ids: ids.transpose()?,
+            weights,
+            rows: rows.iter().map(|row| first_row + row).collect(),
+        })
     }
 
     fn read_groups(&self, rows: usize, places: &Places) -> Result<Vec<Option<Group>>> {
@@ -203,7 +244,14 @@ impl Batches {
 
     fn read_covariates(&mut self, rows: &[usize], places: &Places) -> Result<Vec<Covariate>> {
         let mut covariates = Vec::new();
-        for ((covariate, lookup), column) in self.covariates.iter().zip(&self.columns[1..]) {
+        for (CovariateSource { field, empty: covariate, lookup, .. }, column) in
+            self.covariates.iter_mut().zip(&self.columns[1..])
+        {
+            if let Field::Date { style, .. } = field {
+                style.order = style.order.or_else(|| column.date_style(None).order);
+                covariates.push(covariate.with_values(column.days(rows, places, *style, "")?)?);
+                continue;
+            }
             let Some(lookup) = lookup else {
                 covariates.push(covariate.with_values(column.numbers(rows, places, "")?)?);
                 continue;
@@ -221,6 +269,21 @@ impl Batches {
             covariates.push(covariate.with_values(values.collect())?);
         }
         Ok(covariates)
+    }
+
+    fn without_wild(&mut self, written: &[Covariate], rows: &[usize], places: &Places) -> Result<Vec<Covariate>> {
+        let mut believed = written.to_vec();
+        let checked = self.covariates.iter().zip(&mut believed).filter(|(source, _)| !source.keeps_wild);
+        for (source, covariate) in checked {
+            let (values, found) = source.field.without_wild(covariate.values().to_vec(), |at| places.of(rows[at]));
+            let Some(found) = found else { continue };
+            *covariate = covariate.with_values(values)?;
+            match self.wild.iter_mut().find(|entry| entry.column == found.column) {
+                Some(entry) => entry.rows += found.rows,
+                None => self.wild.push(found),
+            }
+        }
+        Ok(believed)
     }
 }
 

@@ -37,6 +37,7 @@ mod summary;
 mod table;
 mod tally;
 mod values;
+mod wild;
 
 pub use batches::{Batch, Batches, UnseenLevels};
 pub use cells::Place;
@@ -46,9 +47,15 @@ pub use options::{Decimal, Delimiter, ReadOptions};
 pub use output::{Format, Outputs, TableWriter, Values};
 /// The version of polars whose `DataFrame` this crate takes and gives.
 pub use polars;
+#[doc(hidden)]
+pub use roles::Loss;
 pub use roles::{BenefitData, Benefits, Decision, Origin, Outcome, Roles, StudyData, TargetData};
 pub use schema::Schema;
 pub use source::{Frames, silence_caught_panics};
 pub use summary::{ColumnSummary, ColumnType};
 pub use table::Table;
 pub use tally::{LeftOut, Reason, Tally};
+pub use values::DateOrder;
+#[doc(hidden)]
+pub use values::spell_date;
+pub use wild::WildValues;

@@ -4,7 +4,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, quoted};
-use crate::{Error, ErrorKind};
+use crate::{DateOrder, Error, ErrorKind};
 
 /// Settings that settle an ambiguous file. The default detects everything that can be detected.
 ///
@@ -34,6 +34,12 @@ pub struct ReadOptions {
     /// `--categorical`: columns whose numbers are codes for categories.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub categorical: Vec<String>,
+    /// `--date-order`: the order of the numbers in dates that do not show it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub date_order: Option<DateOrder>,
+    /// `--keep-wild`: columns whose values are all used, however far they lie from the rest.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keep_wild: Vec<String>,
 }
 
 impl ReadOptions {

@@ -1,15 +1,16 @@
 use std::collections::HashSet;
 
-use benefair_cohort::{Covariate, Group, Kind, People};
+use benefair_cohort::{Group, Kind};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, quoted};
-use crate::values::spelling;
-use crate::{Error, ErrorKind, Roles, limits};
+use crate::values::{DateStyle, number, spell_date, spelling};
+use crate::wild::{self, Fences};
+use crate::{Error, ErrorKind, Place, Roles, WildValues, limits};
 
 /// How a study read its people, so that new people can be read in the same way.
 ///
-/// It is saved inside policies, so its serialised form does not change. Loading checks it.
+/// It is saved inside policies, so every serialised form that it has had still loads. Loading checks it.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(try_from = "Saved", into = "Saved")]
 pub struct Schema(pub(crate) Saved);
@@ -39,27 +40,58 @@ pub(crate) struct Protected {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "lowercase", deny_unknown_fields)]
 pub(crate) enum Field {
-    Numeric { name: String },
-    Categorical { name: String, levels: Vec<String> },
+    Numeric {
+        name: String,
+        /// None in a policy of format 1, which takes every value as it is.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        fences: Option<Fences>,
+    },
+    Date {
+        name: String,
+        style: DateStyle,
+        fences: Fences,
+    },
+    Categorical {
+        name: String,
+        levels: Vec<String>,
+    },
 }
 
 impl Field {
-    fn of(covariate: &Covariate) -> Field {
-        let name = covariate.name().to_owned();
-        match covariate.kind() {
-            Kind::Categorical(levels) => Field::Categorical { name, levels: levels.clone() },
-            _ => Field::Numeric { name },
+    fn fences(&self) -> Option<&Fences> {
+        match self {
+            Field::Numeric { fences, .. } => fences.as_ref(),
+            Field::Date { fences, .. } => Some(fences),
+            Field::Categorical { .. } => None,
         }
     }
 
+    /// The values with the wild ones made missing, and an account of those. `place` locates a value in the input.
+    pub(crate) fn without_wild(
+        &self,
+        mut values: Vec<f64>,
+        place: impl Fn(usize) -> Place,
+    ) -> (Vec<f64>, Option<WildValues>) {
+        let spell = if matches!(self, Field::Date { .. }) { spell_date } else { number::spell };
+        let found = self.fences().and_then(|fences| wild::remove(&mut values, fences));
+        let describe = |(rows, first, value)| WildValues {
+            column: self.name().to_owned(),
+            rows,
+            example: spell(value),
+            place: place(first),
+            are_missing: true,
+        };
+        (values, found.map(describe))
+    }
+
     pub(crate) fn name(&self) -> &str {
-        let (Field::Numeric { name } | Field::Categorical { name, .. }) = self;
+        let (Field::Numeric { name, .. } | Field::Date { name, .. } | Field::Categorical { name, .. }) = self;
         name
     }
 
     pub(crate) fn kind(&self) -> Kind {
         match self {
-            Field::Numeric { .. } => Kind::Numeric,
+            Field::Numeric { .. } | Field::Date { .. } => Kind::Numeric,
             Field::Categorical { levels, .. } => Kind::Categorical(levels.clone()),
         }
     }
@@ -69,7 +101,7 @@ impl Schema {
     pub(crate) fn new(
         roles: &Roles,
         neither: Vec<String>,
-        people: &People,
+        [confounders, mediators]: [Vec<Field>; 2],
         missing: &[String],
         decimal_comma: bool,
     ) -> Schema {
@@ -80,11 +112,25 @@ impl Schema {
                 x1: roles.x1.clone(),
                 neither,
             },
-            confounders: people.confounders().iter().map(Field::of).collect(),
-            mediators: people.mediators().iter().map(Field::of).collect(),
+            confounders,
+            mediators,
             missing: missing.to_vec(),
             decimal_comma,
         })
+    }
+
+    pub(crate) fn fields(&self) -> impl Iterator<Item = &Field> {
+        self.0.confounders.iter().chain(&self.0.mediators)
+    }
+
+    pub(crate) fn dates(&self) -> Vec<String> {
+        self.fields().filter(|field| matches!(field, Field::Date { .. })).map(|field| field.name().to_owned()).collect()
+    }
+
+    /// Whether it holds limits for wild values or a way to read dates, which format 1 has no place for.
+    #[doc(hidden)]
+    pub fn has_fences(&self) -> bool {
+        self.fields().any(|field| field.fences().is_some())
     }
 
     /// The protected column.

@@ -20,7 +20,7 @@ pub enum ColumnType {
     Categories,
     /// Numbers with words or units, which need `--missing`, `--decimal`, `--categorical` or a correction.
     Mixed,
-    /// Dates, which need `--categorical` or turning into numbers.
+    /// Dates, which are read as days.
     Dates,
     /// Text with more distinct values than categories may have.
     Text,

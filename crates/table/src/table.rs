@@ -7,10 +7,11 @@ use crate::cells::Chunks;
 use crate::error::{Result, suggestion};
 use crate::source::{Columnar, Source};
 use crate::values::{Conventions, spelling};
-use crate::{ErrorKind, Frames, ReadOptions, limits};
+use crate::{DateOrder, ErrorKind, Frames, ReadOptions, limits};
 
 pub(crate) const GUESSED_ENCODING: &str =
     "some text is not UTF-8 and was read as Windows-1252; if its letters look wrong, set --encoding";
+pub(crate) const NO_DATES: &str = "--date-order is not used, since no confounder or mediator holds dates";
 
 /// An open table: its format and column names are known, and its rows are read when they are asked for.
 pub struct Table {
@@ -20,6 +21,9 @@ pub struct Table {
     pub(crate) conventions: Conventions,
     /// The positions of the `--categorical` columns.
     pub(crate) categorical: Vec<usize>,
+    /// The positions of the `--keep-wild` columns.
+    pub(crate) keep_wild: Vec<usize>,
+    pub(crate) date_order: Option<DateOrder>,
 }
 
 impl Table {
@@ -49,8 +53,17 @@ impl Table {
         }
         let conventions =
             Conventions { decimal: options.decimal, missing: options.missing.clone(), ..source.conventions() };
-        let mut table = Table { path: path.map(Path::to_owned), source, names, conventions, categorical: Vec::new() };
+        let mut table = Table {
+            path: path.map(Path::to_owned),
+            source,
+            names,
+            conventions,
+            categorical: Vec::new(),
+            keep_wild: Vec::new(),
+            date_order: options.date_order,
+        };
         table.categorical = options.categorical.iter().map(|name| table.find(name)).collect::<Result<_>>()?;
+        table.keep_wild = options.keep_wild.iter().map(|name| table.find(name)).collect::<Result<_>>()?;
         Ok(table)
     }
 
@@ -102,6 +115,10 @@ impl Table {
             hint += self.source.header_advice();
         }
         Err(ErrorKind::UnknownColumn { name: name.to_owned(), hint }.into())
+    }
+
+    pub(crate) fn keeps_wild(&self, name: &str) -> bool {
+        self.keep_wild.iter().any(|&position| self.names[position] == name)
     }
 
     /// The rows of these distinct columns, from the top.

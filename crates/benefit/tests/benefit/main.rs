@@ -1,6 +1,7 @@
 //! Benefit estimates in worlds whose benefit is known.
 
 mod awkward;
+mod balance;
 mod learners;
 mod scores;
 

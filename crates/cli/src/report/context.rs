@@ -104,6 +104,11 @@ impl<'a> Report<'a> {
         names::text(found.map_or("the results give no reason", |missing| &missing.reason))
     }
 
+    /// Stands in for a missing row of a table.
+    pub(super) fn missing_row(&self, label: Markup, field: &str) -> Vec<Markup> {
+        vec![label, html! { span.missing { "Not available: " (self.reason(field)) "." } }]
+    }
+
     /// Stands in for a missing figure or table.
     pub(super) fn missing(&self, what: impl maud::Render, field: &str) -> Markup {
         html! { p.missing { (what) " is not available: " (self.reason(field)) "." } }

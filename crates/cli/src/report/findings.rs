@@ -6,6 +6,7 @@ use maud::{Markup, html};
 
 use super::context::Report;
 use super::names::{self, Policy};
+use super::sensitivity::fragility;
 use super::units::{Side, p_value};
 use crate::results::WarningCode;
 use crate::words::{count, percent};
@@ -18,6 +19,10 @@ pub(super) fn section(report: &Report) -> Markup {
                 p { strong { "There are too few people to conclude anything." }
                     " The estimates below are given for the record, and should not guide a decision." }
             } @else {
+                @if !report.results.undermined_by().is_empty() {
+                    p { strong { "The data have a fault that may bias every finding here." }
+                        " Deal with the first " a href="#warnings" { "warnings" } " before relying on any." }
+                }
                 p { (average(report)) }
                 p { (variation(report)) }
                 p { (current_gap(report)) " " (pathways(report)) }
@@ -238,18 +243,6 @@ fn warnings(report: &Report) -> Markup {
                     "; see the " a href="#assumptions" { "assumptions" } "." (fragility(report))
                 }
             }
-        }
-    }
-}
-
-/// How little hidden confounding would undo the verdict on the average benefit, if there is one.
-fn fragility(report: &Report) -> Markup {
-    let at_stake = report.settings.propensity.is_none()
-        && report.claim(&report.benefit, &report.results.average_benefit).is_some();
-    html! {
-        @if let Some(sensitivity) = report.results.sensitivity.filter(|_| at_stake) {
-            " A hidden factor behind " (percent(sensitivity.to_erase_interval))
-            " of what is unexplained in both could leave it unclear whether the treatment helps."
         }
     }
 }

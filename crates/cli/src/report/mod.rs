@@ -1,5 +1,6 @@
 //! `report.html`: one file, for readers who are not statisticians.
 
+mod balance;
 mod by_benefit;
 mod chart;
 mod closing;
@@ -13,6 +14,7 @@ mod layout;
 mod names;
 mod reliability;
 mod rules;
+mod sensitivity;
 mod truth;
 mod units;
 

@@ -1,6 +1,6 @@
 //! Technical matter: how far the estimates can be relied on.
 
-use benefair_benefit::{Overlap, Sensitivity};
+use benefair_benefit::Overlap;
 use benefair_cohort::{Gap, Group};
 use benefair_policy::ThresholdIntervals;
 use maud::{Markup, Render, html};
@@ -11,6 +11,7 @@ use super::current::labelled;
 use super::layout::{cells, figure, numbers, table, titled_table};
 use super::names::{self, Policy};
 use super::units::{Unit, typeset};
+use super::{balance, sensitivity};
 use crate::results::BootstrapResults;
 use crate::words::{Scale, count, percent};
 
@@ -21,8 +22,10 @@ pub(super) fn section(report: &Report) -> Markup {
             Some(found) => (overlap(found)),
             None => (report.missing("The chart of overlap", "overlap")),
         }
+        h3 #balance { "Balance" }
+        (balance::section(report))
         h3 #sensitivity { "Hidden confounding" }
-        (sensitivity(report))
+        (sensitivity::section(report))
         h3 { "The model of the benefit" }
         (candidates(report))
         h3 { "Bootstrap intervals" }
@@ -69,27 +72,6 @@ fn overlap(overlap: &Overlap) -> Markup {
     }
 }
 
-fn sensitivity(report: &Report) -> Markup {
-    let row = |label: Markup, sensitivity: &Option<Sensitivity>, field: &str| match sensitivity {
-        Some(found) if found.to_erase_interval == 0.0 => {
-            cells![label, percent(found.to_erase_estimate), "holds zero already"]
-        }
-        Some(found) => cells![label, percent(found.to_erase_estimate), percent(found.to_erase_interval)],
-        None => missing_row(report, label, field),
-    };
-    let average = row("Average benefit".render(), &report.results.sensitivity, "sensitivity");
-    let gains = Policy::ALL.map(|policy| {
-        row(html! { "Gain: " (policy) }, &report.policy(policy).sensitivity, &policy.field("sensitivity"))
-    });
-    let head = cells!["Result", "To bring the estimate to zero", "To bring its interval to zero"];
-    let note = html! {
-        "The share of the unexplained variation, in both the outcome and who was treated, that an unmeasured factor \
-         would have to account for. The smaller it is, the more fragile the result. Gains are over treating nobody."
-        @if report.settings.propensity.is_some() { " If treatment was assigned at random, there is no such factor." }
-    };
-    titled_table("How strong a hidden factor would have to be", table(head, [average].into_iter().chain(gains)), note)
-}
-
 fn candidates(report: &Report) -> Markup {
     let candidates = &report.results.candidates;
     // The losses differ only in their later digits.
@@ -113,7 +95,7 @@ fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
                 cells![html! { (name) ": " (part.to_lowercase()) }, unit.cell(main), unit.cell(resampled)]
             }))
         }
-        None => rows.push(missing_row(report, name, &format!("bootstrap.{field}"))),
+        None => rows.push(report.missing_row(name, &format!("bootstrap.{field}"))),
     };
     for policy in Policy::ALL {
         compare(
@@ -155,8 +137,4 @@ fn thresholds(report: &Report, found: &ThresholdIntervals) -> Markup {
         table(cells!["Policy", html! { "Threshold (" (report.benefit.name) ")" }], rows),
         "A threshold of zero means that everyone who is estimated to benefit is treated.",
     )
-}
-
-fn missing_row(report: &Report, label: Markup, field: &str) -> Vec<Markup> {
-    cells![label, html! { span.missing { "Not available: " (report.reason(field)) "." } }]
 }

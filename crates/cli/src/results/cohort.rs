@@ -1,4 +1,4 @@
-use benefair_cohort::{Group, Sampling};
+use benefair_cohort::{Covariate, Group, Kind, People, Sampling};
 use benefair_table::{LeftOut, Origin};
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +38,59 @@ pub struct CohortSummary {
     pub clusters: Option<usize>,
     /// The two groups.
     pub groups: ByGroup<GroupSummary>,
+    /// How each confounder and mediator was read.
+    #[serde(default)]
+    pub covariates: Vec<CovariateSummary>,
+}
+
+/// How one covariate was read.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CovariateSummary {
+    /// Its column.
+    pub column: String,
+    /// What it was read as.
+    pub kind: CovariateKind,
+    /// A category's number of levels.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub levels: Option<usize>,
+    /// The names of the first few.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub first_levels: Vec<String>,
+    /// The rows used in which it is missing or wild.
+    pub missing: usize,
+}
+
+/// What a covariate can be read as.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum CovariateKind {
+    /// Numbers.
+    Number,
+    /// Dates, as days.
+    Date,
+    /// Unordered levels.
+    Category,
+}
+
+impl CovariateSummary {
+    const LEVELS_NAMED: usize = 4;
+
+    fn new(covariate: &Covariate, origin: &Origin) -> CovariateSummary {
+        let (kind, levels) = match covariate.kind() {
+            Kind::Categorical(levels) => (CovariateKind::Category, Some(levels)),
+            _ if origin.dates.iter().any(|name| name == covariate.name()) => (CovariateKind::Date, None),
+            _ => (CovariateKind::Number, None),
+        };
+        CovariateSummary {
+            column: covariate.name().to_owned(),
+            kind,
+            levels: levels.map(Vec::len),
+            first_levels: levels.into_iter().flatten().take(CovariateSummary::LEVELS_NAMED).cloned().collect(),
+            missing: covariate.values().iter().filter(|value| value.is_nan()).count(),
+        }
+    }
 }
 
 /// One protected group.
@@ -53,7 +106,8 @@ pub struct GroupSummary {
 }
 
 impl CohortSummary {
-    pub(crate) fn new(origin: &Origin, groups: &[Group], sampling: &Sampling) -> CohortSummary {
+    pub(crate) fn new(origin: &Origin, people: &People, sampling: &Sampling) -> CohortSummary {
+        let groups = people.groups();
         let describe = |group| GroupSummary {
             name: group_name(
                 &origin.roles.protected,
@@ -68,6 +122,7 @@ impl CohortSummary {
             left_out: origin.tally.left_out.clone(),
             clusters: sampling.is_clustered().then(|| sampling.units_with_weight()),
             groups: ByGroup::new(describe),
+            covariates: people.covariates().iter().map(|covariate| CovariateSummary::new(covariate, origin)).collect(),
         }
     }
 }

@@ -9,12 +9,12 @@ mod notes;
 mod policies;
 mod truth;
 
-use benefair_benefit::{Bounds, Candidate, Heterogeneity, Overlap, Sensitivity, Types};
+use benefair_benefit::{Balance, Bounds, Candidate, Heterogeneity, Overlap, Sensitivity, StrongestCovariate, Types};
 use benefair_cohort::{Estimate, Gap, Pathway};
 use benefair_policy::{Curves, ThresholdIntervals};
 use serde::{Deserialize, Serialize};
 
-pub use self::cohort::{ByGroup, CohortSummary, GroupSummary};
+pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
 pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
@@ -23,8 +23,15 @@ pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, Readable
 pub use self::truth::{Truth, TypeMap};
 use crate::Settings;
 
-/// The version of every results file's layout.
-pub(crate) const FORMAT: u64 = 1;
+/// The newest version of every results file's layout.
+pub(crate) const FORMAT: u64 = 2;
+
+/// The oldest format whose readers know each of these warnings and settings.
+pub(crate) fn format_for(warnings: &[Warning], settings: Option<&Settings>) -> u64 {
+    let has_later_setting =
+        settings.is_some_and(|settings| settings.date_order.is_some() || !settings.keep_wild.is_empty());
+    warnings.iter().map(|warning| warning.code.format()).fold(if has_later_setting { 2 } else { 1 }, u64::max)
+}
 
 /// Everything that a study found. It holds no individual's row.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -40,6 +47,9 @@ pub struct Results {
     pub average_benefit: Estimate,
     /// What it would take to erase the average benefit.
     pub sensitivity: Option<Sensitivity>,
+    /// The measured covariate that each sensitivity is compared with.
+    #[serde(default)]
+    pub strongest_covariate: Option<StrongestCovariate>,
     /// The gap in the true benefit.
     pub benefit_gap: Gap,
     /// The gap in the fitted benefit, as in the paper. Its intervals ignore the model's error.
@@ -52,6 +62,9 @@ pub struct Results {
     pub candidates: Vec<Candidate>,
     /// How far treated and untreated people resemble each other.
     pub overlap: Option<Overlap>,
+    /// How the treated and the untreated differ in the group and in each covariate, before and after weighting.
+    #[serde(default)]
+    pub balance: Vec<Balance>,
     /// How the fitted benefit and the counterfactual benefit are spread in each group.
     pub distributions: Distributions,
     /// The budget, and whether it binds.
@@ -164,5 +177,10 @@ impl Results {
     /// Whether there is a warning with this code.
     pub fn warns(&self, code: WarningCode) -> bool {
         self.warnings.iter().any(|warning| warning.code == code)
+    }
+
+    /// The codes of the warnings that put every finding in doubt.
+    pub(crate) fn undermined_by(&self) -> Vec<String> {
+        WarningCode::UNDERMINING.iter().filter(|&&code| self.warns(code)).map(ToString::to_string).collect()
     }
 }

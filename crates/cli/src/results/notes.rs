@@ -11,7 +11,7 @@ pub struct Warning {
     pub message: String,
 }
 
-/// The kinds of warning, the gravest first.
+/// The kinds of warning. Results list them with the gravest first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
@@ -56,6 +56,39 @@ pub enum WarningCode {
     Reading,
     /// Some models were fitted on a sample of a very large cohort.
     FittedOnSample,
+    /// A covariate restates the outcome or the decision.
+    OutcomeLeak,
+    /// Whole rows repeat far more than chance explains.
+    RepeatedRows,
+    /// After adjustment, a covariate that predicts the outcome still tells the treated from the untreated.
+    Imbalance,
+    /// The rows left out differ from those kept.
+    SelectiveLoss,
+    /// An arm or a group has few events, or few amounts above zero.
+    FewEvents,
+    /// A few values lie far outside the rest of their column.
+    WildValues,
+}
+
+impl WarningCode {
+    /// The faults that can make an interval miss by far.
+    pub(crate) const UNDERMINING: [WarningCode; 4] =
+        [WarningCode::OutcomeLeak, WarningCode::RepeatedRows, WarningCode::Imbalance, WarningCode::SelectiveLoss];
+
+    /// The first format that has this code.
+    pub(crate) fn format(self) -> u64 {
+        if self <= WarningCode::FittedOnSample { 1 } else { 2 }
+    }
+
+    /// A key that sorts the gravest first. The codes' own order is fixed, so later ones are placed here.
+    pub(crate) fn gravity(self) -> (WarningCode, WarningCode) {
+        use WarningCode::*;
+        match self {
+            OutcomeLeak | RepeatedRows | Imbalance | SelectiveLoss | FewEvents => (SmallSample, self),
+            WildValues => (InfluentialRow, self),
+            _ => (self, self),
+        }
+    }
 }
 
 /// Displays as in JSON, such as `not-scarce`.

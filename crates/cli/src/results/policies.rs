@@ -117,17 +117,17 @@ impl BudgetSummary {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ReadableRule {
-    /// The tree's leaves. Everyone meets the conditions of exactly one.
+    /// The rule's lines. Everyone meets the conditions of exactly one.
     pub lines: Vec<RuleLine>,
     /// The share of people for whom the rule and the policy decide alike.
     pub agreement: f64,
-    /// The share that the rule treats, which can differ from the budget.
+    /// The share that the rule treats, which is within the budget.
     pub rate: f64,
     /// The gain over treating nobody of such a rule, built in each fold without its outcomes.
     pub gain: Estimate,
 }
 
-/// One leaf of a [`ReadableRule`].
+/// One line of a [`ReadableRule`].
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RuleLine {

@@ -34,9 +34,8 @@ impl Job {
             "folds" => &[Run, Demo, Decompose, Allocate],
             "bootstrap" => &[Run, Demo, Decompose],
             "seed" => &[Run, Demo, Decompose, Allocate, Apply],
-            "weights" | "delimiter" | "decimal" | "encoding" | "sheet" | "header-row" | "missing" => {
-                &[Run, Decompose, Allocate, Apply]
-            }
+            "weights" | "delimiter" | "decimal" | "encoding" | "sheet" | "header-row" | "missing" | "date-order"
+            | "keep-wild" => &[Run, Decompose, Allocate, Apply],
             _ => &[],
         };
         jobs.contains(&self)

@@ -7,7 +7,7 @@ use benefair_policy::{Allocation, Assignment, Counterfactual, Pool};
 use super::pathways::Removals;
 use super::policies::{Judge, assignments};
 use crate::Error;
-use crate::results::{BootstrapResults, ByGroup, CounterfactualGap, Policies};
+use crate::results::{BootstrapResults, CounterfactualGap, Policies};
 use crate::scorer::Scorer;
 
 pub(super) struct Gaps {
@@ -16,21 +16,19 @@ pub(super) struct Gaps {
     pub(super) counterfactual: CounterfactualGap,
     pub(super) policies: Policies<Gap>,
     pub(super) bootstrap: Option<BootstrapResults>,
-    pub(super) unmatched: ByGroup<f64>,
 }
 
 impl Gaps {
     pub(super) fn new(
         judge: &Judge,
+        decomposer: &Decomposer,
         allocation: &Allocation,
         removals: &Removals,
         scorer: &Scorer,
         bootstrap: Option<&Bootstrap>,
     ) -> Result<Gaps, Error> {
-        let Judge { cohort, benefits, pool, settings, .. } = *judge;
+        let Judge { cohort, benefits, pool, .. } = *judge;
         let (people, sampling) = (cohort.people(), cohort.sampling());
-        let decomposer =
-            Decomposer::new(people, sampling, settings.fold_count(), settings.root_seed().child("gaps", 0))?;
         let both_ways =
             |parts: Decomposition| (parts.gap(), bootstrap.and_then(|bootstrap| parts.bootstrap(bootstrap)));
 
@@ -54,7 +52,7 @@ impl Gaps {
             |assignment: &Assignment| if assignment.policy == bf.policy { Ok(bf_gap) } else { policy(assignment) };
         let (cf_gap, ut_gap) = (other(cf)?, other(ut)?);
         let current = both_ways(decomposer.observed(judge.current)?);
-        let benefit = both_ways(decomposer.observed(benefits.scores().benefit())?);
+        let benefit = both_ways(decomposer.with_events(benefits.scores().benefit(), benefits.events(cohort).as_ref())?);
         let fitted = both_ways(known(benefits.fitted(), &moved_benefits)?);
 
         // In the counterfactual world x is switched with the baseline's mediators held fixed.
@@ -95,7 +93,6 @@ impl Gaps {
             counterfactual,
             policies: Policies { current: current.0, bf: bf_gap.0, cf: cf_gap.0, ut: ut_gap.0 },
             bootstrap: bootstrap.map(resampled).transpose()?,
-            unmatched: ByGroup::new(|group| decomposer.unmatched_share(group)),
         })
     }
 }

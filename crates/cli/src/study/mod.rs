@@ -8,8 +8,9 @@ mod rule;
 
 use std::fmt;
 
-use benefair_benefit::{Benefits, Estimator};
+use benefair_benefit::{Benefits, Estimator, StrongestCovariate};
 use benefair_cohort::{Cohort, Group, Pathway};
+use benefair_decompose::Decomposer;
 use benefair_policy::{Evaluation, Pool};
 use benefair_table::polars::frame::DataFrame;
 use benefair_table::{StudyData, Table};
@@ -18,7 +19,9 @@ use self::gaps::Gaps;
 use self::pathways::Removals;
 use self::policies::Judge;
 use crate::decisions::check_id;
-use crate::results::{BudgetSummary, ByGroup, CohortSummary, FORMAT, PriceOfFairness, Reasons, Results, TypeBounds};
+use crate::results::{
+    BudgetSummary, ByGroup, CohortSummary, FORMAT, PriceOfFairness, Reasons, Results, TypeBounds, format_for,
+};
 use crate::settings::{refuse, required};
 use crate::{Decisions, Error, Job, SavedPolicy, Settings, Share, warnings};
 
@@ -95,7 +98,7 @@ impl Study {
             bootstrap: Some(settings.replicates()),
             ..settings.resolved(&data.origin.roles, Some(&data.decision), Some(&data.outcome))
         };
-        let mut summary = CohortSummary::new(&data.origin, data.cohort.people().groups(), data.cohort.sampling());
+        let mut summary = CohortSummary::new(&data.origin, data.cohort.people(), data.cohort.sampling());
         if let Some(names) = names {
             (summary.groups.x0.name, summary.groups.x1.name) = (names.x0, names.x1);
         }
@@ -143,7 +146,7 @@ fn perform(
     settings: Settings,
     progress: &mut dyn FnMut(Step),
 ) -> Result<Study, Error> {
-    let StudyData { cohort, schema, origin, .. } = data;
+    let StudyData { cohort, schema, origin, decision, outcome, .. } = data;
     let (people, sampling) = (cohort.people(), cohort.sampling());
     let current: Vec<f64> = cohort.decisions().iter().map(|&treated| f64::from(treated)).collect();
     let allocator = settings.allocator(Some(sampling.mean(|row| current[row])), sampling)?;
@@ -164,6 +167,10 @@ fn perform(
     progress(Step::Judging);
     let evaluation = Evaluation::new(scores.benefit(), scores.current(), sampling)?.within(benefits.folds())?;
     let evaluation = evaluation.noisy_ranking(!benefits.heterogeneity().is_found());
+    let events = benefits.events(&cohort);
+    let evaluation = evaluation.with_events(events.as_ref(), benefits.predictions().propensity());
+    let mut reasons = Reasons::default();
+    let strongest = strongest_covariate(&cohort, &benefits, &settings, &mut reasons)?;
     let judge = Judge {
         cohort: &cohort,
         benefits: &benefits,
@@ -171,18 +178,21 @@ fn perform(
         evaluation,
         current: &current,
         names: &summary,
-        settings: &settings,
+        strongest: strongest.as_ref(),
     };
-    let mut reasons = Reasons::default();
     let [bf, cf, ut] = policies::assignments(&allocation)?;
     let out_of_fold = allocation.out_of_fold(&unseen, benefits.folds())?;
     let pathways = removals.side_by_side(&judge, &allocator, &out_of_fold.bf, &mut reasons)?;
     removals.keep_chosen();
-    let gaps = Gaps::new(&judge, &allocation, &removals, &scorer, bootstrap.as_ref())?;
+    let decomposer = Decomposer::new(people, sampling, settings.fold_count(), settings.root_seed().child("gaps", 0))?;
+    let gaps = Gaps::new(&judge, &decomposer, &allocation, &removals, &scorer, bootstrap.as_ref())?;
     let price =
         |fairer: &Option<Vec<f64>>| evaluation.difference(&out_of_fold.bf, fairer.as_deref().unwrap_or_default());
-    let average_benefit = sampling.estimate_mean(scores.benefit());
+    let average_benefit = benefits.average(&cohort)?;
     let sensitivity = benefits.predictions().sensitivity(&cohort, &average_benefit, |_| 1.0)?;
+    let sensitivity = sensitivity.map(|sensitivity| sensitivity.against(judge.strongest));
+    let mut balance = benefits.balance(&cohort)?;
+    balance[0].column.clone_from(&origin.roles.protected);
     let curves = bootstrap.map(|bootstrap| evaluation.curves(&allocation, &unseen, &bootstrap)).transpose()?;
     const NO_BOOTSTRAP: &str = "the bootstrap was turned off";
 
@@ -195,6 +205,7 @@ fn perform(
         heterogeneity: *benefits.heterogeneity(),
         candidates: benefits.candidates().to_vec(),
         overlap: reasons.explain(benefits.overlap().cloned(), "overlap", "the propensity was given, not estimated"),
+        balance,
         distributions: distributions::of(&pool, &chosen.fitted),
         budget: BudgetSummary::new(&pool, &allocation),
         policies: judge.all(&allocation, &out_of_fold, &gaps.policies, &average_benefit, &mut reasons)?,
@@ -216,10 +227,14 @@ fn perform(
         counterfactual_gap: gaps.counterfactual,
         truth: None,
         unavailable: reasons.0,
-        warnings: warnings::of_input(&origin, people, Some(cohort.decisions()), sampling, gaps.unmatched.x0, &summary),
+        warnings: warnings::of_input(&origin, people, Some(cohort.decisions()), sampling, &summary),
+        strongest_covariate: strongest,
         cohort: summary,
         settings,
     };
+    let (outcome, decision) = ((&*outcome.column, cohort.outcomes()), (&*decision.column, cohort.decisions()));
+    results.warnings.extend(warnings::of_outcome(outcome, Some(decision), people, sampling, &results.cohort));
+    results.warnings.extend(warnings::of_groups(&decomposer, &results.cohort));
     results.warnings.extend(warnings::of_allocation(&pool, &allocation));
     results.warnings.extend(warnings::of_study(
         &results,
@@ -228,12 +243,33 @@ fn perform(
         &origin.rows,
         removals.fitted_on_sample(),
     ));
-    results.warnings.extend(warnings::of_removal(&results, gaps.unmatched.x1));
-    results.warnings.sort_by_key(|warning| warning.code);
+    results.warnings.extend(warnings::of_removal(&results, &decomposer));
+    warnings::sort(&mut results.warnings);
+    results.format = format_for(&results.warnings, Some(&results.settings));
 
     let policy = SavedPolicy::new(schema, scorer, [bf.policy, cf.policy, ut.policy], people, &results);
     let decisions = Decisions::draw(origin.rows, origin.ids, &pool, allocation, results.settings.root_seed())?;
     Ok(Study { results, decisions, policy })
+}
+
+fn strongest_covariate(
+    cohort: &Cohort,
+    benefits: &Benefits,
+    settings: &Settings,
+    reasons: &mut Reasons,
+) -> Result<Option<StrongestCovariate>, Error> {
+    const FIELD: &str = "strongest_covariate";
+    if settings.propensity.is_some() {
+        return Ok(reasons.explain(None, FIELD, "the propensity was given, so no covariate sways the decision"));
+    }
+    let mut strongest = benefits.strongest_covariate(cohort)?;
+    let is_covariate = |name: &String| settings.confounders.contains(name) || settings.mediators.contains(name);
+    if let Some((group, protected)) =
+        strongest.as_mut().filter(|found| !is_covariate(&found.column)).zip(settings.protected.clone())
+    {
+        group.column = protected;
+    }
+    Ok(reasons.explain(strongest, FIELD, "no measured covariate sways both the decision and the outcome"))
 }
 
 fn type_bounds(cohort: &Cohort, benefits: &Benefits) -> Result<Option<TypeBounds>, Error> {

@@ -1,14 +1,14 @@
 //! What each policy does and is worth.
 
-use benefair_benefit::{Benefits, Types};
+use benefair_benefit::{Benefits, StrongestCovariate, Types};
 use benefair_cohort::{Cohort, Estimate, Gap, Group};
 use benefair_policy::{Allocation, Assignment, Audit, Evaluation, Movement, OutOfFold, Pool};
 
 use super::rule::Simplifier;
+use crate::Error;
 use crate::results::{
     ByGroup, CohortSummary, Policies, PolicyResults, Rates, ReadableRule, Reasons, treated_without_benefit,
 };
-use crate::{Error, Settings};
 
 pub(super) const NOT_BINARY: &str = "the outcome is not binary";
 
@@ -29,7 +29,7 @@ pub(super) struct Judge<'a> {
     /// The current decisions, as 0 and 1.
     pub(super) current: &'a [f64],
     pub(super) names: &'a CohortSummary,
-    pub(super) settings: &'a Settings,
+    pub(super) strongest: Option<&'a StrongestCovariate>,
 }
 
 /// A policy, with its out-of-fold chances and its readable rule.
@@ -45,12 +45,14 @@ impl Judge<'_> {
         reasons: &mut Reasons,
     ) -> Result<Policies<PolicyResults>, Error> {
         let [bf, cf, ut] = assignments(allocation)?;
-        let simplifier = Simplifier::new(self);
-        let bf_rule = simplifier.rule(&bf.probabilities, &out_of_fold.bf)?;
+        let simplifier = Simplifier::new(self.cohort.people(), self.names, self.cohort.sampling(), allocation.budget);
+        let rule =
+            |chances: &[f64], unseen: &[f64]| simplifier.rule(chances, unseen, self.benefits.folds(), &self.evaluation);
+        let bf_rule = rule(&bf.probabilities, &out_of_fold.bf)?;
         let mut other = |name, gap, assignment: &Assignment, unseen: &Option<Vec<f64>>| {
             let unseen = unseen.as_deref().unwrap_or_default();
             let is_bf = assignment.probabilities == bf.probabilities;
-            let rule = if is_bf { bf_rule.clone() } else { simplifier.rule(&assignment.probabilities, unseen)? };
+            let rule = if is_bf { bf_rule.clone() } else { rule(&assignment.probabilities, unseen)? };
             self.one(name, Some((assignment, unseen, rule)), gap, average, reasons)
         };
         let (cf, ut) = (other("cf", gaps.cf, cf, &out_of_fold.cf)?, other("ut", gaps.ut, ut, &out_of_fold.ut)?);
@@ -93,7 +95,7 @@ impl Judge<'_> {
         reasons.explain_audit(&benefit_fairness, name);
         const NOT_BUILT: &str = "the current decisions were not made by a known rule";
         let no_rule = if built.is_some() {
-            "no rule of a few lines tells apart the people whom the policy treats"
+            "no rule of a few lines tells apart, within the budget, the people whom the policy treats"
         } else {
             NOT_BUILT
         };
@@ -104,7 +106,7 @@ impl Judge<'_> {
             benefit_fairness,
             treated_without_benefit: treated_without_benefit(pool, chances),
             sensitivity: reasons.explain(
-                sensitivity,
+                sensitivity.map(|sensitivity| sensitivity.against(self.strongest)),
                 field("sensitivity"),
                 "the policy treats nobody, or the outcome models leave no noise",
             ),

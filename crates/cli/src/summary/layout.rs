@@ -3,7 +3,7 @@
 use benefair_cohort::{Estimate, Gap};
 
 use crate::Settings;
-use crate::results::{CohortSummary, Rates, Warning};
+use crate::results::{CohortSummary, CovariateKind, CovariateSummary, Rates, Warning};
 use crate::words::{Scale, count, percent, printable, shortened};
 
 const WIDTH: usize = 80;
@@ -71,6 +71,9 @@ impl Page {
         };
         let (x0, x1) = (group(&settings.x0, &cohort.groups.x0), group(&settings.x1, &cohort.groups.x1));
         self.entry("Groups", &format!("{}: x0 = {x0}, x1 = {x1}", column(&settings.protected)));
+        if !cohort.covariates.is_empty() {
+            self.entry("Read as", &kinds(&cohort.covariates));
+        }
         if settings.decision.is_some() {
             let (treated, untreated) = (listed(&settings.treated), listed(&settings.untreated));
             self.entry(
@@ -79,6 +82,23 @@ impl Page {
             );
         }
     }
+}
+
+/// As `number: age, severity; category: ward (2 levels: east | west)`.
+fn kinds(covariates: &[CovariateSummary]) -> String {
+    let describe = |covariate: &CovariateSummary| {
+        let Some(levels) = covariate.levels else { return name(&covariate.column) };
+        let more = if levels > covariate.first_levels.len() { " | ..." } else { "" };
+        let noun = if levels == 1 { "level" } else { "levels" };
+        format!("{} ({} {noun}: {}{more})", name(&covariate.column), count(levels), listed(&covariate.first_levels))
+    };
+    let of_kind = |(kind, word): (CovariateKind, &str)| {
+        let columns = Vec::from_iter(covariates.iter().filter(|covariate| covariate.kind == kind).map(describe));
+        (!columns.is_empty()).then(|| format!("{word}: {}", columns.join(", ")))
+    };
+    let kinds =
+        [(CovariateKind::Number, "number"), (CovariateKind::Date, "date"), (CovariateKind::Category, "category")];
+    Vec::from_iter(kinds.into_iter().filter_map(of_kind)).join("; ")
 }
 
 pub(super) fn name(text: &str) -> String {

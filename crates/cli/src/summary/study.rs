@@ -77,6 +77,13 @@ impl Results {
                 "There are too few people to conclude from. The estimate of the average benefit is {words}."
             );
         }
+        let faults = self.undermined_by();
+        if !faults.is_empty() {
+            return format!(
+                "The data have a fault that may bias every figure below ({}). As they stand, the average benefit is {words}.",
+                faults.join(", ")
+            );
+        }
         let effect = match average {
             _ if average.low > 0.0 => "The treatment helps on average",
             _ if average.high < 0.0 => "The treatment harms on average",

@@ -1,33 +1,28 @@
 //! When to say that a result should be distrusted, and in what words.
 
+mod events;
+mod leaks;
+mod likeness;
+mod reading;
+mod repeats;
 mod sizes;
 
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, Group, Pathway, People, Sampling};
+use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
 use benefair_policy::{Allocation, Pool};
-use benefair_table::{Origin, Tally};
+use benefair_table::Origin;
 
+use self::leaks::Restated;
+pub(crate) use self::likeness::{of_groups, of_removal};
+pub(crate) use self::reading::of_reading;
 use crate::results::WarningCode::*;
 use crate::results::{CohortSummary, Results, Warning, treated_without_benefit};
 use crate::words::{count, p_value, percent};
 
-/// The share of a group that may be unlike anyone in the other before that is worth a warning.
-const MUCH_UNMATCHED: f64 = 0.05;
-
-pub(crate) fn of_reading(tally: &Tally, notes: &[String]) -> Vec<Warning> {
-    let mut warnings = Vec::from_iter(notes.iter().map(|note| Warning::new(Reading, sentence(note))));
-    if tally.rows_used < tally.rows_read {
-        let reasons = Vec::from_iter(tally.left_out.iter().map(ToString::to_string)).join("; ");
-        let (dropped, read) = (count(tally.rows_read - tally.rows_used), count(tally.rows_read));
-        warnings.push(Warning::new(RowsDropped, format!("Left out {dropped} of {read} rows: {reasons}.")));
-    }
-    warnings
-}
-
-fn sentence(note: &str) -> String {
-    let mut letters = note.trim_end_matches('.').chars();
-    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
+/// Puts the gravest first.
+pub(crate) fn sort(warnings: &mut [Warning]) {
+    warnings.sort_by_key(|warning| warning.code.gravity());
 }
 
 /// Warnings for any job that decomposes a gap. `decisions` are given if benefits are estimated from them.
@@ -36,29 +31,35 @@ pub(crate) fn of_input(
     people: &People,
     decisions: Option<&[bool]>,
     sampling: &Sampling,
-    unmatched: f64,
     cohort: &CohortSummary,
 ) -> Vec<Warning> {
-    let mut warnings = of_reading(&origin.tally, &origin.notes);
+    let mut warnings = of_reading(&origin.tally, &origin.notes, &origin.wild);
+    warnings.extend(origin.loss.as_ref().and_then(reading::selective_loss));
     warnings.extend(sizes::check(cohort, people.groups(), decisions, sampling));
-    let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
-    if unmatched > MUCH_UNMATCHED {
-        let (x0, x1) = (&cohort.groups.x0.name, &cohort.groups.x1.name);
-        warn(
-            PoorGroupOverlap,
-            format!(
-                "The groups barely overlap: {} of the group {x0} have almost nobody like them in the group {x1}. \
-             The split of a gap into effects is extrapolation for them; the total gap is not affected.",
-                percent(unmatched)
-            ),
-        );
-    }
     if people.confounders().is_empty() && people.mediators().is_empty() {
-        warn(
-            NoCovariates,
-            "No confounders or mediators were named, so the whole of each gap is shown as direct.".to_owned(),
-        );
+        let message = "No confounders or mediators were named, so the whole of each gap is shown as direct.";
+        warnings.push(Warning::new(NoCovariates, message));
     }
+    warnings
+}
+
+/// Warnings about an observed outcome or target, and the decision if there is one. Each comes with its column's name.
+pub(crate) fn of_outcome(
+    (name, values): (&str, &[f64]),
+    decision: Option<(&str, &[bool])>,
+    people: &People,
+    sampling: &Sampling,
+    cohort: &CohortSummary,
+) -> Vec<Warning> {
+    let decisions = decision.map(|(_, decisions)| decisions);
+    let treated: Vec<f64> = decisions.into_iter().flatten().map(|&treated| f64::from(treated)).collect();
+    let mut columns = vec![Restated { role: if decision.is_some() { "outcome" } else { "target" }, name, values }];
+    columns.extend(decision.map(|(name, _)| Restated { role: "decision", name, values: &treated }));
+
+    let rows = repeats::fingerprints(people, decisions, values);
+    let mut warnings = leaks::leaks(people, &columns, &rows, sampling);
+    warnings.extend(repeats::repeated_rows(&rows, sampling));
+    warnings.extend(events::few_events(name, values, cohort, (people.groups(), decisions), sampling));
     warnings
 }
 
@@ -117,7 +118,8 @@ pub(crate) fn of_study(
     rows: &[usize],
     mediator_rows: Option<usize>,
 ) -> Vec<Warning> {
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(likeness::poor_overlap(results, cohort, benefits));
+    warnings.extend(likeness::imbalance(results).or_else(|| likeness::confounding_cluster(results, cohort, benefits)));
     let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
     let (sampling, average) = (cohort.sampling(), &results.average_benefit);
     if average.high < 0.0 {
@@ -132,16 +134,6 @@ pub(crate) fn of_study(
             format!(
                 "There is no evidence that the benefit varies between people ({}), so a ranking by it cannot be told from a lottery.",
                 p_value(results.heterogeneity.p_value)
-            ),
-        );
-    }
-    if let Some(overlap) = results.overlap.as_ref().filter(|overlap| overlap.is_poor()) {
-        warn(
-            PoorOverlap,
-            format!(
-                "{} of people are of a kind that was almost always or almost never treated. \
-             Their benefit is extrapolated, and the intervals do not allow for that.",
-                percent(overlap.share_extrapolated)
             ),
         );
     }
@@ -182,15 +174,4 @@ pub(crate) fn of_study(
         );
     }
     warnings
-}
-
-/// With the direct pathway removed and baseline x0, the people of x1 are scored as x0 with their own covariates.
-pub(crate) fn of_removal(results: &Results, unmatched_x1: f64) -> Option<Warning> {
-    let (settings, groups) = (&results.settings, &results.cohort.groups);
-    let scored_as_x0 = (settings.remove, settings.baseline) == (Some(Pathway::Direct), Some(Group::X0));
-    (scored_as_x0 && results.budget.scarce && unmatched_x1 > MUCH_UNMATCHED).then(|| {
-        let (share, x0, x1) = (percent(unmatched_x1), &groups.x0.name, &groups.x1.name);
-        let message = format!("{share} of the group {x1} have almost nobody like them in the group {x0}, so their counterfactual benefit is extrapolation.");
-        Warning::new(PoorGroupOverlap, message)
-    })
 }

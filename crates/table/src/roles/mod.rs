@@ -1,14 +1,18 @@
 //! From the roles of columns to checked data.
 
+mod claims;
+mod covariates;
 mod selection;
 mod split;
 mod uses;
 
-pub(crate) use selection::{Claims, check_weights};
+use benefair_cohort::Covariate;
+pub(crate) use claims::Claims;
+pub(crate) use selection::check_weights;
 use serde::{Deserialize, Serialize};
 pub use uses::{BenefitData, StudyData, TargetData};
 
-use crate::{Ids, Tally};
+use crate::{Ids, Tally, WildValues};
 
 /// The columns that describe people and how they were sampled.
 ///
@@ -31,7 +35,7 @@ pub struct Roles {
     pub id: Option<String>,
     /// A column of sampling weights.
     pub weights: Option<String>,
-    /// A column of cluster labels.
+    /// A column of cluster labels. It may also be a confounder or mediator, and is then read as categories.
     pub cluster: Option<String>,
 }
 
@@ -116,4 +120,19 @@ pub struct Origin {
     pub tally: Tally,
     /// Sentences on anything assumed in reading that the user should know.
     pub notes: Vec<String>,
+    /// The covariates that hold dates. Their values are days since the start of 1970.
+    pub dates: Vec<String>,
+    /// The columns that had wild values.
+    pub wild: Vec<WildValues>,
+    #[doc(hidden)]
+    pub loss: Option<Loss>,
+}
+
+/// The rows used together with those that lacked a value, so that the two can be compared.
+#[derive(Debug, Clone)]
+pub struct Loss {
+    /// Whether each of those rows was left out.
+    pub is_lost: Vec<bool>,
+    /// The group, the decision and the covariates in those rows.
+    pub columns: Vec<Covariate>,
 }

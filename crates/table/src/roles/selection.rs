@@ -2,49 +2,20 @@
 
 use std::collections::HashMap;
 
-use benefair_cohort::{Covariate, Error as CohortError, Group, Kind, People, Sampling};
+use benefair_cohort::{Covariate, Error as CohortError, Group, People, Sampling};
 use rayon::prelude::*;
 
+use super::claims::Claims;
+use super::covariates::{self, Advice};
 use super::split::{GROUPS, Pair, Split};
 use crate::cells::Places;
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
-use crate::table::GUESSED_ENCODING;
-use crate::values::{Column, Entry, Labels, Verdict, spelling};
-use crate::{Error, ErrorKind, Origin, Reason, Roles, Schema, Table, Tally, limits};
-
-/// The columns that have a role, each with the flag that gave it.
-pub(crate) struct Claims<'a> {
-    table: &'a Table,
-    pub(crate) positions: Vec<usize>,
-    flags: Vec<&'static str>,
-}
-
-impl<'a> Claims<'a> {
-    pub(crate) fn new(table: &'a Table) -> Claims<'a> {
-        Claims { table, positions: Vec::new(), flags: Vec::new() }
-    }
-
-    /// Gives a column its role, and returns the table's spelling of its name.
-    pub(crate) fn claim(&mut self, name: &str, flag: &'static str) -> Result<String> {
-        let position = self.table.find(name)?;
-        let column = self.table.names()[position].clone();
-        if let Some(earlier) = self.positions.iter().position(|&claimed| claimed == position) {
-            return Err(ErrorKind::TwoRoles { column, first: self.flags[earlier], second: flag }.into());
-        }
-        self.positions.push(position);
-        self.flags.push(flag);
-        Ok(column)
-    }
-
-    pub(crate) fn optional(&mut self, name: Option<&str>, flag: &'static str) -> Result<Option<String>> {
-        name.map(|name| self.claim(name, flag)).transpose()
-    }
-
-    fn all(&mut self, names: &[String], flag: &'static str) -> Result<Vec<String>> {
-        names.iter().map(|name| self.claim(name, flag)).collect()
-    }
-}
+use crate::schema::Field;
+use crate::table::{GUESSED_ENCODING, NO_DATES};
+use crate::values::{Column, Entry, number, spelling};
+use crate::wild::Fences;
+use crate::{Error, ErrorKind, Loss, Origin, Reason, Roles, Schema, Table, Tally, WildValues, limits};
 
 /// The columns with a role, and the rows still in use.
 pub(super) struct Selection<'a> {
@@ -54,6 +25,11 @@ pub(super) struct Selection<'a> {
     ids: Option<IdColumn>,
     places: Places,
     kept: Vec<bool>,
+    /// The rows that the user left out on purpose, by not listing their group or decision.
+    unwanted: Vec<bool>,
+    /// The protected column and the decision, with each row's side.
+    sides: Vec<(String, Vec<Option<bool>>)>,
+    wild: Vec<WildValues>,
     tally: Tally,
     notes: Vec<String>,
     decimal_comma: bool,
@@ -72,15 +48,7 @@ impl<'a> Selection<'a> {
     /// Reads the columns of `roles` and those already claimed, and leaves out rows without a group.
     pub(super) fn read(mut claims: Claims<'a>, roles: &Roles) -> Result<(Selection<'a>, Split)> {
         let table = claims.table;
-        let roles = Roles {
-            protected: claims.claim(&roles.protected, "--protected")?,
-            confounders: claims.all(&roles.confounders, "--confounders")?,
-            mediators: claims.all(&roles.mediators, "--mediators")?,
-            weights: claims.optional(roles.weights.as_deref(), "--weights")?,
-            cluster: claims.optional(roles.cluster.as_deref(), "--cluster")?,
-            id: claims.optional(roles.id.as_deref(), "--id")?,
-            ..roles.clone()
-        };
+        let roles = claims.roles(roles)?;
         let mut selection = Selection {
             table,
             ids: roles.id.as_deref().map(|name| IdColumn::new(name, table.source().is_typed(), true)),
@@ -88,30 +56,37 @@ impl<'a> Selection<'a> {
             columns: HashMap::new(),
             places: Places::default(),
             kept: Vec::new(),
+            unwanted: Vec::new(),
+            sides: Vec::new(),
+            wild: Vec::new(),
             tally: Tally::default(),
             notes: Vec::new(),
             decimal_comma: false,
         };
-        selection.check_categorical(&claims)?;
+        selection.check_listed_columns(&claims)?;
         selection.load(&claims)?;
 
         let Roles { protected, x0, x1, .. } = selection.roles.clone();
         let column = selection.take(&protected)?;
         let groups = Split::new(&protected, column.levels(selection.all_rows())?, [&x0, &x1], &GROUPS)?;
-        selection.keep_listed(&protected, &groups, &GROUPS);
+        selection.keep_wanted(&protected, &groups, &GROUPS);
         Ok((selection, groups))
     }
 
-    fn check_categorical(&mut self, claims: &Claims) -> Result<()> {
+    fn check_listed_columns(&mut self, claims: &Claims) -> Result<()> {
         for position in &self.table.categorical {
             let name = quoted(&self.table.names()[*position]);
-            match claims.positions.iter().position(|claimed| claimed == position).map(|at| claims.flags[at]) {
+            match claims.flag_of(*position) {
                 Some(flag @ ("--weights" | "--benefit" | "--counterfactual-benefit")) => {
                     return Err(ErrorKind::setting("--categorical", format!("lists {name}, but {flag} needs numbers")));
                 }
                 None => self.notes.push(format!("--categorical lists {name}, which has no role and is not used")),
                 Some(_) => {}
             }
+        }
+        for &position in self.table.keep_wild.iter().filter(|&&position| claims.flag_of(position).is_none()) {
+            let name = quoted(&self.table.names()[position]);
+            self.notes.push(format!("--keep-wild lists {name}, which has no role and is not used"));
         }
         Ok(())
     }
@@ -121,9 +96,9 @@ impl<'a> Selection<'a> {
         // The id is claimed last, so the chunk's other columns line up with these.
         let claimed = claims.positions.iter().zip(&claims.flags).filter(|(_, flag)| **flag != "--id");
         let new_column = |(position, flag): (&usize, &&str)| {
-            let labels =
-                table.categorical.contains(position) || ["--protected", "--decision", "--cluster"].contains(flag);
-            Column::new(&table.names()[*position], &table.conventions, labels)
+            let name = &table.names()[*position];
+            let labels = self.advice(name).is_categorical || ["--protected", "--decision"].contains(flag);
+            Column::new(name, &table.conventions, labels)
         };
         let mut columns: Vec<Column> = claimed.map(new_column).collect();
         let mut guessed_encoding = false;
@@ -150,6 +125,7 @@ impl<'a> Selection<'a> {
         }
         self.notes.extend(guessed_encoding.then(|| GUESSED_ENCODING.to_owned()));
         self.kept = vec![true; self.tally.rows_read];
+        self.unwanted = vec![false; self.tally.rows_read];
         self.decimal_comma = columns.iter().any(Column::has_decimal_comma);
         self.columns = columns.into_iter().map(|column| (column.name.clone(), column)).collect();
         Ok(())
@@ -157,11 +133,12 @@ impl<'a> Selection<'a> {
 
     /// Stops at once on free text, which would otherwise be held whole only to be refused.
     fn check_spellings(&self, column: &Column) -> Result<()> {
-        if column.words().len() <= 10 * limits::LEVELS || self.roles.cluster.as_ref() == Some(&column.name) {
+        let is_cluster = self.roles.cluster.as_ref() == Some(&column.name);
+        if column.words().len() <= 10 * limits::LEVELS || is_cluster || column.words().start_with_dates() {
             return Ok(());
         }
         let rows: Vec<usize> = self.all_rows().collect();
-        let error = covariate(column, self.is_categorical(&column.name), &rows, &self.places).err();
+        let error = covariates::read(column, self.advice(&column.name), &rows, &self.places).err();
         Err(error.unwrap_or_else(|| ErrorKind::too_many_levels(&column.name)))
     }
 
@@ -178,10 +155,38 @@ impl<'a> Selection<'a> {
     }
 
     /// Takes a column, and leaves out the rows in which it is missing.
-    pub(super) fn require(&mut self, name: &str, reason: Reason) -> Result<Column> {
+    fn require(&mut self, name: &str, reason: Reason) -> Result<Column> {
         let column = self.take(name)?;
         self.keep_present(&column, reason);
         Ok(column)
+    }
+
+    /// The same for a column of outcomes or benefits, whose wild codes count as missing.
+    pub(super) fn require_amounts(&mut self, name: &str, reason: Reason) -> Result<Column> {
+        let mut column = self.take(name)?;
+        self.remove_wild_codes(&mut column);
+        self.keep_present(&column, reason);
+        Ok(column)
+    }
+
+    /// Other wild values are only pointed out: a mean of outcomes rightly depends on the rare, huge ones.
+    pub(super) fn remove_wild_codes(&mut self, column: &mut Column) {
+        if self.table.keeps_wild(&column.name) {
+            return;
+        }
+        let fences = Fences::around(column.written_numbers().map(|(_, number)| number));
+        let wild = column.written_numbers().filter(|&(row, number)| self.kept[row] && fences.is_wild(number));
+        let (codes, others): (Vec<_>, Vec<_>) = wild.partition(|&(_, number)| fences.is_wild_code(number));
+        codes.iter().for_each(|&(row, _)| column.make_missing(row));
+        for (found, are_missing) in [(codes, true), (others, false)] {
+            self.wild.extend(found.first().map(|&(row, number)| WildValues {
+                column: column.name.clone(),
+                rows: found.len(),
+                example: number::spell(number),
+                place: self.places.of(row),
+                are_missing,
+            }));
+        }
     }
 
     pub(super) fn keep_present(&mut self, column: &Column, reason: Reason) {
@@ -193,10 +198,22 @@ impl<'a> Selection<'a> {
         self.tally.leave_out(&mut self.kept, pair.unlisted, column, |row| split.side(row).is_none());
     }
 
+    /// The same for the groups or the decision, where a row that is not listed is not wanted.
+    pub(super) fn keep_wanted(&mut self, column: &str, split: &Split, pair: &Pair) {
+        self.keep_listed(column, split, pair);
+        let sides: Vec<Option<bool>> = self.all_rows().map(|row| split.side(row)).collect();
+        self.all_rows().for_each(|row| self.unwanted[row] |= sides[row].is_none() && !split.is_missing(row));
+        self.sides.push((column.to_owned(), sides));
+    }
+
     pub(super) fn finish(mut self, groups: Split) -> Result<Selected> {
         let roles = Roles { x0: groups.values(Some(false)), x1: groups.values(Some(true)), ..self.roles.clone() };
         let weights = roles.weights.as_deref().map(|name| self.require(name, Reason::MissingWeight)).transpose()?;
-        let cluster = roles.cluster.as_deref().map(|name| self.require(name, Reason::MissingCluster)).transpose()?;
+        // The cluster's column stays in place, as it may be a covariate too.
+        let cluster = roles.cluster.as_ref().and_then(|name| self.columns.get(name));
+        if let Some(column) = cluster {
+            self.tally.leave_out(&mut self.kept, Reason::MissingCluster, &column.name, |row| column.is_missing(row));
+        }
         let rows: Vec<usize> = self.all_rows().filter(|&row| self.kept[row]).collect();
         if rows.is_empty() {
             let (read, left_out) = (self.tally.rows_read, self.tally.aside());
@@ -210,68 +227,72 @@ impl<'a> Selection<'a> {
             })?;
         }
         if let Some(column) = cluster {
-            sampling = sampling.with_clusters(clusters(&column, &rows)).map_err(|_| {
+            sampling = sampling.with_clusters(clusters(column, &rows)).map_err(|_| {
                 ErrorKind::column(&column.name, "puts every row used in one cluster; choose a finer --cluster, or none")
             })?;
         }
         let members: Vec<Group> = groups.select(&rows).map(Group::from).collect();
         sampling.check_groups(&members).map_err(|error| empty_group(error, &roles, &self.tally))?;
 
-        let confounders = self.covariates(&roles.confounders, &rows)?;
-        let people = People::new(members, confounders, self.covariates(&roles.mediators, &rows)?)?;
+        let loss = self.loss();
+        let (confounders, confounder_fields) = self.covariates(&roles.confounders, &rows)?;
+        let (mediators, mediator_fields) = self.covariates(&roles.mediators, &rows)?;
+        let people = People::new(members, confounders, mediators)?;
         let ids = self.ids.map(|ids| ids.select(&rows, &self.places)).transpose()?;
         ids.iter().try_for_each(|ids| ids.check_distinct(&rows, &self.places))?;
-        let schema =
-            Schema::new(&roles, groups.values(None), &people, &self.table.conventions.missing, self.decimal_comma);
-        let origin = Origin { roles, rows, ids, tally: self.tally, notes: self.notes };
+        let (fields, missing) = ([confounder_fields, mediator_fields], &self.table.conventions.missing);
+        let schema = Schema::new(&roles, groups.values(None), fields, missing, self.decimal_comma);
+        let dates = schema.dates();
+        self.notes.extend(self.table.date_order.filter(|_| dates.is_empty()).map(|_| NO_DATES.to_owned()));
+        let origin = Origin { roles, rows, ids, tally: self.tally, notes: self.notes, dates, wild: self.wild, loss };
         Ok(Selected { people, sampling, schema, origin, places: self.places })
     }
 
-    fn covariates(&mut self, names: &[String], rows: &[usize]) -> Result<Vec<Covariate>> {
-        let mut covariates = Vec::new();
+    fn covariates(&mut self, names: &[String], rows: &[usize]) -> Result<(Vec<Covariate>, Vec<Field>)> {
+        let (mut covariates, mut fields) = (Vec::new(), Vec::new());
         for name in names {
-            let (covariate, merged) = covariate(&self.take(name)?, self.is_categorical(name), rows, &self.places)?;
-            if let Some((spelling, level)) = merged {
+            let (column, advice) = (self.take(name)?, self.advice(name));
+            let read = covariates::read(&column, advice, rows, &self.places)?;
+            if let Some((spelling, level)) = read.merged {
                 let [name, spelling, level] = [name, &spelling, &level].map(|text| quoted(text));
                 self.notes
                     .push(format!("in column {name}, spellings such as {spelling} and {level} count as one value"));
             }
-            if covariate.values().iter().all(|value| value.is_nan()) {
+            if read.covariate.values().iter().all(|value| value.is_nan()) {
                 self.notes.push(format!("column {} is missing in every row used", quoted(name)));
             }
-            covariates.push(covariate);
+            self.wild.extend(read.wild);
+            covariates.push(read.covariate);
+            fields.push(read.field);
         }
-        Ok(covariates)
+        Ok((covariates, fields))
     }
-}
 
-/// A column as a covariate, with an example of the spellings that were merged.
-fn covariate(
-    column: &Column,
-    categorical: bool,
-    rows: &[usize],
-    places: &Places,
-) -> Result<(Covariate, Option<(String, String)>)> {
-    let refuse = |what: &str, remedy: &str| {
-        let words =
-            rows.iter().filter_map(|&row| if let Entry::Word(code) = column.entry(row) { Some(code) } else { None });
-        let example = words.take(1).map(|code| quoted(column.words().get(code))).collect::<String>();
-        let problem = format!("holds {what}, such as {example}; {remedy}, or list it in --categorical");
-        Err(ErrorKind::column(&column.name, problem))
-    };
-    match if categorical { Verdict::Categories } else { column.verdict(rows.iter().copied()) } {
-        Verdict::Dates => refuse("dates", "turn it into a number such as an age or a year"),
-        Verdict::Amounts => refuse("numbers with a unit or an accountant's sign", "write them as plain numbers"),
-        Verdict::Numbers | Verdict::Mixed => {
-            let numbers = column.numbers(rows, places, "; if the column holds categories, list it in --categorical")?;
-            Ok((Covariate::numeric(&column.name, numbers)?, None))
+    fn advice(&self, name: &str) -> Advice {
+        Advice {
+            // A cluster's numbers are labels.
+            is_categorical: self.is_categorical(name) || self.roles.cluster.as_deref() == Some(name),
+            keeps_wild: self.table.keeps_wild(name),
+            date_order: self.table.date_order,
         }
-        Verdict::Categories => {
-            let Labels { names, codes, merged, .. } = column.levels(rows.iter().copied())?;
-            let values = codes.iter().map(|&code| if code == Labels::MISSING { f64::NAN } else { f64::from(code) });
-            let kind = if names.is_empty() { Kind::Numeric } else { Kind::Categorical(names) };
-            Ok((Covariate::new(&column.name, kind, values.collect())?, merged))
+    }
+
+    /// What is known of the rows used together with those that were lost, unless too few were lost to matter.
+    fn loss(&self) -> Option<Loss> {
+        let rows: Vec<usize> = self.all_rows().filter(|&row| self.kept[row] || !self.unwanted[row]).collect();
+        let is_lost: Vec<bool> = rows.iter().map(|&row| !self.kept[row]).collect();
+        if 100 * is_lost.iter().filter(|&&lost| lost).count() < rows.len() {
+            return None;
         }
+        let side = |(name, sides): &(String, Vec<Option<bool>>)| {
+            Covariate::numeric(name, rows.iter().map(|&row| sides[row].map_or(f64::NAN, f64::from)).collect()).ok()
+        };
+        // A row that is not used need not be readable, so a column with a stray word in one is passed over.
+        let covariate = |name: &String| {
+            Some(covariates::read(self.columns.get(name)?, self.advice(name), &rows, &self.places).ok()?.covariate)
+        };
+        let covariates = self.roles.confounders.iter().chain(&self.roles.mediators).filter_map(covariate);
+        Some(Loss { columns: self.sides.iter().filter_map(side).chain(covariates).collect(), is_lost })
     }
 }
 

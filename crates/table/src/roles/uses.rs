@@ -2,7 +2,8 @@
 
 use benefair_cohort::{Cohort, Error as CohortError, People, Sampling};
 
-use super::selection::{Claims, Selected, Selection};
+use super::claims::Claims;
+use super::selection::{Selected, Selection};
 use super::split::{ARMS, RESULTS, Split, usual_sides};
 use crate::cells::Places;
 use crate::error::{Result, listed, quoted};
@@ -107,9 +108,9 @@ impl Table {
             let (mut selection, groups) = Selection::read(claims, roles)?;
             let arms = decision_column.zip(decision).map(|(column, given)| read_arms(&mut selection, column, given));
             let (arms, decision) = arms.transpose()?.unzip();
-            let benefit = selection.require(&benefits.column, Reason::MissingBenefit)?;
+            let benefit = selection.require_amounts(&benefits.column, Reason::MissingBenefit)?;
             let counterfactual = (benefits.counterfactual.as_deref())
-                .map(|column| selection.require(column, Reason::MissingCounterfactualBenefit))
+                .map(|column| selection.require_amounts(column, Reason::MissingCounterfactualBenefit))
                 .transpose()?;
             let Selected { people, sampling, origin, places, .. } = selection.finish(groups)?;
 
@@ -124,7 +125,7 @@ impl Table {
 fn read_arms(selection: &mut Selection, column: String, given: &Decision) -> Result<(Split, Decision)> {
     let labels = selection.take(&column)?.levels(selection.all_rows())?;
     let arms = Split::new(&column, labels, [&given.untreated, &given.treated], &ARMS)?;
-    selection.keep_listed(&column, &arms, &ARMS);
+    selection.keep_wanted(&column, &arms, &ARMS);
     let decision = Decision { column, treated: arms.values(Some(true)), untreated: arms.values(Some(false)) };
     Ok((arms, decision))
 }
@@ -148,7 +149,10 @@ impl Measure {
             let problem = "cannot go with --good or --bad, which already say what is better; leave it out";
             return Err(ErrorKind::setting("--lower-is-better", problem));
         }
-        let column = selection.take(&name)?;
+        let mut column = selection.take(&name)?;
+        if !has_list && !selection.is_categorical(&name) {
+            selection.remove_wild_codes(&mut column);
+        }
         let rows = selection.all_rows();
         let labels =
             if has_list || selection.is_categorical(&name) || column.verdict(rows.clone()) == Verdict::Categories {

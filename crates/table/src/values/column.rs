@@ -1,10 +1,11 @@
 use std::collections::{HashMap, HashSet};
 
+use super::date::Written;
 use super::number::{self, Reading};
-use super::{Conventions, Labels, Reader, Value, Verdict, Words, spelling};
+use super::{Conventions, DateStyle, Labels, Reader, Value, Verdict, Words, spelling};
 use crate::cells::{Cells, Places};
 use crate::error::{Result, quoted};
-use crate::{Decimal, Error, ErrorKind, limits};
+use crate::{DateOrder, Decimal, Error, ErrorKind, limits};
 
 /// The largest size of number that a cohort takes.
 const LARGEST: f64 = 1e100;
@@ -88,6 +89,16 @@ impl Column {
         self.entry(row) == Entry::Missing
     }
 
+    /// The rows that hold a number, each with it.
+    pub(crate) fn written_numbers(&self) -> impl Iterator<Item = (usize, f64)> {
+        self.numbers.iter().copied().enumerate().filter(|(_, number)| number.is_finite())
+    }
+
+    /// Forgets the number in one of those rows.
+    pub(crate) fn make_missing(&mut self, row: usize) {
+        self.numbers[row] = f64::NAN;
+    }
+
     pub(crate) fn verdict(&self, rows: impl Iterator<Item = usize>) -> Verdict {
         if self.words.len() == 0 {
             return Verdict::Numbers;
@@ -162,6 +173,25 @@ impl Column {
         Ok(numbers)
     }
 
+    pub(crate) fn date_style(&self, order: Option<DateOrder>) -> DateStyle {
+        DateStyle::of(&Vec::from_iter(self.words.iter().filter_map(Written::parse)), order)
+    }
+
+    /// The rows as days, with NaN for missing. `otherwise` is a further remedy for a stray value.
+    pub(crate) fn days(&self, rows: &[usize], places: &Places, style: DateStyle, otherwise: &str) -> Result<Vec<f64>> {
+        let days: Vec<Option<f64>> = self.words.iter().map(|word| Written::parse(word)?.days(style)).collect();
+        let refuse = |text: &str, row: usize| {
+            let (problem, remedy) = not_a_day(text, style, otherwise);
+            ErrorKind::cell(&self.name, places.of(row), format!("has {}, {problem},", quoted(text)), remedy)
+        };
+        let day = |&row: &usize| match self.entry(row) {
+            Entry::Missing => Ok(f64::NAN),
+            Entry::Number(bits) => Err(refuse(&number::spell(f64::from_bits(bits)), row)),
+            Entry::Word(code) => days[code as usize].ok_or_else(|| refuse(self.words.get(code), row)),
+        };
+        rows.iter().map(day).collect()
+    }
+
     fn stray(&self, code: u32, row: usize, places: &Places, otherwise: &str) -> Error {
         let word = self.words.get(code);
         let shown = quoted(word);
@@ -182,5 +212,23 @@ impl Column {
             ),
         };
         ErrorKind::cell(&self.name, places.of(row), problem, remedy)
+    }
+}
+
+/// What is wrong with a text in a column of dates, and the remedy.
+fn not_a_day(text: &str, style: DateStyle, otherwise: &str) -> (String, String) {
+    match (Written::parse(text).is_some_and(|date| date.needs_order()), style.order) {
+        (true, None) => (
+            "a date whose day and month cannot be told apart".to_owned(),
+            format!("give their order with --date-order dmy, mdy or ymd, or write dates like 2021-02-04{otherwise}"),
+        ),
+        (true, Some(order)) => (
+            format!("which is not a date in the order {order}"),
+            "correct it, or give another order with --date-order".to_owned(),
+        ),
+        (false, _) => (
+            "which is not a date".to_owned(),
+            format!("write it like 2021-02-04, or list it in --missing if it means missing{otherwise}"),
+        ),
     }
 }

@@ -1,13 +1,17 @@
 //! From cells to numbers and categories, in the same way for every format and every command.
 
 mod column;
+mod date;
 mod labels;
 pub(crate) mod number;
 mod reader;
 pub(crate) mod spelling;
+mod time;
 mod words;
 
 pub(crate) use column::{Column, Entry};
+pub(crate) use date::DateStyle;
+pub use date::{DateOrder, spell_date};
 pub(crate) use labels::Labels;
 pub(crate) use reader::{Conventions, Evidence, Reader, Value};
 pub(crate) use words::{Verdict, Words};

@@ -1,6 +1,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::date::Written;
 use super::{number, spelling};
 
 /// The distinct spellings in a column, numbered in order of appearance.
@@ -31,6 +32,11 @@ impl Words {
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
         self.spellings.iter().map(|word| &**word)
+    }
+
+    /// Whether most of the first few are dates.
+    pub(crate) fn start_with_dates(&self) -> bool {
+        2 * self.iter().take(100).filter(|word| is_date(word)).count() > self.len().min(100)
     }
 
     /// What a column holds, given how often each word occurs, and its numeric cells and distinct numbers.
@@ -69,16 +75,8 @@ pub(crate) enum Verdict {
     Amounts,
 }
 
-/// Whether the word starts like `2024-01-31`, `31/01/2024` or `31.1.24`.
 fn is_date(word: &str) -> bool {
-    let date = word.split([' ', 'T']).next().unwrap_or(word);
-    let lengths = |separator: char| -> Option<Vec<usize>> {
-        date.split(separator).map(|part| part.bytes().all(|byte| byte.is_ascii_digit()).then_some(part.len())).collect()
-    };
-    ['-', '/', '.']
-        .into_iter()
-        .filter_map(lengths)
-        .any(|parts| matches!(parts[..], [4, 1..=2, 1..=2] | [1..=2, 1..=2, 2 | 4]))
+    Written::parse(word).is_some()
 }
 
 /// Whether the word is like `$1,200`, `-$5`, `12%`, `70 kg`, `(4.5)` or `4.5-`.

@@ -5,7 +5,7 @@ use benefair_table::{Batch, Decimal, Decision, Error, Outcome, Reason, Schema};
 
 use crate::common::*;
 
-/// Saved policies hold this form, so it must always load.
+/// Policies of format 1 hold this form, so it must always load.
 const SAVED: &str = r#"{
     "protected": {"column": "sex", "x0": ["F"], "x1": ["M"], "neither": ["X"]},
     "confounders": [{"kind": "numeric", "name": "age"}],
@@ -30,7 +30,13 @@ fn a_study_saves_its_schema_in_the_fixed_form() {
     let table = open_with(csv(&with_cell(grid(), "sex", 0, "X")), &options(|o| o.missing = strings(&["-99"]))).unwrap();
     let roles = set(roles(), |roles| (roles.x0, roles.x1) = (strings(&["f"]), strings(&["m"])));
     let data = table.study(&roles, &Decision::new("treated"), &Outcome::new("score")).unwrap();
-    assert_eq!(serde_json::to_value(&data.schema).unwrap(), serde_json::from_str::<serde_json::Value>(SAVED).unwrap());
+    let mut saved = serde_json::to_value(&data.schema).unwrap();
+    // Format 2 adds only the limits beyond which a number is wild.
+    for role in ["confounders", "mediators"] {
+        let fences = saved[role][0].as_object_mut().unwrap().remove("fences").unwrap();
+        assert_eq!(Vec::from_iter(fences.as_object().unwrap().keys()), ["codes", "values"]);
+    }
+    assert_eq!(saved, serde_json::from_str::<serde_json::Value>(SAVED).unwrap());
 }
 
 #[test]

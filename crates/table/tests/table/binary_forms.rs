@@ -96,13 +96,14 @@ fn frames_come_a_row_group_at_a_time_with_the_columns_asked_for() {
 }
 
 #[test]
-fn dates_and_lists_are_listed_but_cannot_be_covariates() {
+fn dates_are_read_as_days_but_lists_cannot_be_covariates() {
     let table = open(parquet(frame(), 1000));
     let summary = table.summary().unwrap();
     assert_eq!((summary[6].kind, summary[7].kind), (ColumnType::Dates, ColumnType::Unreadable));
     let with =
         |column| table.target(&set(Roles::new("sex"), |r| r.mediators = strings(&[column])), &Outcome::new("score"));
-    assert_refused(with("day"), &["\"day\" holds dates", "\"2024-01-01\""]);
+    // The first of January 2024 is 19,723 days after that of 1970.
+    assert_eq!(with("day").unwrap().people.mediators()[0].values(), each(|row| 19_723.0 + row as f64));
     assert_refused(with("lists"), &["\"lists\"", "not a number, text or date"]);
 }
 

@@ -79,6 +79,8 @@ pub(crate) const SECTIONS: &[(&str, &[Key])] = &[
         key("sheet", Text("NAME"), "1", "A workbook's sheet, by name or by position from 1"),
         key("header-row", Count, "1", "The line or row that holds the column names [default: detected]"),
         key("missing", Values, "[]", "More words or numbers that mean missing"),
+        key("date-order", Choice(&["dmy", "mdy", "ymd"]), r#""dmy""#, "The order of day, month and year in dates such as 04/02/21 [default: detected]"),
+        key("keep-wild", Columns, "[]", "Columns whose values are all real, however far they lie from the rest"),
     ]),
     (OUTPUT, &[
         key("out", Text("PATH"), r#""results""#, "Where to write"),

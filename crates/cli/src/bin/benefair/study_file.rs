@@ -74,6 +74,8 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
     if command == "apply" && file.get("budget").and_then(Value::as_str) == Some("current") {
         stale.push("budget");
     }
+    // The policy remembers which columns the study trusted, and new people have no outcome column.
+    stale.extend((command == "apply").then_some("keep-wild"));
     let applies = |name: &str| {
         !stale.contains(&name)
             && keys::all().any(|(heading, key)| key.name == name && keys::takes(command, heading, name))

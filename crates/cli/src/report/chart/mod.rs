@@ -4,6 +4,7 @@
 //! its text keeps its size. Titles and legends are HTML, where users' names can wrap.
 
 mod axis;
+mod dots;
 mod forest;
 mod plot;
 
@@ -11,6 +12,7 @@ use benefair_cohort::Group;
 use maud::{Markup, html};
 
 pub(super) use self::axis::Axis;
+pub(super) use self::dots::Dots;
 pub(super) use self::forest::Forest;
 pub(super) use self::plot::Plot;
 

@@ -1,111 +1,86 @@
-//! A shallow decision tree that approximates a policy.
+//! A few lines of conditions that approximate a policy, within its budget.
 
+mod budget;
+mod line;
 mod question;
+mod tree;
 
-use linfa::Dataset;
-use linfa::traits::Fit;
-use linfa_trees::{DecisionTree, TreeNode};
-use ndarray::{Array1, Array2};
+use benefair_cohort::{Folds, People, Sampling};
+use benefair_policy::Evaluation;
 
-use self::question::{Question, Span};
-use super::policies::Judge;
+use self::line::Line;
+use self::question::Question;
 use crate::Error;
-use crate::results::{ReadableRule, RuleLine};
+use crate::results::{CohortSummary, ReadableRule, RuleLine};
 
-const DEPTH: usize = 3;
-/// The least share of people in a line of the rule.
-const SMALLEST_LINE: f32 = 0.01;
-/// A tree is grown on at most this many rows, evenly spaced, and on fewer if there are many questions.
-const MOST_ROWS: usize = 4_000;
-const MOST_CELLS: usize = 200_000;
-
+/// Writes the rules of one study's policies.
 pub(super) struct Simplifier<'a> {
-    judge: &'a Judge<'a>,
     questions: Vec<Question>,
+    /// For each question, everyone's answer.
+    answers: Vec<Vec<u8>>,
+    sampling: &'a Sampling,
+    /// The share that may be treated.
+    budget: f64,
 }
 
-/// The answers that lead to one leaf, and whether it treats.
-struct Leaf {
-    spans: Vec<(usize, Span)>,
-    treat: bool,
+/// One person, as a rule sees them.
+#[derive(Clone, Copy)]
+struct Case {
+    row: usize,
+    weight: f64,
+    /// Their chance of treatment under the policy.
+    chance: f64,
 }
 
 impl<'a> Simplifier<'a> {
-    pub(super) fn new(judge: &'a Judge<'a>) -> Simplifier<'a> {
-        Simplifier { judge, questions: Question::all(judge.cohort.people(), &judge.names.groups) }
+    pub(super) fn new(people: &People, names: &CohortSummary, sampling: &'a Sampling, budget: f64) -> Simplifier<'a> {
+        let questions = Question::all(people, names);
+        let answers =
+            questions.iter().map(|question| (0..people.len()).map(|row| question.answer(row)).collect()).collect();
+        Simplifier { questions, answers, sampling, budget }
     }
 
-    /// None if the best tree decides alike for everyone.
-    pub(super) fn rule(&self, chances: &[f64], out_of_fold: &[f64]) -> Result<Option<ReadableRule>, Error> {
-        let (sampling, folds) = (self.judge.cohort.sampling(), self.judge.benefits.folds());
-        let leaves = self.grow(&Vec::from_iter(0..chances.len()), chances);
-        if leaves.len() < 2 {
+    /// None if the best rule decides alike for everyone.
+    pub(super) fn rule(
+        &self,
+        chances: &[f64],
+        out_of_fold: &[f64],
+        folds: &Folds,
+        evaluation: &Evaluation,
+    ) -> Result<Option<ReadableRule>, Error> {
+        let lines = self.lines(&Vec::from_iter(0..chances.len()), chances);
+        if lines.iter().all(|line| line.treat == lines[0].treat) {
             return Ok(None);
         }
-        let reached: Vec<usize> = (0..chances.len()).map(|row| self.leaf_of(&leaves, row)).collect();
-        let treats = |row: usize| leaves[reached[row]].treat;
+        let treated: Vec<f64> = (0..chances.len()).map(|row| self.decide(&lines, row)).collect();
 
-        // The policy saw everyone's outcome, so the gain is that of trees of each fold's own policy.
+        // The policy saw everyone's outcome, so the gain is that of the rules of each fold's own policy.
         let unseen = folds.each(|fold| {
             let rows = folds.held_out(fold);
-            let leaves = self.grow(&rows, out_of_fold);
-            Ok::<_, Error>(rows.into_iter().map(|row| f64::from(leaves[self.leaf_of(&leaves, row)].treat)).collect())
+            let lines = self.lines(&rows, out_of_fold);
+            Ok::<_, Error>(rows.into_iter().map(|row| self.decide(&lines, row)).collect())
         })?;
-        let line = |(index, leaf): (usize, &Leaf)| RuleLine {
-            conditions: leaf.spans.iter().map(|&(question, span)| self.questions[question].describe(span)).collect(),
-            treat: leaf.treat,
-            share: sampling.mean(|row| f64::from(reached[row] == index)),
+        let describe = |line: &Line| RuleLine {
+            conditions: line.conditions().map(|(question, span)| self.questions[question].describe(span)).collect(),
+            treat: line.treat,
+            share: self.sampling.mean(|row| f64::from(line.holds(&self.answers, row))),
         };
         Ok(Some(ReadableRule {
-            lines: leaves.iter().enumerate().map(line).collect(),
-            agreement: sampling.mean(|row| if treats(row) { chances[row] } else { 1.0 - chances[row] }),
-            rate: sampling.mean(|row| f64::from(treats(row))),
-            gain: self.judge.evaluation.gains(&folds.join(&unseen))?.gain,
+            lines: lines.iter().map(describe).collect(),
+            agreement: self.sampling.mean(|row| 1.0 - (treated[row] - chances[row]).abs()),
+            rate: self.sampling.mean(|row| treated[row]),
+            gain: evaluation.gains(&folds.join(&unseen))?.gain,
         }))
     }
 
-    fn leaf_of(&self, leaves: &[Leaf], row: usize) -> usize {
-        let holds = |&(question, span): &(usize, Span)| span.holds(self.questions[question].answer(row));
-        leaves.iter().position(|leaf| leaf.spans.iter().all(holds)).unwrap_or(0)
+    fn decide(&self, lines: &[Line], row: usize) -> f64 {
+        f64::from(lines.iter().any(|line| line.treat && line.holds(&self.answers, row)))
     }
 
-    fn grow(&self, rows: &[usize], chances: &[f64]) -> Vec<Leaf> {
-        let most = (MOST_CELLS / self.questions.len()).clamp(500, MOST_ROWS);
-        // Stepping by the golden ratio avoids falling in with a pattern in the rows' order.
-        let spread = |step: usize| rows[((step as f64 * 0.618_033_988_749_895).fract() * rows.len() as f64) as usize];
-        let sample = if rows.len() <= most { rows.to_vec() } else { (0..most).map(spread).collect() };
-        // Someone treated by lot counts partly as each class. linfa breaks a tie between classes at
-        // random, so the untreated are made a little heavier.
-        let classes = |row: usize| {
-            let weight = self.judge.cohort.sampling().weight(row);
-            [(row, true, weight * chances[row]), (row, false, weight * (1.0 - chances[row]) * 1.000_137)]
-        };
-        let cases: Vec<(usize, bool, f64)> =
-            sample.into_iter().flat_map(classes).filter(|case| case.2 > 1e-9).collect();
-        let records = Array2::from_shape_fn((cases.len(), self.questions.len()), |(case, question)| {
-            f32::from(self.questions[question].answer(cases[case].0))
-        });
-        let weights: Array1<f32> = cases.iter().map(|case| case.2 as f32).collect();
-        let params = DecisionTree::params().max_depth(Some(DEPTH)).min_weight_leaf(SMALLEST_LINE * weights.sum());
-        let dataset = Dataset::new(records, Array1::from_iter(cases.iter().map(|case| case.1))).with_weights(weights);
-
-        let mut leaves = Vec::new();
-        match (!cases.is_empty()).then(|| params.min_impurity_decrease(1e-3).fit(&dataset)) {
-            Some(Ok(tree)) => collect(tree.root_node(), Vec::new(), &mut leaves),
-            _ => leaves.push(Leaf { spans: Vec::new(), treat: false }),
-        }
-        leaves
-    }
-}
-
-fn collect(node: &TreeNode<f32, bool>, spans: Vec<(usize, Span)>, leaves: &mut Vec<Leaf>) {
-    if let Some(treat) = node.prediction() {
-        return leaves.push(Leaf { spans, treat });
-    }
-    let (question, cut, _) = node.split();
-    let known = spans.iter().find(|span| span.0 == question).map_or(Span::ALL, |span| span.1);
-    for (child, span) in node.children().into_iter().flatten().zip(known.split(cut as u8)) {
-        let others = spans.iter().copied().filter(|span| span.0 != question);
-        collect(child, others.chain([(question, span)]).collect(), leaves);
+    fn lines(&self, rows: &[usize], chances: &[f64]) -> Vec<Line> {
+        let case = |&row: &usize| Case { row, weight: self.sampling.weight(row), chance: chances[row] };
+        let cases: Vec<Case> = rows.iter().map(case).filter(|case| case.weight > 0.0).collect();
+        let lines = line::merged(tree::grow(&self.answers, &cases));
+        line::merged(budget::trimmed(lines, &self.answers, &cases, self.budget))
     }
 }

@@ -1,14 +1,15 @@
 //! What a readable rule may ask about a person. Each answer is a small number, so that cuts fall on round values.
 
 use benefair_cohort::{Covariate, Kind, People};
+use benefair_table::spell_date;
 
-use crate::results::{ByGroup, GroupSummary};
+use crate::results::{CohortSummary, CovariateKind};
 
 const MOST_CUTS: usize = 50;
 const MOST_LEVELS: usize = 12;
 
 /// The answers from `low` to `high`, both included.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Span {
     low: u8,
     high: u8,
@@ -25,25 +26,37 @@ impl Span {
     pub(super) fn split(self, cut: u8) -> [Span; 2] {
         [Span { high: cut, ..self }, Span { low: cut + 1, ..self }]
     }
+
+    /// Both as one, if they are neighbours.
+    pub(super) fn joined(self, other: Span) -> Option<Span> {
+        let (first, second) = if self.low < other.low { (self, other) } else { (other, self) };
+        (first.high.checked_add(1) == Some(second.low)).then_some(Span { high: second.high, ..first })
+    }
 }
 
 pub(super) enum Question {
     /// 0 or 1, with the words for each.
     Whether { column: Covariate, level: f64, words: [String; 2] },
     /// 0 for a missing value, or else 1 plus the number of cuts below it.
-    HowMuch { column: Covariate, cuts: Vec<f64>, has_missing: bool },
+    HowMuch { column: Covariate, cuts: Vec<f64>, has_missing: bool, is_date: bool },
 }
 
 impl Question {
-    pub(super) fn all(people: &People, groups: &ByGroup<GroupSummary>) -> Vec<Question> {
+    pub(super) fn all(people: &People, names: &CohortSummary) -> Vec<Question> {
         let mut columns = people.features().into_iter();
-        let words = [&groups.x0, &groups.x1].map(|group| format!("in the group {}", group.name));
+        let words = [&names.groups.x0, &names.groups.x1].map(|group| format!("in the group {}", group.name));
         let mut questions =
             Vec::from_iter(columns.next().map(|column| Question::Whether { column, level: 1.0, words }));
-        for column in columns {
-            let has_missing = column.values().iter().any(|value| value.is_nan());
+        for (column, summary) in columns.zip(&names.covariates) {
+            let has_missing = summary.missing > 0;
             let Kind::Categorical(levels) = column.kind() else {
-                questions.push(Question::HowMuch { cuts: round_cuts(column.values()), has_missing, column });
+                let (mut cuts, is_date) = (round_cuts(column.values()), summary.kind == CovariateKind::Date);
+                if is_date {
+                    // A date in a rule means the whole of that day.
+                    cuts = cuts.into_iter().map(|cut| (cut.floor() + 1.0).next_down()).collect();
+                    cuts.dedup();
+                }
+                questions.push(Question::HowMuch { cuts, has_missing, is_date, column });
                 continue;
             };
             let mut counts: Vec<(usize, usize)> = (0..levels.len()).map(|level| (0, level)).collect();
@@ -66,11 +79,13 @@ impl Question {
     }
 
     pub(super) fn describe(&self, span: Span) -> String {
-        let (name, cuts, has_missing) = match self {
+        let (name, cuts, has_missing, is_date) = match self {
             Question::Whether { words, .. } => return words[usize::from(span.low > 0)].clone(),
-            Question::HowMuch { column, cuts, has_missing } => (column.name(), cuts, *has_missing),
+            Question::HowMuch { column, cuts, has_missing, is_date } => (column.name(), cuts, *has_missing, *is_date),
         };
-        let cut = |answer: u8, back: usize| usize::from(answer).checked_sub(back).and_then(|at| cuts.get(at));
+        let spell = |&cut: &f64| if is_date { spell_date(cut) } else { cut.to_string() };
+        let cut =
+            |answer: u8, back: usize| usize::from(answer).checked_sub(back).and_then(|at| cuts.get(at)).map(spell);
         let or_missing = if span.low == 0 && has_missing { " or missing" } else { "" };
         match (cut(span.low, 2), cut(span.high, 1)) {
             (Some(low), Some(high)) => format!("{low} < {name} ≤ {high}"),

@@ -1,0 +1,89 @@
+//! How often something happens over many cohorts.
+
+use benefair::cohort::Estimate;
+use benefair::results::{Results, WarningCode};
+use rayon::prelude::*;
+
+use crate::Result;
+
+/// A lottery truly gains nothing over a lottery, and its interval says so, up to this much rounding.
+const ROUNDING: f64 = 1e-12;
+
+/// How often something happened, out of the cohorts in which it could be judged.
+#[derive(Debug, Clone)]
+pub struct Count {
+    /// What is counted.
+    pub name: String,
+    /// The cohorts in which it happened.
+    pub hits: usize,
+    /// The cohorts judged.
+    pub trials: usize,
+}
+
+impl Count {
+    /// The share of hits, if there were any trials.
+    pub fn share(&self) -> Option<f64> {
+        (self.trials > 0).then(|| self.hits as f64 / self.trials as f64)
+    }
+}
+
+/// Named things that did or did not happen in one cohort, or could not be judged there.
+pub(crate) type Outcomes = Vec<(String, Option<bool>)>;
+
+/// What one cohort showed.
+pub(crate) struct Trial {
+    pub(crate) coverage: Outcomes,
+    pub(crate) rejections: Outcomes,
+    pub(crate) warnings: Outcomes,
+    /// The error of the average benefit, and its standard error.
+    pub(crate) error: f64,
+    pub(crate) std_error: f64,
+}
+
+/// The counts for one kind of cohort.
+#[derive(Debug, Clone)]
+pub struct Calibration {
+    /// For each interval, how often it held the truth.
+    pub coverage: Vec<Count>,
+    /// For each test, how often it rejected at 5%.
+    pub rejections: Vec<Count>,
+    /// For each warning about the data, how often it fired.
+    pub warnings: Vec<Count>,
+    /// The average benefit's mean error and its root mean square standard error, each over its root mean square error.
+    pub bias_and_width: [f64; 2],
+}
+
+impl Calibration {
+    pub(crate) fn of(
+        seeds: std::ops::Range<u64>,
+        trial: impl Fn(u64) -> Result<Trial> + Send + Sync,
+    ) -> Result<Calibration> {
+        let trials = seeds.into_par_iter().map(trial).collect::<Result<Vec<Trial>>>()?;
+        let counts = |outcomes: fn(&Trial) -> &Outcomes| {
+            let count = |(at, (name, _)): (usize, &(String, _))| {
+                let judged = || trials.iter().filter_map(|trial| outcomes(trial)[at].1);
+                Count { name: name.clone(), hits: judged().filter(|&hit| hit).count(), trials: judged().count() }
+            };
+            trials.iter().take(1).flat_map(|first| outcomes(first).iter().enumerate()).map(count).collect()
+        };
+        let mean = |value: fn(&Trial) -> f64| trials.iter().map(value).sum::<f64>() / trials.len() as f64;
+        let error = mean(|trial| trial.error.powi(2)).sqrt();
+        Ok(Calibration {
+            coverage: counts(|trial| &trial.coverage),
+            rejections: counts(|trial| &trial.rejections),
+            warnings: counts(|trial| &trial.warnings),
+            bias_and_width: [mean(|trial| trial.error) / error, mean(|trial| trial.std_error.powi(2)).sqrt() / error],
+        })
+    }
+}
+
+pub(crate) fn holds(estimate: &Estimate, truth: f64) -> bool {
+    estimate.low - ROUNDING <= truth && truth <= estimate.high + ROUNDING
+}
+
+pub(crate) fn warnings(results: &Results) -> Outcomes {
+    use WarningCode::*;
+    let codes =
+        [OutcomeLeak, RepeatedRows, Imbalance, SelectiveLoss, FewEvents, WildValues, PoorOverlap, PoorGroupOverlap];
+    codes.map(|code| (format!("`{code}`"), Some(results.warns(code)))).to_vec()
+}

@@ -1,0 +1,75 @@
+//! The shared models' view of each person: the mean outcome under each decision, and the chance of treatment.
+
+use benefair_cohort::{Covariate, Resemble, WithinLevels};
+use benefair_learn::CrossFit;
+
+use crate::nuisance::{Arms, Problem, Residuals};
+use crate::{Error, Overlap, Predictions, Scores, overlap};
+
+/// The shared models, fitted once for a cohort.
+pub(crate) struct Adjustment {
+    /// Some if a category is compared within its levels. The models then also see summaries of those levels.
+    pub(crate) within: Option<WithinLevels>,
+    pub(crate) outcome: Arms,
+    pub(crate) propensity: CrossFit,
+    pub(crate) predictions: Predictions,
+    pub(crate) residuals: Residuals,
+    pub(crate) overlap: Option<Overlap>,
+}
+
+impl Adjustment {
+    /// A `known` chance of treatment leaves nothing to adjust for, so levels are not summarised.
+    pub(crate) fn fit(problem: &Problem, known: Option<f64>) -> Result<Adjustment, Error> {
+        let (cohort, columns) = (problem.cohort, problem.cohort.people().features());
+        let within = known
+            .is_none()
+            .then(|| WithinLevels::find(&columns, cohort.decisions(), cohort.sampling(), problem.folds))
+            .flatten();
+        let seeing = |columns: Option<Vec<Covariate>>| columns.map(|columns| problem.with_columns(columns)).transpose();
+        let for_outcome = seeing(within.as_ref().map(|within| within.beside(&columns)))?;
+        let for_decision = seeing(within.as_ref().map(|within| within.in_place_of(&columns)))?;
+        let (outcome, propensity) = rayon::join(
+            || for_outcome.as_ref().unwrap_or(problem).outcome_models(),
+            || for_decision.as_ref().unwrap_or(problem).propensity(known),
+        );
+        let (outcome, propensity) = (outcome?, propensity?);
+
+        let balanced = within.as_ref().map(|within| within.balance(propensity.predictions(), Resemble::Everyone));
+        let estimated = balanced.as_deref().unwrap_or(propensity.predictions());
+        let (low, high) = known.map_or_else(|| overlap::limits(cohort), |known| (known, known));
+        let clipped: Vec<f64> = estimated.iter().map(|chance| chance.clamp(low, high)).collect();
+        let overlap = known.is_none().then(|| Overlap::new(cohort, estimated, &clipped));
+        let residuals = Residuals::new(problem, &outcome, &clipped);
+        let mean = |arm: usize| outcome[arm].predictions().iter().map(|m| problem.shift + problem.scale * m).collect();
+        let predictions = Predictions::new(mean(0), mean(1), clipped)?;
+        Ok(Adjustment { within, outcome, propensity, predictions, residuals, overlap })
+    }
+
+    /// The doubly robust scores. Someone whose level has only one arm tells nothing of the benefit, so
+    /// their score is their out-of-fold `benefit`, corrected by everyone else's.
+    pub(crate) fn scores(&self, problem: &Problem, benefit: &[f64]) -> Result<Scores, Error> {
+        let (cohort, mut scores) = (problem.cohort, self.predictions.scores(problem.cohort)?);
+        let Some(within) = &self.within else { return Ok(scores) };
+        let corrected = within.carry_over(&scores.benefit, benefit, |_| true);
+        for (row, corrected) in corrected.into_iter().enumerate() {
+            let treated = f64::from(cohort.decisions()[row]);
+            // The current score is the chance of treatment times the benefit's, plus a term with no outcome in it.
+            scores.current[row] = match within.is_compared(row) {
+                true => scores.current[row] + self.predictions.propensity()[row] * (corrected - scores.benefit[row]),
+                false => treated * corrected,
+            };
+            scores.benefit[row] = corrected;
+        }
+        Ok(scores)
+    }
+
+    /// Each person's weight in the comparison of the arms: 1/p if treated, and −1/(1 − p) if not.
+    pub(crate) fn weights(&self, decisions: &[bool]) -> Vec<f64> {
+        let scale_up = self.within.as_ref().map(|within| within.scale_up(|_| true));
+        let weight = |(row, &chance): (usize, &f64)| {
+            let inverse = if decisions[row] { 1.0 / chance } else { -1.0 / (1.0 - chance) };
+            inverse * scale_up.as_ref().map_or(1.0, |scale_up| scale_up(row))
+        };
+        self.predictions.propensity().iter().enumerate().map(weight).collect()
+    }
+}

@@ -1,0 +1,68 @@
+//! One line of a rule: the answers that lead to a decision.
+
+use super::question::Span;
+
+#[derive(Debug, Clone)]
+pub(super) struct Line {
+    /// The questions that it asks, in the order in which they were first asked.
+    spans: Vec<(usize, Span)>,
+    pub(super) treat: bool,
+}
+
+impl Line {
+    pub(super) const EVERYONE: Line = Line { spans: Vec::new(), treat: false };
+
+    pub(super) fn conditions(&self) -> impl Iterator<Item = (usize, Span)> {
+        self.spans.iter().copied()
+    }
+
+    pub(super) fn asks(&self, question: usize) -> bool {
+        self.span(question) != Span::ALL
+    }
+
+    pub(super) fn holds(&self, answers: &[Vec<u8>], row: usize) -> bool {
+        self.conditions().all(|(question, span)| span.holds(answers[question][row]))
+    }
+
+    /// Its people whose answer is at most `cut`, and the others.
+    pub(super) fn split(&self, question: usize, cut: u8) -> [Line; 2] {
+        self.span(question).split(cut).map(|span| self.with(question, span))
+    }
+
+    fn span(&self, question: usize) -> Span {
+        self.conditions().find(|&(asked, _)| asked == question).map_or(Span::ALL, |(_, span)| span)
+    }
+
+    fn with(&self, question: usize, span: Span) -> Line {
+        let mut spans = self.spans.clone();
+        match spans.iter_mut().find(|(asked, _)| *asked == question) {
+            Some((_, own)) => *own = span,
+            None => spans.push((question, span)),
+        }
+        spans.retain(|&(_, span)| span != Span::ALL);
+        Line { spans, treat: self.treat }
+    }
+
+    /// One line for both, if they decide alike and differ only in neighbouring answers to one question.
+    fn joined(&self, other: &Line) -> Option<Line> {
+        let differs = |&question: &usize| self.span(question) != other.span(question);
+        let mut questions = self.conditions().chain(other.conditions()).map(|(question, _)| question).filter(differs);
+        let question = questions.next().filter(|_| self.treat == other.treat)?;
+        let span = self.span(question).joined(other.span(question))?;
+        questions.all(|other| other == question).then(|| self.with(question, span))
+    }
+}
+
+/// The same rule, with no two lines that could be one.
+pub(super) fn merged(mut lines: Vec<Line>) -> Vec<Line> {
+    loop {
+        let mut pairs = (0..lines.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
+        let Some((first, second, line)) =
+            pairs.find_map(|(first, second)| Some((first, second, lines[first].joined(&lines[second])?)))
+        else {
+            return lines;
+        };
+        lines[first] = line;
+        lines.remove(second);
+    }
+}

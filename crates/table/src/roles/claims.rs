@@ -1,0 +1,60 @@
+//! Gives each column at most one role.
+
+use crate::error::Result;
+use crate::{ErrorKind, Roles, Table};
+
+/// The columns that have a role, each with the flag that gave it.
+pub(crate) struct Claims<'a> {
+    pub(super) table: &'a Table,
+    pub(crate) positions: Vec<usize>,
+    pub(super) flags: Vec<&'static str>,
+}
+
+impl<'a> Claims<'a> {
+    pub(crate) fn new(table: &'a Table) -> Claims<'a> {
+        Claims { table, positions: Vec::new(), flags: Vec::new() }
+    }
+
+    /// Gives a column its role, and returns the table's spelling of its name.
+    pub(crate) fn claim(&mut self, name: &str, flag: &'static str) -> Result<String> {
+        let position = self.table.find(name)?;
+        let column = self.table.names()[position].clone();
+        if let Some(first) = self.flag_of(position) {
+            return Err(ErrorKind::TwoRoles { column, first, second: flag }.into());
+        }
+        self.positions.push(position);
+        self.flags.push(flag);
+        Ok(column)
+    }
+
+    pub(crate) fn optional(&mut self, name: Option<&str>, flag: &'static str) -> Result<Option<String>> {
+        name.map(|name| self.claim(name, flag)).transpose()
+    }
+
+    /// Claims every column of `roles`, and returns them as the table spells them. A covariate may also be the cluster.
+    pub(super) fn roles(&mut self, roles: &Roles) -> Result<Roles> {
+        let protected = self.claim(&roles.protected, "--protected")?;
+        let confounders = self.all(&roles.confounders, "--confounders")?;
+        let mediators = self.all(&roles.mediators, "--mediators")?;
+        let weights = self.optional(roles.weights.as_deref(), "--weights")?;
+        let cluster = match roles.cluster.as_deref().map(|name| self.table.find(name)).transpose()? {
+            Some(position) if self.is_covariate(position) => Some(self.table.names()[position].clone()),
+            _ => self.optional(roles.cluster.as_deref(), "--cluster")?,
+        };
+        let id = self.optional(roles.id.as_deref(), "--id")?;
+        Ok(Roles { protected, confounders, mediators, weights, cluster, id, ..roles.clone() })
+    }
+
+    /// The flag that gave a column its role.
+    pub(super) fn flag_of(&self, position: usize) -> Option<&'static str> {
+        self.positions.iter().position(|&claimed| claimed == position).map(|at| self.flags[at])
+    }
+
+    fn is_covariate(&self, position: usize) -> bool {
+        matches!(self.flag_of(position), Some("--confounders" | "--mediators"))
+    }
+
+    fn all(&mut self, names: &[String], flag: &'static str) -> Result<Vec<String>> {
+        names.iter().map(|name| self.claim(name, flag)).collect()
+    }
+}
