@@ -1,10 +1,11 @@
-//! Files of format 1, which every later release must read. Never rewrite them: add a new format's beside them.
+//! Files of each format, which every later release must read. Never rewrite them: add a new format's beside them.
 //!
 //! `fixtures/README.md` says how they were made.
 
 use std::path::Path;
 
-use benefair::results::Results;
+use benefair::Settings;
+use benefair::results::{Results, WarningCode};
 
 use crate::support::{Desk, assert_near, number};
 
@@ -24,15 +25,38 @@ pub(crate) fn assert_saved_policies_decide_as_recorded() {
     assert!(!names.is_empty());
     for name in names {
         desk.ok(&format!("apply {name}.policy.json people.csv --out decided.csv"));
-        let (found, recorded) = (desk.sheet("decided.csv"), desk.sheet(&format!("{name}.decisions.csv")));
-        assert_eq!(found.rows.len(), recorded.rows.len());
-        for column in &recorded.names {
-            // Systems may round a logarithm differently.
-            for (found, recorded) in found.numbers(column).into_iter().zip(recorded.numbers(column)) {
-                assert!((found - recorded).abs() < 1e-6, "{column} of {name} is {found}, not {recorded}");
-            }
+        assert_decided_as_in(&desk, &format!("{name}.decisions.csv"));
+    }
+}
+
+#[track_caller]
+fn assert_decided_as_in(desk: &Desk, file: &str) {
+    let (found, recorded) = (desk.sheet("decided.csv"), desk.sheet(file));
+    assert_eq!(found.rows.len(), recorded.rows.len());
+    for column in &recorded.names {
+        // Systems may round a logarithm differently.
+        for (found, recorded) in found.numbers(column).into_iter().zip(recorded.numbers(column)) {
+            assert!((found - recorded).abs() < 1e-6, "{column} of {file} is {found}, not {recorded}");
         }
     }
+}
+
+#[test]
+fn places_go_to_the_people_who_drew_them_before() {
+    let desk = desk();
+    desk.ok("apply lottery.policy.json people.csv --places 13 --out decided.csv");
+    assert_decided_as_in(&desk, "lottery.places.csv");
+}
+
+#[test]
+fn files_of_format_2_still_open_and_decide_as_recorded() {
+    let desk = desk();
+    desk.ok("apply format-2-policy.json format-2-people.csv --out decided.csv").notes("warning[wild-values]");
+    assert_decided_as_in(&desk, "format-2-decisions.csv");
+
+    let results = Results::from_json(&desk.read("format-2-results.json")).unwrap();
+    assert!(results.format == 2 && results.warns(WarningCode::WildValues));
+    assert_eq!(toml::from_str::<Settings>(&desk.read("format-2-study.toml")).unwrap(), results.settings);
 }
 
 #[test]
