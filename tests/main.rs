@@ -8,6 +8,7 @@ mod decomposing;
 mod drift;
 mod file_forms;
 mod formats;
+mod interrupting;
 mod learners;
 mod output;
 mod pathways;

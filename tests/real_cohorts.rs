@@ -55,10 +55,25 @@ fn heart_catheterisation_harms_on_average_and_the_summary_says_so() {
     assert_agrees(&results, 5_735, -0.0365, 0.0114);
     let current = &results["policies"]["current"];
     assert_gap(&current["gap"], 0.0441, [(-0.001, 0.014), (0.0385, 0.010), (0.007, 0.011)]);
-    assert!(!current["benefit_fairness"]["bins"].as_array().unwrap().is_empty());
+    // The file has 906 treated women and 1,278 treated men, and the audit's bins must hold them all.
+    let bins = current["benefit_fairness"]["bins"].as_array().unwrap();
+    for (group, treated) in [("x0", 906.0), ("x1", 1_278.0)] {
+        let in_bin =
+            |bin: &Value| number(bin, &format!("share_{group}")) * bin[format!("rate_{group}")].as_f64().unwrap_or(0.0);
+        assert_near(5_735.0 * bins.iter().map(in_bin).sum::<f64>(), treated, 1e-6);
+    }
     assert_near(number(&results, "budget.share"), number(current, "rate"), 1e-12);
     assert!(number(&results, "policies.bf.rate") <= number(current, "rate") + 1e-12);
-    assert!(results["benefit_gap"].is_object() && results["policies"]["cf"]["gap"].is_object());
+    // A benefit that does not vary has no gap. The groups are near halves, so a gap has twice the average's error.
+    assert_near(number(&results, "benefit_gap.total"), 0.0, 2.0 * number(&results, "benefit_gap.total.std_error"));
+    assert_near(
+        number(&results, "benefit_gap.total.std_error") / number(&results, "average_benefit.std_error"),
+        2.0,
+        0.2,
+    );
+    // So few benefit that nothing is scarce and no pathway is removed.
+    assert!(number(&results, "budget.share_who_benefit") < 0.1);
+    assert_eq!(results["policies"]["cf"]["gap"], results["policies"]["bf"]["gap"]);
 }
 
 #[test]
@@ -139,15 +154,24 @@ fn the_total_pathway_can_be_removed_through_24_mediators_and_saved() {
 
 #[test]
 #[ignore = "needs BENEFAIR_DATA"]
-fn infants_benefits_are_estimated_better_than_by_their_true_mean() {
-    let (desk, file) = (Desk::new(), data("ihdp/2.parquet"));
+fn infants_benefits_are_estimated_with_under_half_the_error_of_the_best_peer() {
+    /// The best peer's mean error over these ten replicates, from docs/learners.md.
+    const PEER: f64 = 1.96;
+    let desk = Desk::new();
     let confounders = Vec::from_iter([6].into_iter().chain(8..=25).map(|column| format!("x{column}"))).join(",");
     let roles = format!("--protected x7 --confounders {confounders} --mediators x1,x2,x3,x4,x5 --decision d");
-    desk.ok(&format!("run {file} {roles} --outcome y --bootstrap 0 --format csv"));
-    desk.ok(&format!("allocate {file} --protected x7 --benefit true_benefit --budget 1 --format csv --out truth"));
-    let truth = desk.sheet("truth/decisions.csv").numbers("benefit");
-    let spread = distance(&truth, &vec![mean(truth.iter().copied()); truth.len()]);
-    assert!(distance(&desk.sheet("results/decisions.csv").numbers("benefit"), &truth) < spread);
+    let error = |replicate| {
+        let file = data(&format!("ihdp/{replicate}.parquet"));
+        desk.ok(&format!("run {file} {roles} --outcome y --bootstrap 0 --format csv"));
+        desk.ok(&format!("allocate {file} --protected x7 --benefit true_benefit --budget 1 --format csv --out truth"));
+        let truth = desk.sheet("truth/decisions.csv").numbers("benefit");
+        let spread = distance(&truth, &vec![mean(truth.iter().copied()); truth.len()]);
+        let error = distance(&desk.sheet("results/decisions.csv").numbers("benefit"), &truth);
+        // The outcome's noise has a spread of 1, which limits what can be learned of a benefit that varies less.
+        assert!(error < spread.max(1.0) / 2.0, "replicate {replicate}: {error} against a spread of {spread}");
+        error
+    };
+    assert!(mean((1..=10).map(error)) < PEER / 2.0);
 }
 
 #[test]

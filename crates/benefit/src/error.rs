@@ -1,3 +1,5 @@
+use std::str::FromStr;
+
 use crate::Learner;
 
 /// Why a benefit cannot be estimated.
@@ -31,5 +33,14 @@ pub enum Error {
 impl From<linfa::Error> for Error {
     fn from(error: linfa::Error) -> Error {
         Error::Learn(error.into())
+    }
+}
+
+impl FromStr for Learner {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Learner, Error> {
+        let found = Learner::ALL.iter().find(|learner| learner.name() == name);
+        found.copied().ok_or_else(|| Error::UnknownLearner(name.to_owned()))
     }
 }

@@ -5,7 +5,7 @@ use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided, Seed};
 use benefair_learn::{CrossFit, Function, Regressor};
 
 use crate::adjustment::Adjustment;
-use crate::learner::Ingredients;
+use crate::candidates::Ingredients;
 use crate::nuisance::Problem;
 use crate::stack::Stack;
 use crate::{BenefitModel, Candidate, Error, Heterogeneity, Learner, Overlap, Predictions, Scores, rounding};

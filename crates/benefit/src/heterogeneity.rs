@@ -3,7 +3,7 @@ use benefair_learn::{Function, Regressor, Ridge};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::learner::gentle_boosting;
+use crate::candidates::gentle_boosting;
 use crate::nuisance::{Problem, Residuals};
 
 /// A test of whether the benefit varies in a way that can be learned.

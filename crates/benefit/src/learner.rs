@@ -1,11 +1,6 @@
 use std::fmt;
-use std::str::FromStr;
 
-use benefair_learn::{Boosting, CrossFit, Forest, Function, Regressor, Ridge, SingleIndex};
 use serde::{Deserialize, Serialize};
-
-use crate::Error;
-use crate::nuisance::{Arms, Problem, Residuals, contrast};
 
 /// A way to estimate the benefit.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Default, Serialize, Deserialize)]
@@ -53,109 +48,5 @@ impl Learner {
 impl fmt::Display for Learner {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-impl FromStr for Learner {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Learner, Error> {
-        let found = Learner::ALL.iter().find(|learner| learner.name() == name);
-        found.copied().ok_or_else(|| Error::UnknownLearner(name.to_owned()))
-    }
-}
-
-/// What the learners are built from.
-pub(crate) struct Ingredients<'a> {
-    pub(crate) problem: &'a Problem<'a>,
-    /// The shared models of the outcome and the decision, unless they saw columns that the benefit may not use.
-    pub(crate) shared: Option<(&'a Arms, &'a CrossFit)>,
-    pub(crate) residuals: &'a Residuals,
-    /// The doubly robust scores, in the outcome's units.
-    pub(crate) scores: &'a [f64],
-}
-
-/// The first candidates of `auto` are simple: the constant and the two linear ones.
-pub(crate) const SIMPLE_CANDIDATES: usize = 3;
-
-/// Shallow and slow, because a benefit is a weak signal in much noise.
-pub(crate) fn gentle_boosting() -> Boosting {
-    Boosting::default().depth(2).rate(0.05)
-}
-
-impl Ingredients<'_> {
-    /// The learner's named candidates: one, or for `auto` all that it stacks.
-    pub(crate) fn candidates(
-        self,
-        learner: Learner,
-        base: Option<&dyn Regressor>,
-    ) -> Result<Vec<(String, CrossFit)>, Error> {
-        let (problem, residuals) = (self.problem, self.residuals);
-        let (usual, gentle) = (Boosting::default(), gentle_boosting());
-        let fitted = match learner {
-            Learner::Auto => return self.all(),
-            Learner::Paper => {
-                let rows = Vec::from_iter(0..problem.targets.len());
-                let (task, switch) = (problem.outcome_task(&rows, "rounds", 0), Some(problem.cohort.decisions()));
-                contrast(&problem.jointly(&usual.depth(6).cross_validated(&problem.features, &task, switch)?)?)
-            }
-            Learner::S => contrast(&problem.jointly(base.unwrap_or(&usual))?),
-            Learner::T => contrast(&problem.separately(base.unwrap_or(&usual))?),
-            Learner::X => self.crossed(base.unwrap_or(&gentle))?,
-            Learner::Dr => {
-                let scores: Vec<f64> = self.scores.iter().map(|score| score / problem.scale).collect();
-                CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-                    base.unwrap_or(&gentle).regress(&problem.features, &problem.task(rows, &scores, "benefit", fold))
-                })?
-            }
-            Learner::R => residuals.fit(problem, base.unwrap_or(&gentle))?,
-            Learner::Linear => residuals.fit(problem, &Ridge::linear())?,
-            Learner::Forest => residuals.fit(problem, &Forest::default().trees(100))?,
-        };
-        Ok(vec![(learner.to_string(), fitted)])
-    }
-
-    fn all(self) -> Result<Vec<(String, CrossFit)>, Error> {
-        let (problem, residuals) = (self.problem, self.residuals);
-        let constant = CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-            residuals.task(problem, rows, "benefit", fold).mean(&problem.features)
-        })?;
-        let mut candidates = vec![("constant".to_owned(), constant)];
-        let direct: [(&str, &dyn Regressor); 6] = [
-            ("linear", &Ridge::linear()),
-            ("pooled linear", &Ridge::linear().pooled()),
-            ("splines", &Ridge::splines().with_interactions()),
-            ("single index", &SingleIndex::default()),
-            ("boosting", &gentle_boosting()),
-            ("forest", &Forest::default().trees(40)),
-        ];
-        for (name, regressor) in direct {
-            candidates.push((name.to_owned(), residuals.fit(problem, regressor)?));
-        }
-        candidates.push(("outcome models".to_owned(), contrast(&self.outcome_models()?)));
-        Ok(candidates)
-    }
-
-    fn outcome_models(&self) -> Result<Arms, Error> {
-        self.shared.map_or_else(|| self.problem.outcome_models(), |(outcome, _)| Ok(outcome.clone()))
-    }
-
-    /// The X-learner: each arm's outcomes against the other arm's model, weighted toward the better-imputed side.
-    fn crossed(&self, base: &dyn Regressor) -> Result<CrossFit, Error> {
-        let (problem, outcome) = (self.problem, self.outcome_models()?);
-        let propensity =
-            self.shared.map_or_else(|| problem.propensity(None), |(_, propensity)| Ok(propensity.clone()))?;
-        Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-            let arm = |treated: bool| {
-                // The fold's own outcome models impute, because the other folds' models saw its outcomes.
-                let rows = problem.in_arm(rows, treated);
-                let other = &outcome[usize::from(!treated)].functions()[fold];
-                let imputed = problem.residuals(&rows, other, if treated { 1.0 } else { -1.0 });
-                base.regress(&problem.features, &problem.task(&rows, &imputed, "benefit", fold))
-            };
-            let (untreated, treated) = (arm(false)?, arm(true)?);
-            let difference = Function::sum([(1.0, &untreated), (-1.0, &treated)]);
-            Ok(Function::sum([(1.0, &treated), (1.0, &difference.times(&propensity.functions()[fold]))]))
-        })?)
     }
 }

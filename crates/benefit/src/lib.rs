@@ -22,6 +22,7 @@
 
 mod adjustment;
 mod balance;
+mod candidates;
 mod canonical;
 mod error;
 mod estimator;

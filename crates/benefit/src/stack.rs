@@ -3,7 +3,7 @@
 use benefair_learn::{CrossFit, Function, Losses};
 use serde::{Deserialize, Serialize};
 
-use crate::learner::SIMPLE_CANDIDATES;
+use crate::candidates::SIMPLE_CANDIDATES;
 use crate::nuisance::{Problem, Residuals};
 
 /// A flexible candidate must beat the simple ones by this many rows' worth of loss. With a weak signal,

@@ -26,37 +26,14 @@
 //! let bf = benefair::run(&cases, &settings)?.results.policies.bf;
 //! assert!((bf.rates.rate - 0.25).abs() < 1e-9 && bf.rates.rate_x1 > bf.rates.rate_x0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
-//! ```
 
-mod allocate;
-mod apply;
-mod decisions;
-mod decompose;
-mod demo;
-mod drift;
-mod error;
-mod json;
-mod report;
-pub mod results;
-mod saved;
-mod scorer;
-mod setting_forms;
-mod settings;
-mod study;
-mod summary;
-mod warnings;
-mod words;
-
-pub use allocate::allocate;
 pub use benefair_benefit as benefit;
 pub use benefair_cohort as cohort;
+pub use benefair_cohort::{Monitor, Progress, Stopped};
 pub use benefair_policy as policy;
 pub use benefair_scm as scm;
+pub use benefair_study::{
+    Decided, Decisions, Error, Job, SavedPolicy, Settings, Share, Step, Study, allocate, decompose, printable, results,
+    run,
+};
 pub use benefair_table as table;
-pub use decisions::{Decided, Decisions};
-pub use decompose::decompose;
-pub use error::Error;
-pub use saved::SavedPolicy;
-pub use settings::{Job, Settings, Share};
-pub use study::{Step, Study, run};
-pub use words::printable;

@@ -45,8 +45,7 @@ impl Error {
         Err(Error::Length { what: what.to_owned(), found, expected })
     }
 
-    /// Checks that `what` has one value per person, each finite and at most 1e100 in size,
-    /// so that sums of squares cannot overflow.
+    /// Checks that `what` has one value per person, each finite and at most [`LARGEST`] in size.
     #[doc(hidden)]
     pub fn check_values(what: &str, values: &[f64], expected: usize) -> Result<(), Error> {
         Error::check_length(what, values.len(), expected)?;
@@ -57,4 +56,5 @@ impl Error {
     }
 }
 
-pub(crate) const LARGEST: f64 = 1e100;
+/// The largest size of any value, so that sums of squares cannot overflow.
+pub const LARGEST: f64 = 1e100;

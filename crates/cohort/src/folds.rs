@@ -91,6 +91,10 @@ impl Folds {
 
     /// Runs `job` for each fold in parallel. Of several failures, the first fold's is returned.
     pub fn each<T: Send, E: Send>(&self, job: impl Fn(usize) -> Result<T, E> + Send + Sync) -> Result<Vec<T>, E> {
+        let job = |fold| {
+            crate::checkpoint();
+            job(fold)
+        };
         (0..self.count).into_par_iter().with_max_len(1).map(job).collect::<Vec<_>>().into_iter().collect()
     }
 

@@ -21,16 +21,22 @@ mod events;
 mod folds;
 mod group;
 mod levels;
+mod monitor;
 mod names;
 mod people;
 mod sampling;
 mod seed;
+mod share;
 mod within_levels;
 
 pub use bootstrap::Bootstrap;
+#[doc(hidden)]
+pub use bootstrap::Statistics;
 pub use cohort::Cohort;
 pub use covariate::{Covariate, Kind};
 pub use error::Error;
+#[doc(hidden)]
+pub use error::LARGEST;
 pub use estimate::{Estimate, Gap, normal_tail};
 #[doc(hidden)]
 pub use events::Events;
@@ -38,10 +44,15 @@ pub use folds::Folds;
 pub use group::{Group, Pathway};
 #[doc(hidden)]
 pub use levels::{Association, Levels};
+pub use monitor::{Monitor, Progress, Stopped};
+#[doc(hidden)]
+pub use monitor::{checkpoint, report_progress};
 #[doc(hidden)]
 pub use names::nearest_name;
 pub use people::People;
 pub use sampling::Sampling;
 pub use seed::Seed;
+#[doc(hidden)]
+pub use share::parse_share;
 #[doc(hidden)]
 pub use within_levels::{OneSided, Resemble, WithinLevels};

@@ -1,3 +1,6 @@
+use std::hash::Hasher;
+
+use fnv::FnvHasher;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
@@ -24,11 +27,10 @@ impl Seed {
     /// The random stream for one purpose and index.
     pub fn stream(self, purpose: &str, index: u64) -> impl Rng + Send + use<> {
         // Saved policies key their draws this way, so the layout of the key must never change.
-        let fnv1a = purpose
-            .bytes()
-            .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3));
+        let mut hash = FnvHasher::default();
+        hash.write(purpose.as_bytes());
         let mut key = [0; 32];
-        for (part, word) in key.chunks_mut(8).zip([self.0, fnv1a, index]) {
+        for (part, word) in key.chunks_mut(8).zip([self.0, hash.finish(), index]) {
             part.copy_from_slice(&word.to_le_bytes());
         }
         ChaCha8Rng::from_seed(key)

@@ -13,7 +13,7 @@ const MOST_ODDS: f64 = 50.0;
 pub(crate) struct Conditioning {
     features: Features,
     pub(crate) folds: Folds,
-    membership: Twice,
+    membership: CrossFitted,
     /// Some if a category is compared within its levels.
     pub(crate) within: Option<WithinLevels>,
     /// For each group, the share whose odds of being in it are beyond the limit.
@@ -21,14 +21,32 @@ pub(crate) struct Conditioning {
     seed: Seed,
 }
 
-/// Each row's prediction from its own fold's model, which never saw it, and from the next fold's.
-/// The second serves only to show how much the models vary.
-type Twice = [Vec<f64>; 2];
+/// Each row's prediction from two folds' models.
+#[derive(Debug, Clone)]
+struct CrossFitted {
+    /// From its own fold's model, which never saw it.
+    own_fold: Vec<f64>,
+    /// From the next fold's. This serves only to show how much the models vary.
+    next_fold: Vec<f64>,
+}
+
+impl CrossFitted {
+    fn new(fit: CrossFit, features: &Features, folds: &Folds) -> Result<CrossFitted, Error> {
+        let mut functions = fit.functions().to_vec();
+        functions.rotate_left(1);
+        let next_fold = CrossFit::from_functions(features, folds, functions)?.into_predictions();
+        Ok(CrossFitted { own_fold: fit.into_predictions(), next_fold })
+    }
+
+    fn map(self, change: impl Fn(Vec<f64>) -> Vec<f64>) -> CrossFitted {
+        CrossFitted { own_fold: change(self.own_fold), next_fold: change(self.next_fold) }
+    }
+}
 
 /// A target's mean in x1, given one set of covariates.
 pub(crate) struct Regression<'a> {
     given: &'a Conditioning,
-    means: Twice,
+    means: CrossFitted,
     /// The first means with each level's own effect added in full, if there are levels to compare within.
     with_level_effects: Option<Vec<f64>>,
 }
@@ -43,19 +61,16 @@ pub(crate) enum Version {
 
 impl Regression<'_> {
     pub(crate) fn transport(&self, version: Version) -> Transport<'_> {
-        let (regression, fold) = match version {
-            Version::OwnFold => (&self.means[0], 0),
-            Version::NextFold => (&self.means[1], 1),
-            Version::WithLevelEffects => (self.with_level_effects.as_ref().unwrap_or(&self.means[0]), 0),
+        let (means, membership) = (&self.means, &self.given.membership);
+        let (regression, membership) = match version {
+            Version::OwnFold => (&means.own_fold, &membership.own_fold),
+            Version::NextFold => (&means.next_fold, &membership.next_fold),
+            Version::WithLevelEffects => {
+                (self.with_level_effects.as_ref().unwrap_or(&means.own_fold), &membership.own_fold)
+            }
         };
-        Transport::Modelled { regression, membership: &self.given.membership[fold] }
+        Transport::Modelled { regression, membership }
     }
-}
-
-fn twice(fit: CrossFit, features: &Features, folds: &Folds) -> Result<Twice, Error> {
-    let mut functions = fit.functions().to_vec();
-    functions.rotate_left(1);
-    Ok([fit.into_predictions(), CrossFit::from_functions(features, folds, functions)?.into_predictions()])
 }
 
 impl Conditioning {
@@ -78,7 +93,7 @@ impl Conditioning {
 
         let in_x1: Vec<f64> = groups.iter().map(|group| group.indicator()).collect();
         let mut estimated =
-            twice(CrossFit::probability(for_group, &folds, &in_x1, sampling, seed)?, for_group, &folds)?;
+            CrossFitted::new(CrossFit::probability(for_group, &folds, &in_x1, sampling, seed)?, for_group, &folds)?;
         if let Some(within) = &within {
             estimated = estimated.map(|chances| within.balance(&chances, Resemble::SideZero));
         }
@@ -86,8 +101,9 @@ impl Conditioning {
         let least = (share / (share + MOST_ODDS * (1.0 - share))).max(1e-9);
         let most = MOST_ODDS * share / (MOST_ODDS * share + 1.0 - share);
         let unmatched = Group::BOTH.map(|group| {
-            let beyond =
-                |row: usize| if group == Group::X0 { estimated[0][row] < least } else { estimated[0][row] > most };
+            let beyond = |row: usize| {
+                if group == Group::X0 { estimated.own_fold[row] < least } else { estimated.own_fold[row] > most }
+            };
             sampling.mean_among(|row| groups[row] == group, |row| f64::from(beyond(row))).unwrap_or(0.0)
         });
         let membership = estimated.map(|chances| chances.into_iter().map(|chance| chance.clamp(least, 1.0)).collect());
@@ -105,19 +121,21 @@ impl Conditioning {
     ) -> Result<Regression<'_>, Error> {
         let means = self.blend(target, groups, sampling)?;
         let Some(within) = &self.within else { return Ok(Regression { given: self, means, with_level_effects: None }) };
-        let odds = |row: usize| groups[row].indicator() * (1.0 / self.membership[0][row] - 1.0);
-        let effects = within.level_effects(|row| target[row] - means[0][row], odds);
-        let with_level_effects: Vec<f64> = means[0].iter().zip(effects).map(|(mean, effect)| mean + effect).collect();
+        let odds = |row: usize| groups[row].indicator() * (1.0 / self.membership.own_fold[row] - 1.0);
+        let effects = within.level_effects(|row| target[row] - means.own_fold[row], odds);
+        let with_level_effects: Vec<f64> =
+            means.own_fold.iter().zip(effects).map(|(mean, effect)| mean + effect).collect();
         let carried = |means: Vec<f64>| within.carry_over(&means, fallback, |row| groups[row] == Group::X0);
         Ok(Regression { given: self, means: means.map(carried), with_level_effects: Some(carried(with_level_effects)) })
     }
 
     /// The best blend of a constant, a ridge on splines and boosting, each fitted in x1.
-    fn blend(&self, target: &[f64], groups: &[Group], sampling: &Sampling) -> Result<Twice, Error> {
+    fn blend(&self, target: &[f64], groups: &[Group], sampling: &Sampling) -> Result<CrossFitted, Error> {
         let in_x1 = |rows: &[usize]| rows.iter().copied().filter(|&row| groups[row] == Group::X1).collect::<Vec<_>>();
         let members = in_x1(&Vec::from_iter(0..groups.len()));
         if members.iter().all(|&row| target[row] == target[members[0]]) {
-            return Ok([0, 1].map(|_| vec![target[members[0]]; target.len()]));
+            let constant = vec![target[members[0]]; target.len()];
+            return Ok(CrossFitted { own_fold: constant.clone(), next_fold: constant });
         }
         let cross_fit = |fit: &(dyn Fn(&Task) -> Result<Function, benefair_learn::Error> + Sync)| {
             CrossFit::new(&self.features, &self.folds, |rows, fold| {
@@ -130,6 +148,6 @@ impl Conditioning {
             cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task))?,
         ];
         let weight = |row: usize| sampling.weight(row) * groups[row].indicator();
-        twice(CrossFit::blend(&parts.each_ref(), &self.folds, target, weight)?, &self.features, &self.folds)
+        CrossFitted::new(CrossFit::blend(&parts.each_ref(), &self.folds, target, weight)?, &self.features, &self.folds)
     }
 }

@@ -23,10 +23,13 @@ mod conditioning;
 mod decomposer;
 mod decomposition;
 mod error;
+mod means;
+mod transport;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
 pub use benefair_cohort as cohort;
 
 pub use decomposer::Decomposer;
-pub use decomposition::{Decomposition, Transport};
+pub use decomposition::Decomposition;
 pub use error::Error;
+pub use transport::Transport;

@@ -5,6 +5,7 @@ use crate::error::require;
 use crate::function::{Node, logistic};
 use crate::grow::{Binned, Grower, Limits, Sums};
 use crate::task::Examples;
+use crate::task::sealed::Sealed;
 use crate::tree::{Tree, add_trees};
 use crate::{Error, Features, Function, Regressor, Task};
 
@@ -175,6 +176,8 @@ fn finish(parts: &[Function], factor: f64, start: f64, task: &Task) -> Function 
     let function = Function::sum(parts.iter().map(|part| (1.0, part))).rescaled(factor, start);
     if task.probability { function.logistic() } else { function }
 }
+
+impl Sealed for Boosting {}
 
 impl Regressor for Boosting {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {

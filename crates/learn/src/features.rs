@@ -3,11 +3,11 @@ use std::sync::Arc;
 
 use benefair_cohort::{Covariate, Kind};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
+use crate::Error;
 use crate::basis::{Scale, Spline, Terms};
 use crate::bins::Bins;
-use crate::{Error, Function};
 
 /// Rows are scored this many at a time, so that a block stays in the processor's cache.
 pub(crate) const BLOCK: usize = 512;
@@ -20,13 +20,19 @@ const MOST_INDICATORS_IN_ALL: usize = 1_000;
 /// A wider basis gets no splines, because the ridge's cost grows with the cube of its width.
 const MOST_TERMS_WITH_SPLINES: usize = 600;
 
-/// The bins and basis functions learned from some columns. Save it with the functions fitted on it.
+/// The bins and basis functions learned from some columns. Save it with the functions fitted on it. Cloning is cheap.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(try_from = "Coding")]
 pub struct Encoder {
-    pub(crate) bins: Vec<Bins>,
+    #[serde(serialize_with = "as_list")]
+    pub(crate) bins: Arc<[Bins]>,
     /// Each with its column. The splines come last.
-    pub(crate) terms: Vec<(usize, Terms)>,
+    #[serde(serialize_with = "as_list")]
+    pub(crate) terms: Arc<[(usize, Terms)]>,
+}
+
+fn as_list<T: Serialize, S: Serializer>(items: &[T], serializer: S) -> Result<S::Ok, S::Error> {
+    items.serialize(serializer)
 }
 
 #[derive(Deserialize)]
@@ -42,7 +48,9 @@ impl TryFrom<Coding> for Encoder {
         let valid = !bins.is_empty()
             && bins.iter().all(Bins::is_valid)
             && terms.iter().all(|(column, terms)| *column < bins.len() && terms.is_valid());
-        valid.then_some(Encoder { bins, terms }).ok_or(Error::Damaged("a column's coding is not valid"))
+        valid
+            .then_some(Encoder { bins: bins.into(), terms: terms.into() })
+            .ok_or(Error::Damaged("a column's coding is not valid"))
     }
 }
 
@@ -58,12 +66,12 @@ impl Encoder {
         if terms.iter().map(|(_, terms)| terms.len()).sum::<usize>() > MOST_TERMS_WITH_SPLINES {
             terms.retain(|(_, terms)| !terms.is_spline());
         }
-        Encoder { bins, terms }
+        Encoder { bins: bins.into(), terms: terms.into() }
     }
 
     /// Encodes other rows of the same columns, given in the same order and with the same level indices.
     pub fn encode(&self, columns: Vec<Covariate>) -> Result<Features, Error> {
-        Features::encoded(Arc::new(self.clone()), columns)
+        Features::encoded(self.clone(), columns)
     }
 
     /// The number of columns.
@@ -119,7 +127,7 @@ fn code(column: &Covariate, fine_from: usize, indicators: usize) -> (Bins, Vec<T
 /// Columns encoded for learning and prediction.
 #[derive(Debug, Clone)]
 pub struct Features {
-    encoder: Arc<Encoder>,
+    encoder: Encoder,
     columns: Vec<Covariate>,
     bins: Vec<Vec<u8>>,
 }
@@ -133,16 +141,16 @@ impl Features {
         if !(1..=Features::MAX_COLUMNS).contains(&columns.len()) {
             return Err(Error::Columns { found: columns.len(), max: Features::MAX_COLUMNS });
         }
-        Features::encoded(Arc::new(Encoder::fit(&columns, ROWS_FOR_FINE_SPLINES)), columns)
+        Features::encoded(Encoder::fit(&columns, ROWS_FOR_FINE_SPLINES), columns)
     }
 
     /// One column, which can afford a fine spline however short it is.
     pub(crate) fn line(column: Covariate) -> Result<Features, Error> {
         let columns = vec![column];
-        Features::encoded(Arc::new(Encoder::fit(&columns, 0)), columns)
+        Features::encoded(Encoder::fit(&columns, 0), columns)
     }
 
-    fn encoded(encoder: Arc<Encoder>, columns: Vec<Covariate>) -> Result<Features, Error> {
+    fn encoded(encoder: Encoder, columns: Vec<Covariate>) -> Result<Features, Error> {
         if columns.len() != encoder.columns() {
             return Err(Error::OtherColumns { found: columns.len(), expected: encoder.columns() });
         }
@@ -152,7 +160,7 @@ impl Features {
         }
         let binned =
             |(column, bins): (&Covariate, &Bins)| column.values().iter().map(|&value| bins.of(value)).collect();
-        let bins = columns.par_iter().zip(&encoder.bins).map(binned).collect();
+        let bins = columns.par_iter().zip(&*encoder.bins).map(binned).collect();
         Ok(Features { encoder, columns, bins })
     }
 
@@ -166,22 +174,6 @@ impl Features {
         self.bins[0].len()
     }
 
-    /// The function's value at each of the given rows.
-    ///
-    /// # Panics
-    /// If a row is out of range, or the function was fitted with another encoder; see [`Function::check`].
-    pub fn predict(&self, function: &Function, rows: &[usize]) -> Vec<f64> {
-        let mut values = vec![0.0; rows.len()];
-        let blocks = values.par_chunks_mut(BLOCK).zip(rows.par_chunks(BLOCK));
-        blocks.for_each(|(out, rows)| function.add_to(&self.block(rows), 1.0, out));
-        values
-    }
-
-    /// The function's value at every row. Panics as [`Features::predict`] does.
-    pub fn predict_all(&self, function: &Function) -> Vec<f64> {
-        self.predict(function, &Vec::from_iter(0..self.rows()))
-    }
-
     pub(crate) fn bins(&self, rows: &[usize]) -> Vec<Vec<u8>> {
         self.bins.iter().map(|column| rows.iter().map(|&row| column[row]).collect()).collect()
     }
@@ -189,7 +181,7 @@ impl Features {
     /// Writes the first basis terms of `rows`, which are not empty, one whole term after another, until `out` is full.
     pub(crate) fn fill_basis(&self, rows: &[usize], mut out: &mut [f64]) {
         let mut values = vec![0.0; rows.len()];
-        for (column, terms) in &self.encoder.terms {
+        for (column, terms) in &*self.encoder.terms {
             let Some(part) = out.split_off_mut(..terms.len() * rows.len()) else { break };
             let column = self.columns[*column].values();
             values.iter_mut().zip(rows).for_each(|(value, &row)| *value = column[row]);

@@ -6,6 +6,7 @@ use crate::error::require;
 use crate::function::Node;
 use crate::grow::{Binned, Grower, Limits, Sums};
 use crate::task::Examples;
+use crate::task::sealed::Sealed;
 use crate::tree::{Split, Tree};
 use crate::{Boosting, Error, Features, Function, Regressor, Task};
 
@@ -164,6 +165,8 @@ fn finish(parts: &[Function], factor: f64, mean: f64, task: &Task) -> Function {
     let function = Function::sum(parts.iter().map(|part| (1.0, part))).rescaled(factor, mean);
     if task.probability { function.clamped(0.0, 1.0) } else { function }
 }
+
+impl Sealed for Forest {}
 
 impl Regressor for Forest {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {

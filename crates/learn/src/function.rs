@@ -2,11 +2,13 @@ use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use benefair_cohort::checkpoint;
+use rayon::prelude::*;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::features::Block;
+use crate::features::{BLOCK, Block};
 use crate::tree::{Tree, add_trees};
-use crate::{Encoder, Error};
+use crate::{Encoder, Error, Features};
 
 /// A fitted function of encoded features. Cloning is cheap.
 ///
@@ -214,5 +216,24 @@ impl Serialize for Function {
 impl<'de> Deserialize<'de> for Function {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Function, D::Error> {
         Node::deserialize(deserializer).map(Function::new)
+    }
+}
+
+impl Features {
+    /// The function's value at each of the given rows.
+    ///
+    /// # Panics
+    /// If a row is out of range, or the function was fitted with another encoder; see [`Function::check`].
+    pub fn predict(&self, function: &Function, rows: &[usize]) -> Vec<f64> {
+        checkpoint();
+        let mut values = vec![0.0; rows.len()];
+        let blocks = values.par_chunks_mut(BLOCK).zip(rows.par_chunks(BLOCK));
+        blocks.for_each(|(out, rows)| function.add_to(&self.block(rows), 1.0, out));
+        values
+    }
+
+    /// The function's value at every row. Panics as [`Features::predict`] does.
+    pub fn predict_all(&self, function: &Function) -> Vec<f64> {
+        self.predict(function, &Vec::from_iter(0..self.rows()))
     }
 }

@@ -99,6 +99,7 @@ impl<'a, R: Rng> Grower<'a, R> {
 
     /// Grows a tree on `rows`, which it reorders. Returns the splits and each leaf's sums.
     pub(crate) fn grow(&mut self, rows: &mut [u32], sums: &[Sums]) -> (Vec<Split>, Vec<Sums>) {
+        benefair_cohort::checkpoint();
         let histogram = self.histogram(rows, sums);
         self.leaves.push(histogram[0][..self.data.bin_counts[0]].iter().fold(Sums::default(), |a, &b| a + b));
         self.split(0, rows, sums, histogram, 1);

@@ -4,13 +4,14 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use benefair_cohort::{Covariate, Sampling, Seed};
+use benefair_cohort::{Covariate, LARGEST, Sampling, Seed};
 use linfa::DatasetBase;
 use linfa::traits::{Fit, PredictInplace};
 use ndarray::{Array1, Array2, ArrayBase, Axis, Data, Ix1, Ix2};
 
 use crate::features::Block;
 use crate::function::{Foreign, Node};
+use crate::task::sealed::Sealed;
 use crate::{Boosting, Encoder, Error, Features, Forest, Function, Regressor, Ridge, SingleIndex, Task};
 
 /// A fitted function with its encoder, which implements linfa's `Predict`.
@@ -52,7 +53,8 @@ fn columns(records: &ArrayBase<impl Data<Elem = f64>, Ix2>) -> Result<Vec<Covari
 
 impl<D: Data<Elem = f64>> PredictInplace<ArrayBase<D, Ix2>, Array1<f64>> for Model {
     fn predict_inplace(&self, records: &ArrayBase<D, Ix2>, targets: &mut Array1<f64>) {
-        let features = columns(&records.mapv(|value| value.clamp(-1e100, 1e100))).and_then(|c| self.encoder.encode(c));
+        let features =
+            columns(&records.mapv(|value| value.clamp(-LARGEST, LARGEST))).and_then(|c| self.encoder.encode(c));
         let features = features.expect("records must have the columns that the model was fitted on");
         *targets = features.predict_all(&self.function).into();
     }
@@ -161,6 +163,8 @@ where
         }))
     }
 }
+
+impl<P, E> Sealed for Linfa<P, E> {}
 
 impl<P, E> Regressor for Linfa<P, E>
 where

@@ -5,6 +5,7 @@ use crate::evidence::{Evidence, Gram, Group, Noise};
 use crate::features::BLOCK;
 use crate::function::{Node, logistic};
 use crate::task::Examples;
+use crate::task::sealed::Sealed;
 use crate::{Error, Features, Function, Regressor, Task, pairs};
 
 /// How often the residuals are searched for further interactions.
@@ -238,6 +239,8 @@ impl Problem<'_> {
         products
     }
 }
+
+impl Sealed for Ridge {}
 
 impl Regressor for Ridge {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {

@@ -2,6 +2,7 @@ use benefair_cohort::Covariate;
 
 use crate::function::Node;
 use crate::task::Examples;
+use crate::task::sealed::Sealed;
 use crate::{Error, Features, Function, Regressor, Ridge, Task};
 
 const STEPS: usize = 3;
@@ -75,6 +76,8 @@ impl Curve {
         examples
     }
 }
+
+impl Sealed for SingleIndex {}
 
 impl Regressor for SingleIndex {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {

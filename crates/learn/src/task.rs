@@ -1,16 +1,10 @@
-use benefair_cohort::{Sampling, Seed};
+use benefair_cohort::{Sampling, Seed, checkpoint};
 use rand::seq::SliceRandom;
 
 use crate::{Error, Features, Function};
 
-mod sealed {
+pub(crate) mod sealed {
     pub trait Sealed {}
-
-    impl Sealed for crate::Boosting {}
-    impl Sealed for crate::Forest {}
-    impl Sealed for crate::Ridge {}
-    impl Sealed for crate::SingleIndex {}
-    impl<P, E> Sealed for crate::Linfa<P, E> {}
 }
 
 /// A way to learn the conditional mean of a target. To bring your own, wrap it in [`Linfa`](crate::Linfa).
@@ -67,6 +61,7 @@ impl<'a> Task<'a> {
     /// Checks the task and gathers its rows of positive weight.
     pub(crate) fn examples(&self, features: &Features, switch: Option<&[bool]>) -> Result<Examples, Error> {
         use benefair_cohort::Error as Data;
+        checkpoint();
         let table = features.rows();
         Data::check_length("the target", self.targets.len(), table)?;
         Data::check_length("the sampling", self.sampling.rows(), table)?;

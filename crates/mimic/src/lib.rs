@@ -38,6 +38,7 @@ mod candidates;
 mod cohort;
 mod error;
 mod events;
+mod exclusion;
 mod items;
 mod left_out;
 mod options;
@@ -49,8 +50,9 @@ mod study;
 mod time;
 
 pub use build::build;
-pub use cohort::{Excluded, Exclusion, Sex, Stay, VentilationCohort};
+pub use cohort::{Sex, Stay, VentilationCohort};
 pub use error::Error;
+pub use exclusion::{Excluded, Exclusion};
 pub use left_out::{Flaw, LeftOut};
 pub use options::Options;
 pub use source::Progress;

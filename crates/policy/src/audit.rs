@@ -4,7 +4,7 @@ use benefair_cohort::{Group, normal_tail};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::ladder::TOLERANCE;
+use crate::distribution::TOLERANCE;
 use crate::{Error, Policy, Pool, Ranking};
 
 /// Whether people of equal benefit have equal chances in both groups.

@@ -1,6 +1,6 @@
 use std::str::FromStr;
 
-use benefair_cohort::Sampling;
+use benefair_cohort::{Sampling, parse_share};
 
 use crate::Error;
 
@@ -42,8 +42,7 @@ impl FromStr for Budget {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Budget, Error> {
-        let (number, divisor) = text.trim().strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
-        let share = number.trim().parse::<f64>().ok().and_then(|number| Budget::share(number / divisor).ok());
+        let share = parse_share(text).and_then(|share| Budget::share(share).ok());
         share.ok_or_else(|| Error::Budget(text.to_owned()))
     }
 }

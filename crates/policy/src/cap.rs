@@ -1,4 +1,4 @@
-//! The utilitarian half of Algorithm 3: how much of the budget each group gets under a cap on the gap.
+//! Step 7 of Algorithm 3: how much of the budget each group gets under a cap on the gap.
 
 /// Gaps this close to the cap meet it.
 pub(crate) const GAP_SLACK: f64 = 1e-9;
@@ -13,34 +13,37 @@ pub(crate) struct Standing {
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Cap {
+    /// The paper's M.
     pub(crate) gap: f64,
+    /// Whether to leave budget unspent rather than miss it.
     pub(crate) strict: bool,
 }
 
 impl Cap {
     /// The weight to treat in each group, or None if Algorithm 1's policy stands.
-    pub(crate) fn apply(self, groups: [Standing; 2]) -> Option<[f64; 2]> {
+    pub(crate) fn group_budgets(self, groups: [Standing; 2]) -> Option<[f64; 2]> {
         if groups.iter().any(|group| group.size == 0.0) {
             return None;
         }
-        let rate = |at: usize| groups[at].treated / groups[at].size;
-        let first = usize::from(rate(1) > rate(0));
-        let (ahead, behind) = (groups[first], groups[1 - first]);
-        let excess = rate(first) - rate(1 - first) - self.gap;
+        let rate = |group: Standing| group.treated / group.size;
+        let is_x1_ahead = rate(groups[1]) > rate(groups[0]);
+        let [ahead, behind] = if is_x1_ahead { [groups[1], groups[0]] } else { groups };
+        // The paper's ε.
+        let excess = rate(ahead) - rate(behind) - self.gap;
         if excess <= GAP_SLACK {
             return None;
         }
-        // Raising the lagging rate by excess·P(ahead) closes the excess on an unchanged budget.
+        // Raising the lagging rate by ε·P(ahead) closes the excess on an unchanged budget.
         let wanted = excess * ahead.size / (ahead.size + behind.size) * behind.size;
+        // Nobody is treated who would not benefit.
         let moved = wanted.min(behind.eligible - behind.treated).max(0.0);
         if moved == 0.0 && !self.strict {
             return None;
         }
-        let mut treated = [behind.treated + moved; 2];
-        treated[first] = (ahead.treated - moved).max(0.0);
+        let (mut for_ahead, for_behind) = ((ahead.treated - moved).max(0.0), behind.treated + moved);
         if self.strict {
-            treated[first] = treated[first].min((treated[1 - first] / behind.size + self.gap) * ahead.size);
+            for_ahead = for_ahead.min((for_behind / behind.size + self.gap) * ahead.size);
         }
-        Some(treated)
+        Some(if is_x1_ahead { [for_behind, for_ahead] } else { [for_ahead, for_behind] })
     }
 }

@@ -1,11 +1,12 @@
 //! Gain against the budget and against the cap, from one sort per fold, with bootstrap bands.
 
-use benefair_cohort::{Bootstrap, Estimate};
+use benefair_cohort::{Bootstrap, Estimate, Statistics};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::cap::Cap;
-use crate::queue::{Queues, Spending};
+use crate::boundary::Totals;
+use crate::cap::{Cap, GAP_SLACK};
+use crate::resampled::{Limits, SortedPeople, Spending};
 use crate::{Allocation, Error, Evaluation, Pool};
 
 const BUDGETS: usize = 50;
@@ -50,90 +51,141 @@ pub struct CapPoint {
     pub price: Estimate,
 }
 
-struct Sweep {
-    folds: Vec<Queues>,
-    /// The curve's budgets, with the allocation's own among them at `main`.
-    shares: Vec<f64>,
-    main: usize,
-    caps: Vec<Cap>,
+/// One point of one curve, with the number of its budget or cap.
+#[derive(Clone, Copy, PartialEq)]
+enum Point {
+    Bf { budget: usize },
+    Cf { budget: usize },
+    Lottery { budget: usize },
+    Ut { cap: usize },
+    Price { cap: usize },
 }
 
-impl Sweep {
-    /// The gains of `bf`, `cf` and the lottery at each budget, then of `ut` and its price at each cap.
-    /// Each is followed by the part of it that a lottery of the same size would not have gained.
-    fn gains(&self, weights: &[f64]) -> Vec<f64> {
-        let (mut sums, mut everyone) = (vec![0.0; 6 * BUDGETS + 4 * self.caps.len()], 0.0);
-        for fold in &self.folds {
-            let Spending { total, mean_score, bf, cf, ut } = fold.spend(weights, &self.shares, self.main, &self.caps);
-            let mut slots = sums.iter_mut();
-            let mut add = |score: f64, weight: f64| {
-                [score, score - weight * mean_score]
-                    .into_iter()
-                    .zip(&mut slots)
-                    .for_each(|(value, slot)| *slot += value);
-            };
-            for at in (0..self.shares.len()).filter(|&at| at != self.main) {
-                add(bf[at].score(), bf[at].weight());
-                add(cf[at].score(), cf[at].weight());
-                add(self.shares[at] * total * mean_score, self.shares[at] * total);
-            }
-            for [x0, x1] in ut {
-                let (score, weight) = (x0.score[0] + x1.score[1], x0.weight[0] + x1.weight[1]);
-                add(score, weight);
-                add(bf[self.main].score() - score, bf[self.main].weight() - weight);
-            }
-            everyone += total;
-        }
-        sums.into_iter().map(|sum| sum / everyone).collect()
-    }
+/// The curves of an allocation, ready to be worked out under any weights.
+pub struct CurveSweep<'a> {
+    evaluation: Evaluation<'a>,
+    folds: Vec<SortedPeople>,
+    limits: Limits,
+    points: Vec<Point>,
+    /// The size of the gap under `bf`.
+    widest_gap: f64,
+    has_counterfactual: bool,
 }
 
-impl Evaluation<'_> {
+impl<'a> Evaluation<'a> {
     /// Sweeps the budget and the cap around an allocation, within each fold of a pool of out-of-fold benefits.
     pub fn curves(&self, allocation: &Allocation, pool: &Pool, bootstrap: &Bootstrap) -> Result<Curves, Error> {
+        let sweep = self.curve_sweep(allocation, pool)?;
+        Ok(sweep.curves(&bootstrap.std_errors(self.sampling, |weights| sweep.under(weights))))
+    }
+
+    /// The first half of [`Evaluation::curves`], for a caller that draws the resamples itself.
+    #[doc(hidden)]
+    pub fn curve_sweep(&self, allocation: &Allocation, pool: &Pool) -> Result<CurveSweep<'a>, Error> {
         let rows = self.sampling.rows();
         benefair_cohort::Error::check_length("the pool", pool.groups().len(), rows)?;
         pool.check_probabilities(&allocation.bf.probabilities)?;
-        let members = match self.folds {
+        let folds = match self.folds {
             Some(folds) => (0..folds.count()).map(|fold| folds.held_out(fold)).collect(),
             None => vec![Vec::from_iter(0..rows)],
         };
-        let queues = |people: Vec<usize>| Queues::new(pool, &people, self.scores, allocation.percentiles);
+        let sort = |rows: Vec<usize>| SortedPeople::new(pool, &rows, self.scores, allocation.percentiles);
 
-        let budgets: Vec<f64> = (1..=BUDGETS).map(|step| step as f64 / BUDGETS as f64).collect();
-        let main = budgets.partition_point(|&budget| budget < allocation.budget);
-        let widest = pool.gap(&allocation.bf.probabilities);
-        let cap = |step: usize| Cap { gap: widest * step as f64 / CAPS as f64, strict: allocation.strict };
-        let sweep = Sweep {
-            folds: members.into_par_iter().map(queues).collect(),
-            shares: [&budgets[..main], &[allocation.budget], &budgets[main..]].concat(),
-            main,
-            caps: (0..=if widest > 1e-9 { CAPS } else { 0 }).map(cap).collect(),
-        };
-        let gains = sweep.gains(&Vec::from_iter((0..rows).map(|row| self.sampling.weight(row))));
-        let errors = bootstrap.std_errors(self.sampling, |weights| sweep.gains(weights));
-        let unseen = self.events.map(|(events, _)| events.unseen_errors(self.sampling, |_| 1.0));
-        // A ranking rests on the events among the `share` whom it treats, and a lottery on that `part` of everyone's.
-        let estimate = |at: usize, share: f64, part: f64| {
-            let [own, over_random] = [2 * at, 2 * at + 1].map(|at| errors[at].unwrap_or(0.0));
-            let seen = if self.noisy_ranking { own.hypot(over_random) } else { own };
-            let unseen = unseen.as_ref().filter(|_| own > 0.0).map_or(0.0, |unseen| part * unseen(share));
-            self.sampling.interval(gains[2 * at], seen.hypot(unseen))
-        };
-        let budget = |(at, &budget): (usize, &f64)| BudgetPoint {
-            budget,
-            bf: estimate(3 * at, budget, 1.0),
-            cf: pool.counterfactual().map(|_| estimate(3 * at + 1, budget, 1.0)),
-            lottery: estimate(3 * at + 2, 1.0, budget),
-        };
-        let cap = |(at, cap): (usize, &Cap)| CapPoint {
-            cap: cap.gap,
-            gain: estimate(3 * BUDGETS + 2 * at, allocation.budget, 1.0),
-            price: estimate(3 * BUDGETS + 2 * at + 1, (widest - cap.gap).max(0.0), 1.0),
-        };
-        Ok(Curves {
-            budget: budgets.iter().enumerate().map(budget).collect(),
-            cap: sweep.caps.iter().enumerate().map(cap).collect(),
+        let mut budgets = Vec::from_iter((1..=BUDGETS).map(|step| step as f64 / BUDGETS as f64));
+        let own = budgets.partition_point(|&budget| budget < allocation.budget);
+        budgets.insert(own, allocation.budget);
+        let widest_gap = pool.gap(&allocation.bf.probabilities);
+        let cap = |step: usize| Cap { gap: widest_gap * step as f64 / CAPS as f64, strict: allocation.strict };
+        let caps = Vec::from_iter((0..=if widest_gap > GAP_SLACK { CAPS } else { 0 }).map(cap));
+
+        let at_budget = |budget| [Point::Bf { budget }, Point::Cf { budget }, Point::Lottery { budget }];
+        let at_cap = |cap| [Point::Ut { cap }, Point::Price { cap }];
+        Ok(CurveSweep {
+            evaluation: *self,
+            folds: folds.into_par_iter().map(sort).collect(),
+            points: (0..budgets.len()).flat_map(at_budget).chain((0..caps.len()).flat_map(at_cap)).collect(),
+            limits: Limits { budgets, own, caps },
+            widest_gap,
+            has_counterfactual: pool.counterfactual().is_some(),
         })
+    }
+}
+
+/// For each point, its gain, and then the part of it that a lottery of the same size would not have gained.
+impl Statistics for CurveSweep<'_> {
+    fn under(&self, weights: &[f64]) -> Vec<f64> {
+        let (mut sums, mut total_weight) = (vec![[0.0; 2]; self.points.len()], 0.0);
+        for fold in &self.folds {
+            let spending = fold.spend(weights, &self.limits);
+            for (&point, [gain, over_lottery]) in self.points.iter().zip(&mut sums) {
+                let treated = self.treated(point, &spending);
+                *gain += treated.score;
+                *over_lottery += treated.score - treated.weight * mean_score(spending.everyone);
+            }
+            total_weight += spending.everyone.weight;
+        }
+        sums.as_flattened().iter().map(|sum| sum / total_weight).collect()
+    }
+}
+
+fn mean_score(people: Totals) -> f64 {
+    if people.weight > 0.0 { people.score / people.weight } else { 0.0 }
+}
+
+impl CurveSweep<'_> {
+    /// The curves, given the standard errors of its statistics.
+    pub fn curves(&self, errors: &[Option<f64>]) -> Curves {
+        let Evaluation { sampling, events, noisy_ranking, .. } = self.evaluation;
+        let Limits { budgets, own, caps } = &self.limits;
+        let gains = self.under(&Vec::from_iter((0..sampling.rows()).map(|row| sampling.weight(row))));
+        let unseen_error_among = events.map(|(events, _)| events.unseen_errors(sampling, |_| 1.0));
+
+        let estimate = |point: Point| {
+            let first = 2 * self.points.iter().take_while(|&&other| other != point).count();
+            let [error, over_lottery] = [first, first + 1].map(|statistic| errors[statistic].unwrap_or(0.0));
+            let seen = if noisy_ranking { error.hypot(over_lottery) } else { error };
+            // A ranking rests on the events among those whom it treats, and a lottery on its part of everyone's.
+            let unseen = unseen_error_among.as_ref().filter(|_| error > 0.0).map_or(0.0, |among| match point {
+                Point::Bf { budget } | Point::Cf { budget } => among(budgets[budget]),
+                Point::Lottery { budget } => budgets[budget] * among(1.0),
+                Point::Ut { .. } => among(budgets[*own]),
+                Point::Price { cap } => among((self.widest_gap - caps[cap].gap).max(0.0)),
+            });
+            sampling.interval(gains[first], seen.hypot(unseen))
+        };
+        let at_budget = |budget: usize| BudgetPoint {
+            budget: budgets[budget],
+            bf: estimate(Point::Bf { budget }),
+            cf: self.has_counterfactual.then(|| estimate(Point::Cf { budget })),
+            lottery: estimate(Point::Lottery { budget }),
+        };
+        let at_cap = |cap: usize| CapPoint {
+            cap: caps[cap].gap,
+            gain: estimate(Point::Ut { cap }),
+            price: estimate(Point::Price { cap }),
+        };
+        Curves {
+            budget: (0..budgets.len()).filter(|budget| budget != own).map(at_budget).collect(),
+            cap: (0..caps.len()).map(at_cap).collect(),
+        }
+    }
+
+    /// Those treated at a point. For a price, those whom `bf` treats less those whom `ut` does.
+    fn treated(&self, point: Point, spending: &Spending) -> Totals {
+        match point {
+            Point::Bf { budget } => spending.bf[budget].in_all(),
+            Point::Cf { budget } => spending.cf[budget].in_all(),
+            Point::Lottery { budget } => {
+                let weight = self.limits.budgets[budget] * spending.everyone.weight;
+                Totals { weight, score: weight * mean_score(spending.everyone) }
+            }
+            Point::Ut { cap } => {
+                Totals::sum(spending.ut[cap].iter().enumerate().map(|(group, spent)| spent.by_group[group]))
+            }
+            Point::Price { cap } => {
+                let (bf, ut) = (spending.bf[self.limits.own].in_all(), self.treated(Point::Ut { cap }, spending));
+                Totals { weight: bf.weight - ut.weight, score: bf.score - ut.score }
+            }
+        }
     }
 }

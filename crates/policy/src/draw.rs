@@ -1,6 +1,6 @@
 use benefair_cohort::{Group, Seed};
-use rand::seq::SliceRandom;
-use rand::{Rng, RngExt};
+
+use crate::lots;
 
 /// Systematic sampling: the uncertain people are laid end to end, group by group and in random order
 /// within each, on a line with a mark at every whole step from a random start.
@@ -9,8 +9,8 @@ pub(crate) fn draw(probabilities: &[f64], groups: &[Group], places: Option<usize
     let mut uncertain: Vec<usize> =
         (0..treated.len()).filter(|&row| !treated[row] && probabilities[row] > 0.0).collect();
     let mut rng = seed.stream("draw", 0);
-    let start: f64 = rng.random();
-    uncertain.shuffle(&mut rng);
+    let start = lots::fraction(&mut rng);
+    lots::shuffle(&mut uncertain, &mut rng);
     uncertain.sort_by_key(|&row| groups[row].index());
 
     let expected: f64 = uncertain.iter().map(|&row| probabilities[row]).sum();
@@ -31,7 +31,6 @@ pub(crate) fn draw(probabilities: &[f64], groups: &[Group], places: Option<usize
 ///
 /// The same person always gets the same answer. A budget is then met only on average.
 pub fn draw_alone(probability: f64, seed: Seed, key: &str) -> bool {
-    // Saved policies rely on this exact lot, so it is built from the stream's raw bits.
-    let lot = || (seed.child("alone", 0).stream(key, 0).next_u64() >> 11) as f64 / (1_u64 << 53) as f64;
+    let lot = || lots::fraction(&mut seed.child("alone", 0).stream(key, 0));
     probability >= 1.0 || (probability > 0.0 && lot() < probability)
 }

@@ -23,32 +23,43 @@
 
 mod allocate;
 mod audit;
+mod benefit_fair;
+mod boundary;
 mod budget;
 mod cap;
+mod causally_fair;
 mod compare;
 mod curves;
+mod distribution;
 mod draw;
 mod error;
-mod ladder;
-mod line;
+mod intervals;
+mod lots;
+mod out_of_fold;
 mod percentiles;
 mod policy;
 mod pool;
-mod queue;
-mod thresholds;
+mod resampled;
+mod threshold;
 mod value;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
 pub use benefair_cohort as cohort;
 
-pub use allocate::{Allocation, Allocator, Assignment, OutOfFold};
+pub use allocate::{Allocation, Allocator, Assignment};
 pub use audit::{Audit, AuditBin};
 pub use budget::Budget;
 pub use compare::{Movement, crossing_share, overlap};
+#[doc(hidden)]
+pub use curves::CurveSweep;
 pub use curves::{BudgetPoint, CapPoint, Curves};
 pub use draw::draw_alone;
 pub use error::Error;
-pub use policy::{Policy, Ranking, Threshold};
+pub use intervals::ThresholdIntervals;
+#[doc(hidden)]
+pub use intervals::ThresholdSweep;
+pub use out_of_fold::OutOfFold;
+pub use policy::{Policy, Ranking};
 pub use pool::{Counterfactual, Pool};
-pub use thresholds::ThresholdIntervals;
+pub use threshold::Threshold;
 pub use value::{Evaluation, Gains};

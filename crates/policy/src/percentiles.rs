@@ -1,19 +1,25 @@
 //! The coarsening of the paper's ventilation study: benefits in one percentile count as equal.
 
 use crate::Threshold;
-use crate::ladder::{TOLERANCE, slack};
-use crate::line::Line;
+use crate::boundary::Sorted;
+use crate::distribution::{Distribution, TOLERANCE, slack};
 
 /// The least positive benefit in each percentile, in rising order. Empty when nothing is coarsened.
 #[derive(Default)]
 pub(crate) struct Percentiles(Vec<f64>);
 
 impl Percentiles {
+    pub(crate) fn if_asked(is_asked: bool, distribution: &Distribution, total: f64) -> Percentiles {
+        if is_asked { Percentiles::of(distribution, total) } else { Percentiles::default() }
+    }
+
     /// Tied benefits stay together, in the percentile where their middle falls.
-    pub(crate) fn of(line: &Line, total: f64) -> Percentiles {
+    fn of(distribution: &Distribution, total: f64) -> Percentiles {
         let mut least = Vec::new();
         let (mut percentile, mut above) = (None, 0.0);
-        for tie in line.ladder().rungs().chunk_by(|upper, lower| lower.0 >= upper.0 * (1.0 - 2.0 * TOLERANCE)) {
+        for tie in
+            Sorted::of(distribution).cumulative().chunk_by(|upper, lower| lower.0 >= upper.0 * (1.0 - 2.0 * TOLERANCE))
+        {
             let (benefit, down_to_here) = tie[tie.len() - 1];
             let own = Some(((f64::midpoint(above, down_to_here) + slack(total)) * 100.0 / total) as usize);
             if own == percentile {
@@ -27,14 +33,14 @@ impl Percentiles {
     }
 
     /// Replaces each positive benefit by the least of its percentile.
-    pub(crate) fn coarsen<'a>(&self, mut line: Line<'a>) -> Line<'a> {
+    pub(crate) fn coarsen<'a>(&self, mut distribution: Distribution<'a>) -> Distribution<'a> {
         if !self.0.is_empty() {
-            for benefit in line.benefits.to_mut() {
+            for benefit in distribution.benefits.to_mut() {
                 let reached = self.0.partition_point(|least| least <= benefit);
                 *benefit = reached.checked_sub(1).map_or(*benefit, |at| self.0[at]);
             }
         }
-        line
+        distribution
     }
 
     /// Makes a threshold on coarsened benefits apply to the benefits themselves.

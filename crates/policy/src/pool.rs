@@ -5,7 +5,7 @@ use benefair_cohort::{Group, Sampling};
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::line::{CHUNK, Line, floor};
+use crate::distribution::{CHUNK, Distribution, floor};
 
 /// The people who could be treated: each one's group, benefit and weight.
 #[derive(Debug, Clone)]
@@ -37,7 +37,7 @@ fn checked_floor(what: &str, values: &[f64]) -> Result<f64, Error> {
         }
     };
     let largest = values.par_chunks(CHUNK).map(chunk).reduce(|| 0.0, f64::max);
-    if largest > 1e100 {
+    if largest > benefair_cohort::LARGEST {
         Data::check_values(what, values, values.len())?;
     }
     Ok(floor(largest))
@@ -102,23 +102,29 @@ impl<'a> Pool<'a> {
     }
 
     /// The benefits of the given people, or of everyone.
-    pub(crate) fn line(&self, people: Option<&[usize]>) -> Line<'_> {
+    pub(crate) fn distribution(&self, people: Option<&[usize]>) -> Distribution<'_> {
         fn pick<'v>(values: &'v [f64], people: Option<&[usize]>) -> Cow<'v, [f64]> {
             people.map_or(Cow::Borrowed(values), |people| people.iter().map(|&person| values[person]).collect())
         }
         let weights = self.sampling.weights().map(|weights| pick(weights, people));
-        Line { benefits: pick(self.benefits, people), weights, floor: self.floor }
+        Distribution { benefits: pick(self.benefits, people), weights, floor: self.floor }
     }
 
     /// The counterfactual benefits of the given people or of everyone, and the person that each belongs to.
-    pub(crate) fn counterfactual_line(&self, people: Option<&[usize]>) -> Option<(Line<'_>, Vec<usize>)> {
+    pub(crate) fn counterfactual_distribution(
+        &self,
+        people: Option<&[usize]>,
+    ) -> Option<(Distribution<'_>, Vec<usize>)> {
         let counterfactual = self.counterfactual?;
         let mut chosen = vec![people.is_none(); self.groups.len()];
         people.into_iter().flatten().for_each(|&person| chosen[person] = true);
         let copies = counterfactual.copies().filter(|&(person, ..)| chosen[person]);
         let (owners, benefits, weights): (Vec<_>, Vec<_>, Vec<_>) =
             copies.map(|(person, share, benefit)| (person, benefit, share * self.sampling.weight(person))).collect();
-        Some((Line { benefits: benefits.into(), weights: Some(weights.into()), floor: counterfactual.floor }, owners))
+        Some((
+            Distribution { benefits: benefits.into(), weights: Some(weights.into()), floor: counterfactual.floor },
+            owners,
+        ))
     }
 }
 

@@ -157,3 +157,10 @@ impl fmt::Debug for Builder {
 fn owned(names: &[&str]) -> Vec<String> {
     names.iter().map(|&name| name.to_owned()).collect()
 }
+
+impl Model {
+    /// Starts a model written in Rust.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
+}

@@ -85,3 +85,8 @@ pub(crate) fn suggest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>)
         }
     }
 }
+
+/// Refuses a saved model that breaks a rule.
+pub(crate) fn require(valid: bool, fault: &'static str) -> Result<(), Error> {
+    if valid { Ok(()) } else { Err(Error::Damaged { fault }) }
+}

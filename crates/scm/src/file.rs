@@ -9,7 +9,24 @@ use crate::{Builder, Error, Model, Noise, Place, Roles};
 
 const FORMAT: &str = "1";
 
-pub(crate) fn parse(text: &str) -> Result<Builder, Error> {
+impl Model {
+    /// Reads the text of a model file.
+    pub fn parse(text: &str) -> Result<Model, Error> {
+        read_model(text)?.build()
+    }
+
+    /// One of the [built-in](Model::BUILT_IN) models.
+    pub fn built_in(name: &str) -> Result<Model, Error> {
+        Model::parse(match name {
+            "surgery" => include_str!("../models/surgery.toml"),
+            "icu" => include_str!("../models/icu.toml"),
+            "flat" => include_str!("../models/flat.toml"),
+            _ => return Err(Error::unknown("built-in model", name, Model::BUILT_IN.iter().copied())),
+        })
+    }
+}
+
+fn read_model(text: &str) -> Result<Builder, Error> {
     if text.len() > Model::MAX_FILE_BYTES {
         let rule = format!("at most {}", Model::MAX_FILE_BYTES);
         return Err(Error::range("the model's size in bytes", text.len(), rule));

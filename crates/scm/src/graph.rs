@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use benefair_cohort::Kind;
+use benefair_cohort::LARGEST;
 
 use crate::formula::{Formula, at};
 use crate::noise::Quantiles;
@@ -42,7 +43,7 @@ impl Node {
             _ if self.binary => (value != 0.0 && value != 1.0).then(|| "0 or 1".to_owned()),
             Kind::Categorical(levels) => (!whole_below(levels.len()))
                 .then(|| format!("the number of one of its levels, from 0 to {}", levels.len() - 1)),
-            _ => (value.is_nan() || value.abs() > 1e100).then(|| "a number of size at most 1e100".to_owned()),
+            _ => (value.is_nan() || value.abs() > LARGEST).then(|| format!("a number of size at most {LARGEST:e}")),
         }
     }
 

@@ -22,6 +22,7 @@
 //! # Ok::<(), benefair_scm::Error>(())
 //! ```
 
+mod block;
 mod builder;
 mod error;
 mod file;

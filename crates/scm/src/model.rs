@@ -1,11 +1,8 @@
 use std::sync::Arc;
 
-use benefair_cohort::Seed;
-
 use crate::graph::{Graph, Node, Rule};
 use crate::roles::Cast;
-use crate::units::Source;
-use crate::{Builder, Error, Roles, Units, file};
+use crate::{Error, Roles};
 
 /// A structural causal model: independent noises, and one equation for each variable. Cloning is cheap.
 #[derive(Debug, Clone)]
@@ -28,26 +25,6 @@ impl Model {
         Model { graph: Arc::new(graph), cast: cast.map(Arc::new), mean, named }
     }
 
-    /// Starts a model written in Rust.
-    pub fn builder() -> Builder {
-        Builder::default()
-    }
-
-    /// Reads the text of a model file.
-    pub fn parse(text: &str) -> Result<Model, Error> {
-        file::parse(text)?.build()
-    }
-
-    /// One of the [built-in](Model::BUILT_IN) models.
-    pub fn built_in(name: &str) -> Result<Model, Error> {
-        Model::parse(match name {
-            "surgery" => include_str!("../models/surgery.toml"),
-            "icu" => include_str!("../models/icu.toml"),
-            "flat" => include_str!("../models/flat.toml"),
-            _ => return Err(Error::unknown("built-in model", name, Model::BUILT_IN.iter().copied())),
-        })
-    }
-
     /// The roles, if the model has them.
     pub fn roles(&self) -> Option<&Roles> {
         self.cast.as_ref().map(|cast| &cast.roles)
@@ -67,30 +44,6 @@ impl Model {
         };
         let mean = self.mean.filter(|_| self.cast.as_ref().is_some_and(same_law));
         Ok(Model { graph: Arc::new(graph), mean, ..self.clone() })
-    }
-
-    /// `count` random units, from 1 to 1,000,000,000. A larger count extends a smaller one.
-    pub fn units(&self, count: usize, seed: Seed) -> Result<Units, Error> {
-        if !(1..=1_000_000_000).contains(&count) {
-            return Err(Error::range("the number of rows", count, "from 1 to 1000000000"));
-        }
-        Ok(Units { model: self.clone(), count, source: Source::Random(seed) })
-    }
-
-    /// The one unit with these values of the noises. Every noise needs a value.
-    pub fn unit(&self, noise: &[(&str, f64)]) -> Result<Units, Error> {
-        let mut given = Vec::new();
-        for &(name, value) in noise {
-            let index = self.find("noise", name, Node::is_noise)?;
-            self.check_setting(index, value)?;
-            given.push((index, Arc::new(vec![value])));
-        }
-        for (index, node) in self.nodes().filter(|(_, node)| node.is_noise()) {
-            if given.iter().filter(|(noise, _)| *noise == index).count() != 1 {
-                return Err(node.place.error("give the unit exactly one value of this noise"));
-            }
-        }
-        Ok(Units { model: self.clone(), count: 1, source: Source::Given(given) })
     }
 
     pub(crate) fn cast(&self) -> Result<&Cast, Error> {

@@ -1,13 +1,13 @@
-use std::ops::Range;
 use std::sync::Arc;
 
-use benefair_cohort::{Cohort, Covariate, Group, People, Sampling, Seed};
+use benefair_cohort::{Cohort, Covariate, Group, People, Sampling, Seed, checkpoint};
 use rand::Rng;
 use rayon::prelude::*;
 
+use crate::block::Block;
 use crate::formula::at;
-use crate::graph::{Column, Graph, Rule};
-use crate::{Error, Model, Oracle, World};
+use crate::graph::{Column, Node, Rule};
+use crate::{Error, Model, World};
 
 /// Units per random stream. Changing it would change every seeded sample.
 const BLOCK: usize = 1024;
@@ -22,13 +22,39 @@ const WAVE: usize = 128;
 pub struct Units {
     pub(crate) model: Model,
     pub(crate) count: usize,
-    pub(crate) source: Source,
+    source: Source,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum Source {
+enum Source {
     Random(Seed),
     Given(Vec<(usize, Column)>),
+}
+
+impl Model {
+    /// `count` random units, from 1 to 1,000,000,000. A larger count extends a smaller one.
+    pub fn units(&self, count: usize, seed: Seed) -> Result<Units, Error> {
+        if !(1..=1_000_000_000).contains(&count) {
+            return Err(Error::range("the number of rows", count, "from 1 to 1000000000"));
+        }
+        Ok(Units { model: self.clone(), count, source: Source::Random(seed) })
+    }
+
+    /// The one unit with these values of the noises. Every noise needs a value.
+    pub fn unit(&self, noise: &[(&str, f64)]) -> Result<Units, Error> {
+        let mut given = Vec::new();
+        for &(name, value) in noise {
+            let index = self.find("noise", name, Node::is_noise)?;
+            self.check_setting(index, value)?;
+            given.push((index, Arc::new(vec![value])));
+        }
+        for (index, node) in self.nodes().filter(|(_, node)| node.is_noise()) {
+            if given.iter().filter(|(noise, _)| *noise == index).count() != 1 {
+                return Err(node.place.error("give the unit exactly one value of this noise"));
+            }
+        }
+        Ok(Units { model: self.clone(), count: 1, source: Source::Given(given) })
+    }
 }
 
 impl Units {
@@ -62,11 +88,6 @@ impl Units {
         let people = self.people_from(columns.split_off(2))?;
         let decisions = columns[0].values().iter().map(|&decision| decision == 1.0).collect();
         Ok(Cohort::new(people, decisions, columns[1].values().to_vec(), Sampling::uniform(self.count))?)
-    }
-
-    /// The truth about these units. The model needs roles.
-    pub fn oracle(&self) -> Result<Oracle<'_>, Error> {
-        Ok(Oracle::new(self, self.model.cast()?))
     }
 
     fn columns_of(&self, nodes: &[usize]) -> Result<Vec<Covariate>, Error> {
@@ -112,6 +133,7 @@ impl Units {
     ) -> Result<(), Error> {
         let blocks = self.count.div_ceil(BLOCK);
         for first in (0..blocks).step_by(WAVE) {
+            checkpoint();
             let wave = (first..blocks.min(first + WAVE)).into_par_iter().map(|index| self.block(index));
             let solved: Vec<_> = wave.map(|block| (block.units.len(), solve(&block))).collect();
             solved.into_iter().try_for_each(|(rows, result)| take(rows, result?))?;
@@ -135,28 +157,4 @@ impl Units {
         };
         Block { graph: &self.model.graph, units, noise }
     }
-}
-
-/// Consecutive units with their noise.
-pub(crate) struct Block<'a> {
-    graph: &'a Graph,
-    pub(crate) units: Range<usize>,
-    noise: Vec<(usize, Column)>,
-}
-
-impl Block<'_> {
-    /// The values of `targets` when some nodes are `held` at given values.
-    pub(crate) fn solve(&self, held: &[(usize, Column)], targets: &[usize]) -> Result<Vec<Column>, Error> {
-        self.graph.solve(self.noise.iter().chain(held).cloned(), targets, |row| self.units.start + row)
-    }
-
-    /// The values of `nodes`, in the form that holds them fixed in another solution.
-    pub(crate) fn hold(&self, held: &[(usize, Column)], nodes: &[usize]) -> Result<Vec<(usize, Column)>, Error> {
-        Ok(nodes.iter().copied().zip(self.solve(held, nodes)?).collect())
-    }
-}
-
-/// Holds `node` at one value for every unit.
-pub(crate) fn constant(node: usize, value: f64) -> (usize, Column) {
-    (node, Arc::new(vec![value]))
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
+use crate::block::Block;
 use crate::graph::Column;
-use crate::units::Block;
 use crate::{Error, Model};
 
 /// The interventions under which units are solved. A later setting of a variable replaces an earlier one.

@@ -7,9 +7,10 @@ use std::path::PathBuf;
 use benefair_cohort::{Covariate, Group, Kind, People};
 use rayon::prelude::*;
 
-use crate::cells::{Chunk, Chunks, Places};
+use crate::cells::{Chunk, Chunks};
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
+use crate::place::Places;
 use crate::roles::{Claims, check_weights};
 use crate::schema::{Field, Protected};
 use crate::table::{GUESSED_ENCODING, NO_DATES};

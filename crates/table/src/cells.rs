@@ -1,66 +1,13 @@
 //! What every file format is turned into: chunks of rows, held column by column.
 
-use std::fmt;
-
 use crate::error::Result;
-use crate::{Error, ErrorKind, limits};
-
-/// Where a row is in the input, in the terms that its user would look for it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Place {
-    /// A line of a text file, from 1.
-    Line(usize),
-    /// A row of a sheet, from 1.
-    SheetRow(usize),
-    /// A row of Parquet, Arrow IPC or a `DataFrame`, from 0.
-    Row(usize),
-}
-
-impl Place {
-    fn after(self, rows: usize) -> Place {
-        match self {
-            Place::Line(line) => Place::Line(line + rows),
-            Place::SheetRow(row) => Place::SheetRow(row + rows),
-            Place::Row(row) => Place::Row(row + rows),
-        }
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Place::Line(line) => write!(f, "line {line}"),
-            Place::SheetRow(row) => write!(f, "sheet row {row}"),
-            Place::Row(row) => write!(f, "row {row} (counting from 0)"),
-        }
-    }
-}
-
-/// The place of each row. Only a row that does not directly follow the one before is stored.
-#[derive(Debug, Default)]
-pub(crate) struct Places(Vec<(usize, Place)>);
-
-impl Places {
-    pub(crate) fn push(&mut self, row: usize, place: Place) {
-        if self.0.last().is_none_or(|&(start, at)| at.after(row - start) != place) {
-            self.0.push((row, place));
-        }
-    }
-
-    pub(crate) fn append(&mut self, first_row: usize, other: &Places) {
-        other.0.iter().for_each(|&(row, place)| self.push(first_row + row, place));
-    }
-
-    pub(crate) fn of(&self, row: usize) -> Place {
-        let before = &self.0[..self.0.partition_point(|&(start, _)| start <= row)];
-        before.last().map_or(Place::Row(row), |&(start, place)| place.after(row - start))
-    }
-}
+use crate::place::Places;
+use crate::{Error, ErrorKind, Place, limits};
 
 /// Why a cell cannot be read. It only matters if its column has a role.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Flaw {
+#[allow(missing_docs, reason = "only this crate tells them apart")]
+pub enum Flaw {
     Encoding,
     TooLong,
     Type,
@@ -71,7 +18,7 @@ impl Flaw {
         let (problem, remedy) = match self {
             Flaw::Encoding => (
                 "has bytes that are not valid text".to_owned(),
-                "name the file's encoding with --encoding, such as windows-1251 or shift_jis, or save it as UTF-8",
+                "name the file's encoding with `encoding`, such as windows-1251 or shift_jis, or save it as UTF-8",
             ),
             Flaw::TooLong => {
                 (format!("has a cell over the limit of {} KiB", limits::CELL_BYTES >> 10), "shorten the cell")
@@ -86,12 +33,22 @@ impl Flaw {
 
 /// One cell as its file stores it. Booleans and dates come as the text that a CSV file would hold.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Cell<'a> {
+#[allow(missing_docs, reason = "the names say it")]
+pub enum Cell<'a> {
     Empty,
     Number(f64),
     Integer(i64),
     Text(&'a str),
+    /// Seconds since 1970. Only a raw row has these.
+    Time(i64),
     Flawed(Flaw),
+}
+
+/// How to give the timestamps of Parquet and Arrow.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Times {
+    AsText,
+    AsSeconds,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -100,6 +57,7 @@ enum Slot {
     Number(f64),
     Integer(i64),
     Text { start: usize, length: u32 },
+    Time(i64),
     Flawed(Flaw),
 }
 
@@ -116,6 +74,7 @@ impl Cells {
             Cell::Empty => Slot::Empty,
             Cell::Number(number) => Slot::Number(number),
             Cell::Integer(integer) => Slot::Integer(integer),
+            Cell::Time(seconds) => Slot::Time(seconds),
             Cell::Flawed(flaw) => Slot::Flawed(flaw),
             Cell::Text(text) if text.len() > limits::CELL_BYTES => Slot::Flawed(Flaw::TooLong),
             Cell::Text(text) => {
@@ -127,13 +86,19 @@ impl Cells {
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = Cell<'_>> {
-        self.slots.iter().map(|slot| match *slot {
+        (0..self.slots.len()).map(|row| self.get(row))
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, row: usize) -> Cell<'_> {
+        match self.slots[row] {
             Slot::Empty => Cell::Empty,
             Slot::Number(number) => Cell::Number(number),
             Slot::Integer(integer) => Cell::Integer(integer),
+            Slot::Time(seconds) => Cell::Time(seconds),
             Slot::Flawed(flaw) => Cell::Flawed(flaw),
             Slot::Text { start, length } => Cell::Text(&self.text[start..start + length as usize]),
-        })
+        }
     }
 
     /// The text of every cell, end to end.

@@ -43,6 +43,8 @@ impl From<benefair_cohort::Error> for Error {
 }
 
 /// What went wrong. Each message says where, and what to do.
+///
+/// A message names a setting by its key, in backticks. A field holds the key after two dashes.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "each message documents its variant")]
@@ -62,14 +64,14 @@ pub enum ErrorKind {
     #[error("{what} is over the limit of {limit}; {remedy}")]
     #[non_exhaustive]
     Limit { what: String, limit: String, remedy: &'static str },
-    #[error("{flag} {problem}")]
+    #[error("{} {problem}", setting(flag))]
     #[non_exhaustive]
     Setting { flag: &'static str, problem: String },
-    #[error("the workbook has the sheets {}; say which holds the table with --sheet", listed(sheets))]
+    #[error("the workbook has the sheets {}; say which holds the table with `sheet`", listed(sheets))]
     #[non_exhaustive]
     WhichSheet { sheets: Vec<String> },
     #[error(
-        "{place} has {} and the header has {expected}; mend that line, or set --delimiter or --header-row",
+        "{place} has {} and the header has {expected}; mend that line, or set `delimiter` or `header-row`",
         counted(*found, "field")
     )]
     #[non_exhaustive]
@@ -86,7 +88,12 @@ pub enum ErrorKind {
     #[error("more than one column is named {}; rename all but one", quoted(name))]
     #[non_exhaustive]
     DuplicateColumn { name: String },
-    #[error("column {} is given to {first} and again to {second}; give each column one role", quoted(column))]
+    #[error(
+        "column {} is given to {} and again to {}; give each column one role",
+        quoted(column),
+        setting(first),
+        setting(second)
+    )]
     #[non_exhaustive]
     TwoRoles { column: String, first: &'static str, second: &'static str },
     #[error("column {} {problem} on {place}; {remedy}", quoted(column))]
@@ -98,7 +105,7 @@ pub enum ErrorKind {
     #[error("column {} has the {}; say {question}", quoted(column), named_values(values))]
     #[non_exhaustive]
     WhichValue { column: String, values: Vec<String>, question: &'static str },
-    #[error("{flag} lists {}, which is not in column {}; {hint}", quoted(value), quoted(column))]
+    #[error("{} lists {}, which is not in column {}; {hint}", setting(flag), quoted(value), quoted(column))]
     #[non_exhaustive]
     UnknownValue { flag: &'static str, value: String, column: String, hint: String },
     #[error("{found} of the {read} rows can be used and at least {needed} must be{left_out}; add cases")]
@@ -108,7 +115,7 @@ pub enum ErrorKind {
     Cohort(benefair_cohort::Error),
     #[error("the saved description of the columns is not valid: {0}")]
     Schema(String),
-    #[error("this output would overwrite the input {input:?}; choose another --out")]
+    #[error("this output would overwrite the input {input:?}; choose another `out`")]
     #[non_exhaustive]
     Overwrite { input: PathBuf },
     #[error("cannot write the table: {0}")]
@@ -140,6 +147,11 @@ impl ErrorKind {
         let what = format!("the number of distinct values in column {}", quoted(column));
         ErrorKind::limit(what, limits::LEVELS, "merge them into fewer categories, or choose another column")
     }
+}
+
+/// A setting as messages name it, for each front end to spell in its own way.
+pub(crate) fn setting(flag: &str) -> String {
+    format!("`{}`", flag.trim_start_matches('-'))
 }
 
 /// Users' text, cut short and escaped so that it cannot drive a terminal.

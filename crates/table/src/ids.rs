@@ -1,7 +1,8 @@
 use std::borrow::Cow;
 
-use crate::cells::{Cell, Cells, Places};
+use crate::cells::{Cell, Cells};
 use crate::error::{Result, quoted};
+use crate::place::Places;
 use crate::values::{number, spelling};
 use crate::{Error, ErrorKind};
 
@@ -66,7 +67,7 @@ impl Ids {
         repeats.min_by_key(|pair| pair[1]).map_or(Ok(()), |pair| {
             let problem =
                 format!("has the id {} on {} and again", quoted(&self.text(pair[0])), places.of(rows[pair[0]]));
-            let remedy = "give each row its own id, or use --cluster in place of --id if a person has several rows";
+            let remedy = "give each row its own id, or use `cluster` in place of `id` if a person has several rows";
             Err(ErrorKind::cell(&self.column, places.of(rows[pair[1]]), problem, remedy))
         })
     }
@@ -95,7 +96,7 @@ impl IdColumn {
         for (index, cell) in cells.iter().enumerate() {
             match cell {
                 Cell::Flawed(flaw) => return Err(flaw.error(&self.ids.column, places.of(index))),
-                Cell::Integer(id) => self.push_integer(id),
+                Cell::Integer(id) | Cell::Time(id) => self.push_integer(id),
                 Cell::Number(id) if id.fract() == 0.0 && id.abs() < number::INEXACT => self.push_integer(id as i64),
                 Cell::Number(id) if !id.is_nan() => self.push_text(&number::spell(id)),
                 Cell::Text(text) if !spelling::is_missing(spelling::trim(text)) => {
@@ -153,6 +154,6 @@ impl IdColumn {
     }
 
     fn missing_id(&self, places: &Places, row: usize) -> Error {
-        ErrorKind::cell(&self.ids.column, places.of(row), "has no id", "give each row an id, or leave out --id")
+        ErrorKind::cell(&self.ids.column, places.of(row), "has no id", "give each row an id, or leave out `id`")
     }
 }

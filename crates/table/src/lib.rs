@@ -30,7 +30,9 @@ mod ids;
 pub mod limits;
 mod options;
 mod output;
+mod place;
 mod roles;
+mod rows;
 mod schema;
 mod source;
 mod summary;
@@ -40,16 +42,20 @@ mod values;
 mod wild;
 
 pub use batches::{Batch, Batches, UnseenLevels};
-pub use cells::Place;
+#[doc(hidden)]
+pub use cells::{Cell, Flaw};
 pub use error::{Error, ErrorKind};
 pub use ids::Ids;
 pub use options::{Decimal, Delimiter, ReadOptions};
 pub use output::{Format, Outputs, TableWriter, Values};
+pub use place::Place;
 /// The version of polars whose `DataFrame` this crate takes and gives.
 pub use polars;
 #[doc(hidden)]
 pub use roles::Loss;
 pub use roles::{BenefitData, Benefits, Decision, Origin, Outcome, Roles, StudyData, TargetData};
+#[doc(hidden)]
+pub use rows::RawRow;
 pub use schema::Schema;
 pub use source::{Frames, silence_caught_panics};
 pub use summary::{ColumnSummary, ColumnType};

@@ -1,6 +1,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use encoding_rs::Encoding;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, quoted};
@@ -13,31 +14,31 @@ use crate::{DateOrder, Error, ErrorKind};
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// `--delimiter`: what separates the fields of a text file.
+    /// What separates the fields of a text file.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub delimiter: Option<Delimiter>,
-    /// `--decimal`: the decimal mark of numbers written as text.
+    /// The decimal mark of numbers written as text.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub decimal: Option<Decimal>,
-    /// `--encoding`: a text file's encoding, such as `windows-1250` or `shift_jis`.
+    /// A text file's encoding, such as `windows-1250` or `shift_jis`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub encoding: Option<String>,
-    /// `--sheet`: a workbook's sheet, by name or by position from 1.
+    /// A workbook's sheet, by name or by position from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub sheet: Option<String>,
-    /// `--header-row`: the line or sheet row that holds the column names, from 1.
+    /// The line or sheet row that holds the column names, from 1.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub header_row: Option<usize>,
-    /// `--missing`: more words or numbers that mean missing.
+    /// More words or numbers that mean missing.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub missing: Vec<String>,
-    /// `--categorical`: columns whose numbers are codes for categories.
+    /// Columns whose numbers are codes for categories.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub categorical: Vec<String>,
-    /// `--date-order`: the order of the numbers in dates that do not show it.
+    /// The order of the numbers in dates that do not show it.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub date_order: Option<DateOrder>,
-    /// `--keep-wild`: columns whose values are all used, however far they lie from the rest.
+    /// Columns whose values are all used, however far they lie from the rest.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub keep_wild: Vec<String>,
 }
@@ -48,7 +49,7 @@ impl ReadOptions {
         if self.header_row == Some(0) {
             return Err(ErrorKind::setting("--header-row", "counts from 1"));
         }
-        self.encoding.as_deref().map(crate::source::named_encoding).transpose().map(|_| ())
+        self.encoding.as_deref().map(named_encoding).transpose().map(|_| ())
     }
 
     /// Refuses each setting about the file's form that is given and not `allowed`.
@@ -140,4 +141,21 @@ impl From<Delimiter> for String {
     fn from(delimiter: Delimiter) -> String {
         delimiter.to_string()
     }
+}
+
+pub(crate) fn named_encoding(label: &str) -> Result<&'static Encoding> {
+    let alias = match label.to_ascii_lowercase().as_str() {
+        "utf16" => "utf-16",
+        "latin-1" => "latin1",
+        "utf-8-sig" => "utf-8",
+        "cp932" => "shift_jis",
+        "cp936" => "gbk",
+        "cp949" => "euc-kr",
+        "cp950" => "big5",
+        _ => label,
+    };
+    Encoding::for_label_no_replacement(alias.as_bytes()).ok_or_else(|| {
+        let problem = format!("must be a name such as utf-8, utf-16, windows-1252 or shift_jis, not {}", quoted(label));
+        ErrorKind::setting("--encoding", problem)
+    })
 }

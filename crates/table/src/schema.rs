@@ -21,7 +21,7 @@ pub(crate) struct Saved {
     pub(crate) protected: Protected,
     pub(crate) confounders: Vec<Field>,
     pub(crate) mediators: Vec<Field>,
-    /// The study's `--missing`.
+    /// The study's `missing`.
     pub(crate) missing: Vec<String>,
     /// Whether the study's file had decimal commas, so that `1.234` cannot be taken at face value.
     pub(crate) decimal_comma: bool,

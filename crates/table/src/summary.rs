@@ -18,7 +18,7 @@ pub enum ColumnType {
     Numbers,
     /// Categories.
     Categories,
-    /// Numbers with words or units, which need `--missing`, `--decimal`, `--categorical` or a correction.
+    /// Numbers with words or units, which need `missing`, `decimal`, `categorical` or a correction.
     Mixed,
     /// Dates, which are read as days.
     Dates,

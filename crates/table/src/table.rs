@@ -1,27 +1,29 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use benefair_cohort::checkpoint;
 use polars::prelude::DataFrame;
 
-use crate::cells::Chunks;
+use crate::cells::{Chunks, Times};
 use crate::error::{Result, suggestion};
-use crate::source::{Columnar, Source};
+use crate::source::{Columnar, SharedFile, Source};
 use crate::values::{Conventions, spelling};
-use crate::{DateOrder, ErrorKind, Frames, ReadOptions, limits};
+use crate::{DateOrder, Error, ErrorKind, Frames, ReadOptions, limits};
 
 pub(crate) const GUESSED_ENCODING: &str =
-    "some text is not UTF-8 and was read as Windows-1252; if its letters look wrong, set --encoding";
-pub(crate) const NO_DATES: &str = "--date-order is not used, since no confounder or mediator holds dates";
+    "some text is not UTF-8 and was read as Windows-1252; if its letters look wrong, set `encoding`";
+pub(crate) const NO_DATES: &str = "`date-order` is not used, since no confounder or mediator holds dates";
 
 /// An open table: its format and column names are known, and its rows are read when they are asked for.
 pub struct Table {
     path: Option<PathBuf>,
+    pub(crate) file: Option<SharedFile>,
     source: Source,
     names: Vec<String>,
     pub(crate) conventions: Conventions,
-    /// The positions of the `--categorical` columns.
+    /// The positions of the `categorical` columns.
     pub(crate) categorical: Vec<usize>,
-    /// The positions of the `--keep-wild` columns.
+    /// The positions of the `keep-wild` columns.
     pub(crate) keep_wild: Vec<usize>,
     pub(crate) date_order: Option<DateOrder>,
 }
@@ -30,8 +32,12 @@ impl Table {
     /// Opens Parquet, Arrow IPC, xlsx or delimited text (plain or gzipped), whatever the file is called.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Table> {
         let path = path.as_ref();
-        let table = Source::open(path, options).and_then(|source| Table::new(Some(path), source, options));
-        table.map_err(|error| error.in_file(Some(path)))
+        let open = || {
+            let file = SharedFile::open(path).map_err(ErrorKind::Read)?;
+            let table = Table::new(Some(path), Source::open(file.rewound(), options)?, options)?;
+            Ok::<_, Error>(Table { file: Some(file), ..table })
+        };
+        open().map_err(|error| error.in_file(Some(path)))
     }
 
     /// A table in memory. Its data is shared, not copied.
@@ -55,6 +61,7 @@ impl Table {
             Conventions { decimal: options.decimal, missing: options.missing.clone(), ..source.conventions() };
         let mut table = Table {
             path: path.map(Path::to_owned),
+            file: None,
             source,
             names,
             conventions,
@@ -123,7 +130,7 @@ impl Table {
 
     /// The rows of these distinct columns, from the top.
     pub(crate) fn chunks(&self, columns: &[usize]) -> Result<Chunks> {
-        self.source.chunks(columns)
+        Ok(Box::new(self.source.chunks(columns, Times::AsText)?.inspect(|_| checkpoint())))
     }
 
     pub(crate) fn source(&self) -> &Source {

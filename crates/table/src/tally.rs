@@ -11,15 +11,15 @@ use crate::error::{counted, quoted};
 pub enum Reason {
     /// The protected column is missing.
     MissingGroup,
-    /// The protected value is in neither `--x0` nor `--x1`.
+    /// The protected value is in neither `x0` nor `x1`.
     UnlistedGroup,
     /// The decision is missing.
     MissingDecision,
-    /// The decision is in neither `--treated` nor `--untreated`.
+    /// The decision is in neither `treated` nor `untreated`.
     UnlistedDecision,
     /// The outcome or target is missing.
     MissingOutcome,
-    /// The outcome or target is in neither `--good` nor `--bad`.
+    /// The outcome or target is in neither `good` nor `bad`.
     UnlistedOutcome,
     /// The benefit is missing.
     MissingBenefit,

@@ -14,7 +14,7 @@ const SURPRISE: f64 = 10.0;
 const TAIL_VALUES: (usize, usize) = (9, 50);
 /// Wild values fill at most the first share of the rows, and the second if they are all different.
 const FEW: (f64, f64) = (0.1, 0.02);
-const OPEN: f64 = 1e100;
+const OPEN: f64 = benefair_cohort::LARGEST;
 
 /// The wild values of one column.
 #[derive(Debug, Clone, PartialEq, Eq)]

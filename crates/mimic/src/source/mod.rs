@@ -1,12 +1,13 @@
 //! Finds the tables in a folder and streams their rows.
 
-mod csv;
+mod faults;
 mod layout;
-mod parquet;
 mod row;
 
 use std::path::{Path, PathBuf};
 
+use benefair_cohort::report_progress;
+use benefair_table::ReadOptions;
 pub(crate) use layout::{Column, Table};
 use row::Header;
 pub(crate) use row::Row;
@@ -29,6 +30,7 @@ pub struct Progress {
 }
 
 struct TableFile {
+    table: benefair_table::Table,
     header: Header,
     bytes: u64,
 }
@@ -64,19 +66,21 @@ impl<'a> Database<'a> {
         &self.files[table as usize].header.path
     }
 
-    pub(crate) fn scan(&mut self, table: Table, visit: impl FnMut(&Row) -> Result<(), Error>) -> Result<(), Error> {
-        let TableFile { header, bytes } = &self.files[table as usize];
+    pub(crate) fn scan(&mut self, table: Table, mut visit: impl FnMut(&Row) -> Result<(), Error>) -> Result<(), Error> {
+        let TableFile { table: source, header, bytes } = &self.files[table as usize];
         let bytes_total = self.files.iter().map(|file| file.bytes).sum();
         let mut report = |read: u64| {
             let bytes_read = self.bytes_read + read.min(*bytes);
             (self.progress)(Progress { table: table.name(), bytes_read, bytes_total });
+            report_progress(table.name(), bytes_read, Some(bytes_total));
         };
         report(0);
-        if is_parquet(&header.path) {
-            parquet::scan(header, |share| report((share * *bytes as f64) as u64), visit)?;
-        } else {
-            csv::scan(header, &mut report, visit)?;
-        }
+        let mut number = 0;
+        let visited = source.visit_rows(&header.positions, &mut report, |cells| {
+            number += 1;
+            visit(&Row { header, number, cells })
+        });
+        visited.map_err(|error| faults::as_damage(&header.path, error))?;
         report(*bytes);
         self.bytes_read += bytes;
         Ok(())
@@ -90,10 +94,11 @@ fn locate(folder: &Path, table: Table) -> Option<PathBuf> {
 
 fn inspect(table: Table, path: &Path) -> Result<TableFile, Error> {
     let bytes = path.metadata().map_err(|cause| Error::Io { path: path.to_owned(), cause })?.len();
-    let names = if is_parquet(path) { parquet::column_names(path)? } else { csv::column_names(path)? };
-    Ok(TableFile { header: Header::new(path, table, &names)?, bytes })
-}
-
-fn is_parquet(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension == "parquet")
+    // PhysioNet's layout is known, so nothing is left to detect.
+    let mut options = ReadOptions::default();
+    if path.extension().is_some_and(|extension| extension != "parquet") {
+        options.delimiter = Some("comma".parse()?);
+    }
+    let source = benefair_table::Table::open(path, &options).map_err(|error| faults::as_damage(path, error.into()))?;
+    Ok(TableFile { header: Header::new(path, table, source.names())?, table: source, bytes })
 }

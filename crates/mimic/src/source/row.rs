@@ -2,50 +2,36 @@
 
 use std::path::{Path, PathBuf};
 
+use benefair_table::{Cell, RawRow};
+
 use super::{Column, Table};
 use crate::Error;
 use crate::time::{self, Time};
 
-#[derive(Clone, Copy)]
-pub(super) enum Cell<'a> {
-    /// Empty for a missing value.
-    Text(&'a [u8]),
-    Integer(i64),
-    Float(f64),
-    Time(Time),
-}
-
-impl Cell<'_> {
-    pub(super) const MISSING: Cell<'static> = Cell::Text(b"");
-}
-
-/// A row as its format holds it.
-pub(super) trait Cells {
-    fn cell(&self, position: usize) -> Cell<'_>;
-}
-
 /// Where a file keeps the columns that are needed.
 pub(super) struct Header {
     pub(super) path: PathBuf,
-    positions: [Option<usize>; Column::COUNT],
+    /// The needed columns' positions in the file.
+    pub(super) positions: Vec<usize>,
+    /// Each column's place among those.
+    places: [Option<usize>; Column::COUNT],
 }
 
 impl Header {
     /// Matches `names` without regard to case, since some releases and converters capitalise them.
     pub(super) fn new(path: &Path, table: Table, names: &[String]) -> Result<Header, Error> {
-        let mut positions = [None; Column::COUNT];
+        let (mut positions, mut places) = (Vec::new(), [None; Column::COUNT]);
         for &column in table.columns() {
-            let position = names.iter().position(|name| name.trim().eq_ignore_ascii_case(column.name()));
-            if position.is_none() && !column.is_optional() {
-                return Err(Error::MissingColumn { path: path.to_owned(), column: column.name() });
+            match names.iter().position(|name| name.eq_ignore_ascii_case(column.name())) {
+                Some(position) => {
+                    places[column as usize] = Some(positions.len());
+                    positions.push(position);
+                }
+                None if column.is_optional() => {}
+                None => return Err(Error::MissingColumn { path: path.to_owned(), column: column.name() }),
             }
-            positions[column as usize] = position;
         }
-        Ok(Header { path: path.to_owned(), positions })
-    }
-
-    pub(super) fn uses(&self, position: usize) -> bool {
-        self.positions.contains(&Some(position))
+        Ok(Header { path: path.to_owned(), positions, places })
     }
 }
 
@@ -53,21 +39,24 @@ impl Header {
 pub(crate) struct Row<'a> {
     pub(super) header: &'a Header,
     pub(super) number: u64,
-    pub(super) cells: &'a dyn Cells,
+    pub(super) cells: RawRow<'a>,
 }
 
 impl Row<'_> {
+    /// A missing value is empty text.
     fn cell(&self, column: Column) -> Cell<'_> {
-        match self.header.positions[column as usize].map_or(Cell::MISSING, |position| self.cells.cell(position)) {
+        match self.header.places[column as usize].map_or(Cell::Empty, |place| self.cells.cell(place)) {
+            Cell::Empty => Cell::Text(""),
             Cell::Text(text) => Cell::Text(text.trim_ascii()),
-            cell => cell,
+            Cell::Flawed(_) => Cell::Text("\u{fffd}"),
+            number => number,
         }
     }
 
     pub(crate) fn integer(&self, column: Column) -> Result<i64, Error> {
         let integer = match self.cell(column) {
             Cell::Integer(integer) => Some(integer),
-            Cell::Text(text) => digits(text),
+            Cell::Text(text) => text.parse().ok(),
             _ => None,
         };
         // pandas writes a column of ids with gaps as floats.
@@ -77,8 +66,8 @@ impl Row<'_> {
 
     pub(crate) fn optional_integer(&self, column: Column) -> Result<Option<i64>, Error> {
         match self.cell(column) {
-            Cell::Text(b"" | b"NA" | b"NULL") => Ok(None),
-            Cell::Float(number) if number.is_nan() => Ok(None),
+            Cell::Text("" | "NA" | "NULL") => Ok(None),
+            Cell::Number(number) if number.is_nan() => Ok(None),
             _ => self.integer(column).map(Some),
         }
     }
@@ -86,17 +75,17 @@ impl Row<'_> {
     /// The cell's value if that is a finite number.
     pub(crate) fn number(&self, column: Column) -> Option<f64> {
         let number = match self.cell(column) {
-            Cell::Text(text) => std::str::from_utf8(text).ok()?.parse().ok()?,
+            Cell::Text(text) => text.parse().ok()?,
             Cell::Integer(integer) => integer as f64,
-            Cell::Float(number) => number,
-            Cell::Time(_) => return None,
+            Cell::Number(number) => number,
+            _ => return None,
         };
         number.is_finite().then_some(number)
     }
 
     pub(crate) fn time(&self, column: Column) -> Result<Time, Error> {
         let time = match self.cell(column) {
-            Cell::Text(text) => time::parse(text),
+            Cell::Text(text) => time::parse(text.as_bytes()),
             Cell::Time(time) => Some(time),
             _ => None,
         };
@@ -106,8 +95,8 @@ impl Row<'_> {
     /// Empty if the cell holds no text, or the word that R or SQL writes for none.
     pub(crate) fn text(&self, column: Column) -> &str {
         match self.cell(column) {
-            Cell::Text(b"NA" | b"NULL") => "",
-            Cell::Text(text) => std::str::from_utf8(text).unwrap_or("\u{fffd}"),
+            Cell::Text("NA" | "NULL") => "",
+            Cell::Text(text) => text,
             _ => "",
         }
     }
@@ -124,18 +113,11 @@ impl Row<'_> {
     #[cold]
     fn invalid(&self, column: Column, expected: &'static str) -> Error {
         let value = match self.cell(column) {
-            Cell::Text(text) => String::from_utf8_lossy(text).chars().take(60).collect(),
+            Cell::Text(text) => text.chars().take(60).collect(),
             Cell::Integer(integer) | Cell::Time(integer) => integer.to_string(),
-            Cell::Float(number) => number.to_string(),
+            Cell::Number(number) => number.to_string(),
+            _ => String::new(),
         };
         Error::Value { path: self.header.path.clone(), row: self.number, column: column.name(), value, expected }
     }
-}
-
-/// Up to 18 decimal digits, which cannot overflow.
-fn digits(text: &[u8]) -> Option<i64> {
-    if text.is_empty() || text.len() > 18 {
-        return None;
-    }
-    text.iter().try_fold(0, |number, digit| digit.is_ascii_digit().then(|| number * 10 + i64::from(digit - b'0')))
 }

@@ -1,6 +1,6 @@
 use benefair_cohort::normal_tail;
 
-use super::Step::{self, Binary, Ternary, Unary};
+use super::step::Step::{self, Binary, Ternary, Unary};
 use crate::noise::normal_quantile;
 
 /// The functions that a formula may call.

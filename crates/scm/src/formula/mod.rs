@@ -2,19 +2,12 @@
 
 mod functions;
 mod precedence;
+mod step;
 mod tokens;
 
 use std::borrow::Cow;
 
-/// One instruction of a stack machine.
-#[derive(Debug, Clone, Copy)]
-enum Step {
-    Number(f64),
-    Input(usize),
-    Unary(fn(f64) -> f64),
-    Binary(fn(f64, f64) -> f64),
-    Ternary(fn(f64, f64, f64) -> f64),
-}
+use self::step::Step;
 
 /// A parsed formula. It has no loops and no access to anything but its inputs.
 #[derive(Debug, Clone)]

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use exmex::{BinOp, Express, FlatEx, MakeOperators, Operator};
 
-use super::Step;
 use super::functions::unless_nan;
+use super::step::Step;
 
 /// Joins two programs: it separates a call's arguments, and puts the function after them.
 pub(super) const THEN: &str = ";";

@@ -3,9 +3,9 @@
 //! Given the text itself, exmex would read `-x^2` as `(-x)^2` and `minutes` as `min` and `utes`,
 //! and it has no calls of three arguments.
 
-use super::Step;
 use super::functions::FUNCTIONS;
 use super::precedence::{EXPONENT_SIGN, SIGN, THEN};
+use super::step::Step;
 use crate::error::suggest;
 
 const MAX_LENGTH: usize = 2000;

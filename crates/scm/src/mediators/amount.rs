@@ -3,13 +3,13 @@
 use benefair_cohort::normal_tail;
 use serde::{Deserialize, Serialize};
 
+use super::branch::{Branch, Dither};
 use super::classes::Classes;
 use super::continuous::{Continuous, Position};
-use super::copies::{Branch, Dither};
-use super::require;
 use super::sample::{Causes, Sample};
 use super::tally::{Tally, rises, score_of, split};
 use crate::Error;
+use crate::error::require;
 
 const MOST_MASSES: usize = 3;
 /// A point mass holds the first share, or else the second and several times as much as either neighbour.

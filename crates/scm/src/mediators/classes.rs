@@ -4,9 +4,9 @@ use benefair_cohort::Group;
 use serde::{Deserialize, Serialize};
 
 use super::regression::{Regression, Target};
-use super::require;
 use super::sample::{Causes, Sample};
 use crate::Error;
+use crate::error::require;
 
 /// Rarer classes have a chance that depends on the group alone.
 const MOST_REGRESSIONS: usize = 12;

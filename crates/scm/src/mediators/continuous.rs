@@ -7,8 +7,9 @@ use super::regression::{Regression, Target};
 use super::sample::{Causes, Sample};
 use super::support::Support;
 use super::tally::{Tally, even_scores, extrapolate, interpolate, rises};
-use super::{require, screen, shapes};
+use super::{screen, shapes};
 use crate::Error;
+use crate::error::require;
 
 /// The scale is chosen on this many rows of each group and this many of the strongest columns.
 const TRIAL_ROWS: usize = 1_500;

@@ -4,10 +4,12 @@ use benefair_cohort::{Covariate, Group, People, Seed};
 use rand::RngExt;
 use rayon::prelude::*;
 
-use super::MediatorModel;
+use super::branch::{Branch, Dither};
 use super::sample::Causes;
 use super::stage::Stage;
 use crate::Error;
+
+pub(super) const MAX_COPIES: usize = 8;
 
 /// People with counterfactual mediators. One person has several copies where their rank is an interval.
 #[derive(Debug, Clone)]
@@ -15,21 +17,6 @@ pub struct Copies {
     people: People,
     sources: Vec<usize>,
     shares: Vec<f64>,
-}
-
-/// A value that a copy takes, and with what share.
-#[derive(Clone, Copy)]
-pub(super) struct Branch {
-    pub(super) value: f64,
-    pub(super) share: f64,
-}
-
-/// Uniform numbers keyed on a person's own values: fixed for that person, and unbiased over many.
-#[derive(Clone, Copy)]
-pub(super) struct Dither {
-    pub(super) rank: f64,
-    pub(super) rounding: f64,
-    thinning: f64,
 }
 
 impl Copies {
@@ -157,12 +144,12 @@ impl Moved {
 /// Keeps at most the allowed number of copies, so that over a uniform `offset` each keeps its mean share.
 /// The large ones stay as they are, and the rest are sampled at even steps along their shares.
 fn thin(family: &mut Vec<(usize, Branch)>, offset: f64) {
-    if family.len() <= MediatorModel::MAX_COPIES {
+    if family.len() <= MAX_COPIES {
         return;
     }
     let mut rising: Vec<f64> = family.iter().map(|(_, branch)| branch.share).collect();
     rising.sort_by(f64::total_cmp);
-    let mut places = MediatorModel::MAX_COPIES;
+    let mut places = MAX_COPIES;
     let step = loop {
         let step = rising.iter().sum::<f64>() / places as f64;
         if places == 1 || rising.pop_if(|largest| *largest > step).is_none() {
@@ -180,7 +167,7 @@ fn thin(family: &mut Vec<(usize, Branch)>, offset: f64) {
             (until_next, branch.share) = (until_next + step, step);
         }
         kept += 1;
-        kept <= MediatorModel::MAX_COPIES
+        kept <= MAX_COPIES
     });
 }
 

@@ -4,13 +4,13 @@ use benefair_cohort::Kind;
 use serde::{Deserialize, Serialize};
 
 use super::amount::Amount;
+use super::branch::{Branch, Dither};
 use super::classes::{Classes, couple};
-use super::copies::{Branch, Dither};
-use super::require;
 use super::sample::{Causes, Sample};
 use super::steps::Steps;
 use super::tally::{nearest, rises};
 use crate::Error;
+use crate::error::require;
 
 /// People with a rarer level keep it, and nobody is given one.
 const MOST_LEVELS: usize = 64;

@@ -1,6 +1,7 @@
 //! Counterfactual mediators learned from data, on the assumption that each person keeps their rank.
 
 mod amount;
+mod branch;
 mod classes;
 mod continuous;
 mod copies;
@@ -22,6 +23,7 @@ pub use self::copies::Copies;
 use self::sample::Sample;
 use self::stage::Stage;
 use crate::Error;
+use crate::error::require;
 
 /// Gives people the mediators that they would have had in a baseline group.
 ///
@@ -60,7 +62,7 @@ impl MediatorModel {
     /// A larger group is fitted on a random sample of this many rows.
     pub const MAX_ROWS_PER_GROUP: usize = 100_000;
     /// The most copies that stand for one person.
-    pub const MAX_COPIES: usize = 8;
+    pub const MAX_COPIES: usize = copies::MAX_COPIES;
 
     /// Learns each `unfair` mediator's distribution given the group, the confounders and the earlier
     /// mediators. `None` means all of them; those left out keep their values.
@@ -130,10 +132,6 @@ impl<'de> Deserialize<'de> for MediatorModel {
         chain.validate().map_err(serde::de::Error::custom)?;
         Ok(MediatorModel(chain))
     }
-}
-
-fn require(valid: bool, fault: &'static str) -> Result<(), Error> {
-    if valid { Ok(()) } else { Err(Error::Damaged { fault }) }
 }
 
 fn layout(columns: &[Covariate]) -> Vec<(String, Kind)> {

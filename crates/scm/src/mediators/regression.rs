@@ -5,8 +5,9 @@ use benefair_learn::{Encoder, Features, Function, Regressor, Ridge, Task};
 use serde::{Deserialize, Serialize};
 
 use super::sample::{Causes, Sample};
-use super::{require, screen};
+use super::screen;
 use crate::Error;
+use crate::error::require;
 
 /// Normal scores that a term must reach. Leaving a confounder out is a bias, so the first is lenient.
 const LIKELY: f64 = 2.0;

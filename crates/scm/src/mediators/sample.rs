@@ -1,11 +1,13 @@
 use std::sync::Arc;
 
-use benefair_cohort::{Covariate, Group, People, Sampling, Seed};
+use benefair_cohort::{Covariate, Group, Kind, People, Sampling, Seed};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::screen;
 use super::tally::Tally;
+
+/// Bin 0 holds the missing values.
+pub(super) const BINS: usize = 12;
 
 /// What a mediator is predicted from: the group and the columns before it.
 #[derive(Clone, Copy)]
@@ -40,7 +42,7 @@ impl Sample {
         Sample {
             groups: chosen.groups().to_vec(),
             weights: by_group.iter().flat_map(rescaled).collect(),
-            bins: columns.par_iter().map(|column| Arc::new(screen::bins(column))).collect(),
+            bins: columns.par_iter().map(|column| Arc::new(bins(column))).collect(),
             columns,
             seed,
         }
@@ -126,4 +128,23 @@ fn thinned(mut rows: Vec<usize>, most: usize, seed: Seed, group: Group) -> Vec<u
 
 fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
     rows.iter().map(|&row| values[row]).collect()
+}
+
+/// Quantile bins of a number, or a bin for each of the commonest levels.
+fn bins(column: &Covariate) -> Vec<u8> {
+    let values = column.values();
+    let tally = Tally::new(values.iter().map(|&value| (value, 1.0)));
+    let mut bin_of: Vec<usize> = tally.middle_ranks().iter().map(|rank| (rank * (BINS - 1) as f64) as usize).collect();
+    if column.kind() != &Kind::Numeric || bin_of.len() < BINS {
+        let order = if bin_of.len() < BINS { Vec::from_iter(0..bin_of.len()) } else { tally.by_frequency() };
+        order.into_iter().enumerate().for_each(|(bin, index)| bin_of[index] = bin);
+    }
+    // Only the values at which the bin changes need to be searched.
+    let mut edges: Vec<(f64, usize)> = tally.values.into_iter().zip(bin_of).collect();
+    edges.dedup_by_key(|edge| edge.1);
+    let bin = |&value: &f64| match edges.partition_point(|edge| edge.0 <= value) {
+        0 => 0,
+        next => (edges[next - 1].1 + 1).min(BINS - 1) as u8,
+    };
+    values.iter().map(bin).collect()
 }

@@ -3,32 +3,7 @@
 //! The difference between two groups' fits is the whole result, so every idle term that may differ
 //! by group adds noise to every person's counterfactual. A ridge alone keeps a third of them.
 
-use benefair_cohort::{Covariate, Kind};
-
-use super::sample::Sample;
-use super::tally::Tally;
-
-/// Bin 0 holds the missing values.
-const BINS: usize = 12;
-
-/// Quantile bins of a number, or a bin for each of the commonest levels.
-pub(super) fn bins(column: &Covariate) -> Vec<u8> {
-    let values = column.values();
-    let tally = Tally::new(values.iter().map(|&value| (value, 1.0)));
-    let mut bin_of: Vec<usize> = tally.middle_ranks().iter().map(|rank| (rank * (BINS - 1) as f64) as usize).collect();
-    if column.kind() != &Kind::Numeric || bin_of.len() < BINS {
-        let order = if bin_of.len() < BINS { Vec::from_iter(0..bin_of.len()) } else { tally.by_frequency() };
-        order.into_iter().enumerate().for_each(|(bin, index)| bin_of[index] = bin);
-    }
-    // Only the values at which the bin changes need to be searched.
-    let mut edges: Vec<(f64, usize)> = tally.values.into_iter().zip(bin_of).collect();
-    edges.dedup_by_key(|edge| edge.1);
-    let bin = |&value: &f64| match edges.partition_point(|edge| edge.0 <= value) {
-        0 => 0,
-        next => (edges[next - 1].1 + 1).min(BINS - 1) as u8,
-    };
-    values.iter().map(bin).collect()
-}
+use super::sample::{BINS, Sample};
 
 /// The evidence, as a normal score, that `signal` varies with a column: by a trend, or in any other way.
 /// The signal has mean zero.

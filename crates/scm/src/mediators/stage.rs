@@ -3,8 +3,8 @@
 use benefair_cohort::Kind;
 use serde::{Deserialize, Serialize};
 
+use super::branch::{Branch, Dither};
 use super::classes::{Classes, couple};
-use super::copies::{Branch, Dither};
 use super::law::Law;
 use super::sample::{Causes, Sample};
 use crate::Error;

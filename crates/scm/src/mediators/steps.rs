@@ -3,12 +3,12 @@
 use benefair_cohort::Group;
 use serde::{Deserialize, Serialize};
 
-use super::copies::Branch;
+use super::branch::Branch;
 use super::regression::{Regression, Target};
-use super::require;
 use super::sample::{Causes, Sample};
 use super::tally::{Tally, nearest, rises, score_of, split};
 use crate::Error;
+use crate::error::require;
 
 /// The curves are fitted on this many slices of the index.
 const SLICES: usize = 128;

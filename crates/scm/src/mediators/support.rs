@@ -1,3 +1,4 @@
+use benefair_cohort::LARGEST;
 use serde::{Deserialize, Serialize};
 
 use super::tally::{Tally, rises};
@@ -74,7 +75,7 @@ impl Support {
         match self {
             Support::Listed(values) => rises(values),
             Support::Ranges { ends, decimals } => {
-                let bounded = !ends.is_empty() && ends.iter().all(|end| end.abs() <= 1e100);
+                let bounded = !ends.is_empty() && ends.iter().all(|end| end.abs() <= LARGEST);
                 bounded && ends.len() % 2 == 0 && ends.is_sorted() && *decimals <= Some(MOST_DECIMALS)
             }
         }

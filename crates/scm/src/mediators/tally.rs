@@ -2,6 +2,8 @@
 
 use benefair_cohort::normal_tail;
 
+use benefair_cohort::LARGEST;
+
 use crate::noise::normal_quantile;
 
 /// The distinct values of a column in rising order, with the share of the weight on each.
@@ -87,7 +89,7 @@ pub(super) fn nearest(values: &[f64], at: f64) -> usize {
 
 /// Whether saved values are some, in strictly rising order, and of a size that a column may hold.
 pub(super) fn rises(values: &[f64]) -> bool {
-    !values.is_empty() && values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.abs() <= 1e100)
+    !values.is_empty() && values.is_sorted_by(|a, b| a < b) && values.iter().all(|value| value.abs() <= LARGEST)
 }
 
 /// The parts of `interval` between consecutive `breaks`: each one's index, start and length.

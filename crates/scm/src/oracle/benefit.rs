@@ -2,11 +2,12 @@ use std::sync::Arc;
 
 use benefair_cohort::Seed;
 
-use super::Oracle;
-use crate::Error;
+use super::arms::effect;
+use crate::block::{Block, constant};
 use crate::formula::at;
 use crate::graph::{Column, Rule};
-use crate::units::{Block, constant};
+use crate::roles::Cast;
+use crate::{Error, Units};
 
 /// A Korobov lattice: point i has the rank (i·MULTIPLIER^j mod n + ½) / n in noise j.
 const POINTS_FOR_ONE_NOISE: usize = 1024;
@@ -19,7 +20,8 @@ const REFUSED_AT: f64 = 6.0;
 
 /// E[Y_d1 − Y_d0 | x, z, w] as a function of the covariates.
 pub(super) struct TrueBenefit<'a> {
-    oracle: &'a Oracle<'a>,
+    units: &'a Units,
+    cast: &'a Cast,
     /// The outcome's stated mean, or else the outcome.
     pub(super) target: usize,
     /// The points at which the target's own noise is averaged out.
@@ -27,8 +29,8 @@ pub(super) struct TrueBenefit<'a> {
 }
 
 impl<'a> TrueBenefit<'a> {
-    pub(super) fn new(oracle: &'a Oracle<'a>) -> Result<TrueBenefit<'a>, Error> {
-        let (model, cast) = (&oracle.units.model, oracle.cast);
+    pub(super) fn new(units: &'a Units, cast: &'a Cast) -> Result<TrueBenefit<'a>, Error> {
+        let model = &units.model;
         let nodes = &model.graph.nodes;
         let target = model.mean.unwrap_or(cast.outcome);
         let refuse = |problem: String| {
@@ -43,7 +45,7 @@ impl<'a> TrueBenefit<'a> {
             return refuse(format!("has {} noises and at most {MAX_NOISES} can be averaged out", noises.len()));
         }
         if let Some(mean) = model.mean {
-            check_mean(oracle, mean)?;
+            check_mean(units, cast, mean)?;
         }
         let points = if noises.len() == 1 { POINTS_FOR_ONE_NOISE } else { POINTS_FOR_SEVERAL };
         let mut lattice = Vec::new();
@@ -55,18 +57,18 @@ impl<'a> TrueBenefit<'a> {
             }
             stride = stride * MULTIPLIER % points;
         }
-        Ok(TrueBenefit { oracle, target, lattice })
+        Ok(TrueBenefit { units, cast, target, lattice })
     }
 
     /// The benefit of each unit of `block` at these values of all the covariates.
     pub(super) fn at(&self, block: &Block, covariates: &[(usize, Column)]) -> Result<Column, Error> {
         if self.lattice.is_empty() {
-            return self.oracle.effect(block, covariates, self.target);
+            return effect(self.cast, block, covariates, self.target);
         }
         let mean = |row: usize, decision: f64| {
             let person = covariates.iter().map(|(node, column)| constant(*node, at(column, row)));
-            let known = person.chain([constant(self.oracle.cast.decision, decision)]).chain(self.lattice.clone());
-            let graph = &self.oracle.units.model.graph;
+            let known = person.chain([constant(self.cast.decision, decision)]).chain(self.lattice.clone());
+            let graph = &self.units.model.graph;
             let values = graph.solve(known, &[self.target], |_| block.units.start + row)?.remove(0);
             Ok::<_, Error>(values.iter().sum::<f64>() / values.len() as f64)
         };
@@ -77,10 +79,10 @@ impl<'a> TrueBenefit<'a> {
 
 /// Tests that Y_d1 − Y_d0 less the stated benefit averages to zero: overall, and on either
 /// side of the mean of each covariate and of that benefit.
-fn check_mean(oracle: &Oracle, mean: usize) -> Result<(), Error> {
-    let (model, cast) = (&oracle.units.model, oracle.cast);
+fn check_mean(units: &Units, cast: &Cast, mean: usize) -> Result<(), Error> {
+    let model = &units.model;
     let columns = model.units(CHECKED_UNITS, Seed::new(0))?.collect(|block| {
-        let effects = vec![oracle.effect(block, &[], cast.outcome)?, oracle.effect(block, &[], mean)?];
+        let effects = vec![effect(cast, block, &[], cast.outcome)?, effect(cast, block, &[], mean)?];
         Ok([effects, block.solve(&[], &cast.covariates())?].concat())
     })?;
     let (actual, stated) = (&columns[0], &columns[1]);

@@ -1,19 +1,20 @@
 use benefair_cohort::{Gap, Group};
 
-use super::Oracle;
-use crate::Error;
+use crate::block::{Block, constant};
 use crate::formula::at;
 use crate::graph::Column;
-use crate::units::{Block, constant};
+use crate::roles::Cast;
+use crate::{Error, Units};
 
 /// Splits the gap in the quantity T that `solve` computes from the nodes `inputs`, using four means:
 /// E[T | x0], E[T_{x1, W_x0} | x0], E[T_x1 | x0] and E[T | x1].
 pub(super) fn decompose(
-    oracle: &Oracle,
+    units: &Units,
+    cast: &Cast,
     inputs: &[usize],
     solve: impl Fn(&Block, &[(usize, Column)]) -> Result<Column, Error> + Sync,
 ) -> Result<Gap<f64>, Error> {
-    let (cast, graph) = (oracle.cast, &oracle.units.model.graph);
+    let graph = &units.model.graph;
     let [x0, x1] = Group::BOTH.map(|group| [constant(cast.protected, group.indicator())]);
     // If X shares no noise with T's other causes, every unit can stand for both groups,
     // and the spurious effect comes out as exactly 0.
@@ -27,7 +28,7 @@ pub(super) fn decompose(
     };
     let mut sums = [[0.0; 3]; 2];
     let mut counts = [0.0; 2];
-    oracle.units.visit(worlds, |rows, (groups, values)| {
+    units.visit(worlds, |rows, (groups, values)| {
         for row in 0..rows {
             for group in (0..2).filter(|&group| independent || at(&groups, row) == group as f64) {
                 counts[group] += 1.0;

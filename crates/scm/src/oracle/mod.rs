@@ -1,20 +1,20 @@
 //! What a model knows and no analyst can observe.
 
+mod arms;
 mod benefit;
 mod gap;
 mod types;
 
-use std::sync::Arc;
-
 use benefair_cohort::{Covariate, Gap, Group, Kind, Pathway};
 
+use self::arms::{both_arms, effect};
 use self::benefit::TrueBenefit;
 pub use self::types::CanonicalType;
 use crate::Error;
+use crate::block::{Block, constant};
 use crate::formula::at;
-use crate::graph::Column;
 use crate::roles::Cast;
-use crate::units::{Block, Units, constant};
+use crate::units::Units;
 
 /// The truth about some [`Units`]. Means and gaps are taken over those units, so use many.
 #[derive(Debug, Clone, Copy)]
@@ -23,14 +23,18 @@ pub struct Oracle<'a> {
     cast: &'a Cast,
 }
 
-impl<'a> Oracle<'a> {
-    pub(crate) fn new(units: &'a Units, cast: &'a Cast) -> Oracle<'a> {
-        Oracle { units, cast }
+impl Units {
+    /// The truth about these units. The model needs roles.
+    pub fn oracle(&self) -> Result<Oracle<'_>, Error> {
+        Ok(Oracle { units: self, cast: self.model.cast()? })
     }
+}
 
+impl Oracle<'_> {
     /// Each unit's outcome if untreated, and if treated.
     pub fn potential_outcomes(&self) -> Result<[Vec<f64>; 2], Error> {
-        let mut columns = self.units.collect(|block| Ok(self.both_arms(block, &[], self.cast.outcome)?.to_vec()))?;
+        let mut columns =
+            self.units.collect(|block| Ok(both_arms(self.cast, block, &[], self.cast.outcome)?.to_vec()))?;
         Ok([columns.remove(0), columns.remove(0)])
     }
 
@@ -57,14 +61,14 @@ impl<'a> Oracle<'a> {
     /// noise. A stated mean that disagrees with the outcome is refused, and so is an integral over
     /// noise that also drives a covariate.
     pub fn benefit(&self) -> Result<Vec<f64>, Error> {
-        let benefit = TrueBenefit::new(self)?;
+        let benefit = TrueBenefit::new(self.units, self.cast)?;
         let solve = |block: &Block| Ok(vec![benefit.at(block, &block.hold(&[], &self.cast.covariates())?)?]);
         Ok(self.units.collect(solve)?.remove(0))
     }
 
     /// Each unit's benefit with `pathway` as it would be in the `baseline` group.
     pub fn counterfactual_benefit(&self, pathway: Pathway, baseline: Group) -> Result<Vec<f64>, Error> {
-        let benefit = TrueBenefit::new(self)?;
+        let benefit = TrueBenefit::new(self.units, self.cast)?;
         let moved = [constant(self.cast.protected, baseline.indicator())];
         let moved_if = |moves: bool| if moves { &moved[..] } else { &[] };
         let solve = |block: &Block| {
@@ -80,10 +84,10 @@ impl<'a> Oracle<'a> {
 
     /// E[Y_d1 − Y_d0]. It is known even where each unit's benefit is not.
     pub fn average_benefit(&self) -> Result<f64, Error> {
-        let target = TrueBenefit::new(self).map_or(self.cast.outcome, |benefit| benefit.target);
+        let target = TrueBenefit::new(self.units, self.cast).map_or(self.cast.outcome, |benefit| benefit.target);
         let mut sum = 0.0;
         self.units.visit(
-            |block| self.effect(block, &[], target),
+            |block| effect(self.cast, block, &[], target),
             |rows, effect| {
                 sum += (0..rows).map(|row| at(&effect, row)).sum::<f64>();
                 Ok(())
@@ -95,14 +99,14 @@ impl<'a> Oracle<'a> {
     /// The gap between the groups in any variable, with its direct, indirect and spurious parts.
     pub fn gap(&self, variable: &str) -> Result<Gap<f64>, Error> {
         let target = self.units.model.variable(variable)?;
-        gap::decompose(self, &[target], |block, held| Ok(block.solve(held, &[target])?.remove(0)))
+        gap::decompose(self.units, self.cast, &[target], |block, held| Ok(block.solve(held, &[target])?.remove(0)))
     }
 
     /// The same for the benefit.
     pub fn benefit_gap(&self) -> Result<Gap<f64>, Error> {
         // The target's own noise is independent of the covariates, so it averages out with no integral.
-        let target = TrueBenefit::new(self)?.target;
-        gap::decompose(self, &[target], |block, held| self.effect(block, held, target))
+        let target = TrueBenefit::new(self.units, self.cast)?.target;
+        gap::decompose(self.units, self.cast, &[target], |block, held| effect(self.cast, block, held, target))
     }
 
     /// The columns `true_benefit`; `true_benefit_direct`, `true_benefit_indirect` and `true_benefit_total`
@@ -132,17 +136,5 @@ impl<'a> Oracle<'a> {
             return Err(Error::NotBinary { place, value });
         }
         Ok(untreated.iter().zip(treated).map(|(&y0, &y1)| CanonicalType::of(y0 == 1.0, y1 == 1.0)).collect())
-    }
-
-    /// `target` without and with treatment.
-    fn both_arms(&self, block: &Block, held: &[(usize, Column)], target: usize) -> Result<[Column; 2], Error> {
-        let arm = |decision| block.solve(&[held, &[constant(self.cast.decision, decision)]].concat(), &[target]);
-        Ok([arm(0.0)?.remove(0), arm(1.0)?.remove(0)])
-    }
-
-    /// What treatment adds to `target`, unit by unit.
-    fn effect(&self, block: &Block, held: &[(usize, Column)], target: usize) -> Result<Column, Error> {
-        let [untreated, treated] = self.both_arms(block, held, target)?;
-        Ok(Arc::new((0..block.units.len()).map(|row| at(&treated, row) - at(&untreated, row)).collect()))
     }
 }

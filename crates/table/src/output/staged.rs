@@ -46,9 +46,9 @@ impl Outputs {
         }
         let nearest_folder = path.ancestors().skip(1).find(|folder| folder.exists());
         let problem = match fs::metadata(path) {
-            Ok(found) if !found.is_file() => "it is a folder or a device, not a file; choose another --out",
-            _ if path.file_name().is_none() => "it does not name a file; choose another --out",
-            _ if nearest_folder.is_some_and(|folder| !folder.is_dir()) => "its folder is a file; choose another --out",
+            Ok(found) if !found.is_file() => "it is a folder or a device, not a file; choose another `out`",
+            _ if path.file_name().is_none() => "it does not name a file; choose another `out`",
+            _ if nearest_folder.is_some_and(|folder| !folder.is_dir()) => "its folder is a file; choose another `out`",
             _ => return Ok(()),
         };
         Err(write_error(path, io::Error::other(problem)))
@@ -77,6 +77,7 @@ impl Outputs {
             self.check(&path)?;
             complete.push((path, file));
         }
+        benefair_cohort::checkpoint();
         for (path, file) in complete {
             file.persist(&path).map_err(|failure| write_error(&path, failure.error))?;
         }

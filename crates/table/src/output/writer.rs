@@ -149,7 +149,7 @@ impl Typed<'_> {
 
 /// Text that a spreadsheet would run as a formula gets a leading apostrophe.
 fn without_formula(text: &str) -> Cow<'_, str> {
-    let start = text.trim_start().chars().next().map(crate::values::spelling::narrow);
+    let start = text.trim_start().chars().next().map(crate::values::number::narrow);
     let formula = matches!(start, Some('=' | '+' | '-' | '@')) || text.starts_with(['\t', '\r', '\n']);
     if formula && number::parse(text, Decimal::Point).is_none() { format!("'{text}").into() } else { text.into() }
 }

@@ -2,8 +2,8 @@
 
 use benefair_cohort::{Covariate, Kind};
 
-use crate::cells::Places;
 use crate::error::{Result, quoted};
+use crate::place::Places;
 use crate::schema::Field;
 use crate::values::{Column, Entry, Labels, Verdict};
 use crate::wild::Fences;
@@ -27,7 +27,7 @@ pub(super) struct Read {
 }
 
 pub(super) fn read(column: &Column, advice: Advice, rows: &[usize], places: &Places) -> Result<Read> {
-    const OTHERWISE: &str = "; if the column holds categories, list it in --categorical";
+    const OTHERWISE: &str = "; if the column holds categories, list it in `categorical`";
     let name = column.name.clone();
     let (values, field) =
         match if advice.is_categorical { Verdict::Categories } else { column.verdict(rows.iter().copied()) } {
@@ -64,7 +64,7 @@ fn with_units(column: &Column, rows: &[usize]) -> crate::Error {
     let word = |&row: &usize| if let Entry::Word(code) = column.entry(row) { Some(code) } else { None };
     let example = rows.iter().find_map(word).map(|code| quoted(column.words().get(code))).unwrap_or_default();
     let problem = format!(
-        "holds numbers with a unit or an accountant's sign, such as {example}; write them as plain numbers, or list it in --categorical"
+        "holds numbers with a unit or an accountant's sign, such as {example}; write them as plain numbers, or list it in `categorical`"
     );
     ErrorKind::column(&column.name, problem)
 }

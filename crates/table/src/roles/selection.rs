@@ -8,9 +8,9 @@ use rayon::prelude::*;
 use super::claims::Claims;
 use super::covariates::{self, Advice};
 use super::split::{GROUPS, Pair, Split};
-use crate::cells::Places;
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
+use crate::place::Places;
 use crate::schema::Field;
 use crate::table::{GUESSED_ENCODING, NO_DATES};
 use crate::values::{Column, Entry, number, spelling};
@@ -78,15 +78,18 @@ impl<'a> Selection<'a> {
             let name = quoted(&self.table.names()[*position]);
             match claims.flag_of(*position) {
                 Some(flag @ ("--weights" | "--benefit" | "--counterfactual-benefit")) => {
-                    return Err(ErrorKind::setting("--categorical", format!("lists {name}, but {flag} needs numbers")));
+                    return Err(ErrorKind::setting(
+                        "--categorical",
+                        format!("lists {name}, but {} needs numbers", crate::error::setting(flag)),
+                    ));
                 }
-                None => self.notes.push(format!("--categorical lists {name}, which has no role and is not used")),
+                None => self.notes.push(format!("`categorical` lists {name}, which has no role and is not used")),
                 Some(_) => {}
             }
         }
         for &position in self.table.keep_wild.iter().filter(|&&position| claims.flag_of(position).is_none()) {
             let name = quoted(&self.table.names()[position]);
-            self.notes.push(format!("--keep-wild lists {name}, which has no role and is not used"));
+            self.notes.push(format!("`keep-wild` lists {name}, which has no role and is not used"));
         }
         Ok(())
     }
@@ -228,7 +231,7 @@ impl<'a> Selection<'a> {
         }
         if let Some(column) = cluster {
             sampling = sampling.with_clusters(clusters(column, &rows)).map_err(|_| {
-                ErrorKind::column(&column.name, "puts every row used in one cluster; choose a finer --cluster, or none")
+                ErrorKind::column(&column.name, "puts every row used in one cluster; choose a finer `cluster`, or none")
             })?;
         }
         let members: Vec<Group> = groups.select(&rows).map(Group::from).collect();
@@ -328,7 +331,7 @@ fn empty_group(error: CohortError, roles: &Roles, tally: &Tally) -> Error {
     } else {
         let weighted = if roles.weights.is_some() { " with a positive weight" } else { "" };
         let (values, aside) = (listed(values[group.index()]), tally.aside());
-        format!("has nobody{weighted} in group {group} ({values}) among the rows used{aside}; check --x0 and --x1")
+        format!("has nobody{weighted} in group {group} ({values}) among the rows used{aside}; check `x0` and `x1`")
     };
     ErrorKind::column(&roles.protected, problem)
 }

@@ -1,6 +1,6 @@
 //! Divides a column's values into two sides: the groups, the arms, or good and bad.
 
-use crate::error::{Result, named_values, quoted, suggestion};
+use crate::error::{Result, named_values, quoted, setting, suggestion};
 use crate::values::{Labels, spelling};
 use crate::{ErrorKind, Reason};
 
@@ -16,21 +16,21 @@ pub(super) struct Pair {
 
 pub(super) const GROUPS: Pair = Pair {
     flags: ["--x0", "--x1"],
-    question: "which are in each group with --x0 and --x1",
+    question: "which are in each group with `x0` and `x1`",
     ordered: true,
     missing: Reason::MissingGroup,
     unlisted: Reason::UnlistedGroup,
 };
 pub(super) const ARMS: Pair = Pair {
     flags: ["--untreated", "--treated"],
-    question: "which means treated with --treated",
+    question: "which means treated with `treated`",
     ordered: false,
     missing: Reason::MissingDecision,
     unlisted: Reason::UnlistedDecision,
 };
 pub(super) const RESULTS: Pair = Pair {
     flags: ["--bad", "--good"],
-    question: "which counts as good with --good",
+    question: "which counts as good with `good`",
     ordered: false,
     missing: Reason::MissingOutcome,
     unlisted: Reason::UnlistedOutcome,
@@ -126,8 +126,11 @@ fn listed_sides(column: &str, labels: &Labels, lists: [&[String]; 2], pair: &Pai
                 );
             };
             if sides[level].replace(side) == Some(!side) {
-                let problem =
-                    format!("and {} both list {}; keep it in one", pair.flags[0], quoted(&labels.names[level]));
+                let problem = format!(
+                    "and {} both list {}; keep it in one",
+                    setting(pair.flags[0]),
+                    quoted(&labels.names[level])
+                );
                 return Err(ErrorKind::setting(flag, problem));
             }
             list = &list[pieces..];

@@ -5,8 +5,8 @@ use benefair_cohort::{Cohort, Error as CohortError, People, Sampling};
 use super::claims::Claims;
 use super::selection::{Selected, Selection};
 use super::split::{ARMS, RESULTS, Split, usual_sides};
-use crate::cells::Places;
 use crate::error::{Result, listed, quoted};
+use crate::place::Places;
 use crate::values::{Column, Verdict, number};
 use crate::{Benefits, Decision, Error, ErrorKind, Origin, Outcome, Reason, Roles, Schema, Table};
 
@@ -146,7 +146,7 @@ impl Measure {
     ) -> Result<(Measure, Outcome)> {
         let has_list = !given.good.is_empty() || !given.bad.is_empty();
         if has_list && given.lower_is_better {
-            let problem = "cannot go with --good or --bad, which already say what is better; leave it out";
+            let problem = "cannot go with `good` or `bad`, which already say what is better; leave it out";
             return Err(ErrorKind::setting("--lower-is-better", problem));
         }
         let mut column = selection.take(&name)?;
@@ -180,7 +180,7 @@ impl Measure {
             Measure::Sides(split) => Ok(split.select(rows).map(f64::from).collect()),
             Measure::Numbers(column) => {
                 let numbers =
-                    column.numbers(rows, places, "; if the column holds categories, give --good and --bad")?;
+                    column.numbers(rows, places, "; if the column holds categories, give `good` and `bad`")?;
                 Ok(if outcome.lower_is_better {
                     numbers.into_iter().map(|value| 0.0 - value).collect()
                 } else {
@@ -208,7 +208,7 @@ fn reword(error: CohortError, origin: &Origin, decision: &Decision, outcome: &Ou
             let (protected, members) = (quoted(&roles.protected), listed([&roles.x0, &roles.x1][group.index()]));
             let problem = format!(
                 "has {count} {arm}{values} among those whose {protected} is {members}, and a study needs at least \
-                 {needed}{left_out}; check --treated and --untreated, or add cases"
+                 {needed}{left_out}; check `treated` and `untreated`, or add cases"
             );
             ErrorKind::column(&decision.column, problem)
         }

@@ -8,7 +8,7 @@ use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType, TimeUnit};
 use polars_arrow::temporal_conversions::timestamp_s_to_datetime_opt;
 use polars_arrow::types::NativeType;
 
-use crate::cells::{Cell, Cells, Flaw};
+use crate::cells::{Cell, Cells, Flaw, Times};
 
 /// Adds the cell at one index of an array.
 pub(super) type Push<'a> = Box<dyn Fn(usize, &mut Cells) + 'a>;
@@ -23,8 +23,9 @@ pub(super) fn is_skipped(dtype: &Type) -> bool {
     }
 }
 
-pub(super) fn pusher(array: &dyn Array) -> Push<'_> {
-    typed_pusher(array).unwrap_or_else(|| {
+pub(super) fn pusher(array: &dyn Array, times: Times) -> Push<'_> {
+    let seconds = (times == Times::AsSeconds).then(|| seconds(array)).flatten();
+    seconds.or_else(|| typed_pusher(array)).unwrap_or_else(|| {
         Box::new(|index, cells| cells.push(if array.is_null(index) { Cell::Empty } else { Cell::Flawed(Flaw::Type) }))
     })
 }
@@ -67,10 +68,8 @@ fn typed_pusher(array: &dyn Array) -> Option<Push<'_>> {
             cells.push(Cell::Text(&uuid));
         }),
         Type::Date32 => moments::<i32>(array, 86_400, 1),
-        Type::Date64 | Type::Timestamp(TimeUnit::Millisecond, _) => moments::<i64>(array, 1, 1_000),
-        Type::Timestamp(TimeUnit::Second, _) => moments::<i64>(array, 1, 1),
-        Type::Timestamp(TimeUnit::Microsecond, _) => moments::<i64>(array, 1, 1_000_000),
-        Type::Timestamp(TimeUnit::Nanosecond, _) => moments::<i64>(array, 1, 1_000_000_000),
+        Type::Date64 => moments::<i64>(array, 1, 1_000),
+        Type::Timestamp(unit, _) => moments::<i64>(array, 1, ticks_per_second(unit)),
         Type::Dictionary(key, ..) => match key {
             IntegerType::Int8 => dictionary::<i8>(array),
             IntegerType::Int16 => dictionary::<i16>(array),
@@ -116,6 +115,22 @@ fn decimals<T: NativeType + Into<i128>>(array: &dyn Array, scale: usize) -> Opti
     })
 }
 
+fn seconds(array: &dyn Array) -> Option<Push<'_>> {
+    let Type::Timestamp(unit, _) = *array.dtype().to_storage() else { return None };
+    each(array, move |array: &PrimitiveArray<i64>, index, cells| {
+        cells.push(Cell::Time(array.value(index).div_euclid(ticks_per_second(unit))));
+    })
+}
+
+fn ticks_per_second(unit: TimeUnit) -> i64 {
+    match unit {
+        TimeUnit::Second => 1,
+        TimeUnit::Millisecond => 1_000,
+        TimeUnit::Microsecond => 1_000_000,
+        TimeUnit::Nanosecond => 1_000_000_000,
+    }
+}
+
 /// Dates and times in UTC. `ticks` of the array's unit make `seconds` seconds.
 fn moments<T: NativeType + Into<i64>>(array: &dyn Array, seconds: i64, ticks: i64) -> Option<Push<'_>> {
     each(array, move |array: &PrimitiveArray<T>, index, cells| {
@@ -127,7 +142,7 @@ fn moments<T: NativeType + Into<i64>>(array: &dyn Array, seconds: i64, ticks: i6
 }
 
 fn dictionary<K: DictionaryKey>(array: &dyn Array) -> Option<Push<'_>> {
-    let values = pusher(array.as_any().downcast_ref::<DictionaryArray<K>>()?.values().as_ref());
+    let values = pusher(array.as_any().downcast_ref::<DictionaryArray<K>>()?.values().as_ref(), Times::AsText);
     each(array, move |array: &DictionaryArray<K>, index, cells| values(array.key_value(index), cells))
 }
 

@@ -14,19 +14,12 @@ use super::arrow::{is_skipped, pusher};
 use super::file::SharedFile;
 use super::guard::guarded;
 use super::parquet::{self, Parquet};
-use crate::cells::{Cell, Cells, Chunk, Chunks, Flaw};
+use super::stretch::{Stretch, Stretches};
+use crate::cells::{Cell, Cells, Chunk, Chunks, Flaw, Times};
 use crate::error::Result;
 use crate::{ErrorKind, Place, ReadOptions};
 
 const IPC: &str = "Arrow IPC";
-
-/// Consecutive rows of the wanted columns, each in one or more arrays. A skipped column has none.
-pub(super) struct Stretch {
-    pub(super) rows: usize,
-    pub(super) columns: Vec<Vec<ArrayRef>>,
-}
-
-pub(super) type Stretches = Box<dyn Iterator<Item = Result<Stretch>> + Send>;
 
 pub(crate) struct Columnar {
     pub(super) names: Vec<String>,
@@ -100,7 +93,7 @@ impl Columnar {
         }
     }
 
-    pub(super) fn chunks(&self, columns: &[usize]) -> Result<Chunks> {
+    pub(super) fn chunks(&self, columns: &[usize], times: Times) -> Result<Chunks> {
         let (capacity, format, mut next_row) = (Chunk::capacity(columns.len()), self.format(), 0);
         let split = move |stretch: Result<Stretch>| -> Chunks {
             let stretch = match stretch {
@@ -112,7 +105,7 @@ impl Columnar {
             Box::new((0..stretch.rows).step_by(capacity).map(move |start| {
                 let rows = start..stretch.rows.min(start + capacity);
                 let columns =
-                    guarded(format, || Ok(stretch.columns.iter().map(|arrays| cells(arrays, &rows)).collect()))?;
+                    guarded(format, || Ok(stretch.columns.iter().map(|arrays| cells(arrays, &rows, times)).collect()))?;
                 let mut chunk = Chunk { rows: rows.len(), columns, ..Chunk::default() };
                 chunk.places.push(0, Place::Row(first_row + start));
                 Ok(chunk)
@@ -173,12 +166,12 @@ fn check_buffers(mut reader: ipc::FileReader<impl Read + Seek>, file_length: u64
     Ok(())
 }
 
-fn cells(arrays: &[ArrayRef], rows: &Range<usize>) -> Cells {
+fn cells(arrays: &[ArrayRef], rows: &Range<usize>, times: Times) -> Cells {
     let (mut cells, mut offset) = (Cells::default(), 0);
     for array in arrays {
         let wanted = rows.start.saturating_sub(offset)..rows.end.saturating_sub(offset).min(array.len());
         if !wanted.is_empty() {
-            let push = pusher(array.as_ref());
+            let push = pusher(array.as_ref(), times);
             wanted.for_each(|index| push(index, &mut cells));
         }
         offset += array.len();

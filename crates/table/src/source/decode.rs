@@ -8,7 +8,8 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
 use super::file::SharedFile;
-use crate::error::{Result, quoted};
+use crate::error::Result;
+use crate::options::named_encoding;
 use crate::{Error, ErrorKind};
 
 const OTHER_FORMATS: [(&[u8], &str); 14] = [
@@ -45,7 +46,7 @@ impl Coding {
             return Err(ErrorKind::Format { found }.into());
         }
         let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&head));
-        let given = label.map(named).transpose()?;
+        let given = label.map(named_encoding).transpose()?;
         let is_utf16 = |encoding| encoding == UTF_16LE || encoding == UTF_16BE;
         if let Some((marked, given)) = marked.zip(given)
             && marked != given
@@ -96,23 +97,6 @@ impl Coding {
             ErrorKind::Read(error).into()
         }
     }
-}
-
-pub(crate) fn named(label: &str) -> Result<&'static Encoding> {
-    let alias = match label.to_ascii_lowercase().as_str() {
-        "utf16" => "utf-16",
-        "latin-1" => "latin1",
-        "utf-8-sig" => "utf-8",
-        "cp932" => "shift_jis",
-        "cp936" => "gbk",
-        "cp949" => "euc-kr",
-        "cp950" => "big5",
-        _ => label,
-    };
-    Encoding::for_label_no_replacement(alias.as_bytes()).ok_or_else(|| {
-        let problem = format!("must be a name such as utf-8, utf-16, windows-1252 or shift_jis, not {}", quoted(label));
-        ErrorKind::setting("--encoding", problem)
-    })
 }
 
 /// In UTF-16, digits and separators have a zero in every other byte.

@@ -1,6 +1,7 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 /// One open file, read from any number of independent positions.
@@ -8,12 +9,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 pub(crate) struct SharedFile {
     file: Arc<Mutex<File>>,
     length: u64,
+    /// The bytes read so far, from all positions.
+    traffic: Arc<AtomicU64>,
     position: u64,
 }
 
 impl SharedFile {
     /// A pipe is first copied to a nameless temporary file, since every format is read more than once.
-    pub(super) fn open(path: &Path) -> io::Result<SharedFile> {
+    pub(crate) fn open(path: &Path) -> io::Result<SharedFile> {
         if path.is_dir() {
             return Err(io::Error::other("it is a folder; name the file that holds the table"));
         }
@@ -28,11 +31,16 @@ impl SharedFile {
             io::copy(&mut file, &mut copy)?;
             file = copy;
         }
-        Ok(SharedFile { length: file.metadata()?.len(), file: Arc::new(Mutex::new(file)), position: 0 })
+        let length = file.metadata()?.len();
+        Ok(SharedFile { file: Arc::new(Mutex::new(file)), length, traffic: Arc::default(), position: 0 })
     }
 
-    pub(super) fn rewound(&self) -> SharedFile {
-        SharedFile { file: self.file.clone(), length: self.length, position: 0 }
+    pub(crate) fn rewound(&self) -> SharedFile {
+        SharedFile { file: self.file.clone(), length: self.length, traffic: self.traffic.clone(), position: 0 }
+    }
+
+    pub(crate) fn bytes_read(&self) -> u64 {
+        self.traffic.load(Ordering::Relaxed)
     }
 
     pub(super) fn length(&self) -> u64 {
@@ -46,6 +54,7 @@ impl Read for SharedFile {
         file.seek(SeekFrom::Start(self.position))?;
         let read = file.read(buffer)?;
         self.position += read as u64;
+        self.traffic.fetch_add(read as u64, Ordering::Relaxed);
         Ok(read)
     }
 }

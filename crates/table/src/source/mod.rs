@@ -8,21 +8,20 @@ mod guard;
 mod layout;
 mod parquet;
 mod records;
+mod stretch;
 mod text;
 mod workbook;
 
 use std::io::Read;
-use std::path::Path;
 
 pub(crate) use columnar::Columnar;
 pub use columnar::Frames;
-pub(crate) use decode::named as named_encoding;
-use file::SharedFile;
+pub(crate) use file::SharedFile;
 pub use guard::silence_caught_panics;
 use text::Text;
 use workbook::Workbook;
 
-use crate::cells::Chunks;
+use crate::cells::{Chunks, Times};
 use crate::error::Result;
 use crate::values::Conventions;
 use crate::{ErrorKind, ReadOptions};
@@ -34,8 +33,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    pub(crate) fn open(path: &Path, options: &ReadOptions) -> Result<Source> {
-        let file = SharedFile::open(path).map_err(ErrorKind::Read)?;
+    pub(crate) fn open(file: SharedFile, options: &ReadOptions) -> Result<Source> {
         let mut start = Vec::new();
         file.rewound().take(8).read_to_end(&mut start).map_err(ErrorKind::Read)?;
         Ok(match start[..] {
@@ -58,11 +56,11 @@ impl Source {
         }
     }
 
-    pub(crate) fn chunks(&self, columns: &[usize]) -> Result<Chunks> {
+    pub(crate) fn chunks(&self, columns: &[usize], times: Times) -> Result<Chunks> {
         match self {
             Source::Text(text) => text.chunks(columns),
             Source::Workbook(workbook) => workbook.chunks(columns),
-            Source::Columnar(columnar) => columnar.chunks(columns),
+            Source::Columnar(columnar) => columnar.chunks(columns, times),
         }
     }
 
@@ -79,8 +77,8 @@ impl Source {
     /// What to try if the column names are not those expected.
     pub(crate) fn header_advice(&self) -> &'static str {
         match self {
-            Source::Text(_) => "; if those are not the names, set --header-row, --delimiter or --encoding",
-            Source::Workbook(_) => "; if those are not the names, set --header-row or --sheet",
+            Source::Text(_) => "; if those are not the names, set `header-row`, `delimiter` or `encoding`",
+            Source::Workbook(_) => "; if those are not the names, set `header-row` or `sheet`",
             Source::Columnar(_) => "",
         }
     }

@@ -16,9 +16,9 @@ use polars_parquet::read::{
 use rayon::prelude::*;
 
 use super::arrow::is_skipped;
-use super::columnar::{Stretch, Stretches};
 use super::file::SharedFile;
 use super::guard::guarded;
+use super::stretch::{Stretch, Stretches};
 use crate::ErrorKind;
 use crate::error::Result;
 

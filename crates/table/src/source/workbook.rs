@@ -191,6 +191,6 @@ fn text(data: &DataRef) -> String {
         Cell::Text(text) => spelling::trim(&text[..text.floor_char_boundary(1024)]).to_owned(),
         Cell::Number(value) => number::spell(value),
         Cell::Integer(value) => value.to_string(),
-        Cell::Empty | Cell::Flawed(_) => String::new(),
+        Cell::Empty | Cell::Time(_) | Cell::Flawed(_) => String::new(),
     })
 }

@@ -1,14 +1,15 @@
 use std::collections::{HashMap, HashSet};
 
+use benefair_cohort::LARGEST;
+
 use super::date::Written;
 use super::number::{self, Reading};
 use super::{Conventions, DateStyle, Labels, Reader, Value, Verdict, Words, spelling};
-use crate::cells::{Cells, Places};
+use crate::cells::Cells;
 use crate::error::{Result, quoted};
+use crate::place::Places;
 use crate::{DateOrder, Decimal, Error, ErrorKind, limits};
 
-/// The largest size of number that a cohort takes.
-const LARGEST: f64 = 1e100;
 const NO_WORD: u32 = u32::MAX;
 
 /// One row of a [`Column`]. A number is held as its bits, so that entries can be hashed.
@@ -119,7 +120,7 @@ impl Column {
             }
         }
         match self.words.verdict(&counts, number_cells, distinct.len()) {
-            // Long codes were rounded as numbers; --categorical keeps their digits.
+            // Long codes were rounded as numbers; `categorical` keeps their digits.
             Verdict::Categories if inexact => Verdict::Mixed,
             verdict => verdict,
         }
@@ -199,16 +200,16 @@ impl Column {
         let (problem, remedy) = match (number::reading(word), self.reader.decimal()) {
             (Reading::Ambiguous, _) => (
                 format!("has {shown}, which may hold a decimal mark or a thousands separator,"),
-                "say which mark is the decimal one with --decimal point or --decimal comma".to_owned(),
+                "say which mark is the decimal one with `decimal=point` or `decimal=comma`".to_owned(),
             ),
             (Reading::Only(mark, _), Some(decimal)) => (
                 format!("is read with a decimal {decimal} but has {shown}"),
-                format!("write every number the same way, or use --decimal {mark}"),
+                format!("write every number the same way, or use `decimal={mark}`"),
             ),
             _ if infinite => (format!("has the infinite value {shown}"), "correct it or empty the cell".to_owned()),
             _ => (
                 format!("has {shown}, which is not a number,"),
-                format!("correct it, or list it in --missing if it means missing{otherwise}"),
+                format!("correct it, or list it in `missing` if it means missing{otherwise}"),
             ),
         };
         ErrorKind::cell(&self.name, places.of(row), problem, remedy)
@@ -220,15 +221,15 @@ fn not_a_day(text: &str, style: DateStyle, otherwise: &str) -> (String, String) 
     match (Written::parse(text).is_some_and(|date| date.needs_order()), style.order) {
         (true, None) => (
             "a date whose day and month cannot be told apart".to_owned(),
-            format!("give their order with --date-order dmy, mdy or ymd, or write dates like 2021-02-04{otherwise}"),
+            format!("give their order with `date-order=dmy`, mdy or ymd, or write dates like 2021-02-04{otherwise}"),
         ),
         (true, Some(order)) => (
             format!("which is not a date in the order {order}"),
-            "correct it, or give another order with --date-order".to_owned(),
+            "correct it, or give another order with `date-order`".to_owned(),
         ),
         (false, _) => (
             "which is not a date".to_owned(),
-            format!("write it like 2021-02-04, or list it in --missing if it means missing{otherwise}"),
+            format!("write it like 2021-02-04, or list it in `missing` if it means missing{otherwise}"),
         ),
     }
 }

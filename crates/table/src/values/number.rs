@@ -44,8 +44,13 @@ pub(crate) fn parse(text: &str, decimal: Decimal) -> Option<f64> {
     }
 }
 
+/// The ASCII form of a full-width character.
+pub(crate) fn narrow(c: char) -> char {
+    if ('\u{ff01}'..='\u{ff5e}').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }
+}
+
 fn parse_formatted(text: &str, mark: char) -> Option<f64> {
-    let plain = |c: char| match super::spelling::narrow(c) {
+    let plain = |c: char| match narrow(c) {
         '\u{2212}' => Some('-'),
         '\u{a0}' | '\u{202f}' | '\u{2009}' => Some(' '),
         '\u{2019}' => Some('\''),

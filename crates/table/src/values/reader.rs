@@ -107,6 +107,7 @@ impl Reader {
         Ok(match cell {
             Cell::Empty => Value::Missing,
             Cell::Flawed(flaw) => return Err(flaw),
+            Cell::Time(_) => return Err(Flaw::Type),
             Cell::Number(number) => self.number(number),
             Cell::Integer(integer) if self.labels && (integer as f64).abs() >= number::INEXACT => {
                 self.word(integer.to_string().into())

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::number::{self, Reading};
+use super::number::{self, Reading, narrow};
 use crate::Decimal;
 
 const MISSING: [&str; 9] = ["", "NA", "N/A", ".", "#N/A", "NaN", "NULL", "#NULL!", "<NA>"];
@@ -23,11 +23,6 @@ pub(crate) fn trim(text: &str) -> &str {
 /// Whether a trimmed text is one of the usual ways to write a missing value.
 pub(crate) fn is_missing(text: &str) -> bool {
     MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
-}
-
-/// The ASCII form of a full-width character.
-pub(crate) fn narrow(c: char) -> char {
-    if ('\u{ff01}'..='\u{ff5e}').contains(&c) { char::from((u32::from(c) - 0xfee0) as u8) } else { c }
 }
 
 /// The text with single spaces inside, none outside, and accents composed.

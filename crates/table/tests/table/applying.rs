@@ -122,6 +122,6 @@ fn a_number_that_the_study_read_with_a_decimal_comma_is_not_silently_read_otherw
     let comma = options(|o| o.decimal = Some(Decimal::Comma));
     let schema = study_with(csv(&grid), &comma).unwrap().schema;
     let first = |table: benefair_table::Table| table.batches(&schema, None, None).unwrap().next().unwrap();
-    assert_refused(first(open(csv(&grid))), &["--decimal"]);
+    assert_refused(first(open(csv(&grid))), &["`decimal=point`"]);
     assert_eq!(first(open_with(csv(&grid), &comma).unwrap()).unwrap().people.mediators()[0].values()[0], 1200.0);
 }

@@ -142,7 +142,7 @@ fn of_several_sheets_with_tables_one_must_be_named() {
         fill(book.add_worksheet().set_name("Cases").unwrap(), &grid(), 0, 0);
     });
     let with = |sheet: &str| study_with(&bytes, &options(|o| o.sheet = Some(sheet.into())));
-    assert_refused(study(&bytes), &["\"Notes\" and \"Cases\"", "--sheet"]);
+    assert_refused(study(&bytes), &["\"Notes\" and \"Cases\"", "`sheet`"]);
     assert_clean(with("cases"));
     assert_clean(with("2"));
     assert_refused(with("Case"), &["did you mean \"Cases\""]);
@@ -165,10 +165,10 @@ fn a_workbook_that_would_decompress_past_the_limit_is_refused() {
 #[test]
 fn a_setting_for_another_format_is_refused() {
     let sheet = workbook(|book| fill(book.add_worksheet(), &grid(), 0, 0));
-    assert_refused(open_with(&sheet, &options(|o| o.delimiter = ";".parse().ok())), &["--delimiter does not apply"]);
-    assert_refused(open_with(parquet(frame(), 99), &options(|o| o.header_row = Some(2))), &["--header-row", "Parquet"]);
-    assert_refused(Table::from_frame(&frame(), &options(|o| o.encoding = Some("utf-8".into()))), &["--encoding"]);
-    assert_refused(open_with(csv(&grid()), &options(|o| o.sheet = Some("1".into()))), &["--sheet", "text file"]);
+    assert_refused(open_with(&sheet, &options(|o| o.delimiter = ";".parse().ok())), &["`delimiter` does not apply"]);
+    assert_refused(open_with(parquet(frame(), 99), &options(|o| o.header_row = Some(2))), &["`header-row`", "Parquet"]);
+    assert_refused(Table::from_frame(&frame(), &options(|o| o.encoding = Some("utf-8".into()))), &["`encoding`"]);
+    assert_refused(open_with(csv(&grid()), &options(|o| o.sheet = Some("1".into()))), &["`sheet`", "text file"]);
 }
 
 #[test]

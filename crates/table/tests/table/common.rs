@@ -147,6 +147,7 @@ pub(crate) fn assert_clean(data: Result<StudyData, Error>) {
 pub(crate) fn assert_refused<T: Debug>(result: Result<T, Error>, parts: &[&str]) {
     let message = result.map(drop).expect_err(&format!("expected an error with {parts:?}")).to_string();
     assert!(parts.iter().all(|part| message.contains(part)), "{message:?} lacks one of {parts:?}");
+    assert!(!message.contains("--"), "{message:?} names a flag");
 }
 
 pub(crate) fn gzip(bytes: &[u8]) -> Vec<u8> {

@@ -57,7 +57,7 @@ fn a_column_has_one_role_and_a_role_has_one_column() {
     let table = open(csv(&grid()));
     assert_refused(
         table.study(&roles(), &Decision::new("treated"), &Outcome::new("AGE")),
-        &["--outcome", "--confounders"],
+        &["`outcome`", "`confounders`"],
     );
     assert_refused(study(csv(&with_column(grid(), "age", |_| "1".into()))), &["more than one column is named \"age\""]);
     assert_clean(study(csv(&with_column(with_column(grid(), "x", |_| "1".into()), "x", |_| "2".into()))));
@@ -65,13 +65,13 @@ fn a_column_has_one_role_and_a_role_has_one_column() {
 
 #[test]
 fn stray_words_never_turn_numbers_into_categories() {
-    let parts = ["\"age\"", "\"old\"", "line 7", "--missing", "--categorical"];
+    let parts = ["\"age\"", "\"old\"", "line 7", "`missing`", "`categorical`"];
     assert_refused(study(csv(&with_cell(grid(), "age", 5, "old"))), &parts);
     let mostly_words = changed(grid(), "age", |row, cell| if row < 5 { cell } else { "old" }.to_owned());
     assert_refused(study(csv(&mostly_words)), &parts);
     assert_refused(study(csv(&changed(grid(), "income", |_, cell| format!("${cell}")))), &["\"$900\"", "unit"]);
     assert_refused(study(csv(&changed(grid(), "income", |_, cell| format!("{cell}-")))), &["\"900-\"", "sign"]);
-    assert_refused(study(csv(&with_cell(grid(), "score", 5, "#DIV/0!"))), &["\"score\"", "line 7", "--missing"]);
+    assert_refused(study(csv(&with_cell(grid(), "score", 5, "#DIV/0!"))), &["\"score\"", "line 7", "`missing`"]);
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn too_few_rows_are_explained_by_those_left_out() {
 fn ids_are_present_and_distinct() {
     assert_refused(
         study(csv(&with_cell(grid(), "id", 9, "0002"))),
-        &["\"0002\" on line 4 and again on line 11", "--cluster"],
+        &["\"0002\" on line 4 and again on line 11", "`cluster`"],
     );
     assert_refused(study(csv(&with_cell(grid(), "id", 9, ""))), &["\"id\" has no id on line 11"]);
 }

@@ -19,7 +19,7 @@ fn a_decision_reads_the_same_as_numbers_booleans_or_words() {
     let table = open(csv(&changed(grid(), "treated", |row, _| if treated(row) { "drug" } else { "placebo" }.into())));
     assert_refused(
         study_of(&table),
-        &["has the values \"drug\" and \"placebo\"; say which means treated with --treated"],
+        &["has the values \"drug\" and \"placebo\"; say which means treated with `treated`"],
     );
     let treated = set(Decision::new("treated"), |decision| decision.treated = strings(&[" DRUG"]));
     let untreated = set(Decision::new("treated"), |decision| decision.untreated = strings(&["placebo"]));
@@ -32,7 +32,7 @@ fn a_decision_reads_the_same_as_numbers_booleans_or_words() {
 fn two_groups_are_ordered_alphabetically_whichever_comes_first() {
     assert_eq!(groups("g,y\nWhite,1\nblack,2\n", &[], &[]).unwrap().0, [Group::X1, Group::X0]);
     assert_eq!(groups("g,y\n10,1\n2,2\n", &[], &[]).unwrap().0, [Group::X1, Group::X0]);
-    assert_refused(groups("g,y\na,1\nb,2\nc,3\n", &[], &[]), &["\"a\", \"b\" and \"c\"", "--x0"]);
+    assert_refused(groups("g,y\na,1\nb,2\nc,3\n", &[], &[]), &["\"a\", \"b\" and \"c\"", "`x0`"]);
 }
 
 #[test]
@@ -46,8 +46,8 @@ fn one_list_leaves_the_rest_to_the_other_and_two_leave_rows_out() {
 #[test]
 fn a_listed_value_must_occur_and_be_in_one_list() {
     let text = "g,y\nFemale,1\nMale,2\n";
-    assert_refused(groups(text, &["Femal"], &[]), &["--x0 lists \"Femal\"", "did you mean \"Female\""]);
-    assert_refused(groups(text, &["Male"], &["male"]), &["--x1 and --x0 both list \"Male\""]);
+    assert_refused(groups(text, &["Femal"], &[]), &["`x0` lists \"Femal\"", "did you mean \"Female\""]);
+    assert_refused(groups(text, &["Male"], &["male"]), &["`x1` and `x0` both list \"Male\""]);
     assert_refused(groups(text, &["Male", "Female"], &[]), &["nobody in group x1"]);
 }
 
@@ -67,13 +67,13 @@ fn higher_is_always_better_in_the_cohort() {
     let data = read(&deaths, &lower).unwrap();
     assert_eq!(data.cohort.outcomes(), each(|row| [0.0, 1.0, 1.0][row % 3]));
     assert_eq!((data.outcome.good, data.outcome.lower_is_better), (strings(&["no"]), false));
-    assert_refused(read(&deaths, &set(lower, |outcome| outcome.good = strings(&["no"]))), &["--lower-is-better"]);
+    assert_refused(read(&deaths, &set(lower, |outcome| outcome.good = strings(&["no"]))), &["`lower-is-better`"]);
 }
 
 #[test]
 fn an_outcome_coded_one_and_two_needs_a_list() {
     let grid = changed(grid(), "score", |row, _| ["1", "2", "2"][row % 3].into());
-    assert_refused(study(csv(&grid)), &["\"1\" and \"2\"", "--good"]);
+    assert_refused(study(csv(&grid)), &["\"1\" and \"2\"", "`good`"]);
 }
 
 #[test]

@@ -42,7 +42,7 @@ fn byte_order_marks_and_utf16_change_nothing() {
 #[test]
 fn the_western_code_page_is_read_with_a_note() {
     let data = study(encoding_rs::WINDOWS_1252.encode(&csv(&grid())).0);
-    assert!(data.as_ref().unwrap().origin.notes[0].contains("--encoding"));
+    assert!(data.as_ref().unwrap().origin.notes[0].contains("`encoding`"));
     assert_clean(data);
 }
 
@@ -57,7 +57,7 @@ fn one_western_byte_in_a_utf8_file_changes_nothing() {
 fn another_code_page_needs_its_name_unless_its_column_has_no_role() {
     let russian = csv(&changed(grid(), "city", |row, _| ["Москва", "Омск"][row % 2].to_owned()));
     let bytes = encoding_rs::WINDOWS_1251.encode(&russian).0;
-    assert_refused(study(&bytes), &["\"city\"", "line 2", "--encoding"]);
+    assert_refused(study(&bytes), &["\"city\"", "line 2", "`encoding`"]);
     let data = study_with(&bytes, &options(|o| o.encoding = Some("cp1251".into()))).unwrap();
     assert_eq!(
         data.schema.mediators().last().unwrap().1,
@@ -126,8 +126,8 @@ fn an_ambiguous_number_is_settled_by_the_other_columns_or_the_flag() {
     );
 
     let alone = joined(&changed(grid, "score", |row, _| row.to_string()), ";");
-    assert_refused(first_income(&alone, None), &["\"income\"", "\"1,200\"", "line 2", "--decimal"]);
-    assert_refused(first_income(&alone.replace(',', "."), None), &["\"1.200\"", "--decimal"]);
+    assert_refused(first_income(&alone, None), &["\"income\"", "\"1,200\"", "line 2", "`decimal=point`"]);
+    assert_refused(first_income(&alone.replace(',', "."), None), &["\"1.200\"", "`decimal=point`"]);
     assert_eq!(first_income(&alone, Some(Decimal::Point)).unwrap(), 1200.0);
     assert_eq!(first_income(&alone, Some(Decimal::Comma)).unwrap(), 1.2);
 }
@@ -135,7 +135,7 @@ fn an_ambiguous_number_is_settled_by_the_other_columns_or_the_flag() {
 #[test]
 fn one_mistyped_number_does_not_change_how_its_column_is_read() {
     let grid = with_cell(changed(grid(), "income", |row, _| format!("1,{}", 200 + row)), "income", 9, "1,23");
-    assert_refused(study(joined(&grid, "\t")), &["\"income\"", "--decimal"]);
+    assert_refused(study(joined(&grid, "\t")), &["\"income\"", "`decimal=point`"]);
 }
 
 #[test]
@@ -152,9 +152,9 @@ fn titles_and_empty_rows_are_not_data_rows() {
 #[test]
 fn the_header_row_can_be_given() {
     let text = format!("a,b,c,d,e,f,g\n\n{}", csv(&grid()));
-    assert_refused(study(&text), &["--header-row"]);
+    assert_refused(study(&text), &["`header-row`"]);
     assert_clean(study_with(&text, &options(|o| o.header_row = Some(3))));
-    assert_refused(study_with(&text, &options(|o| o.header_row = Some(2))), &["--header-row is 2"]);
+    assert_refused(study_with(&text, &options(|o| o.header_row = Some(2))), &["`header-row` is 2"]);
 }
 
 #[test]

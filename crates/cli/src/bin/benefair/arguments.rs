@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
+use benefair_study::front_end::{Form, Key};
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, Command, value_parser};
 
 use crate::commands::mimic::HOURS;
-use crate::keys::{self, Form, Key};
+use crate::keys;
 
 const MOST_ROWS: u64 = 100_000_000;
 const LISTS: &str = "Lists are comma-separated; write \\, for a comma within a value.";
@@ -120,9 +121,7 @@ pub(crate) fn command() -> Command {
 }
 
 fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {
-    let keys: Vec<_> = keys::all().filter(|(heading, key)| keys::takes(name, heading, key.name)).collect();
-    let lists =
-        if keys.iter().any(|(_, key)| key.form == Form::Values) { format!("{LISTS}\n\n") } else { String::new() };
+    let lists = if keys::of(name).any(|key| key.form == Form::Values) { format!("{LISTS}\n\n") } else { String::new() };
     let study = ["run", "demo", "decompose", "allocate", "apply"].contains(&name).then(|| {
         let help = "A TOML file of settings, with the flags' names as its keys; a flag wins";
         Arg::new("study").long("study").value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
@@ -131,7 +130,7 @@ fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command
         .about(about)
         .after_help(format!("{lists}Example:\n  benefair {example}"))
         .args(study)
-        .args(keys.into_iter().map(|(heading, key)| flag(key).help_heading(heading)))
+        .args(keys::of(name).map(flag))
 }
 
 fn path(name: &'static str, help: &'static str) -> Arg {
@@ -142,13 +141,14 @@ fn switch(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
 }
 
-fn flag(key: &Key) -> Arg {
-    let flag = Arg::new(key.name).long(key.name).help(key.help);
+fn flag(key: &'static Key) -> Arg {
+    let flag = Arg::new(&*key.name).long(&*key.name).help(&key.help).help_heading(keys::heading(key.section));
     match key.form {
         // A negative share then gets our own error, which says what a share is.
-        Form::Text("SHARE") => flag.value_name("SHARE").allow_hyphen_values(true),
+        Form::Share => flag.value_name("SHARE").allow_hyphen_values(true),
         Form::Text(placeholder) => flag.value_name(placeholder).allow_negative_numbers(true),
         Form::Choice(choices) => flag.value_name("WHICH").value_parser(PossibleValuesParser::new(choices)),
+        Form::Column => flag.value_name("COLUMN").allow_negative_numbers(true),
         Form::Columns => flag.value_name("COLUMNS").action(ArgAction::Append),
         Form::Values => flag.value_name("VALUES").action(ArgAction::Append).allow_hyphen_values(true),
         Form::Count => flag.value_name("N").value_parser(value_parser!(i64).range(0..)).allow_negative_numbers(true),

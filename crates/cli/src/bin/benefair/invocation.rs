@@ -4,34 +4,26 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
 use benefair::Settings;
+use benefair::cohort::report_progress;
+use benefair::results::Warning;
 use benefair::table::{Format, Outputs};
+use benefair_study::front_end::{Form, Key};
 use clap::ArgMatches;
-use serde::Deserialize;
 use toml::{Table, Value};
 
 use crate::console::Console;
-use crate::keys::{self, Form};
+use crate::delivery::Delivery;
+use crate::keys::{self, as_flags};
+use crate::parse::{parse, parse_one};
 use crate::study_file;
 
 /// Names that would promise a kind of file that is never written.
 const OTHER_FORMATS: [&str; 9] = [".gz", ".zip", ".xlsx", ".xls", ".tsv", ".json", ".arrow", ".ipc", ".feather"];
-const MOST_THREADS: usize = 1_024;
 
 /// A mistake in the flags themselves, which has an exit code of its own.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
 pub(crate) struct WrongCommandLine(pub(crate) String);
-
-/// The settings that concern the command and not the statistics.
-#[derive(Debug, Default, Deserialize)]
-#[serde(default)]
-pub(crate) struct Delivery {
-    pub(crate) out: Option<PathBuf>,
-    pub(crate) format: Option<Format>,
-    pub(crate) json: bool,
-    quiet: bool,
-    threads: Option<usize>,
-}
 
 pub(crate) struct Invocation<'a> {
     pub(crate) matches: &'a ArgMatches,
@@ -45,7 +37,7 @@ impl<'a> Invocation<'a> {
     pub(crate) fn new(command: &str, matches: &'a ArgMatches) -> Result<Invocation<'a>> {
         let flags = flags(command, matches);
         for (key, value) in &flags {
-            parse(single(key, value)).map_err(|problem| WrongCommandLine(naming(&format!("--{key}"), problem)))?;
+            parse_one(key, value, &format!("--{key}")).map_err(WrongCommandLine)?;
         }
         parse(flags.clone()).map_err(WrongCommandLine)?;
 
@@ -67,9 +59,6 @@ impl<'a> Invocation<'a> {
                 "note: these keys of the study file do not apply here and were not used: {}",
                 unused.join(", ")
             ));
-        }
-        if let Some(threads) = delivery.threads {
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
         }
         Ok(Invocation { matches, settings, delivery, study, console })
     }
@@ -109,52 +98,40 @@ impl<'a> Invocation<'a> {
         Err(WrongCommandLine(problem).into())
     }
 
+    /// Opens the table that the command line names.
+    pub(crate) fn open_data(&self) -> Result<benefair::table::Table> {
+        report_progress("Reading the table", 0, None);
+        Ok(benefair::table::Table::open(self.path("DATA"), &self.settings.read_options())?)
+    }
+
+    /// Prints the results as the user asked, then the warnings.
+    pub(crate) fn present(&self, json: &str, summary: &str, warnings: &[Warning]) -> Result<()> {
+        self.console.print(if self.delivery.json { json } else { summary })?;
+        self.console.warn(warnings);
+        Ok(())
+    }
+
     /// Says whose fault an error is: the command line's, the study file's or the table's.
     pub(crate) fn blame(&self, error: benefair::Error) -> anyhow::Error {
         let data = self.matches.try_get_one::<PathBuf>("DATA").ok().flatten();
+        let problem = as_flags(&error.to_string());
         match (error, self.study, data) {
-            (benefair::Error::Settings(problem), None, _) => WrongCommandLine(problem).into(),
-            (benefair::Error::Settings(problem), Some(study), _) => anyhow!("{study:?}: {problem}"),
-            (error @ benefair::Error::Table(_), ..) | (error, _, None) => error.into(),
-            (error, _, Some(data)) => anyhow!("{data:?}: {error}"),
+            (benefair::Error::Settings(_), None, _) => WrongCommandLine(problem).into(),
+            (benefair::Error::Settings(_), Some(study), _) => anyhow!("{study:?}: {problem}"),
+            (benefair::Error::Table(_), ..) | (_, _, None) => anyhow!(problem),
+            (_, _, Some(data)) => anyhow!("{data:?}: {problem}"),
         }
     }
 }
 
 fn flags(command: &str, matches: &ArgMatches) -> Table {
-    let given = |(_, key): (&str, &keys::Key)| {
+    let given = |key: &Key| {
         let value = match key.form {
-            Form::Count => Value::Integer(*matches.get_one(key.name)?),
-            Form::Switch => Value::Boolean(*matches.get_one(key.name)?),
-            _ => Value::String(Vec::from_iter(matches.get_many::<String>(key.name)?.cloned()).join(",")),
+            Form::Count => Value::Integer(*matches.get_one(&key.name)?),
+            Form::Switch => Value::Boolean(*matches.get_one(&key.name)?),
+            _ => Value::String(Vec::from_iter(matches.get_many::<String>(&key.name)?.cloned()).join(",")),
         };
-        Some((key.name.to_owned(), value))
+        Some((key.name.clone(), value))
     };
-    keys::all().filter(|(heading, key)| keys::takes(command, heading, key.name)).filter_map(given).collect()
-}
-
-/// Says which setting a problem concerns, unless it does already.
-pub(crate) fn naming(setting: &str, problem: String) -> String {
-    if problem.starts_with("--") { problem } else { format!("{setting}: {problem}") }
-}
-
-pub(crate) fn single(key: &str, value: &Value) -> Table {
-    Table::from_iter([(key.to_owned(), value.clone())])
-}
-
-pub(crate) fn parse(table: Table) -> Result<(Settings, Delivery), String> {
-    let is_delivery = |name: &str| keys::all().any(|(heading, key)| heading == keys::OUTPUT && key.name == name);
-    let (delivery, settings): (Table, Table) = table.into_iter().partition(|(key, _)| is_delivery(key));
-    let message = |error: toml::de::Error| error.message().to_owned();
-    let (settings, delivery): (Settings, Delivery) =
-        (settings.try_into().map_err(message)?, delivery.try_into().map_err(message)?);
-    settings.check().map_err(|error| error.to_string())?;
-    settings.read_options().check().map_err(|error| error.to_string())?;
-    if delivery.threads.is_some_and(|threads| !(1..=MOST_THREADS).contains(&threads)) {
-        return Err(format!("--threads must be from 1 to {MOST_THREADS}"));
-    }
-    if delivery.out.as_ref().is_some_and(|out| out.as_os_str().is_empty() || out.as_os_str() == "-") {
-        return Err("--out must name a path; files are never written to standard output".to_owned());
-    }
-    Ok((settings, delivery))
+    keys::of(command).filter_map(given).collect()
 }

@@ -3,23 +3,60 @@
 mod arguments;
 mod commands;
 mod console;
+mod delivery;
 mod files;
+mod interrupt;
 mod invocation;
 mod keys;
+mod parse;
 mod study_file;
 
 use std::process::ExitCode;
 
-use crate::invocation::WrongCommandLine;
+use anyhow::{Result, bail};
+use clap::ArgMatches;
+
+use crate::commands::{apply, init, mimic, simulate, studies};
+use crate::invocation::{Invocation, WrongCommandLine};
 
 fn main() -> ExitCode {
     benefair::table::silence_caught_panics();
-    let matches = arguments::command().get_matches();
-    match commands::dispatch(&matches) {
+    match run(&arguments::command().get_matches()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             console::error(&error);
             ExitCode::from(if error.is::<WrongCommandLine>() { 2 } else { 1 })
         }
     }
+}
+
+fn run(matches: &ArgMatches) -> Result<()> {
+    let Some((name, matches)) = matches.subcommand() else { bail!("name a command; see `benefair --help`") };
+    let call = Invocation::new(name, matches)?;
+    let monitor = call.console.monitor().threads(call.delivery.threads.unwrap_or(0));
+    let result = interrupt::watch(&monitor, || dispatch(name, &call), || call.console.clear_progress());
+    call.console.clear_progress();
+    result
+}
+
+fn dispatch(name: &str, call: &Invocation) -> Result<()> {
+    match name {
+        "demo" => studies::demo(call),
+        "init" => init::run(call),
+        "run" => studies::run(call),
+        "decompose" => studies::decompose(call),
+        "allocate" => studies::allocate(call),
+        "apply" => apply::run(call),
+        "simulate" => simulate::run(call),
+        "mimic" => mimic::run(call),
+        _ => completions(call),
+    }
+}
+
+fn completions(call: &Invocation) -> Result<()> {
+    let mut script = Vec::new();
+    if let Some(&shell) = call.matches.get_one::<clap_complete::Shell>("SHELL") {
+        clap_complete::generate(shell, &mut arguments::command(), "benefair", &mut script);
+    }
+    call.console.print(script)
 }

@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, bail};
 use benefair::cohort::nearest_name;
 use toml::{Spanned, Table, Value};
 
-use crate::invocation::{naming, parse, single};
+use crate::parse::parse_one;
 use crate::{files, keys};
 
 pub(crate) const MOST_BYTES: u64 = 4 << 20;
@@ -25,7 +25,7 @@ pub(crate) fn read(path: &Path) -> Result<Table> {
             error.message()
         )
     })?;
-    let names = || keys::all().map(|(_, key)| key.name);
+    let names = || keys::all().map(|key| key.name.as_str());
     for (key, value) in &entries {
         let (place, key) = (place(key.span().start), key.get_ref());
         if names().all(|name| name != key) {
@@ -33,7 +33,7 @@ pub(crate) fn read(path: &Path) -> Result<Table> {
                 .map_or("`benefair init` lists the settings".to_owned(), |name| format!("did you mean {name:?}?"));
             bail!("{place}: there is no setting {key:?}; {hint}");
         }
-        parse(single(key, value)).map_err(|problem| anyhow!("{place}: {}", naming(key, problem)))?;
+        parse_one(key, value, key).map_err(|problem| anyhow!("{place}: {problem}"))?;
     }
     Ok(entries.into_iter().map(|(key, value)| (key.into_inner(), value)).collect())
 }
@@ -76,10 +76,7 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
     }
     // The policy remembers which columns the study trusted, and new people have no outcome column.
     stale.extend((command == "apply").then_some("keep-wild"));
-    let applies = |name: &str| {
-        !stale.contains(&name)
-            && keys::all().any(|(heading, key)| key.name == name && keys::takes(command, heading, name))
-    };
+    let applies = |name: &str| !stale.contains(&name) && keys::of(command).any(|key| key.name == name);
     let unused = file.keys().filter(|name| !applies(name) && !flags.contains_key(*name)).cloned().collect();
     file.retain(|name, _| applies(name));
     unused
@@ -87,7 +84,7 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
 
 /// A list's values, however it was written. Every list has the form of `x0`.
 fn values(list: &Value) -> Vec<String> {
-    parse(single("x0", list)).map(|(settings, _)| settings.x0).unwrap_or_default()
+    parse_one("x0", list, "").map(|settings| settings.x0).unwrap_or_default()
 }
 
 fn same(first: &str, second: &str) -> bool {

@@ -4,9 +4,8 @@ use anyhow::Result;
 use benefair::printable;
 use benefair::table::{ColumnSummary, ColumnType};
 
-use super::open_data;
 use crate::invocation::Invocation;
-use crate::{console, keys};
+use crate::keys;
 
 const MOST_LEVELS_SHOWN: usize = 12;
 const INTRODUCTION: &str = "\
@@ -17,8 +16,8 @@ const INTRODUCTION: &str = "\
 # was measured after the decision.
 ";
 
-pub(super) fn run(call: &Invocation) -> Result<()> {
-    let columns = open_data(call)?.summary()?;
+pub(crate) fn run(call: &Invocation) -> Result<()> {
+    let columns = call.open_data()?.summary()?;
     let mut text = format!(
         "{INTRODUCTION}\n# The table has {} rows and these columns:\n",
         columns.first().map_or(0, |column| column.rows)
@@ -28,17 +27,17 @@ pub(super) fn run(call: &Invocation) -> Result<()> {
         writeln!(text, "#   {:width$}  {}", printable(&column.name), printable(&describe(column)))?;
     }
     let given: toml::Table = call.settings.to_toml()?.parse()?;
-    for (heading, section) in keys::SECTIONS {
-        writeln!(text, "\n# ---- {heading} ----")?;
-        for key in section.iter().filter(|key| keys::takes("run", heading, key.name)) {
+    for section in keys::SECTIONS {
+        writeln!(text, "\n# ---- {} ----", keys::heading(section))?;
+        for key in keys::of("run").filter(|key| key.section == section) {
             writeln!(text, "\n# {}", key.help)?;
-            match given.get(key.name) {
+            match given.get(&key.name) {
                 Some(value) => writeln!(text, "{} = {value}", key.name)?,
                 None => writeln!(text, "# {} = {}", key.name, key.example)?,
             }
         }
     }
-    console::print(text)
+    call.console.print(text)
 }
 
 /// A number to about five digits, which is enough to recognise a column by.

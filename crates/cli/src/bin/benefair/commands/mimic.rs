@@ -6,7 +6,6 @@ use benefair::printable;
 use benefair_mimic::{Options, VentilationCohort};
 use serde_json::json;
 
-use crate::console;
 use crate::files::{about, write_text};
 use crate::invocation::{Invocation, WrongCommandLine};
 
@@ -25,7 +24,7 @@ pub(crate) const HOURS: [(&str, &str, Field); 8] = [
     ("sofa-hours", "The window for sofa", |options| &mut options.sofa_hours),
 ];
 
-pub(super) fn run(call: &Invocation) -> Result<()> {
+pub(crate) fn run(call: &Invocation) -> Result<()> {
     let mut options = Options::default();
     for (name, _, field) in HOURS {
         call.matches.get_one(name).into_iter().for_each(|&hours| *field(&mut options) = hours);
@@ -41,17 +40,11 @@ pub(super) fn run(call: &Invocation) -> Result<()> {
     outputs.check(path)?;
     outputs.check(&study)?;
 
-    let bar = call.console.bar();
-    let cohort = benefair_mimic::build(folder, &options, |progress| {
-        bar.set_length(progress.bytes_total);
-        bar.set_position(progress.bytes_read);
-        bar.set_message(progress.table);
-    })?;
-    drop(bar);
+    let cohort = benefair_mimic::build(folder, &options, |_| {})?;
     about(path, cohort.write(outputs.create(path)?, format))?;
     write_text(&mut outputs, &study, &cohort.study())?;
     outputs.commit()?;
-    console::print(if call.delivery.json { as_json(&cohort) } else { as_text(&cohort)? })?;
+    call.console.print(if call.delivery.json { as_json(&cohort) } else { as_text(&cohort)? })?;
     call.console.note(&format!(
         "Wrote the cohort and its study file. Next: benefair run {} --study {}",
         path.display(),

@@ -1,14 +1,14 @@
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail};
-use benefair::cohort::{Covariate, Kind, Seed, nearest_name};
+use benefair::cohort::{Covariate, Kind, Seed, nearest_name, report_progress};
 use benefair::scm::Model;
 use benefair::table::{TableWriter, Values};
 
 use crate::files::{about, read_text};
 use crate::invocation::{Invocation, WrongCommandLine};
 
-pub(super) fn run(call: &Invocation) -> Result<()> {
+pub(crate) fn run(call: &Invocation) -> Result<()> {
     let (source, (path, format)) = (call.path("MODEL"), call.file()?);
     let mut outputs = call.outputs(&[source]);
     outputs.check(path)?;
@@ -17,7 +17,7 @@ pub(super) fn run(call: &Invocation) -> Result<()> {
         model = model.intervene(variable, value).map_err(|error| anyhow!("--do: {error}"))?;
     }
 
-    let spinner = call.console.spinner("Simulating");
+    report_progress("Simulating", 0, None);
     let rows = call.matches.get_one::<u64>("rows").map_or(0, |&rows| rows as usize);
     let units = model.units(rows, Seed::new(call.settings.seed.unwrap_or(0)))?;
     let mut columns = about(source, units.columns())?;
@@ -33,7 +33,6 @@ pub(super) fn run(call: &Invocation) -> Result<()> {
     let mut writer = TableWriter::new(outputs.create(path)?, format);
     about(path, writer.write(&named).and_then(|()| writer.finish()))?;
     outputs.commit()?;
-    drop(spinner);
     call.console.note(&format!("Wrote {rows} {} to {}", if rows == 1 { "row" } else { "rows" }, path.display()));
     Ok(())
 }

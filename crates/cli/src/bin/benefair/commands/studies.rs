@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use benefair::cohort::report_progress;
 use benefair::table::{Format, Outputs};
-use benefair::{Decisions, Settings, Step, Study};
+use benefair::{Decisions, Settings, Study};
 
-use super::{open_data, present};
 use crate::files::{about, read_text, write_text};
 use crate::invocation::Invocation;
+use crate::keys::{as_flags, warn_of_flags};
 use crate::study_file;
 
 const RESULTS: &str = "results.json";
@@ -72,14 +73,14 @@ impl<'a> Folder<'a> {
     }
 }
 
-pub(super) fn run(call: &Invocation) -> Result<()> {
+pub(crate) fn run(call: &Invocation) -> Result<()> {
     let heading = format!("{REPEAT} benefair run DATA --study study.toml --out DIR\n");
-    study(call, Some(call.path("DATA")), &heading, |progress| {
-        Study::run(&open_data(call)?, &call.settings, progress).map_err(|error| call.blame(error))
+    study(call, Some(call.path("DATA")), &heading, || {
+        Study::run(&call.open_data()?, &call.settings, |_| {}).map_err(|error| call.blame(error))
     })
 }
 
-pub(super) fn demo(call: &Invocation) -> Result<()> {
+pub(crate) fn demo(call: &Invocation) -> Result<()> {
     let model = call.matches.get_one::<String>("MODEL").map_or("", String::as_str);
     let rows = call.matches.get_one::<u64>("rows").map_or(0, |&rows| rows as usize);
     let heading = format!(
@@ -89,17 +90,10 @@ pub(super) fn demo(call: &Invocation) -> Result<()> {
          #   benefair run cohort.parquet --study study.toml --out DIR\n",
         call.settings.seed.unwrap_or(0)
     );
-    study(call, None, &heading, |progress| {
-        Study::demo(model, rows, &call.settings, progress).map_err(|error| call.blame(error))
-    })
+    study(call, None, &heading, || Study::demo(model, rows, &call.settings, |_| {}).map_err(|error| call.blame(error)))
 }
 
-fn study(
-    call: &Invocation,
-    data: Option<&Path>,
-    heading: &str,
-    perform: impl FnOnce(&dyn Fn(Step)) -> Result<Study>,
-) -> Result<()> {
+fn study(call: &Invocation, data: Option<&Path>, heading: &str, perform: impl FnOnce() -> Result<Study>) -> Result<()> {
     let format = call.delivery.format.unwrap_or_default();
     let mut folder = Folder::new(call, data, &[RESULTS, &decisions_name(format), REPORT, POLICY])?;
     // A study may be repeated in place from its own study file, which then must not need to change.
@@ -120,9 +114,10 @@ fn study(
         folder.outputs.check(folder.path(STUDY))?;
     }
 
-    let spinner = call.console.spinner("Starting");
-    let Study { results, decisions, policy, .. } = perform(&|step| spinner.set_message(step.to_string()))?;
-    spinner.set_message("Writing the results");
+    let mut study = perform()?;
+    study.respell(as_flags);
+    let Study { results, decisions, policy, .. } = study;
+    report_progress("Writing the results", 0, None);
     let json = results.to_json()?;
     let settings = text_of(&results.settings)?;
     folder.text(RESULTS, &json)?;
@@ -133,37 +128,34 @@ fn study(
         folder.text(STUDY, &settings)?;
     }
     let wrote = folder.commit()?;
-    drop(spinner);
-    present(call, &json, &results.summary(), &results.warnings)?;
+    call.present(&json, &results.summary(), &results.warnings)?;
     call.console.note(&wrote);
     Ok(())
 }
 
-pub(super) fn decompose(call: &Invocation) -> Result<()> {
+pub(crate) fn decompose(call: &Invocation) -> Result<()> {
     let folder =
         call.delivery.out.as_ref().map(|_| Folder::new(call, Some(call.path("DATA")), &[RESULTS])).transpose()?;
-    let spinner = call.console.spinner("Explaining the gap");
-    let results = benefair::decompose(&open_data(call)?, &call.settings).map_err(|error| call.blame(error))?;
+    let mut results = benefair::decompose(&call.open_data()?, &call.settings).map_err(|error| call.blame(error))?;
+    warn_of_flags(&mut results.warnings);
     let json = results.to_json()?;
     let wrote = folder.map(|mut folder| folder.text(RESULTS, &json).and_then(|()| folder.commit())).transpose()?;
-    drop(spinner);
-    present(call, &json, &results.summary(), &results.warnings)?;
+    call.present(&json, &results.summary(), &results.warnings)?;
     wrote.iter().for_each(|wrote| call.console.note(wrote));
     Ok(())
 }
 
-pub(super) fn allocate(call: &Invocation) -> Result<()> {
+pub(crate) fn allocate(call: &Invocation) -> Result<()> {
     let decisions = decisions_name(call.delivery.format.unwrap_or_default());
     let mut folder = Folder::new(call, Some(call.path("DATA")), &[RESULTS, &decisions])?;
-    let spinner = call.console.spinner("Building the policies");
-    let (results, decisions) =
-        benefair::allocate(&open_data(call)?, &call.settings).map_err(|error| call.blame(error))?;
+    let (mut results, decisions) =
+        benefair::allocate(&call.open_data()?, &call.settings).map_err(|error| call.blame(error))?;
+    warn_of_flags(&mut results.warnings);
     let json = results.to_json()?;
     folder.text(RESULTS, &json)?;
     folder.decisions(&decisions)?;
     let wrote = folder.commit()?;
-    drop(spinner);
-    present(call, &json, &results.summary(), &results.warnings)?;
+    call.present(&json, &results.summary(), &results.warnings)?;
     call.console.note(&wrote);
     Ok(())
 }

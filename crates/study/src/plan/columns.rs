@@ -1,0 +1,62 @@
+//! From settings to the terms in which a table is read, and back.
+
+use benefair_table::{Decision, Outcome, ReadOptions, Roles};
+
+use crate::Settings;
+use crate::error::{Error, refuse};
+
+pub(super) fn required<'a>(column: &'a Option<String>, key: &str, what: &str) -> Result<&'a str, Error> {
+    column.as_deref().map_or_else(|| refuse(format!("say which column {what} with `{key}`")), Ok)
+}
+
+impl Settings {
+    /// The settings that concern reading a table.
+    pub fn read_options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.delimiter = self.delimiter;
+        options.decimal = self.decimal;
+        options.encoding.clone_from(&self.encoding);
+        options.sheet.clone_from(&self.sheet);
+        options.header_row = self.header_row;
+        options.missing.clone_from(&self.missing);
+        options.categorical.clone_from(&self.categorical);
+        options.date_order = self.date_order;
+        options.keep_wild.clone_from(&self.keep_wild);
+        options
+    }
+
+    pub(super) fn roles(&self) -> Result<Roles, Error> {
+        let mut roles = Roles::new(required(&self.protected, "protected", "defines the two groups")?);
+        (roles.x0, roles.x1) = (self.x0.clone(), self.x1.clone());
+        (roles.confounders, roles.mediators) = (self.confounders.clone(), self.mediators.clone());
+        (roles.id, roles.weights, roles.cluster) = (self.id.clone(), self.weights.clone(), self.cluster.clone());
+        Ok(roles)
+    }
+
+    pub(super) fn decision_in(&self, column: &str) -> Decision {
+        let mut decision = Decision::new(column);
+        (decision.treated, decision.untreated) = (self.treated.clone(), self.untreated.clone());
+        decision
+    }
+
+    pub(super) fn outcome_in(&self, column: &str) -> Outcome {
+        let mut outcome = Outcome::new(column);
+        (outcome.good, outcome.bad) = (self.good.clone(), self.bad.clone());
+        outcome.lower_is_better = self.lower_is_better;
+        outcome
+    }
+
+    /// The same settings with the names and values as the table spells them.
+    pub(super) fn as_read(&self, roles: &Roles, decision: Option<&Decision>, outcome: Option<&Outcome>) -> Settings {
+        let Roles { protected, x0, x1, confounders, mediators, id, weights, cluster, .. } = roles.clone();
+        let protected = Some(protected);
+        let mut settings = Settings { protected, x0, x1, confounders, mediators, id, weights, cluster, ..self.clone() };
+        if let Some(Decision { column, treated, untreated, .. }) = decision.cloned() {
+            settings = Settings { decision: Some(column), treated, untreated, ..settings };
+        }
+        if let Some(Outcome { good, bad, lower_is_better, .. }) = outcome.cloned() {
+            settings = Settings { good, bad, lower_is_better, ..settings };
+        }
+        settings
+    }
+}

@@ -1,0 +1,14 @@
+//! Settings, checked for one job and with every default filled in. The work reads only these.
+//!
+//! A plan also keeps the settings as given, so that the results can record them as the table spells them.
+
+mod columns;
+mod estimation;
+mod jobs;
+mod sharing;
+mod study;
+
+pub(crate) use self::estimation::Estimation;
+pub(crate) use self::jobs::{AllocatePlan, ApplyPlan, DecomposePlan};
+pub(crate) use self::sharing::{Limit, Sharing};
+pub(crate) use self::study::{StudyPlan, Unfair};

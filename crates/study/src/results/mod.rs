@@ -1,0 +1,184 @@
+//! What a study found. These types are `results.json`; the summary and the report only display them.
+//!
+//! A gap is x1 less x0. A positive benefit or gain is always better. A gain is per person in the
+//! cohort, treated or not. A value that cannot be estimated is `None`, with a reason in `unavailable`.
+
+mod cohort;
+mod jobs;
+mod notes;
+mod policies;
+mod truth;
+
+use benefair_benefit::{Balance, Bounds, Candidate, Heterogeneity, Overlap, Sensitivity, StrongestCovariate, Types};
+use benefair_cohort::{Estimate, Gap, Pathway};
+use benefair_policy::{Curves, ThresholdIntervals};
+use serde::{Deserialize, Serialize};
+
+pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
+pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
+pub(crate) use self::notes::Reasons;
+pub use self::notes::{Unavailable, Warning, WarningCode};
+pub(crate) use self::policies::treated_without_benefit;
+pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
+pub use self::truth::{Truth, TypeMap};
+use crate::Settings;
+
+/// The newest version of every results file's layout.
+pub(crate) const FORMAT: u64 = 2;
+
+/// The oldest format whose readers know each of these warnings and settings.
+pub(crate) fn format_for(warnings: &[Warning], settings: Option<&Settings>) -> u64 {
+    warnings.iter().map(|warning| warning.code.format()).fold(settings.map_or(1, Settings::format), u64::max)
+}
+
+/// Everything that a study found. It holds no individual's row.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Results {
+    /// The version of this layout.
+    pub format: u64,
+    /// Who was studied.
+    pub cohort: CohortSummary,
+    /// The settings in force, with every default filled in.
+    pub settings: Settings,
+    /// The mean benefit of treating everyone.
+    pub average_benefit: Estimate,
+    /// What it would take to erase the average benefit.
+    pub sensitivity: Option<Sensitivity>,
+    /// The measured covariate that each sensitivity is compared with.
+    #[serde(default)]
+    pub strongest_covariate: Option<StrongestCovariate>,
+    /// The gap in the true benefit.
+    pub benefit_gap: Gap,
+    /// The gap in the fitted benefit, as in the paper. Its intervals ignore the model's error.
+    pub fitted_benefit_gap: Gap,
+    /// The check that the unfair pathway is gone.
+    pub counterfactual_gap: CounterfactualGap,
+    /// Whether the benefit varies.
+    pub heterogeneity: Heterogeneity,
+    /// The learner's candidates, with their losses and weights.
+    pub candidates: Vec<Candidate>,
+    /// How far treated and untreated people resemble each other.
+    pub overlap: Option<Overlap>,
+    /// How the treated and the untreated differ in the group and in each covariate, before and after weighting.
+    #[serde(default)]
+    pub balance: Vec<Balance>,
+    /// How the fitted benefit and the counterfactual benefit are spread in each group.
+    pub distributions: Distributions,
+    /// The budget, and whether it binds.
+    pub budget: BudgetSummary,
+    /// The current decisions and the three policies.
+    pub policies: Policies<PolicyResults>,
+    /// What fairness costs.
+    pub price_of_fairness: PriceOfFairness,
+    /// Of the pairs within a group, the share that the benefit and the counterfactual benefit order differently.
+    pub crossing_share: Option<f64>,
+    /// Of the people whom `cf` or `ut` treats, the share whom both do.
+    pub cf_ut_overlap: Option<f64>,
+    /// The `cf` policy with each pathway removed in turn.
+    pub pathways: Vec<PathwayResults>,
+    /// Gain against the budget and against the cap.
+    pub curves: Option<Curves>,
+    /// For a binary outcome, sharp bounds on the shares who are safe, helped, harmed and doomed.
+    pub types: Option<TypeBounds>,
+    /// The main gaps again, with bootstrap intervals.
+    pub bootstrap: Option<BootstrapResults>,
+    /// For a simulated cohort, the true values.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub truth: Option<Truth>,
+    /// Why each missing value is missing.
+    pub unavailable: Vec<Unavailable>,
+    /// What to distrust, the gravest first.
+    pub warnings: Vec<Warning>,
+}
+
+/// Gaps in the world where everyone has the baseline group's mediators, if the pathway removed involves them.
+/// The removed pathway's effect should be near zero here.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct CounterfactualGap {
+    /// In the counterfactual benefit.
+    pub benefit: Gap,
+    /// In treatment under `cf`. Without scarcity nothing is removed, and this is that policy's ordinary gap.
+    pub cf: Gap,
+}
+
+/// Histograms on shared bins. The first and last bins also hold the few values beyond them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Distributions {
+    /// The bins' edges, rising: one more than there are bins.
+    pub edges: Vec<f64>,
+    /// Each group's shares by fitted benefit.
+    pub benefit: ByGroup<Vec<f64>>,
+    /// Each group's shares by counterfactual benefit.
+    pub counterfactual_benefit: ByGroup<Vec<f64>>,
+}
+
+/// The gain of `bf` less that of each fairer policy.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PriceOfFairness {
+    /// Of `cf`.
+    pub cf: Estimate,
+    /// Of `ut`.
+    pub ut: Estimate,
+}
+
+/// The `cf` policy that removes one pathway.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PathwayResults {
+    /// The pathway.
+    pub pathway: Pathway,
+    /// The shares treated.
+    #[serde(flatten)]
+    pub rates: Rates,
+    /// The gain over treating nobody.
+    pub gain: Estimate,
+    /// The gain of `bf` less that gain.
+    pub price_of_fairness: Estimate,
+}
+
+/// Bounds on the canonical types, from the fitted outcome models. They carry no sampling error.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TypeBounds {
+    /// In the whole cohort.
+    pub all: Types<Bounds>,
+    /// In group x0.
+    pub x0: Types<Bounds>,
+    /// In group x1.
+    pub x1: Types<Bounds>,
+}
+
+/// Gaps with intervals from resampling.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct BootstrapResults {
+    /// The number of replicates.
+    pub replicates: usize,
+    /// What was resampled and what was held fixed.
+    pub method: String,
+    /// The gap in the true benefit.
+    pub benefit_gap: Option<Gap>,
+    /// The gap in the fitted benefit.
+    pub fitted_benefit_gap: Option<Gap>,
+    /// Each policy's gap.
+    pub policies: Policies<Option<Gap>>,
+    /// The benefit at which each policy's budget runs out in each group, found afresh in each replicate.
+    /// A threshold of 0 means that everyone who benefits is treated.
+    pub thresholds: ThresholdIntervals,
+}
+
+impl Results {
+    /// Whether there is a warning with this code.
+    pub fn warns(&self, code: WarningCode) -> bool {
+        self.warnings.iter().any(|warning| warning.code == code)
+    }
+
+    /// The codes of the warnings that put every finding in doubt.
+    pub(crate) fn undermined_by(&self) -> Vec<String> {
+        WarningCode::UNDERMINING.iter().filter(|&&code| self.warns(code)).map(ToString::to_string).collect()
+    }
+}

@@ -1,0 +1,77 @@
+//! Each value's range, and whether the values fit together.
+
+use benefair_cohort::{Bootstrap, Folds};
+use benefair_policy::Budget;
+
+use super::{Job, Settings, Share};
+use crate::error::{Error, refuse};
+
+/// One of a model's columns is the group.
+const MAX_COVARIATES: usize = benefair_learn::Features::MAX_COLUMNS - 1;
+
+impl Settings {
+    /// Checks each value's range and that the values fit together. Every job does so before it starts.
+    pub fn check(&self) -> Result<(), Error> {
+        self.check_policy()?;
+        self.check_estimation()?;
+        self.check_roles()
+    }
+
+    /// Checks the settings, and refuses any that the job would not use.
+    pub(crate) fn check_for(&self, job: Job) -> Result<(), Error> {
+        self.check()?;
+        match self.given().find(|key| !key.jobs.contains(&job)) {
+            Some(key) => refuse(format!("`{}` has no meaning for this job; leave it out", key.name)),
+            None => Ok(()),
+        }
+    }
+
+    fn check_policy(&self) -> Result<(), Error> {
+        if self.budget.is_some() && self.places.is_some() {
+            return refuse("give `budget` or `places`, not both");
+        }
+        if let Some(Share::Of(share)) = self.budget {
+            Budget::share(share).or_else(|error| refuse(format!("`budget`: {error}; for a count use `places`")))?;
+        }
+        if self.places == Some(0) {
+            return refuse("`places` must be at least 1");
+        }
+        if self.places.is_some() && self.weights.is_some() {
+            return refuse("`places` has no meaning with `weights`; give `budget` as a share");
+        }
+        if self.max_gap.is_some_and(|gap| !(0.0..=1.0).contains(&gap)) {
+            return refuse("`max-gap` must be from 0 to 1, such as 0.05 or 5%");
+        }
+        Ok(())
+    }
+
+    fn check_estimation(&self) -> Result<(), Error> {
+        if self.propensity.is_some_and(|chance| !(1e-6..=1.0 - 1e-6).contains(&chance)) {
+            return refuse("`propensity` must be above 0 and below 1, such as 0.5");
+        }
+        if !(2..=Folds::MAX).contains(&self.folds()) {
+            return refuse(format!("`folds` must be from 2 to {}", Folds::MAX));
+        }
+        if self.bootstrap() != 0 && !(Bootstrap::MIN..=Bootstrap::MAX).contains(&self.bootstrap()) {
+            return refuse(format!("`bootstrap` must be from {} to {}, or 0 for none", Bootstrap::MIN, Bootstrap::MAX));
+        }
+        if i64::try_from(self.seed()).is_err() {
+            return refuse(format!("`seed` must be from 0 to {}", i64::MAX));
+        }
+        Ok(())
+    }
+
+    fn check_roles(&self) -> Result<(), Error> {
+        if self.lower_is_better && !(self.good.is_empty() && self.bad.is_empty()) {
+            return refuse(
+                "`lower-is-better` cannot go with `good` or `bad`, which already say what is better; leave it out",
+            );
+        }
+        if self.confounders.len() + self.mediators.len() > MAX_COVARIATES {
+            return refuse(format!(
+                "there can be at most {MAX_COVARIATES} confounders and mediators in all; choose fewer"
+            ));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,87 @@
+//! Makes everything that a setting needs from its one declaration.
+
+/// The type inside an `Option`.
+pub(crate) trait Optional {
+    type Value;
+}
+
+impl<T> Optional for Option<T> {
+    type Value = T;
+}
+
+/// Declares `Settings` and `KEYS`. Each entry is a sentence, a field, any default, and a key:
+///
+/// ```text
+/// /// Cross-fitting folds.
+/// folds: Option<usize> = 5 => Key::new(Estimation, Count, FITTING),
+/// ```
+///
+/// A default also makes a method, here `folds()`, that gives the value in force.
+macro_rules! declare_settings {
+    (
+        $(#[$about:meta])*
+        pub struct Settings {
+            $($(#[doc = $sentence:literal])+ $field:ident: $type:ty $(= $default:expr)? => $key:expr,)*
+        }
+    ) => {
+        $(#[$about])*
+        #[derive(Debug, Clone, Default, PartialEq, serde::Deserialize)]
+        #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+        #[non_exhaustive]
+        pub struct Settings {
+            $($(#[doc = $sentence])+ #[serde(deserialize_with = "Written::read")] pub $field: $type,)*
+        }
+
+        /// Every setting, in the order of the fields.
+        pub static KEYS: std::sync::LazyLock<Vec<Key>> = std::sync::LazyLock::new(|| {
+            vec![$($key$(.defaulting_to($default))?.named(stringify!($field), concat!($($sentence),+)),)*]
+        });
+
+        /// Each field's place in `KEYS`.
+        #[allow(non_camel_case_types, reason = "the variants are the fields' names")]
+        enum Place {
+            $($field,)*
+        }
+
+        impl Settings {
+            $($(
+                pub(crate) fn $field(&self) -> <$type as Optional>::Value {
+                    self.$field.unwrap_or($default)
+                }
+            )?)*
+
+            /// The settings that were given.
+            pub(super) fn given(&self) -> impl Iterator<Item = &'static Key> {
+                let is_given = [$(self.$field.is_given(),)*];
+                KEYS.iter().zip(is_given).filter_map(|(key, is_given)| is_given.then_some(key))
+            }
+
+            /// Fills in the defaults that a job uses. A later format's are left out, or every file would need that format.
+            pub(crate) fn with_defaults(mut self, job: Job) -> Settings {
+                $($(
+                    let key = &KEYS[Place::$field as usize];
+                    if key.format == 1 && key.jobs.contains(&job) {
+                        self.$field.get_or_insert($default);
+                    }
+                )?)*
+                self
+            }
+        }
+
+        impl serde::Serialize for Settings {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                use serde::ser::SerializeMap;
+                let mut map = serializer.serialize_map(None)?;
+                $(
+                    let key = &KEYS[Place::$field as usize];
+                    if self.$field.is_given() || (key.format == 1 && <$type>::IS_ALWAYS_STORED) {
+                        map.serialize_entry(&key.name, &self.$field)?;
+                    }
+                )*
+                map.end()
+            }
+        }
+    };
+}
+
+pub(super) use declare_settings;

@@ -1,0 +1,127 @@
+//! Every setting, once. Its flag, its key in a study file, its help and its line in `init` all come from here.
+
+use benefair_benefit::Learner;
+use benefair_cohort::{Group, Pathway};
+use benefair_table::{DateOrder, Decimal, Delimiter};
+
+use super::Form::{self, Choice, Column, Columns, Count, Switch, Text, Values};
+use super::Job::{self, Allocate, Apply, Decompose, Demo, Run};
+use super::Section::{Estimation, Policy, Reading, Roles};
+use super::declare::{Optional, declare_settings};
+use super::written::Written;
+use super::{Key, Share};
+
+/// The jobs that are told what each column is.
+const WITH_ROLES: &[Job] = &[Run, Decompose, Allocate];
+const READING: &[Job] = &[Run, Decompose, Allocate, Apply];
+const RANKING: &[Job] = &[Run, Demo, Allocate, Apply];
+const STUDIES: &[Job] = &[Run, Demo];
+const LEARNERS: Form = Choice(&["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"]);
+
+declare_settings! {
+    /// The settings of a study. Each field is a key of a study file, and a flag, in kebab case.
+    ///
+    /// Of two lists of values, such as `x0` and `x1`: given one, the other is every other value.
+    /// Given both, rows in neither are left out and counted.
+    pub struct Settings {
+        /// The column that defines the two groups.
+        protected: Option<String> => Key::new(Roles, Column, WITH_ROLES),
+        /// Its values in the reference group.
+        x0: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
+        /// Its values in the other group; every gap is x1 less x0.
+        x1: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
+        /// Columns that go with the group but are not caused by it.
+        confounders: Vec<String> => Key::new(Roles, Columns, WITH_ROLES),
+        /// Columns that the group may cause, measured before the decision, in causal order.
+        mediators: Vec<String> => Key::new(Roles, Columns, WITH_ROLES),
+        /// Columns whose numbers are codes for categories.
+        categorical: Vec<String> => Key::new(Roles, Columns, WITH_ROLES),
+        /// The column that tells who was treated.
+        decision: Option<String> => Key::new(Roles, Column, &[Run, Allocate]),
+        /// The values that mean treated.
+        treated: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
+        /// The values that mean untreated.
+        untreated: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
+        /// The outcome: numbers, or values that are good or bad.
+        outcome: Option<String> => Key::new(Roles, Column, &[Run]),
+        /// The values that count as good, or 1.
+        good: Vec<String> => Key::new(Roles, Values, &[Run, Decompose]),
+        /// The values that count as bad, or 0.
+        bad: Vec<String> => Key::new(Roles, Values, &[Run, Decompose]),
+        /// The column is a cost or a harm.
+        lower_is_better: bool => Key::new(Roles, Switch, &[Run, Decompose]),
+        /// The column whose gap is to be explained.
+        target: Option<String> => Key::new(Roles, Column, &[Decompose]),
+        /// The column of benefits.
+        benefit: Option<String> => Key::new(Roles, Column, &[Allocate]),
+        /// The column of benefits with the unfair pathway removed.
+        counterfactual_benefit: Option<String> => Key::new(Roles, Column, &[Allocate]),
+        /// A column that identifies each row.
+        id: Option<String> => Key::new(Roles, Column, &[Run, Allocate, Apply]),
+        /// A column of sampling weights.
+        weights: Option<String> => Key::new(Roles, Column, READING),
+        /// A column whose rows belong together, such as a school or a patient.
+        cluster: Option<String> => Key::new(Roles, Column, WITH_ROLES),
+
+        /// The share that can be treated: 0.3, 30%, or current for the share that was.
+        budget: Option<Share> => Key::new(Policy, Form::Share, RANKING).example("current"),
+        /// The number that can be treated, in place of a budget.
+        places: Option<usize> => Key::new(Policy, Count, RANKING).example(100),
+        /// The pathway deemed unfair, which `cf` removes.
+        remove: Option<Pathway> = Pathway::Direct => Key::new(Policy, Choice(&["direct", "indirect", "total"]), STUDIES),
+        /// The group whose members keep their benefit.
+        baseline: Option<Group> = Group::X0 => Key::new(Policy, Choice(&["x0", "x1"]), STUDIES),
+        /// The mediators deemed unfair.
+        unfair_mediators: Vec<String> => Key::new(Policy, Columns, STUDIES).otherwise("all"),
+        /// The cap on the gap under `ut`.
+        max_gap: Option<f64> => Key::new(Policy, Form::Share, RANKING).example("5%").otherwise("the gap under cf"),
+        /// Leave budget unspent rather than miss the cap.
+        strict_gap: bool => Key::new(Policy, Switch, RANKING),
+        /// Count benefits in one percentile as equal.
+        percentiles: bool => Key::new(Policy, Switch, RANKING),
+
+        /// How the benefit is estimated.
+        learner: Option<Learner> = Learner::Auto => Key::new(Estimation, LEARNERS, STUDIES),
+        /// A trial's known chance of treatment.
+        propensity: Option<f64> => Key::new(Estimation, Form::Share, STUDIES).example(0.5),
+        /// Cross-fitting folds, from 2 to 50.
+        folds: Option<usize> = 5 => Key::new(Estimation, Count, &[Run, Demo, Decompose, Allocate]),
+        /// Bootstrap replicates, from 10 to 10000, or 0 for none.
+        bootstrap: Option<usize> = 200 => Key::new(Estimation, Count, &[Run, Demo, Decompose]),
+        /// The source of all randomness.
+        seed: Option<u64> = 0 => Key::new(Estimation, Count, &[Run, Demo, Decompose, Allocate, Apply]),
+
+        /// What separates fields: comma, semicolon, tab, space, pipe or one character.
+        delimiter: Option<Delimiter> => Key::new(Reading, Text("MARK"), READING).example("semicolon").otherwise("detected"),
+        /// The decimal mark.
+        decimal: Option<Decimal> =>
+            Key::new(Reading, Choice(&["point", "comma"]), READING).example("comma").otherwise("detected"),
+        /// A text file's encoding.
+        encoding: Option<String> => Key::new(Reading, Text("NAME"), READING).example("windows-1250").otherwise("detected"),
+        /// A workbook's sheet, by name or by position from 1.
+        sheet: Option<String> => Key::new(Reading, Text("NAME"), READING).example(1),
+        /// The line or row that holds the column names.
+        header_row: Option<usize> => Key::new(Reading, Count, READING).example(1).otherwise("detected"),
+        /// More words or numbers that mean missing.
+        missing: Vec<String> => Key::new(Reading, Values, READING),
+        /// The order of day, month and year in dates such as 04/02/21.
+        date_order: Option<DateOrder> =>
+            Key::new(Reading, Choice(&["dmy", "mdy", "ymd"]), READING).example("dmy").otherwise("detected").since_format(2),
+        /// Columns whose values are all real, however far they lie from the rest.
+        keep_wild: Vec<String> => Key::new(Reading, Columns, READING).since_format(2),
+    }
+}
+
+impl Settings {
+    /// The oldest format whose readers know each setting that was given.
+    pub(crate) fn format(&self) -> u64 {
+        self.given().map(|key| key.format).fold(1, u64::max)
+    }
+}
+
+impl Job {
+    /// Whether the job uses the setting with this key.
+    pub fn uses(self, key: &str) -> bool {
+        KEYS.iter().any(|declared| declared.name == key && declared.jobs.contains(&self))
+    }
+}

@@ -1,0 +1,16 @@
+//! What a user may say. `declared.rs` lists every setting; a job turns them into a plan before it starts.
+
+mod checks;
+mod declare;
+mod declared;
+mod job;
+mod key;
+mod share;
+mod spelling;
+mod written;
+
+pub use self::declared::{KEYS, Settings};
+pub use self::job::Job;
+pub use self::key::{Form, Key, Section};
+pub use self::share::Share;
+pub use self::spelling::respell;

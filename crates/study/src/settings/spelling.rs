@@ -1,0 +1,80 @@
+//! Settings as text: in a study file, and within a message.
+
+use super::{KEYS, Settings};
+use crate::error::{Error, refuse};
+
+impl Settings {
+    /// The text of a study file that holds these settings.
+    pub fn to_toml(&self) -> Result<String, Error> {
+        Ok(self.to_table()?.to_string())
+    }
+
+    /// The settings that were given, as the keys and values of a study file.
+    pub(crate) fn to_table(&self) -> Result<toml::Table, Error> {
+        let mut table = toml::Table::try_from(self).or_else(|error| refuse(error.to_string()))?;
+        table.retain(|name, _| self.given().any(|key| key.name == name));
+        Ok(table)
+    }
+}
+
+/// Messages write a setting as `` `max-gap` ``, or with a value as `` `remove=total` ``. This rewrites each as `spell`
+/// does, given its key and any value. Text in double quotes is the user's, and is left alone.
+pub fn respell(message: &str, spell: impl Fn(&str, Option<&str>) -> String) -> String {
+    let (mut respelt, mut rest) = (String::new(), message);
+    while let Some(start) = rest.find(['"', '`']) {
+        respelt += &rest[..start];
+        rest = &rest[start..];
+        let (text, length) = match setting_at(rest) {
+            Some((key, value, length)) => (spell(key, value), length),
+            None => {
+                let length = quotation_at(rest).unwrap_or(1);
+                (rest[..length].to_owned(), length)
+            }
+        };
+        respelt += &text;
+        rest = &rest[length..];
+    }
+    respelt + rest
+}
+
+/// The key, value and length of the setting that `text` starts with. `out` and `format` belong to the front ends.
+fn setting_at(text: &str) -> Option<(&str, Option<&str>, usize)> {
+    let (inside, _) = text.strip_prefix('`')?.split_once('`')?;
+    let (key, value) = inside.split_once('=').map_or((inside, None), |(key, value)| (key, Some(value)));
+    let is_key = ["out", "format"].contains(&key) || KEYS.iter().any(|declared| declared.name == key);
+    is_key.then_some((key, value, inside.len() + 2))
+}
+
+/// The length of the quotation that `text` starts with, in which a backslash escapes.
+fn quotation_at(text: &str) -> Option<usize> {
+    let mut bytes = text.strip_prefix('"')?.bytes().enumerate();
+    loop {
+        match bytes.next()? {
+            (at, b'"') => return Some(at + 2),
+            (_, b'\\') => bytes.next()?,
+            other => other,
+        };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::respell;
+
+    fn as_flags(message: &str) -> String {
+        respell(message, |key, value| format!("--{key}{}", value.map_or(String::new(), |value| format!(" {value}"))))
+    }
+
+    #[test]
+    fn settings_are_respelt_with_their_values() {
+        assert_eq!(as_flags("give `max-gap` or `remove=total`"), "give --max-gap or --remove total");
+    }
+
+    #[test]
+    fn other_text_is_left_alone() {
+        for text in [r#"column "`id` \" `seed`" é"#, "run `benefair init`", "a lone ` and a lone \" mark\\"] {
+            assert_eq!(as_flags(text), text);
+        }
+        assert_eq!(as_flags(r#""`id`" needs `id`"#), r#""`id`" needs --id"#);
+    }
+}

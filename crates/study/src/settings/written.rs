@@ -1,0 +1,98 @@
+//! The ways in which people write a setting: `"a,b"` or `["a", "b"]`, `0.3` or `"30%"`.
+
+use std::str::FromStr;
+
+use benefair_benefit::Learner;
+use benefair_cohort::{Group, Pathway, parse_share};
+use benefair_table::{DateOrder, Decimal, Delimiter};
+use serde::de::{DeserializeOwned, Error};
+use serde::{Deserialize, Deserializer};
+use serde_json::Value;
+
+/// A type that a setting can have. Its default means that the setting was not given.
+pub(super) trait Written: Default + PartialEq + DeserializeOwned {
+    /// Whether format 1 stores a setting of this type even when it was not given.
+    const IS_ALWAYS_STORED: bool = false;
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::deserialize(deserializer)
+    }
+
+    fn is_given(&self) -> bool {
+        *self != Self::default()
+    }
+}
+
+impl Written for Option<DateOrder> {}
+impl Written for Option<Decimal> {}
+impl Written for Option<Delimiter> {}
+impl Written for Option<Group> {}
+impl Written for Option<Learner> {}
+impl Written for Option<Pathway> {}
+
+impl Written for bool {
+    const IS_ALWAYS_STORED: bool = true;
+}
+
+impl Written for Vec<String> {
+    const IS_ALWAYS_STORED: bool = true;
+
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Value::deserialize(deserializer)? {
+            Value::Array(values) => values.into_iter().map(word).collect(),
+            value => Ok(split(&word::<D::Error>(value)?)),
+        }
+    }
+}
+
+impl Written for Option<String> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        match Option::<Value>::deserialize(deserializer)?.map(word::<D::Error>).transpose()? {
+            Some(text) if text.is_empty() => Err(Error::custom("this is empty; fill it in, or leave the setting out")),
+            text => Ok(text),
+        }
+    }
+}
+
+impl Written for Option<f64> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let value = Option::<Value>::deserialize(deserializer)?;
+        value.map(|value| fraction(value, "a share such as 0.1 or 10%")).transpose()
+    }
+}
+
+impl Written for Option<usize> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Option::<Value>::deserialize(deserializer)?.map(count).transpose()
+    }
+}
+
+impl Written for Option<u64> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Option::<Value>::deserialize(deserializer)?.map(count).transpose()
+    }
+}
+
+fn word<E: Error>(value: Value) -> Result<String, E> {
+    match value {
+        Value::String(text) => Ok(text),
+        Value::Number(_) | Value::Bool(_) => Ok(value.to_string()),
+        _ => Err(E::custom("expected text in quotes, or a number")),
+    }
+}
+
+/// Splits at commas; `\,` is a comma within a value.
+fn split(text: &str) -> Vec<String> {
+    let parts = text.replace("\\,", "\0");
+    parts.split(',').map(|part| part.trim().replace('\0', ",")).filter(|part| !part.is_empty()).collect()
+}
+
+fn count<T: FromStr, E: Error>(value: Value) -> Result<T, E> {
+    let number = word::<E>(value.clone()).ok().and_then(|text| text.trim().parse().ok());
+    number.ok_or_else(|| E::custom(format!("expected a whole number from 0 up, not {value}")))
+}
+
+pub(super) fn fraction<E: Error>(value: Value, expected: &str) -> Result<f64, E> {
+    let text = word::<E>(value).map_err(|_| E::custom(format!("expected {expected}")))?;
+    parse_share(&text).ok_or_else(|| E::custom(format!("expected {expected}, not {text:?}")))
+}

@@ -1,0 +1,129 @@
+//! Whether the people who are compared are alike: the treated and the untreated, and the two groups.
+
+use benefair_benefit::Benefits;
+use benefair_cohort::{Cohort, Group, Levels, OneSided, Pathway};
+use benefair_decompose::Decomposer;
+
+use crate::results::WarningCode::{Imbalance, PoorGroupOverlap, PoorOverlap};
+use crate::results::{CohortSummary, Results, Warning};
+use crate::words::{count, percent, quoted_list};
+
+/// The share of a group that may be unlike anyone in the other before that is worth a warning.
+const MUCH_UNMATCHED: f64 = 0.05;
+/// A category is named if this share of people are in its one-sided levels.
+const MANY_ONE_SIDED: f64 = 0.01;
+const STANDARD_ERRORS: f64 = 2.8;
+
+/// As `In 22 of the 400 levels of "site", everyone got the same decision.`
+fn one_sided_levels(category: &OneSided, what: &str) -> String {
+    let OneSided { column, levels, one_sided_levels, .. } = category;
+    let outcome = match category.is_adjusted {
+        true => "so the finding from the other levels is carried over to them. Merge small levels to avoid that",
+        false => {
+            "which leaves too few people to adjust for it. If it only groups the rows, make it the `cluster` alone"
+        }
+    };
+    format!(" In {} of the {} levels of {column:?}, {what}, {outcome}.", count(*one_sided_levels), count(*levels))
+}
+
+fn notable(categories: &[OneSided]) -> impl Iterator<Item = &OneSided> {
+    categories.iter().filter(|category| category.share > MANY_ONE_SIDED || !category.is_adjusted)
+}
+
+pub(super) fn poor_overlap(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
+    let overlap = results.overlap.as_ref()?;
+    if !overlap.is_poor() && benefits.one_armed().iter().all(|category| category.is_adjusted) {
+        return None;
+    }
+    let mut message = String::new();
+    if overlap.is_poor() {
+        let causes = benefits.causes_of_treatment(cohort);
+        let causes = quoted_list(causes.iter().map(|&at| results.balance[at].column.as_str()));
+        let by = if causes.is_empty() { String::new() } else { format!(", going chiefly by {causes}") };
+        message = format!(
+            "{} of people are of a kind that was almost always or almost never treated{by}. Their benefit is \
+             extrapolated, and the intervals do not allow for that. Consider leaving such people out.",
+            percent(overlap.share_extrapolated)
+        );
+    }
+    message.extend(
+        notable(benefits.one_armed()).map(|category| one_sided_levels(category, "everyone got the same decision")),
+    );
+    Some(Warning::new(PoorOverlap, message.trim_start()))
+}
+
+pub(super) fn imbalance(results: &Results) -> Option<Warning> {
+    let columns = results.balance.iter().filter(|balance| balance.imbalanced).map(|balance| balance.column.as_str());
+    let columns = Some(quoted_list(columns)).filter(|columns| !columns.is_empty())?;
+    let remedy = match results.settings.propensity {
+        Some(_) => "Treatment does not look random, so leave out `propensity`",
+        None => {
+            "If a column's numbers are codes, list it in `categorical`; otherwise leave out the kinds of people who were always or never treated"
+        }
+    };
+    let message = format!(
+        "After adjustment the treated still differ from the untreated in {columns}, which also predicts the outcome, \
+         so benefits and gains may be biased. {remedy}."
+    );
+    Some(Warning::new(Imbalance, message))
+}
+
+/// Whether clusters that treat more than their people explain also have other outcomes than their people explain.
+pub(super) fn confounding_cluster(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
+    let settings = &results.settings;
+    let is_covariate = |name: &&String| settings.confounders.contains(name) || settings.mediators.contains(name);
+    let name = settings.cluster.as_ref().filter(|name| !is_covariate(name) && benefits.one_armed().is_empty())?;
+    let (sampling, predictions, decisions) = (cohort.sampling(), benefits.predictions(), cohort.decisions());
+    let decision = |row: usize| sampling.weight(row) * (f64::from(decisions[row]) - predictions.propensity()[row]);
+    let expected = |row: usize| if decisions[row] { predictions.treated()[row] } else { predictions.untreated()[row] };
+    let outcome = |row: usize| sampling.weight(row) * (cohort.outcomes()[row] - expected(row));
+
+    // In each cluster, the sum of one person's surprise in the decision times another's in the outcome.
+    let clusters = Levels::of_clusters(sampling);
+    let (decided, fared, own) =
+        (clusters.totals(decision), clusters.totals(outcome), clusters.totals(|row| decision(row) * outcome(row)));
+    let sizes = clusters.totals(|row| sampling.weight(row));
+    let products: Vec<f64> = (0..own.len())
+        .filter(|&at| sizes[at] > 0.0)
+        .map(|at| (decided[at] * fared[at] - own[at]) / sizes[at])
+        .collect();
+    let std_error = products.iter().map(|product| product * product).sum::<f64>().sqrt();
+    (products.iter().sum::<f64>().abs() > STANDARD_ERRORS * std_error).then(|| {
+        let message = format!(
+            "The clusters in {name:?} differ both in how often they treat and in how their people fare, so benefits and \
+             gains may be biased. Name it in `confounders` as well."
+        );
+        Warning::new(Imbalance, message)
+    })
+}
+
+pub(crate) fn of_groups(decomposer: &Decomposer, cohort: &CohortSummary) -> Option<Warning> {
+    let unmatched = decomposer.unmatched_share(Group::X0);
+    let (x0, x1) = (&cohort.groups.x0.name, &cohort.groups.x1.name);
+    let mut message = match unmatched > MUCH_UNMATCHED {
+        true => format!(
+            "The groups barely overlap: {} of the group {x0} have almost nobody like them in the group {x1}. ",
+            percent(unmatched)
+        ),
+        false if decomposer.one_sided().iter().all(|category| category.is_adjusted) => return None,
+        false => "Some people have nobody like them in the other group. ".to_owned(),
+    };
+    message += "The split of a gap into effects is extrapolation for them; the total gap is not affected.";
+    message
+        .extend(notable(decomposer.one_sided()).map(|category| one_sided_levels(category, "everyone is of one group")));
+    Some(Warning::new(PoorGroupOverlap, message))
+}
+
+/// With the direct pathway removed and baseline x0, the people of x1 are scored as x0 with their own covariates.
+pub(crate) fn of_removal(results: &Results, decomposer: &Decomposer) -> Option<Warning> {
+    let (settings, groups, unmatched) =
+        (&results.settings, &results.cohort.groups, decomposer.unmatched_share(Group::X1));
+    let scored_as_x0 = (settings.remove, settings.baseline) == (Some(Pathway::Direct), Some(Group::X0));
+    (scored_as_x0 && results.budget.scarce && unmatched > MUCH_UNMATCHED).then(|| {
+        let (share, x0, x1) = (percent(unmatched), &groups.x0.name, &groups.x1.name);
+        let message = format!(
+            "{share} of the group {x1} have almost nobody like them in the group {x0}, so their counterfactual benefit is extrapolation."
+        );
+        Warning::new(PoorGroupOverlap, message)
+    })
+}

@@ -1,0 +1,177 @@
+//! When to say that a result should be distrusted, and in what words.
+
+mod events;
+mod leaks;
+mod likeness;
+mod reading;
+mod repeats;
+mod sizes;
+
+use benefair_benefit::Benefits;
+use benefair_cohort::{Cohort, People, Sampling};
+use benefair_learn::Boosting;
+use benefair_policy::{Allocation, Pool};
+use benefair_table::Origin;
+
+use self::leaks::Restated;
+pub(crate) use self::likeness::{of_groups, of_removal};
+pub(crate) use self::reading::of_reading;
+use crate::results::WarningCode::*;
+use crate::results::{CohortSummary, Results, Warning, treated_without_benefit};
+use crate::words::{count, p_value, percent};
+
+/// Puts the gravest first.
+pub(crate) fn sort(warnings: &mut [Warning]) {
+    warnings.sort_by_key(|warning| warning.code.gravity());
+}
+
+/// Warnings for any job that decomposes a gap. `decisions` are given if benefits are estimated from them.
+pub(crate) fn of_input(
+    origin: &Origin,
+    people: &People,
+    decisions: Option<&[bool]>,
+    sampling: &Sampling,
+    cohort: &CohortSummary,
+) -> Vec<Warning> {
+    let mut warnings = of_reading(&origin.tally, &origin.notes, &origin.wild);
+    warnings.extend(origin.loss.as_ref().and_then(reading::selective_loss));
+    warnings.extend(sizes::check(cohort, people.groups(), decisions, sampling));
+    if people.confounders().is_empty() && people.mediators().is_empty() {
+        let message = "No confounders or mediators were named, so the whole of each gap is shown as direct.";
+        warnings.push(Warning::new(NoCovariates, message));
+    }
+    warnings
+}
+
+/// Warnings about an observed outcome or target, and the decision if there is one. Each comes with its column's name.
+pub(crate) fn of_outcome(
+    (name, values): (&str, &[f64]),
+    decision: Option<(&str, &[bool])>,
+    people: &People,
+    sampling: &Sampling,
+    cohort: &CohortSummary,
+) -> Vec<Warning> {
+    let decisions = decision.map(|(_, decisions)| decisions);
+    let treated: Vec<f64> = decisions.into_iter().flatten().map(|&treated| f64::from(treated)).collect();
+    let mut columns = vec![Restated { role: if decision.is_some() { "outcome" } else { "target" }, name, values }];
+    columns.extend(decision.map(|(name, _)| Restated { role: "decision", name, values: &treated }));
+
+    let rows = repeats::fingerprints(people, decisions, values);
+    let mut warnings = leaks::leaks(people, &columns, &rows, sampling);
+    warnings.extend(repeats::repeated_rows(&rows, sampling));
+    warnings.extend(events::few_events(name, values, cohort, (people.groups(), decisions), sampling));
+    warnings
+}
+
+pub(crate) fn of_allocation(pool: &Pool, allocation: &Allocation) -> Vec<Warning> {
+    let mut warnings = Vec::new();
+    let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
+    if allocation.bf.places == Some(0) {
+        warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
+    }
+    if !allocation.scarce {
+        let share = pool.sampling().mean(|row| f64::from(pool.would_benefit(row)));
+        let who = match share {
+            0.0 => "nobody is estimated to benefit, so the policies treat nobody".to_owned(),
+            _ => format!(
+                "the budget of {} covers all {} who are estimated to benefit",
+                percent(allocation.budget),
+                percent(share)
+            ),
+        };
+        let removal = if allocation.cf.is_some() { ", and no pathway was removed" } else { "" };
+        warn(NotScarce, format!("The treatment is not scarce: {who}{removal}."));
+    }
+    if let Some(cap) = allocation.cap.filter(|_| allocation.gap_above_cap) {
+        warn(
+            GapAboveCap,
+            format!(
+                "The gap under ut stays above its cap of {:.1} points, because everyone who benefits in the group behind \
+             is already treated. `strict-gap` would meet the cap by leaving budget unspent.",
+                100.0 * cap
+            ),
+        );
+    }
+    let harmed = allocation.cf.as_ref().map_or(0.0, |cf| treated_without_benefit(pool, &cf.probabilities));
+    if harmed > 0.0 {
+        let people = match (pool.sampling().weights(), (harmed * pool.groups().len() as f64).round() as usize) {
+            (Some(_), _) => "people".to_owned(),
+            (None, 0 | 1) => "one person".to_owned(),
+            (None, people) => format!("{} people", count(people)),
+        };
+        warn(
+            TreatsWithoutBenefit,
+            format!(
+                "cf treats {people} ({} of everyone) whose own estimated benefit is not positive.",
+                percent(harmed)
+            ),
+        );
+    }
+    warnings
+}
+
+/// `rows` gives each person's row in the input, and `mediator_rows` the size of any sample that the mediators were learned from.
+pub(crate) fn of_study(
+    results: &Results,
+    cohort: &Cohort,
+    benefits: &Benefits,
+    rows: &[usize],
+    mediator_rows: Option<usize>,
+) -> Vec<Warning> {
+    let mut warnings = Vec::from_iter(likeness::poor_overlap(results, cohort, benefits));
+    warnings.extend(likeness::imbalance(results).or_else(|| likeness::confounding_cluster(results, cohort, benefits)));
+    let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
+    let (sampling, average) = (cohort.sampling(), &results.average_benefit);
+    if average.high < 0.0 {
+        warn(
+            HarmsOnAverage,
+            format!("The treatment harms on average: its benefit is {}.", results.benefit_in_words(average)),
+        );
+    }
+    if !results.heterogeneity.is_found() {
+        warn(
+            NoHeterogeneity,
+            format!(
+                "There is no evidence that the benefit varies between people ({}), so a ranking by it cannot be told from a lottery.",
+                p_value(results.heterogeneity.p_value)
+            ),
+        );
+    }
+    if let Some(known) = results.settings.propensity {
+        let rate = results.policies.current.rates.rate;
+        if (rate - known).abs() > 4.0 * sampling.std_error(|row| f64::from(cohort.decisions()[row]) - known) {
+            warn(
+                PropensityMismatch,
+                format!(
+                    "`propensity` is {}, but {} were treated. Check it, or leave it out.",
+                    percent(known),
+                    percent(rate)
+                ),
+            );
+        }
+    }
+    let square = |row: usize| (sampling.weight(row) * (benefits.scores().benefit()[row] - average.estimate)).powi(2);
+    let largest = (0..rows.len()).max_by(|&a, &b| square(a).total_cmp(&square(b)));
+    let total: f64 = (0..rows.len()).map(square).sum();
+    if let Some(row) = largest.filter(|&row| square(row) > 0.5 * total && results.sensitivity.is_some()) {
+        warn(
+            InfluentialRow,
+            format!(
+                "Data row {} (counting from 0) alone makes {} of the variance of the average benefit. Check its outcome and weight.",
+                rows[row],
+                percent(square(row) / total)
+            ),
+        );
+    }
+    let trees = (rows.len() > Boosting::MAX_ROWS)
+        .then(|| format!("each tree model learned from at most {} rows", count(Boosting::MAX_ROWS)));
+    let mediators = mediator_rows.map(|rows| format!("the mediators were learned from {} rows", count(rows)));
+    let samples: Vec<String> = trees.into_iter().chain(mediators).collect();
+    if !samples.is_empty() {
+        warn(
+            FittedOnSample,
+            format!("The cohort is large, so {}. Policies and intervals use every row.", samples.join(" and ")),
+        );
+    }
+    warnings
+}
