@@ -89,14 +89,19 @@ impl Decomposer {
         target: &[f64],
         transports: impl Fn(Version) -> (Transport<'a>, Transport<'a>),
     ) -> Result<Decomposition, Error> {
-        let decomposition = |version| {
+        let sampled = |version, sampling: &Sampling| {
             let (all, confounders) = transports(version);
-            Decomposition::new(target, self.people.groups(), &self.sampling, all, confounders)
+            Decomposition::new(target, self.people.groups(), sampling, all, confounders)
         };
+        let decomposition = |version| sampled(version, &self.sampling);
         let mut own = decomposition(Version::OwnFold)?;
         // Balanced levels give the same estimate whatever their effects, so its error is as if those were known.
         if self.one_sided().iter().any(|category| category.is_adjusted) {
             own = own.no_surer_than(&decomposition(Version::WithLevelEffects)?);
+            // Balancing also cancels some of the noise within a level, which is then missed if the level is a cluster.
+            if self.sampling.is_clustered() {
+                own = own.no_surer_than(&sampled(Version::WithLevelEffects, &self.sampling.without_clusters())?);
+            }
         }
         // For a mean with variance v, two of K folds' models differ by the variance 2Kv / (K − 1)².
         let folds =
