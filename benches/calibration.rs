@@ -1,8 +1,8 @@
-//! Prints the coverage tables: `cargo bench --bench calibration -- [tidy | untidy] [COHORTS [ROWS [FIRST_SEED]]]`.
+//! Prints the coverage tables: `cargo bench --bench calibration -- [tidy | untidy | many] [COHORTS [ROWS [FIRST_SEED]]]`.
 //!
 //! `ROWS` is for the built-in models. Each untidy cohort has a size of its own.
 
-use benefair_benches::{Calibration, Count, Result, UNTIDY, WORLDS, calibrate};
+use benefair_benches::{Calibration, Count, MANY, Result, UNTIDY, WORLDS, calibrate};
 
 type Columns = [(String, Calibration)];
 
@@ -42,10 +42,44 @@ fn report(columns: &Columns) {
     println!("\nCoverage: mean {:.1}%, least {:.1}%\n", 100.0 * mean, 100.0 * least);
 }
 
+/// Each row of intervals has several cells, one for each group, option or policy, and shows their mean and their least.
+fn report_many(columns: &Columns) {
+    let kind = |count: &Count| count.name.split(':').next().unwrap_or_default().to_owned();
+    let mut kinds: Vec<String> = Vec::new();
+    for count in columns.iter().flat_map(|(_, world)| &world.coverage) {
+        kinds.extend((!kinds.contains(&kind(count))).then(|| kind(count)));
+    }
+    let mean_and_least = |shares: Vec<f64>| match shares.iter().copied().reduce(f64::min) {
+        Some(least) => {
+            format!("{:.1} ({:.1})", 100.0 * shares.iter().sum::<f64>() / shares.len() as f64, 100.0 * least)
+        }
+        None => "-".to_owned(),
+    };
+    heading("intervals that held the truth, mean % (least)", columns);
+    for own in kinds.iter().map(Some).chain([None]) {
+        let shares = |world: &Calibration| {
+            world
+                .coverage
+                .iter()
+                .filter(|count| own.is_none_or(|own| kind(count) == *own))
+                .filter_map(Count::share)
+                .collect()
+        };
+        row(own.map_or("all", String::as_str), columns.iter().map(|(_, world)| mean_and_least(shares(world))));
+    }
+    row(
+        "gain of `bf`, % of the best policy's",
+        columns.iter().map(|(_, world)| mean_and_least(world.shares_of_best.clone())),
+    );
+    println!();
+    table("tests that rejected, %", columns, |world| &world.rejections);
+    table("warnings that fired, %", columns, |world| &world.warnings);
+}
+
 fn main() -> Result<()> {
     let given = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
     let (parts, numbers): (Vec<String>, Vec<String>) =
-        given.partition(|argument| ["tidy", "untidy"].contains(&&**argument));
+        given.partition(|argument| ["tidy", "untidy", "many"].contains(&&**argument));
     let numbers = numbers.iter().map(|number| number.parse()).collect::<std::result::Result<Vec<u64>, _>>()?;
     let number = |at: usize, default: u64| numbers.get(at).copied().unwrap_or(default);
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|given| given == part);
@@ -59,6 +93,11 @@ fn main() -> Result<()> {
         let seeds = number(2, 10_001)..number(2, 10_001) + number(0, 200);
         let columns = UNTIDY.map(|(name, kind)| Ok((name.to_owned(), kind.calibrate(seeds.clone())?)));
         report(&columns.into_iter().collect::<Result<Vec<_>>>()?);
+    }
+    if is_wanted("many") {
+        let (rows, seeds) = (number(1, 6_000) as usize, number(2, 1)..number(2, 1) + number(0, 300));
+        let columns = MANY.map(|(name, kind)| Ok((name.to_owned(), kind.calibrate(rows, seeds.clone())?)));
+        report_many(&columns.into_iter().collect::<Result<Vec<_>>>()?);
     }
     Ok(())
 }

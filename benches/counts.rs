@@ -1,7 +1,9 @@
 //! How often something happens over many cohorts.
 
-use benefair::cohort::Estimate;
+use benefair::cohort::{Covariate, Estimate, Kind};
 use benefair::results::{Results, WarningCode};
+use benefair::scm::Units;
+use benefair::table::polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
 use crate::Result;
@@ -38,6 +40,8 @@ pub(crate) struct Trial {
     /// The error of the average benefit, and its standard error.
     pub(crate) error: f64,
     pub(crate) std_error: f64,
+    /// The true gain of `bf` over that of the best policy, if that was worked out.
+    pub(crate) share_of_best: Option<f64>,
 }
 
 /// The counts for one kind of cohort.
@@ -51,6 +55,8 @@ pub struct Calibration {
     pub warnings: Vec<Count>,
     /// The average benefit's mean error and its root mean square standard error, each over its root mean square error.
     pub bias_and_width: [f64; 2],
+    /// In each cohort, the true gain of `bf` over that of the best policy, if that was worked out.
+    pub shares_of_best: Vec<f64>,
 }
 
 impl Calibration {
@@ -72,9 +78,21 @@ impl Calibration {
             coverage: counts(|trial| &trial.coverage),
             rejections: counts(|trial| &trial.rejections),
             warnings: counts(|trial| &trial.warnings),
+            shares_of_best: trials.iter().filter_map(|trial| trial.share_of_best).collect(),
             bias_and_width: [mean(|trial| trial.error) / error, mean(|trial| trial.std_error.powi(2)).sqrt() / error],
         })
     }
+}
+
+pub(crate) fn frame(units: &Units) -> Result<DataFrame> {
+    let as_column = |column: &Covariate| match column.kind() {
+        Kind::Categorical(levels) => Column::new(
+            column.name().into(),
+            Vec::from_iter(column.values().iter().map(|&level| &*levels[level as usize])),
+        ),
+        _ => Column::new(column.name().into(), column.values()),
+    };
+    Ok(DataFrame::new(units.count(), units.columns()?.iter().map(as_column).collect())?)
 }
 
 pub(crate) fn holds(estimate: &Estimate, truth: f64) -> bool {

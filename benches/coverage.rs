@@ -2,13 +2,12 @@
 
 use benefair::cohort::{Estimate, Gap, Pathway, Sampling, Seed};
 use benefair::policy::{Audit, Gains, Pool};
-use benefair::scm::{Model, Units, World};
+use benefair::scm::{Model, World};
 use benefair::table::Table;
-use benefair::table::polars::prelude::{Column, DataFrame};
 use benefair::{Settings, Share, Study};
 
 use crate::Result;
-use crate::counts::{Calibration, Outcomes, Trial, holds, warnings};
+use crate::counts::{Calibration, Outcomes, Trial, frame, holds, warnings};
 
 /// The built-in models, each with its budget and the pathway removed.
 pub const WORLDS: [(&str, f64, Pathway); 3] =
@@ -30,11 +29,6 @@ struct Truth {
     benefits: Vec<f64>,
     /// The best policy's chances in the population, and the errors of its rate and its gain over a lottery there.
     best: (Vec<f64>, [f64; 2]),
-}
-
-fn frame(units: &Units) -> Result<DataFrame> {
-    let columns = units.columns()?.iter().map(|column| Column::new(column.name().into(), column.values())).collect();
-    Ok(DataFrame::new(units.count(), columns)?)
 }
 
 fn mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
@@ -165,6 +159,7 @@ impl Truth {
             warnings: warnings(results),
             error: results.average_benefit.estimate - self.average_benefit,
             std_error: results.average_benefit.std_error,
+            share_of_best: None,
         })
     }
 }

@@ -2,11 +2,13 @@
 
 mod counts;
 mod coverage;
+mod many;
 mod untidy;
 
 use benefair::cohort::{Group, Seed};
 pub use counts::{Calibration, Count};
 pub use coverage::{WORLDS, calibrate};
+pub use many::{MANY, Many};
 use rand::RngExt;
 pub use untidy::{UNTIDY, Untidy};
 

@@ -1,9 +1,9 @@
 //! Criterion benchmarks of thresholds, sweeps and the draw: `cargo bench --bench policy`.
 
-use benefair::cohort::{Sampling, Seed};
-use benefair::policy::{Allocator, Budget, Counterfactual, Pool};
+use benefair::cohort::{Cost, Costs, Membership, Sampling, Seed};
+use benefair::policy::{Allocator, Budget, Counterfactual, Menu, Pool, Supply, Terms};
 use benefair_benches::{Result, random_benefits};
-use criterion::{BenchmarkId, Criterion, Throughput};
+use criterion::{BatchSize, BenchmarkId, Criterion, Throughput};
 
 fn main() -> Result<()> {
     let mut criterion = Criterion::default().sample_size(10).configure_from_args();
@@ -34,6 +34,35 @@ fn main() -> Result<()> {
         }
         group.finish();
     }
+    options(&mut criterion)?;
     criterion.final_summary();
+    Ok(())
+}
+
+/// A million people with five options, against a sort of their five million benefits.
+fn options(criterion: &mut Criterion) -> Result<()> {
+    const PEOPLE: usize = 1_000_000;
+    let random = |seed| random_benefits(PEOPLE, false, seed).1;
+    let benefits =
+        [1, 2, 3, 4, 5].map(|option| Vec::from_iter(random(option).iter().map(|own| own * (option as f64).sqrt())));
+    let cost =
+        |option: u64| Cost::Each(random(10 + option).iter().map(|own| option as f64 * (1.0 + own / 2.0)).collect());
+    let costs = Costs::new((1..=5).map(cost).collect(), PEOPLE)?;
+    let groups = Vec::from_iter((0..PEOPLE).map(|row| (row % 4) as u8));
+    let lists = benefits.iter().map(Vec::as_slice).collect();
+    let free = Menu::new(Membership::Many { indices: &groups, count: 4 }, lists, &Sampling::uniform(PEOPLE))?;
+    let menu = free.clone().with_costs(Some(&costs))?;
+    let money =
+        Terms { supply: Supply::PerPerson(1.0), max_gap: None, strict: false, percentiles: false, max_min: false };
+    let capped = Terms { max_gap: Some(0.0), ..money.clone() };
+    let places = Terms { supply: Supply::Places(vec![0.06; 5]), ..money.clone() };
+
+    let mut group = criterion.benchmark_group("five options");
+    let sort = |all: &mut Vec<f64>| all.sort_unstable_by(f64::total_cmp);
+    group.bench_function("sort", |bench| bench.iter_batched_ref(|| benefits.concat(), sort, BatchSize::PerIteration));
+    group.bench_function("bf with costs", |bench| bench.iter(|| money.allot(&menu)));
+    group.bench_function("bf and ut in four groups", |bench| bench.iter(|| capped.allot(&menu)));
+    group.bench_function("bf with places by option", |bench| bench.iter(|| places.allot(&free)));
+    group.finish();
     Ok(())
 }

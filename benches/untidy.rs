@@ -199,6 +199,7 @@ impl Untidy {
             warnings: warnings(&results),
             error: results.average_benefit.estimate - benefit,
             std_error: results.average_benefit.std_error,
+            share_of_best: None,
         })
     }
 

@@ -19,7 +19,7 @@ fn walk(value: &Value, path: &str, visit: &mut dyn FnMut(&str, &Value)) {
 }
 
 #[track_caller]
-fn assert_nulls_are_explained(results: &Value) {
+pub(crate) fn assert_nulls_are_explained(results: &Value) {
     let reasons = results["unavailable"].as_array().unwrap();
     let explained = Vec::from_iter(reasons.iter().map(|reason| reason["field"].as_str().unwrap()));
     let mut unexplained = BTreeSet::new();

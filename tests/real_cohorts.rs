@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::support::{Desk, assert_near, distance, mean, number, warning};
+use crate::support::{Desk, assert_near, at, distance, mean, number, warning};
 
 const RHC: &str = "--protected sex --x0 Female --confounders age --decision swang1 --treated RHC --outcome dth30 \
     --good No --mediators edu,income,ninsclas,cat1,ca,aps1,scoma1,meanbp1,hrt1,resp1,temp1,pafi1,paco21,ph1,wblc1,\
@@ -117,6 +117,70 @@ fn a_trial_randomised_by_school_has_twice_the_error_once_schools_are_named() {
     assert_agrees(&clustered, 15_661, 4.46, 0.534);
     assert_near(number(&clustered, "average_benefit.std_error"), 0.534, 0.05);
     assert_near(number(&study("schoolrct.csv", SCHOOLS), "average_benefit.std_error"), 0.225, 0.02);
+}
+
+/// Each reference is a plain difference in means, with its standard error.
+#[track_caller]
+fn assert_each_agrees(results: &Value, path: &str, references: &[(&str, f64, f64)]) {
+    for &(name, reference, std_error) in references {
+        let found = at(results, &format!("{path}.{name}.average_benefit"));
+        assert_near(number(found, "estimate"), reference, std_error);
+        assert_near(number(found, "std_error") / std_error, 1.0, 0.3);
+    }
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn six_bonuses_shorten_unemployment_and_the_last_was_closed_to_late_entrants() {
+    let roles = "--protected race --confounders female,agelt35,agegt54 --mediators dep,recall,durable,nondurable \
+                 --decision tg --untreated 0 --options 1,2,3,4,5,6 --outcome inuidur1 --lower-is-better";
+    let weeks = [
+        ("1", 0.278, 0.337),
+        ("2", 0.725, 0.280),
+        ("3", 0.387, 0.312),
+        ("4", 0.832, 0.311),
+        ("5", 0.147, 0.311),
+        ("6", 1.002, 0.336),
+    ];
+    assert_each_agrees(&study("penn.csv.gz", roles), "by_option", &weeks);
+    let with_quarters = study("penn.csv.gz", &format!("{roles} --confounders q5,q6"));
+    assert!(warning(&with_quarters, "poor-overlap").unwrap().contains("never got the option \"6\""));
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn each_of_three_therapies_raises_cell_counts() {
+    let roles = "--protected race --confounders age,gender --mediators wtkg,karnof,cd40,cd80,symptom,preanti \
+                 --decision arms --options 1,2,3 --outcome cd420";
+    assert_each_agrees(
+        &study("actg175.txt", roles),
+        "by_option",
+        &[("1", 67.0, 8.9), ("2", 35.9, 8.2), ("3", 38.2, 8.4)],
+    );
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn job_training_helps_white_applicants_more_than_hispanic_ones() {
+    let roles = JOB_CORPS
+        .replace("female --confounders age,black,hispanic,english", "white,black,hispanic --confounders age,english");
+    let results = study("jobcorps.csv", &format!("{roles} --reference 1,0,0"));
+    let names = [(1, 0, 0), (0, 1, 0), (0, 0, 1), (0, 0, 0)]
+        .map(|(a, b, c)| format!("white = {a} & black = {b} & hispanic = {c}"));
+    let references =
+        [(&*names[0], 30.0, 8.3), (&names[1], 19.8, 5.3), (&names[2], -11.9, 10.6), (&names[3], 10.0, 15.3)];
+    assert_each_agrees(&results, "by_option.1.by_group", &references);
+    assert!(number(&results, &format!("by_option.1.by_group.{}.p_value", names[2])) < 0.05);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn the_response_to_hours_of_training_rises_and_then_falls() {
+    let roles = "--protected female --confounders age,race_white,race_black,race_hispanic,ntv_engl --decision d --outcome y \
+                 --mediators hgrd,educ_geddiploma,educ_hsdiploma,haschldY0,everwkd,mwearn,hohhd0,h1_fair_poor";
+    let results = study("jobcorps-hours.csv.gz", &format!("{roles} --doses 160,400,1000,2000"));
+    let benefit = |band: &str, field: &str| number(&results, &format!("by_option.{band}.average_benefit.{field}"));
+    assert!(benefit("400-1000", "low") > 0.0 && benefit("2000+", "estimate") < benefit("400-1000", "low"));
 }
 
 #[test]

@@ -109,7 +109,64 @@ pub(crate) static MANY_COLUMNS: LazyLock<Results> = LazyLock::new(|| {
     results
 });
 
-pub(crate) fn all() -> [(&'static str, &'static Results); 9] {
+/// A study whose rows take the groups in turn. `effect` is what a row's decision adds for the most severely ill.
+fn study_of_many(
+    groups: &[String],
+    decisions: Column,
+    effect: impl Fn(usize) -> f64,
+    settings: &mut Settings,
+) -> Results {
+    let rows = decisions.len();
+    let numbers =
+        |name: &str, value: &dyn Fn(usize) -> f64| Column::new(name.into(), Vec::from_iter((0..rows).map(value)));
+    let columns = vec![
+        Column::new("group".into(), Vec::from_iter((0..rows).map(|row| groups[row % groups.len()].as_str()))),
+        numbers("age", &|row| (20.0 + 60.0 * uniform(row, 3)).round()),
+        numbers("severity", &severity),
+        decisions.with_name("given".into()),
+        numbers("health", &|row| uniform(row, 2) + effect(row) * severity(row)),
+    ];
+    (settings.confounders, settings.mediators) = (vec!["age".into()], vec!["severity".into()]);
+    settings.protected = Some("group".into());
+    (settings.decision, settings.outcome) = (Some("given".into()), Some("health".into()));
+    (settings.learner, settings.bootstrap) = (Some(Learner::Linear), Some(20));
+    benefair::run(&DataFrame::new(rows, columns).unwrap(), settings).unwrap().results
+}
+
+/// Twelve groups and six options with costs, under the given names.
+fn twelve_by_six(groups: &[String], options: &[String]) -> Results {
+    let arm = |row: usize| (7.0 * uniform(row, 1)) as usize;
+    let name = |row: usize| arm(row).checked_sub(1).map_or("none", |option| options[option].as_str());
+    let decisions = Column::new("".into(), Vec::from_iter((0..4_200).map(name)));
+    let mut settings = Settings::default();
+    (settings.untreated, settings.options) = (vec!["none".into()], options.to_vec());
+    settings.cost = Vec::from_iter((1..=6).map(|cost| (100 * cost).to_string()));
+    (settings.spend_per_person, settings.maxmin) = (Some(90.0), true);
+    study_of_many(groups, decisions, |row| (arm(row) as f64).sqrt(), &mut settings)
+}
+
+fn numbered(name: &str, count: usize) -> Vec<String> {
+    (1..=count).map(|at| format!("{name} {at}")).collect()
+}
+
+pub(crate) static TWELVE_BY_SIX: LazyLock<Results> =
+    LazyLock::new(|| twelve_by_six(&numbered("district", 12), &numbered("course", 6)));
+
+pub(crate) static HOSTILE_GROUPS: LazyLock<Results> = LazyLock::new(|| {
+    let names = HOSTILE.map(String::from);
+    twelve_by_six(&[&names[..], &numbered("district", 5)].concat(), &names[..6])
+});
+
+/// A response that rises with the dose and then falls.
+pub(crate) static DOSES: LazyLock<Results> = LazyLock::new(|| {
+    let dose = |row: usize| 10.0 * uniform(row, 1);
+    let mut settings = Settings::default();
+    settings.doses = ["2", "4", "6", "8"].map(String::from).to_vec();
+    let doses = Column::new("".into(), Vec::from_iter((0..ROWS).map(dose)));
+    study_of_many(&numbered("district", 3), doses, |row| dose(row) * (12.0 - dose(row)) / 20.0, &mut settings)
+});
+
+pub(crate) fn all() -> [(&'static str, &'static Results); 12] {
     [
         ("ordinary", &ORDINARY),
         ("surgery", &SURGERY),
@@ -120,5 +177,8 @@ pub(crate) fn all() -> [(&'static str, &'static Results); 9] {
         ("huge-cost", &HUGE_COST),
         ("tiny", &TINY),
         ("many-columns", &MANY_COLUMNS),
+        ("twelve-by-six", &TWELVE_BY_SIX),
+        ("hostile-groups", &HOSTILE_GROUPS),
+        ("doses", &DOSES),
     ]
 }

@@ -4,8 +4,6 @@ use benefair_cohort::{Association, Cohort, Covariate, Kind, Levels, Sampling};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::Benefits;
-
 /// The usual limit for a standardised difference.
 const TOLERABLE: f64 = 0.1;
 /// A cohort has many columns, so each test must seldom pass by chance.
@@ -32,27 +30,29 @@ pub struct Balance {
     pub imbalanced: bool,
 }
 
-impl Benefits {
-    /// The balance of each of the cohort's [features](benefair_cohort::People::features), in order.
-    pub fn balance(&self, cohort: &Cohort) -> Result<Vec<Balance>, crate::Error> {
-        self.predictions().check(cohort)?;
-        let arms = Arms::new(self, cohort);
-        Ok(cohort.people().features().par_iter().map(|column| arms.balance(column)).collect())
-    }
+/// The balance of each feature, given each person's chance of treatment and their weight, which is negative if untreated.
+pub(crate) fn of_weights(cohort: &Cohort, chances: &[f64], weights: &[f64]) -> Vec<Balance> {
+    let arms = Arms::new(cohort, chances, weights);
+    cohort.people().features().par_iter().map(|column| arms.balance(column)).collect()
+}
 
-    /// The positions of the few features that best tell apart people with a low and a high chance of treatment.
-    #[doc(hidden)]
-    pub fn causes_of_treatment(&self, cohort: &Cohort) -> Vec<usize> {
-        let (chances, sampling) = (self.predictions().propensity(), cohort.sampling().without_clusters());
-        let log_odds: Vec<f64> = chances.iter().map(|chance| (chance / (1.0 - chance)).ln()).collect();
-        let share = |column: &Covariate| Levels::of(column).association(&sampling, |row| log_odds[row]).share;
-        let shares: Vec<f64> = cohort.people().features().par_iter().map(share).collect();
-        let largest = shares.iter().copied().fold(0.0, f64::max);
-        let mut causes: Vec<usize> = (0..shares.len()).filter(|&at| shares[at] > largest / 3.0).collect();
-        causes.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
-        causes.truncate(MOST_CAUSES);
-        causes
-    }
+/// The same for one option against none, given each person's chance of the option among those two.
+pub(crate) fn of_comparison(cohort: &Cohort, chances: &[f64]) -> Vec<Balance> {
+    let weight = |(&treated, chance): (&bool, &f64)| if treated { 1.0 / chance } else { -1.0 / (1.0 - chance) };
+    let weights = Vec::from_iter(cohort.decisions().iter().zip(chances).map(weight));
+    of_weights(cohort, chances, &weights)
+}
+
+pub(crate) fn causes_of_treatment(cohort: &Cohort, chances: &[f64]) -> Vec<usize> {
+    let sampling = cohort.sampling().without_clusters();
+    let log_odds: Vec<f64> = chances.iter().map(|chance| (chance / (1.0 - chance)).ln()).collect();
+    let share = |column: &Covariate| Levels::of(column).association(&sampling, |row| log_odds[row]).share;
+    let shares: Vec<f64> = cohort.people().features().par_iter().map(share).collect();
+    let largest = shares.iter().copied().fold(0.0, f64::max);
+    let mut causes: Vec<usize> = (0..shares.len()).filter(|&at| shares[at] > largest / 3.0).collect();
+    causes.sort_by(|&a, &b| shares[b].total_cmp(&shares[a]));
+    causes.truncate(MOST_CAUSES);
+    causes
 }
 
 /// What every column is judged with.
@@ -69,10 +69,9 @@ struct Arms<'a> {
 }
 
 impl<'a> Arms<'a> {
-    fn new(benefits: &'a Benefits, cohort: &'a Cohort) -> Arms<'a> {
-        let (sampling, decisions, after) = (cohort.sampling(), cohort.decisions(), benefits.weights());
+    fn new(cohort: &'a Cohort, chances: &[f64], after: &'a [f64]) -> Arms<'a> {
+        let (sampling, decisions) = (cohort.sampling(), cohort.decisions());
         let rate = sampling.mean(|row| f64::from(decisions[row]));
-        let chances = benefits.predictions().propensity();
         let surprise = |row: usize| if after[row] == 0.0 { 0.0 } else { f64::from(decisions[row]) - chances[row] };
         Arms {
             before: decisions.iter().map(|&treated| if treated { 1.0 / rate } else { -1.0 / (1.0 - rate) }).collect(),

@@ -57,10 +57,7 @@ impl Ingredients<'_> {
 
     fn all(self) -> Result<Vec<(String, CrossFit)>, Error> {
         let (problem, residuals) = (self.problem, self.residuals);
-        let constant = CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-            residuals.task(problem, rows, "benefit", fold).mean(&problem.features)
-        })?;
-        let mut candidates = vec![("constant".to_owned(), constant)];
+        let mut candidates = vec![("constant".to_owned(), residuals.constant(problem)?)];
         let direct: [(&str, &dyn Regressor); 6] = [
             ("linear", &Ridge::linear()),
             ("pooled linear", &Ridge::linear().pooled()),

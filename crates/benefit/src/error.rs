@@ -28,6 +28,10 @@ pub enum Error {
     OtherCovariates { expected: Vec<String> },
     #[error("a linfa dataset needs {0}")]
     Dataset(&'static str),
+    #[error(
+        "everyone who got option {option} (from 0) falls in one fold; each option must be given in at least two clusters"
+    )]
+    OptionInOneFold { option: usize },
 }
 
 impl From<linfa::Error> for Error {

@@ -1,14 +1,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided, Seed};
+use benefair_cohort::{Cohort, Folds, Seed};
 use benefair_learn::{CrossFit, Function, Regressor};
 
 use crate::adjustment::Adjustment;
 use crate::candidates::Ingredients;
 use crate::nuisance::Problem;
+use crate::options::{AnyOption, Method};
 use crate::stack::Stack;
-use crate::{BenefitModel, Candidate, Error, Heterogeneity, Learner, Overlap, Predictions, Scores, rounding};
+use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, rounding};
 
 /// The settings of a benefit estimate. The default is [`Learner::Auto`] on 5 folds.
 #[derive(Clone)]
@@ -18,6 +19,7 @@ pub struct Estimator {
     propensity: Option<f64>,
     folds: usize,
     seed: Seed,
+    doses: Option<Vec<f64>>,
 }
 
 impl Default for Estimator {
@@ -35,7 +37,7 @@ impl fmt::Debug for Estimator {
 impl Estimator {
     /// An estimator that uses this learner.
     pub fn new(learner: Learner) -> Estimator {
-        Estimator { learner, base: None, propensity: None, folds: 5, seed: Seed::default() }
+        Estimator { learner, base: None, propensity: None, folds: 5, seed: Seed::default(), doses: None }
     }
 
     /// Replaces boosting as the base of the `s`, `t`, `x`, `dr` or `r` learner. The shared models stay ours.
@@ -58,9 +60,19 @@ impl Estimator {
         Estimator { seed, ..self }
     }
 
+    /// Says that the options are bands of a dose, and how far each one's mean lies above the lowest band's.
+    #[doc(hidden)]
+    pub fn doses(self, doses: Option<Vec<f64>>) -> Estimator {
+        Estimator { doses, ..self }
+    }
+
     /// Estimates everyone's benefit, on folds that keep clusters whole and spread each group's arms evenly.
     pub fn estimate(&self, cohort: &Cohort) -> Result<Benefits, Error> {
-        let stratum = |row: usize| 2 * u8::from(cohort.decisions()[row]) + cohort.people().groups()[row] as u8;
+        let (received, groups) = (cohort.received(), cohort.people().membership());
+        // With very many groups and options, the last groups share a stratum.
+        let per_arm = groups.count().min(256 / (received.options() + 1));
+        let arm = |row: usize| received.of(row).map_or(0, |option| option + 1);
+        let stratum = |row: usize| (per_arm * arm(row) + groups.of(row).min(per_arm - 1)) as u8;
         self.estimate_on(cohort, Folds::stratified(self.folds, cohort.sampling(), stratum, self.seed)?)
     }
 
@@ -88,11 +100,20 @@ impl Estimator {
         let Stack { candidates, function, fold_functions } = stack;
         let held_out = |fold: usize| Ok::<_, Error>(features.predict(&fold_functions[fold], &folds.held_out(fold)));
         let out_of_fold = folds.join(&folds.each(held_out)?);
+        let any = AnyOption { problem, adjustment: &adjustment, fitted: &fitted, out_of_fold: &out_of_fold };
+        let (learner, base, doses) = (self.learner, self.base.as_deref(), self.doses.as_deref());
+        let method = Method { learner, base, is_randomised: self.propensity.is_some(), doses };
+        let options = (cohort.received().options() > 1).then(|| Options::estimate(&any, method)).transpose()?;
+        if let Some(options) = &options {
+            heterogeneity =
+                heterogeneity.with_options(&Vec::from_iter(options.each.iter().map(|option| option.heterogeneity)));
+        }
         Ok(Benefits {
             model: BenefitModel {
                 covariates: crate::model::names(cohort.people()),
                 encoder: features.encoder().clone(),
                 function,
+                options: options.as_ref().map_or(Vec::new(), |options| options.models.clone()),
             },
             scores: adjustment.scores(problem, &out_of_fold)?,
             weights: adjustment.weights(cohort.decisions()),
@@ -105,6 +126,7 @@ impl Estimator {
             fold_functions,
             candidates,
             folds,
+            options,
         })
     }
 
@@ -117,103 +139,5 @@ impl Estimator {
         let ingredients =
             Ingredients { problem: net.as_ref().unwrap_or(problem), shared, residuals, scores: scores.benefit() };
         ingredients.candidates(self.learner, self.base.as_deref())
-    }
-}
-
-/// Everyone's estimated benefit, with what is needed to judge it.
-#[derive(Debug, Clone)]
-pub struct Benefits {
-    model: BenefitModel,
-    fold_functions: Vec<Function>,
-    fitted: Vec<f64>,
-    out_of_fold: Vec<f64>,
-    folds: Folds,
-    predictions: Predictions,
-    scores: Scores,
-    weights: Vec<f64>,
-    one_armed: Vec<OneSided>,
-    candidates: Vec<Candidate>,
-    overlap: Option<Overlap>,
-    heterogeneity: Heterogeneity,
-}
-
-impl Benefits {
-    /// The final model, from which decisions are made.
-    pub fn model(&self) -> &BenefitModel {
-        &self.model
-    }
-
-    /// The model fitted and stacked without one fold.
-    ///
-    /// # Panics
-    /// If there is no such fold.
-    pub fn model_without(&self, fold: usize) -> BenefitModel {
-        BenefitModel { function: self.fold_functions[fold].clone(), ..self.model.clone() }
-    }
-
-    /// Each person's benefit under the final model. Decide with these.
-    pub fn fitted(&self) -> &[f64] {
-        &self.fitted
-    }
-
-    /// Each person's benefit under the model fitted without their fold. Evaluate with these, one fold at a time.
-    pub fn out_of_fold(&self) -> &[f64] {
-        &self.out_of_fold
-    }
-
-    /// The folds.
-    pub fn folds(&self) -> &Folds {
-        &self.folds
-    }
-
-    /// The shared models' out-of-fold predictions.
-    pub fn predictions(&self) -> &Predictions {
-        &self.predictions
-    }
-
-    /// The doubly robust scores.
-    pub fn scores(&self) -> &Scores {
-        &self.scores
-    }
-
-    /// Each person's weight in the comparison of the arms, which is how fast their score changes with their outcome.
-    pub(crate) fn weights(&self) -> &[f64] {
-        &self.weights
-    }
-
-    /// The outcome's events as the scores carry them, if the outcome is mostly one value.
-    #[doc(hidden)]
-    pub fn events(&self, cohort: &Cohort) -> Option<Events> {
-        Events::of(cohort.outcomes(), cohort.sampling()).map(|events| events.in_scores(self.weights.clone()))
-    }
-
-    /// The mean benefit of treating everyone in the cohort, with an interval that allows for few events.
-    pub fn average(&self, cohort: &Cohort) -> Result<Estimate, Error> {
-        self.predictions.check(cohort)?;
-        let sampling = cohort.sampling();
-        let Estimate { estimate, std_error, .. } = sampling.estimate_mean(self.scores.benefit());
-        let unseen = self.events(cohort).map_or(0.0, |events| events.unseen_error(sampling, |_| 1.0));
-        Ok(sampling.interval(estimate, std_error.hypot(unseen)))
-    }
-
-    /// Each category with many levels, and how many of them have only one arm.
-    #[doc(hidden)]
-    pub fn one_armed(&self) -> &[OneSided] {
-        &self.one_armed
-    }
-
-    /// Each candidate's loss and weight.
-    pub fn candidates(&self) -> &[Candidate] {
-        &self.candidates
-    }
-
-    /// How far treated and untreated people resemble each other. None when the propensity was given.
-    pub fn overlap(&self) -> Option<&Overlap> {
-        self.overlap.as_ref()
-    }
-
-    /// The test of whether the benefit varies.
-    pub fn heterogeneity(&self) -> &Heterogeneity {
-        &self.heterogeneity
     }
 }

@@ -28,6 +28,16 @@ impl Heterogeneity {
         self.p_value < 0.05
     }
 
+    /// One test from that of any option and each option's own. The first gets half of the 5%, and the others share the rest.
+    pub(crate) fn with_options(self, options: &[Heterogeneity]) -> Heterogeneity {
+        let scaled = |test: &Heterogeneity, times: usize| Heterogeneity {
+            p_value: (test.p_value * times as f64).min(1.0),
+            ..*test
+        };
+        let own = options.iter().map(|test| scaled(test, 2 * options.len()));
+        own.fold(scaled(&self, 2), |best, test| if test.p_value < best.p_value { test } else { best })
+    }
+
     pub(crate) fn test(problem: &Problem, residuals: &Residuals) -> Result<Heterogeneity, Error> {
         let steps = problem.folds.each(|fold| if fold == 0 { Ok(0.0) } else { step(problem, residuals, fold) })?;
         // Later folds have better rankings, so fold k has weight √k.

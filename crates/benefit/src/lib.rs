@@ -22,6 +22,7 @@
 
 mod adjustment;
 mod balance;
+mod benefits;
 mod candidates;
 mod canonical;
 mod error;
@@ -31,6 +32,7 @@ mod interop;
 mod learner;
 mod model;
 mod nuisance;
+mod options;
 mod overlap;
 mod rounding;
 mod scores;
@@ -44,12 +46,17 @@ pub use benefair_cohort as cohort;
 pub use benefair_learn as learn;
 
 pub use balance::Balance;
+pub use benefits::Benefits;
+#[doc(hidden)]
+pub use benefits::OneOption;
 pub use canonical::{Bounds, Types};
 pub use error::Error;
-pub use estimator::{Benefits, Estimator};
+pub use estimator::Estimator;
 pub use heterogeneity::Heterogeneity;
 pub use learner::Learner;
 pub use model::BenefitModel;
+#[doc(hidden)]
+pub use options::{OptionBenefits, Options};
 pub use overlap::{ArmOverlap, Overlap};
 pub use scores::{Predictions, Scores};
 pub use sensitivity::Sensitivity;

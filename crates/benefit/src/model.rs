@@ -1,5 +1,5 @@
 use benefair_cohort::People;
-use benefair_learn::{Encoder, Function};
+use benefair_learn::{Encoder, Features, Function};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -11,7 +11,36 @@ pub struct BenefitModel {
     /// The names of the confounders, then the mediators.
     pub(crate) covariates: Vec<String>,
     pub(crate) encoder: Encoder,
+    /// The benefit of treatment or, with several options, of any of them as they were given.
     pub(crate) function: Function,
+    /// Empty for a yes-or-no decision.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) options: Vec<OptionModel>,
+}
+
+/// One option's benefit: a function of its own, plus a multiple of the benefit of any option.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct OptionModel {
+    pub(crate) own: Function,
+    pub(crate) shared: f64,
+    /// For a binary outcome, the size that a benefit cannot pass.
+    pub(crate) limit: Option<f64>,
+    /// Some if a kind of person never got the option.
+    pub(crate) gate: Option<Gate>,
+}
+
+/// An option is closed to those whose chance of it is below the least.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Gate {
+    pub(crate) chance: Function,
+    pub(crate) least: f64,
+}
+
+impl OptionModel {
+    pub(crate) fn benefit(&self, own: f64, of_any_option: f64) -> f64 {
+        let benefit = own + self.shared * of_any_option;
+        self.limit.filter(|&limit| benefit.abs() > limit).map_or(benefit, |limit| limit.copysign(benefit))
+    }
 }
 
 #[derive(Deserialize)]
@@ -19,14 +48,20 @@ struct Unchecked {
     covariates: Vec<String>,
     encoder: Encoder,
     function: Function,
+    #[serde(default)]
+    options: Vec<OptionModel>,
 }
 
 impl TryFrom<Unchecked> for BenefitModel {
     type Error = Error;
 
-    fn try_from(Unchecked { covariates, encoder, function }: Unchecked) -> Result<BenefitModel, Error> {
+    fn try_from(Unchecked { covariates, encoder, function, options }: Unchecked) -> Result<BenefitModel, Error> {
         function.check(&encoder)?;
-        Ok(BenefitModel { covariates, encoder, function })
+        for option in &options {
+            option.own.check(&encoder)?;
+            option.gate.iter().try_for_each(|gate| gate.chance.check(&encoder))?;
+        }
+        Ok(BenefitModel { covariates, encoder, function, options })
     }
 }
 
@@ -37,13 +72,55 @@ pub(crate) fn names(people: &People) -> Vec<String> {
 impl BenefitModel {
     /// Each person's benefit. The covariates must be those of the cohort, in its order.
     pub fn predict(&self, people: &People) -> Result<Vec<f64>, Error> {
+        finite(self.encode(people)?.predict_all(&self.function))
+    }
+
+    /// The number of options.
+    #[doc(hidden)]
+    pub fn options(&self) -> usize {
+        self.options.len().max(1)
+    }
+
+    /// For each option, each person's benefit.
+    #[doc(hidden)]
+    pub fn predict_options(&self, people: &People) -> Result<Vec<Vec<f64>>, Error> {
+        let features = self.encode(people)?;
+        let of_any = finite(features.predict_all(&self.function))?;
+        if self.options.is_empty() {
+            return Ok(vec![of_any]);
+        }
+        let of_option = |option: &OptionModel| {
+            let own = features.predict_all(&option.own);
+            finite(own.into_iter().zip(&of_any).map(|(own, &of_any)| option.benefit(own, of_any)).collect())
+        };
+        self.options.iter().map(of_option).collect()
+    }
+
+    /// For each option, who is of a kind that never got it. Empty if no option was ever closed to anyone.
+    #[doc(hidden)]
+    pub fn closed(&self, people: &People) -> Result<Vec<Vec<bool>>, Error> {
+        if self.options.iter().all(|option| option.gate.is_none()) {
+            return Ok(Vec::new());
+        }
+        let features = self.encode(people)?;
+        let closed = |option: &OptionModel| match &option.gate {
+            Some(gate) => features.predict_all(&gate.chance).into_iter().map(|chance| chance < gate.least).collect(),
+            None => vec![false; people.len()],
+        };
+        Ok(self.options.iter().map(closed).collect())
+    }
+
+    fn encode(&self, people: &People) -> Result<Features, Error> {
         if names(people) != self.covariates {
             return Err(Error::OtherCovariates { expected: self.covariates.clone() });
         }
-        let benefits = self.encoder.encode(people.features())?.predict_all(&self.function);
-        if benefits.iter().any(|benefit| !benefit.is_finite()) {
-            return Err(benefair_learn::Error::Damaged("it gives a benefit that is not a number").into());
-        }
-        Ok(benefits)
+        Ok(self.encoder.encode(people.features())?)
     }
+}
+
+fn finite(benefits: Vec<f64>) -> Result<Vec<f64>, Error> {
+    if benefits.iter().any(|benefit| !benefit.is_finite()) {
+        return Err(benefair_learn::Error::Damaged("it gives a benefit that is not a number").into());
+    }
+    Ok(benefits)
 }

@@ -26,14 +26,7 @@ impl<'a> Problem<'a> {
     pub(crate) fn new(cohort: &'a Cohort, folds: &'a Folds, seed: Seed) -> Result<Problem<'a>, Error> {
         let (outcomes, sampling) = (cohort.outcomes(), cohort.sampling());
         benefair_cohort::Error::check_length("the fold", folds.rows(), outcomes.len())?;
-        for treated in [true, false] {
-            let in_arm = |&row: &usize| cohort.decisions()[row] == treated && sampling.weight(row) > 0.0;
-            let mut holding = (0..outcomes.len()).filter(in_arm).map(|row| folds.of(row));
-            let first = holding.next();
-            if holding.all(|fold| Some(fold) == first) {
-                return Err(Error::ArmInOneFold { treated });
-            }
-        }
+        check_folds(cohort, folds)?;
         let binary = cohort.binary_outcome();
         let counted = || (0..outcomes.len()).filter(|&row| sampling.weight(row) > 0.0);
         let (low, high) = binary.unwrap_or_else(|| fences(counted().map(|row| outcomes[row]).collect()));
@@ -179,6 +172,19 @@ impl<'a> Problem<'a> {
     }
 }
 
+/// Each arm must lie in two folds, or no model of it can be checked.
+pub(crate) fn check_folds(cohort: &Cohort, folds: &Folds) -> Result<(), Error> {
+    for treated in [true, false] {
+        let in_arm = |&row: &usize| cohort.decisions()[row] == treated && cohort.sampling().weight(row) > 0.0;
+        let mut holding = (0..folds.rows()).filter(in_arm).map(|row| folds.of(row));
+        let first = holding.next();
+        if holding.all(|fold| Some(fold) == first) {
+            return Err(Error::ArmInOneFold { treated });
+        }
+    }
+    Ok(())
+}
+
 /// Limits far beyond the bulk of the outcomes. The models see outcomes held within them, so that one
 /// wild value cannot set everyone's benefit; the scores use the outcomes as they are.
 fn fences(mut sorted: Vec<f64>) -> (f64, f64) {
@@ -212,6 +218,13 @@ impl Residuals {
 
     pub(crate) fn task<'a>(&'a self, problem: &'a Problem, rows: &'a [usize], purpose: &str, fold: usize) -> Task<'a> {
         problem.task(rows, &self.targets, purpose, fold).with_precisions(&self.precisions)
+    }
+
+    /// The one benefit that best fits everyone.
+    pub(crate) fn constant(&self, problem: &Problem) -> Result<CrossFit, Error> {
+        Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
+            self.task(problem, rows, "benefit", fold).mean(&problem.features)
+        })?)
     }
 
     /// Cross-fits a model of the benefit on the R-loss.

@@ -8,7 +8,7 @@ use crate::nuisance::{Problem, Residuals};
 
 /// A flexible candidate must beat the simple ones by this many rows' worth of loss. With a weak signal,
 /// one of several would otherwise often win by chance.
-const HANDICAP_ROWS: f64 = 4.0;
+pub(crate) const HANDICAP_ROWS: f64 = 4.0;
 
 /// One candidate model of the benefit, and how it fared.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -49,7 +49,7 @@ impl Stack {
         let handicap = |at: usize| if at < SIMPLE_CANDIDATES { 0.0 } else { HANDICAP_ROWS / rows };
         let weights = overall.aggregate(handicap);
         let by_fold: Vec<Function> = (0..folds.count()).map(|fold| blend(&weights, fold)).collect();
-        let function = Function::sum(by_fold.iter().map(|function| (1.0 / folds.count() as f64, function)));
+        let function = Function::mean(&by_fold);
 
         let fold_function = |fold: usize| {
             let own = blend(&without[fold].aggregate(handicap), fold);

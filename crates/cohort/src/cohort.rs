@@ -1,4 +1,4 @@
-use crate::{Error, Group, People, Sampling};
+use crate::{Error, Group, People, Received, Sampling};
 
 /// Past cases: people, the decision made for each and the outcome that followed.
 ///
@@ -7,6 +7,7 @@ use crate::{Error, Group, People, Sampling};
 pub struct Cohort {
     people: People,
     decisions: Vec<bool>,
+    received: Received,
     outcomes: Vec<f64>,
     sampling: Sampling,
 }
@@ -40,7 +41,34 @@ impl Cohort {
         if counted().all(|row| outcomes[row] == first) {
             return Err(Error::ConstantOutcome(first));
         }
-        Ok(Cohort { people, decisions, outcomes, sampling })
+        Ok(Cohort { people, received: Received::from_flags(&decisions), decisions, outcomes, sampling })
+    }
+
+    /// The same for a decision with any number of options. To be treated is then to get any of them.
+    #[doc(hidden)]
+    pub fn with_options(
+        people: People,
+        received: Received,
+        outcomes: Vec<f64>,
+        sampling: Sampling,
+    ) -> Result<Cohort, Error> {
+        let cohort = Cohort::new(people, received.any(), outcomes, sampling)?;
+        Ok(Cohort { received, ..cohort })
+    }
+
+    /// The option that each person got.
+    #[doc(hidden)]
+    pub fn received(&self) -> &Received {
+        &self.received
+    }
+
+    /// One option against none: the same rows, of which only the `chosen` that got either have weight.
+    #[doc(hidden)]
+    pub fn comparing(&self, option: usize, chosen: impl Fn(usize) -> bool) -> Result<Cohort, Error> {
+        let sampling =
+            self.sampling.among(|row| chosen(row) && self.received.of(row).is_none_or(|own| own == option))?;
+        let decisions = Vec::from_iter(self.received.iter().map(|own| own == Some(option)));
+        Ok(Cohort { received: Received::from_flags(&decisions), decisions, sampling, ..self.clone() })
     }
 
     /// Groups, confounders and mediators.

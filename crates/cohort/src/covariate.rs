@@ -70,8 +70,8 @@ impl Covariate {
         self.with_valid_values(rows.iter().map(|&row| self.values[row]).collect())
     }
 
-    pub(crate) fn flag(name: &str, values: Vec<f64>) -> Covariate {
-        Covariate { name: name.into(), kind: Arc::new(Kind::Numeric), values: Arc::new(values) }
+    pub(crate) fn unchecked(name: &str, kind: Kind, values: Vec<f64>) -> Covariate {
+        Covariate { name: name.into(), kind: Arc::new(kind), values: Arc::new(values) }
     }
 
     fn with_valid_values(&self, values: Vec<f64>) -> Covariate {

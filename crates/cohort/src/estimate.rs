@@ -36,6 +36,13 @@ impl Estimate {
         Estimate { estimate, std_error, low: estimate - quantile * std_error, high: estimate + quantile * std_error }
     }
 
+    /// The two-sided p-value of a true value of zero, for an estimate from this many units.
+    #[doc(hidden)]
+    pub fn p_value(&self, units: usize) -> f64 {
+        let t = StudentsT::new(0.0, 1.0, units.max(2) as f64 - 1.0).ok().filter(|_| self.estimate != 0.0);
+        t.map_or(1.0, |t| 2.0 * t.sf((self.estimate / self.std_error).abs().min(1e100)))
+    }
+
     /// Whether the interval holds `value`.
     pub fn covers(&self, value: f64) -> bool {
         self.low <= value && value <= self.high

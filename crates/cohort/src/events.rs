@@ -64,6 +64,12 @@ impl Events {
         Events { factors: Some(Arc::new(factors)), ..self }
     }
 
+    /// The events of the given rows.
+    pub fn select(&self, rows: &[usize]) -> Events {
+        let select = |values: &Arc<Vec<f64>>| Arc::new(rows.iter().map(|&row| values[row]).collect());
+        Events { sizes: select(&self.sizes), factors: self.factors.as_ref().map(select), ..*self }
+    }
+
     /// Whether the outcome takes only two values.
     pub fn is_binary(&self) -> bool {
         self.binary

@@ -14,6 +14,7 @@
 
 mod bootstrap;
 mod cohort;
+mod costs;
 mod covariate;
 mod error;
 mod estimate;
@@ -21,9 +22,11 @@ mod events;
 mod folds;
 mod group;
 mod levels;
+mod membership;
 mod monitor;
 mod names;
 mod people;
+mod received;
 mod sampling;
 mod seed;
 mod share;
@@ -33,6 +36,8 @@ pub use bootstrap::Bootstrap;
 #[doc(hidden)]
 pub use bootstrap::Statistics;
 pub use cohort::Cohort;
+#[doc(hidden)]
+pub use costs::{Cost, Costs};
 pub use covariate::{Covariate, Kind};
 pub use error::Error;
 #[doc(hidden)]
@@ -44,12 +49,16 @@ pub use folds::Folds;
 pub use group::{Group, Pathway};
 #[doc(hidden)]
 pub use levels::{Association, Levels};
+#[doc(hidden)]
+pub use membership::Membership;
 pub use monitor::{Monitor, Progress, Stopped};
 #[doc(hidden)]
 pub use monitor::{checkpoint, report_progress};
 #[doc(hidden)]
 pub use names::nearest_name;
 pub use people::People;
+#[doc(hidden)]
+pub use received::Received;
 pub use sampling::Sampling;
 pub use seed::Seed;
 #[doc(hidden)]

@@ -1,13 +1,15 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::{Covariate, Error, Group};
+use crate::{Covariate, Error, Group, Kind, Membership};
 
 /// What is known of people before any decision: their group, confounders and mediators.
 /// Cloning is cheap.
 #[derive(Debug, Clone)]
 pub struct People {
     groups: Arc<Vec<Group>>,
+    /// With more than two groups: each person's index, and the number of groups.
+    many: Option<(Arc<Vec<u8>>, usize)>,
     confounders: Vec<Covariate>,
     mediators: Vec<Covariate>,
 }
@@ -22,7 +24,46 @@ impl People {
                 return Err(Error::Duplicate { name: column.name().to_owned() });
             }
         }
-        Ok(People { groups: Arc::new(groups), confounders, mediators })
+        Ok(People { groups: Arc::new(groups), many: None, confounders, mediators })
+    }
+
+    /// The same covariates, with each person in one of `count` groups. Group 0 is the reference.
+    ///
+    /// # Panics
+    /// Unless there is one index per person, each below a count that is from 2 to [`Membership::MAX`].
+    #[doc(hidden)]
+    pub fn in_groups(&self, indices: Vec<u8>, count: usize) -> People {
+        assert!(indices.len() == self.len() && (2..=Membership::MAX).contains(&count));
+        assert!(indices.iter().all(|&index| usize::from(index) < count));
+        let groups = Arc::new(indices.iter().map(|&index| Group::from(index > 0)).collect());
+        People { groups, many: (count > 2).then(|| (Arc::new(indices), count)), ..self.clone() }
+    }
+
+    /// Each person's group, however many there are.
+    #[doc(hidden)]
+    pub fn membership(&self) -> Membership<'_> {
+        match &self.many {
+            Some((indices, count)) => Membership::Many { indices, count: *count },
+            None => Membership::Two(&self.groups),
+        }
+    }
+
+    /// The members of two groups as a cohort of two, in which the lower index is x0, and their rows.
+    #[doc(hidden)]
+    pub fn pair(&self, first: usize, second: usize) -> (People, Vec<usize>) {
+        let membership = self.membership();
+        let rows = Vec::from_iter((0..self.len()).filter(|&row| [first, second].contains(&membership.of(row))));
+        if self.many.is_none() {
+            return (self.clone(), rows);
+        }
+        let indices = rows.iter().map(|&row| u8::from(membership.of(row) == first.max(second))).collect();
+        (self.select(&rows).in_groups(indices, 2), rows)
+    }
+
+    /// The same covariates with everyone placed in one of `count` groups.
+    #[doc(hidden)]
+    pub fn all_in_one_of(&self, group: usize, count: usize) -> People {
+        self.in_groups(vec![group as u8; self.len()], count)
     }
 
     /// The number of people.
@@ -35,7 +76,7 @@ impl People {
         self.groups.is_empty()
     }
 
-    /// Each person's group, X.
+    /// Each person's group, X. If a table gave more than two, x1 is everyone outside the reference group.
     pub fn groups(&self) -> &[Group] {
         &self.groups
     }
@@ -56,8 +97,14 @@ impl People {
     }
 
     /// The group as a 0/1 column named `group`, then the [covariates](People::covariates).
+    /// More than two groups are the levels of a category.
     pub fn features(&self) -> Vec<Covariate> {
-        let group = Covariate::flag("group", self.groups.iter().map(|group| group.indicator()).collect());
+        let kind = match self.many {
+            Some((_, count)) => Kind::Categorical((0..count).map(|group| group.to_string()).collect()),
+            None => Kind::Numeric,
+        };
+        let membership = self.membership();
+        let group = Covariate::unchecked("group", kind, (0..self.len()).map(|row| membership.of(row) as f64).collect());
         [vec![group], self.covariates()].concat()
     }
 
@@ -68,7 +115,7 @@ impl People {
 
     /// The same covariates with everyone placed in `group`.
     pub fn all_in(&self, group: Group) -> People {
-        People { groups: Arc::new(vec![group; self.len()]), ..self.clone() }
+        self.all_in_one_of(group.index(), self.membership().count())
     }
 
     /// The given rows, in the given order.
@@ -79,6 +126,8 @@ impl People {
         let select = |columns: &[Covariate]| columns.iter().map(|column| column.select(rows)).collect();
         People {
             groups: Arc::new(rows.iter().map(|&row| self.groups[row]).collect()),
+            many: (self.many.as_ref())
+                .map(|(all, count)| (Arc::new(rows.iter().map(|&row| all[row]).collect()), *count)),
             confounders: select(&self.confounders),
             mediators: select(&self.mediators),
         }

@@ -57,8 +57,33 @@ impl Sampling {
         Sampling { clusters: None, units: self.rows, weighted_units, ..self.clone() }
     }
 
+    /// The same rows, of which only the chosen have weight.
+    #[doc(hidden)]
+    pub fn among(&self, chosen: impl Fn(usize) -> bool) -> Result<Sampling, Error> {
+        self.clone().with_weights(&Vec::from_iter((0..self.rows).map(|row| self.weight(row) * f64::from(chosen(row)))))
+    }
+
+    /// The sampling of the given rows alone.
+    #[doc(hidden)]
+    pub fn select(&self, rows: &[usize]) -> Result<Sampling, Error> {
+        let mut selected = Sampling::uniform(rows.len());
+        if self.weights.is_some() {
+            selected = selected.with_weights(&Vec::from_iter(rows.iter().map(|&row| self.weight(row))))?;
+        }
+        if self.is_clustered() {
+            selected = selected.with_clusters(rows.iter().map(|&row| self.unit(row)))?;
+        }
+        Ok(selected)
+    }
+
+    /// How many units have weight among the chosen rows.
+    #[doc(hidden)]
+    pub fn units_among(&self, chosen: impl Fn(usize) -> bool) -> usize {
+        self.unit_totals(|row| f64::from(chosen(row))).iter().filter(|&&weight| weight > 0.0).count()
+    }
+
     fn recounted(self) -> Result<Sampling, Error> {
-        let weighted_units = self.unit_totals(|_| 1.0).iter().filter(|&&weight| weight > 0.0).count();
+        let weighted_units = self.units_among(|_| true);
         if self.clusters.is_some() && weighted_units < 2 {
             return Err(Error::TooFewClusters { found: weighted_units, needed: 2 });
         }

@@ -152,7 +152,11 @@ impl WithinLevels {
         means.retain(|(explained, _)| *explained > 0.0 && *explained < 1.0 - 1e-9);
         means.sort_by(|a, b| b.0.total_cmp(&a.0));
         let means = means.into_iter().take(MOST_MEANS).map(|(_, means)| means);
-        [share, log_odds].into_iter().chain(means).map(|values| Covariate::flag("summary", values)).collect()
+        [share, log_odds]
+            .into_iter()
+            .chain(means)
+            .map(|values| Covariate::unchecked("summary", Kind::Numeric, values))
+            .collect()
     }
 
     /// Shifts the log odds in each level until its two sides have the same total weight. Whatever the level

@@ -91,6 +91,20 @@ impl Decomposition {
         on(effect.plus) - on(effect.minus)
     }
 
+    /// Every row's influence on an effect.
+    pub(crate) fn influences(&self, effect: Effect) -> impl Iterator<Item = f64> {
+        let totals = self.observed_totals();
+        (0..self.people.len()).map(move |row| self.influence(&totals, effect, row))
+    }
+
+    pub(crate) fn is_in_x1(&self, row: usize) -> bool {
+        self.groups[row] == Group::X1
+    }
+
+    pub(crate) fn hidden_error(&self) -> Gap<f64> {
+        self.hidden_error
+    }
+
     fn over_mean_weight(&self, value: f64, total: Term) -> f64 {
         if total.weight > 0.0 { value * self.people.len() as f64 / total.weight } else { 0.0 }
     }

@@ -24,6 +24,7 @@ mod decomposer;
 mod decomposition;
 mod error;
 mod means;
+mod pooled;
 mod transport;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
@@ -32,4 +33,6 @@ pub use benefair_cohort as cohort;
 pub use decomposer::Decomposer;
 pub use decomposition::Decomposition;
 pub use error::Error;
+#[doc(hidden)]
+pub use pooled::Pooled;
 pub use transport::Transport;

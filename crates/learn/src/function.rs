@@ -75,6 +75,12 @@ impl Function {
         Function::new(Node::Sum(sum.others))
     }
 
+    /// The mean of some functions.
+    #[doc(hidden)]
+    pub fn mean(functions: &[Function]) -> Function {
+        Function::sum(functions.iter().map(|function| (1.0 / functions.len() as f64, function)))
+    }
+
     /// This function times `factor`, plus `shift`.
     pub fn rescaled(&self, factor: f64, shift: f64) -> Function {
         Function::sum([(factor, self), (shift, &Function::constant(1.0))])

@@ -19,7 +19,7 @@ const CAPS: usize = 10;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Curves {
-    /// At budgets from 2% to 100%: the Qini curve.
+    /// At rising budgets, up to one that covers everyone: the Qini curve.
     pub budget: Vec<BudgetPoint>,
     /// At caps from 0 to the size of the gap under `bf`, on the allocation's own budget.
     pub cap: Vec<CapPoint>,
@@ -29,7 +29,7 @@ pub struct Curves {
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BudgetPoint {
-    /// The share that may be treated.
+    /// The share that may be treated or, with costs, the spending per person.
     pub budget: f64,
     /// The gain of `bf`.
     pub bf: Estimate,
@@ -95,7 +95,7 @@ impl<'a> Evaluation<'a> {
         let own = budgets.partition_point(|&budget| budget < allocation.budget);
         budgets.insert(own, allocation.budget);
         let widest_gap = pool.gap(&allocation.bf.probabilities);
-        let cap = |step: usize| Cap { gap: widest_gap * step as f64 / CAPS as f64, strict: allocation.strict };
+        let cap = |step: usize| Cap::new(widest_gap * step as f64 / CAPS as f64, allocation.strict, 1.0);
         let caps = Vec::from_iter((0..=if widest_gap > GAP_SLACK { CAPS } else { 0 }).map(cap));
 
         let at_budget = |budget| [Point::Bf { budget }, Point::Cf { budget }, Point::Lottery { budget }];

@@ -1,17 +1,91 @@
-use benefair_cohort::{Group, Seed};
+//! From chances to decisions.
 
-use crate::lots;
+use benefair_cohort::{Membership, Received, Seed};
+
+use crate::rounding::{self, Undecided};
+use crate::{Menu, lots};
+
+/// What a draw may not pass.
+pub(crate) enum Ceiling {
+    /// With weights, a budget is met only on average.
+    None,
+    People(usize),
+    Money(f64),
+    Places(Vec<usize>),
+}
+
+/// Each person keeps their chances, but for the last few, who may lose a fraction of a place.
+pub(crate) fn draw(menu: &Menu, chances: &[Vec<f64>], ceiling: &Ceiling, seed: Seed) -> Received {
+    let limits = match ceiling {
+        Ceiling::None if menu.is_yes_or_no() => {
+            return Received::from_flags(&systematic(&chances[0], menu.groups, None, seed));
+        }
+        Ceiling::People(places) if menu.is_yes_or_no() => {
+            return Received::from_flags(&systematic(&chances[0], menu.groups, Some(*places), seed));
+        }
+        Ceiling::None => vec![f64::INFINITY],
+        Ceiling::People(places) => vec![*places as f64],
+        Ceiling::Money(money) => vec![*money],
+        Ceiling::Places(places) => places.iter().map(|&places| places as f64).collect(),
+    };
+    // The limit that an option counts against, and by how much.
+    let usage = |row: usize, option: usize| (option.min(limits.len() - 1), menu.cost(option, row));
+    let uses = |row: usize, decision: Option<usize>| {
+        let mut uses = vec![0.0; limits.len()];
+        decision.map(|option| usage(row, option)).into_iter().for_each(|(limit, amount)| uses[limit] = amount);
+        uses
+    };
+
+    let (mut decisions, mut undecided) = (vec![None; menu.people()], Vec::new());
+    for (row, decision) in decisions.iter_mut().enumerate() {
+        *decision = chances.iter().position(|chances| chances[row] >= 1.0);
+        if decision.is_none() && chances.iter().any(|chances| chances[row] > 0.0) {
+            undecided.push(Undecided::new(row, chances));
+        }
+    }
+    undecided
+        .extract_if(.., |person| person.chances.len() == 1)
+        .for_each(|person| decisions[person.row] = person.chances[0].0);
+    // Taking the people group by group gives each group about its expected share.
+    let mut stream = seed.stream("draw", 0);
+    lots::shuffle(&mut undecided, &mut stream);
+    undecided.sort_by_key(|person| menu.groups.of(person.row));
+    let last = rounding::round(undecided, uses, &mut stream, |row, decision| decisions[row] = decision);
+
+    let mut left = Vec::from_iter(limits.iter().map(|limit| limit * (1.0 + 1e-12)));
+    for (row, &decision) in decisions.iter().enumerate() {
+        decision.map(|option| usage(row, option)).into_iter().for_each(|(limit, amount)| left[limit] -= amount);
+    }
+    for Undecided { row, chances } in last {
+        let drawn = pick(chances.iter().map(|(_, chance)| *chance), lots::fraction(&mut stream)).unwrap_or(0);
+        let fits = |decision: &Option<usize>| {
+            uses(row, *decision).iter().zip(&left).all(|(used, left)| *used == 0.0 || used <= left)
+        };
+        decisions[row] = [drawn].into_iter().chain(0..chances.len()).map(|at| chances[at].0).find(fits).flatten();
+        left.iter_mut().zip(uses(row, decisions[row])).for_each(|(left, used)| *left -= used);
+    }
+    Received::new(decisions, menu.options())
+}
+
+/// The one of these chances, laid end to end, in which a lot falls.
+fn pick(mut chances: impl Iterator<Item = f64>, lot: f64) -> Option<usize> {
+    let mut reached = 0.0;
+    chances.position(|chance| {
+        reached += chance;
+        lot < reached
+    })
+}
 
 /// Systematic sampling: the uncertain people are laid end to end, group by group and in random order
 /// within each, on a line with a mark at every whole step from a random start.
-pub(crate) fn draw(probabilities: &[f64], groups: &[Group], places: Option<usize>, seed: Seed) -> Vec<bool> {
+pub(crate) fn systematic(probabilities: &[f64], groups: Membership, places: Option<usize>, seed: Seed) -> Vec<bool> {
     let mut treated: Vec<bool> = probabilities.iter().map(|&chance| chance >= 1.0).collect();
     let mut uncertain: Vec<usize> =
         (0..treated.len()).filter(|&row| !treated[row] && probabilities[row] > 0.0).collect();
     let mut rng = seed.stream("draw", 0);
     let start = lots::fraction(&mut rng);
     lots::shuffle(&mut uncertain, &mut rng);
-    uncertain.sort_by_key(|&row| groups[row].index());
+    uncertain.sort_by_key(|&row| groups.of(row));
 
     let expected: f64 = uncertain.iter().map(|&row| probabilities[row]).sum();
     let left = places.map(|places| places.saturating_sub(treated.iter().filter(|&&treated| treated).count()));
@@ -31,6 +105,13 @@ pub(crate) fn draw(probabilities: &[f64], groups: &[Group], places: Option<usize
 ///
 /// The same person always gets the same answer. A budget is then met only on average.
 pub fn draw_alone(probability: f64, seed: Seed, key: &str) -> bool {
-    let lot = || lots::fraction(&mut seed.child("alone", 0).stream(key, 0));
-    probability >= 1.0 || (probability > 0.0 && lot() < probability)
+    draw_option_alone(&[probability], seed, || key.to_owned()).is_some()
+}
+
+/// The same among several options, given the person's chance of each.
+pub fn draw_option_alone(chances: &[f64], seed: Seed, key: impl FnOnce() -> String) -> Option<usize> {
+    if chances.iter().all(|&chance| chance <= 0.0 || chance >= 1.0) {
+        return chances.iter().position(|&chance| chance >= 1.0);
+    }
+    pick(chances.iter().copied(), lots::fraction(&mut seed.child("alone", 0).stream(&key(), 0)))
 }

@@ -21,4 +21,8 @@ pub enum Error {
     Copies,
     #[error("a saved threshold is damaged")]
     Threshold,
+    #[error("there are {found} values for {options} options; give one for each")]
+    Options { found: usize, options: usize },
+    #[error("options that have their own places cannot have costs, percentiles or a max-min policy")]
+    OwnPlaces,
 }

@@ -38,7 +38,7 @@ impl Allocation {
     pub fn threshold_sweep(&self, pool: &Pool) -> Result<ThresholdSweep<'_>, Error> {
         pool.check_probabilities(&self.bf.probabilities)?;
         let rows = Vec::from_iter(0..pool.groups().len());
-        let cap = Cap { gap: self.cap.unwrap_or(1.0), strict: self.strict };
+        let cap = Cap::new(self.cap.unwrap_or(1.0), self.strict, 1.0);
         Ok(ThresholdSweep {
             allocation: self,
             people: SortedPeople::new(pool, &rows, pool.benefits(), self.percentiles),

@@ -21,45 +21,60 @@
 //! # Ok::<(), benefair_policy::Error>(())
 //! ```
 
-mod allocate;
 mod audit;
 mod benefit_fair;
 mod boundary;
 mod budget;
+mod by_places;
 mod cap;
+mod cases;
 mod causally_fair;
 mod compare;
+mod counterfactual;
 mod curves;
 mod distribution;
 mod draw;
 mod error;
+mod frontier;
 mod intervals;
 mod lots;
-mod out_of_fold;
+mod menu;
 mod percentiles;
-mod policy;
-mod pool;
+mod prices;
+mod rebuilt;
 mod resampled;
+mod rounding;
+mod rule;
+mod terms;
 mod threshold;
+mod transport;
 mod value;
+mod yes_or_no;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
 pub use benefair_cohort as cohort;
 
-pub use allocate::{Allocation, Allocator, Assignment};
 pub use audit::{Audit, AuditBin};
 pub use budget::Budget;
+pub use cases::Ranking;
 pub use compare::{Movement, crossing_share, overlap};
-#[doc(hidden)]
-pub use curves::CurveSweep;
+pub use counterfactual::Counterfactual;
 pub use curves::{BudgetPoint, CapPoint, Curves};
 pub use draw::draw_alone;
 pub use error::Error;
 pub use intervals::ThresholdIntervals;
-#[doc(hidden)]
-pub use intervals::ThresholdSweep;
-pub use out_of_fold::OutOfFold;
-pub use policy::{Policy, Ranking};
-pub use pool::{Counterfactual, Pool};
 pub use threshold::Threshold;
 pub use value::{Evaluation, Gains};
+pub use yes_or_no::{Allocation, Allocator, Assignment, OutOfFold, Policy, Pool};
+
+// The engine for any groups, options and costs. Programs reach it through `benefair::run` and `benefair::allocate`.
+#[doc(hidden)]
+pub use {
+    curves::CurveSweep,
+    draw::draw_option_alone,
+    intervals::ThresholdSweep,
+    menu::{Chances, Menu, any_option},
+    rule::Rule,
+    terms::{Allotment, Allotments, Each, Supply, Terms, whole_places},
+    value::OptionScores,
+};

@@ -9,8 +9,8 @@ use crate::distribution::{Distribution, TOLERANCE, slack};
 pub(crate) struct Percentiles(Vec<f64>);
 
 impl Percentiles {
-    pub(crate) fn if_asked(is_asked: bool, distribution: &Distribution, total: f64) -> Percentiles {
-        if is_asked { Percentiles::of(distribution, total) } else { Percentiles::default() }
+    pub(crate) fn if_asked(is_asked: bool, distribution: &Distribution) -> Percentiles {
+        if is_asked { Percentiles::of(distribution, distribution.total()) } else { Percentiles::default() }
     }
 
     /// Tied benefits stay together, in the percentile where their middle falls.

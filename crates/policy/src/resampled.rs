@@ -5,7 +5,7 @@ use benefair_cohort::Group;
 use crate::Pool;
 use crate::boundary::{Entry, Order, Spent, Totals};
 use crate::cap::{Cap, Standing};
-use crate::distribution::Distribution;
+use crate::cases::Cases;
 use crate::percentiles::Percentiles;
 
 struct Person {
@@ -47,9 +47,10 @@ impl SortedPeople {
     pub(crate) fn new(pool: &Pool, rows: &[usize], scores: &[f64], percentiles: bool) -> SortedPeople {
         let mut person_in_row = vec![0; pool.groups().len()];
         rows.iter().enumerate().for_each(|(person, &row)| person_in_row[row] = person as u32);
-        let order = |distribution: Distribution, owners: &[usize]| {
-            let total = (0..owners.len()).map(|entry| distribution.weight(entry)).sum();
-            let distribution = Percentiles::if_asked(percentiles, &distribution, total).coarsen(distribution);
+        let order = |cases: Cases| {
+            let owners = Vec::from_iter(cases.of(Some(rows)).into_iter().map(|case| cases.person(case)));
+            let distribution = cases.distribution(Some(rows));
+            let distribution = Percentiles::if_asked(percentiles, &distribution).coarsen(distribution);
             let counts = |&(entry, _): &(usize, &usize)| {
                 distribution.benefits[entry] > distribution.floor && distribution.weight(entry) > 0.0
             };
@@ -70,10 +71,8 @@ impl SortedPeople {
         };
         SortedPeople {
             people: rows.iter().map(person).collect(),
-            by_benefit: order(pool.distribution(Some(rows)), rows),
-            by_counterfactual: pool
-                .counterfactual_distribution(Some(rows))
-                .map(|(copies, owners)| order(copies, &owners)),
+            by_benefit: order(Cases::factual(&pool.menu)),
+            by_counterfactual: Cases::counterfactual(&pool.menu).map(order),
         }
     }
 

@@ -21,4 +21,8 @@ impl Threshold {
         let unless_certain = if benefit >= self.low { self.probability } else { 0.0 };
         if benefit > self.high { 1.0 } else { unless_certain }
     }
+
+    pub(crate) fn is_valid(&self) -> bool {
+        0.0 <= self.low && self.low <= self.high && (0.0..=1.0).contains(&self.probability)
+    }
 }

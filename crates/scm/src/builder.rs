@@ -91,7 +91,7 @@ impl Builder {
         let line = |key: &str| self.role_lines.get(key).copied();
         let cast = self.roles.map(|roles| Cast::new(roles, &graph, line)).transpose()?;
         for node in cast.iter().flat_map(|cast| [cast.protected, cast.decision]) {
-            graph.nodes[node].binary = true;
+            graph.nodes[node].binary = graph.nodes[node].kind == Kind::Numeric;
         }
         Ok(Model::new(graph, cast, self.definitions.len()))
     }

@@ -7,7 +7,8 @@ use crate::builder::Definition;
 use crate::error::suggest;
 use crate::{Builder, Error, Model, Noise, Place, Roles};
 
-const FORMAT: &str = "1";
+/// Format 2 lets the protected attribute and the decision have levels.
+const FORMATS: [&str; 2] = ["1", "2"];
 
 impl Model {
     /// Reads the text of a model file.
@@ -21,6 +22,8 @@ impl Model {
             "surgery" => include_str!("../models/surgery.toml"),
             "icu" => include_str!("../models/icu.toml"),
             "flat" => include_str!("../models/flat.toml"),
+            "regions" => include_str!("../models/regions.toml"),
+            "courses" => include_str!("../models/courses.toml"),
             _ => return Err(Error::unknown("built-in model", name, Model::BUILT_IN.iter().copied())),
         })
     }
@@ -39,9 +42,9 @@ fn read_model(text: &str) -> Result<Builder, Error> {
     let sections = lines.entries(document.get_ref());
     // The format comes first, since a later one may have keys that this one lacks.
     if let Some(format) = find(&sections, "format")
-        && format.value.as_integer().is_none_or(|number| number.as_str() != FORMAT)
+        && format.value.as_integer().is_none_or(|number| !FORMATS.contains(&number.as_str()))
     {
-        return Err(format.error(format!("this version reads only format = {FORMAT}; correct it or upgrade")));
+        return Err(format.error("this version reads only format = 1 or 2; correct it or upgrade"));
     }
     check_keys(&sections, &["format", "roles", "noise", "variables"])?;
 
@@ -95,7 +98,7 @@ fn read_roles(section: &Entry, builder: &mut Builder) -> Result<(), Error> {
         .with_mediators(&list("mediators")?);
     if let Some(groups) = find(&entries, "groups") {
         let [x0, x1] = groups.list()?[..] else {
-            return Err(groups.error("give groups two names, that of x0 first"));
+            return Err(groups.error("give groups two names, that of x0 first; for more, give the variable levels"));
         };
         roles = roles.with_groups(x0, x1);
     }

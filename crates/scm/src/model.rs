@@ -16,7 +16,7 @@ pub struct Model {
 
 impl Model {
     /// The names of the built-in models.
-    pub const BUILT_IN: &'static [&'static str] = &["surgery", "icu", "flat"];
+    pub const BUILT_IN: &'static [&'static str] = &["surgery", "icu", "flat", "regions", "courses"];
     /// The size limit of a model file.
     pub const MAX_FILE_BYTES: usize = 1 << 20;
 
@@ -28,6 +28,16 @@ impl Model {
     /// The roles, if the model has them.
     pub fn roles(&self) -> Option<&Roles> {
         self.cast.as_ref().map(|cast| &cast.roles)
+    }
+
+    /// The groups' names, the reference first. Empty if the model has no roles.
+    pub fn groups(&self) -> &[String] {
+        self.cast.as_ref().map_or(&[], |cast| &cast.groups)
+    }
+
+    /// The options' names; one for a yes-or-no decision. Empty if the model has no roles.
+    pub fn options(&self) -> &[String] {
+        self.cast.as_ref().map_or(&[], |cast| &cast.options)
     }
 
     /// The model in which `variable` is `value` for every unit. A seed gives the same units in both.

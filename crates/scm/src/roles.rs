@@ -1,4 +1,4 @@
-use benefair_cohort::{Group, Kind};
+use benefair_cohort::{Group, Kind, Membership, Received};
 
 use crate::error::suggest;
 use crate::graph::Graph;
@@ -8,7 +8,7 @@ use crate::{Error, Place};
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Roles {
-    /// X, which is 0 for group x0 and 1 for group x1.
+    /// X, which is 0 for group x0 and 1 for group x1. If it has levels, each is a group, and the first is the reference.
     pub protected: String,
     /// What to call the groups x0 and x1.
     pub groups: [String; 2],
@@ -16,7 +16,7 @@ pub struct Roles {
     pub confounders: Vec<String>,
     /// W, in causal order.
     pub mediators: Vec<String>,
-    /// D, which is 1 for the treated and 0 for the others.
+    /// D, which is 1 for the treated and 0 for the others. If it has levels, the first is none and the rest are options.
     pub decision: String,
     /// Y. Higher is better.
     pub outcome: String,
@@ -60,6 +60,8 @@ pub(crate) struct Cast {
     pub(crate) mediators: Vec<usize>,
     pub(crate) decision: usize,
     pub(crate) outcome: usize,
+    pub(crate) groups: Vec<String>,
+    pub(crate) options: Vec<String>,
 }
 
 impl Cast {
@@ -82,20 +84,42 @@ impl Cast {
             if taken.contains(&index) {
                 return Err(place.error("the variable is named twice among the roles; give it one role"));
             }
-            if node.kind != Kind::Numeric && !matches!(key, "confounders" | "mediators") {
-                return Err(place.error(format!("the role {key} needs a number; remove the variable's levels")));
+            match (key, &node.kind) {
+                ("outcome", Kind::Categorical(_)) => {
+                    return Err(place.error("the role outcome needs a number; remove the variable's levels"));
+                }
+                ("protected" | "decision", Kind::Categorical(levels)) => {
+                    let most = if key == "protected" { Membership::MAX } else { Received::MAX_OPTIONS + 1 };
+                    if !(2..=most).contains(&levels.len()) {
+                        return Err(place.error(format!("the role {key} needs from 2 to {most} levels, or none")));
+                    }
+                }
+                _ => {}
             }
             taken.push(index);
             Ok(index)
         };
-        let cast = Cast {
+        let mut cast = Cast {
             protected: find("protected", &roles.protected)?,
             confounders: roles.confounders.iter().map(|name| find("confounders", name)).collect::<Result<_, _>>()?,
             mediators: roles.mediators.iter().map(|name| find("mediators", name)).collect::<Result<_, _>>()?,
             decision: find("decision", &roles.decision)?,
             outcome: find("outcome", &roles.outcome)?,
+            groups: roles.groups.to_vec(),
+            options: vec!["1".to_owned()],
             roles,
         };
+        if let Kind::Categorical(levels) = &graph.nodes[cast.protected].kind {
+            if line("groups").is_some() {
+                return Err(
+                    Place::new("groups", line("groups")).error("the levels already name the groups; remove this")
+                );
+            }
+            (cast.groups, cast.roles.groups) = (levels.clone(), [levels[0].clone(), levels[1].clone()]);
+        }
+        if let Kind::Categorical(levels) = &graph.nodes[cast.decision].kind {
+            cast.options = levels[1..].to_vec();
+        }
         cast.check_order(graph)?;
         Ok(cast)
     }

@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use benefair_cohort::{Cohort, Covariate, Group, People, Sampling, Seed, checkpoint};
+use benefair_cohort::{Cohort, Covariate, Group, People, Received, Sampling, Seed, checkpoint};
 use rand::Rng;
 use rayon::prelude::*;
 
@@ -86,8 +86,13 @@ impl Units {
         let cast = self.model.cast()?;
         let mut columns = self.columns_of(&[vec![cast.decision, cast.outcome], cast.covariates()].concat())?;
         let people = self.people_from(columns.split_off(2))?;
-        let decisions = columns[0].values().iter().map(|&decision| decision == 1.0).collect();
-        Ok(Cohort::new(people, decisions, columns[1].values().to_vec(), Sampling::uniform(self.count))?)
+        let received = columns[0].values().iter().map(|&decision| (decision as usize).checked_sub(1));
+        Ok(Cohort::with_options(
+            people,
+            Received::new(received, cast.options.len()),
+            columns[1].values().to_vec(),
+            Sampling::uniform(self.count),
+        )?)
     }
 
     fn columns_of(&self, nodes: &[usize]) -> Result<Vec<Covariate>, Error> {
@@ -100,9 +105,9 @@ impl Units {
     }
 
     fn people_from(&self, mut covariates: Vec<Covariate>) -> Result<People, Error> {
-        let groups = covariates.remove(0).values().iter().map(|&x| Group::from(x == 1.0)).collect();
-        let mediators = covariates.split_off(self.model.cast()?.confounders.len());
-        Ok(People::new(groups, covariates, mediators)?)
+        let (cast, groups) = (self.model.cast()?, covariates.remove(0).values().iter().map(|&x| x as u8).collect());
+        let mediators = covariates.split_off(cast.confounders.len());
+        Ok(People::new(vec![Group::X0; self.count], covariates, mediators)?.in_groups(groups, cast.groups.len()))
     }
 
     /// Joins the columns that `solve` gives for each block.

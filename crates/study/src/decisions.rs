@@ -1,10 +1,11 @@
 use std::io::Write;
 
-use benefair_cohort::Seed;
-use benefair_policy::{Allocation, Assignment, Counterfactual, Pool};
+use benefair_cohort::{Received, Seed};
+use benefair_policy::{Allotments, Chances, Each, Menu, any_option};
 use benefair_table::{Format, Ids, TableWriter, Values};
 
 use crate::Error;
+use crate::shares::{best_benefit, best_counterfactual};
 
 const COLUMNS: [&str; 9] = [
     "row",
@@ -26,7 +27,7 @@ pub struct Decisions {
     pub rows: Vec<usize>,
     /// Their ids, if there is an id column.
     pub ids: Option<Ids>,
-    /// Their benefit.
+    /// Their benefit; with several options, that of their best.
     pub benefit: Vec<f64>,
     /// Their benefit with the unfair pathway removed.
     pub counterfactual_benefit: Option<Vec<f64>>,
@@ -36,48 +37,116 @@ pub struct Decisions {
     pub cf: Option<Decided>,
     /// Under the utilitarian policy.
     pub ut: Option<Decided>,
+    /// Under the max-min policy.
+    pub mm: Option<Decided>,
+    /// Each option's benefits. Empty for a yes-or-no decision.
+    pub options: Vec<OptionBenefits>,
 }
 
 /// What one policy decides.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Decided {
-    /// Each person's chance of treatment.
+    /// Each person's chance of treatment, by any option.
     pub probability: Vec<f64>,
     /// The result of the seeded draw.
     pub treated: Vec<bool>,
+    /// For each option, each person's chance of it. Empty for a yes-or-no decision.
+    pub probability_by_option: Vec<Vec<f64>>,
+    /// The option that each person drew, as a position in [`Decisions::options`]. Empty likewise.
+    pub option: Vec<Option<usize>>,
 }
 
-/// Refuses an id column that would collide with a column of the output.
+/// Each person's benefit from one of several options. It is None for someone who cannot have the option.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct OptionBenefits {
+    /// The option.
+    pub name: String,
+    /// As estimated.
+    pub benefit: Vec<Option<f64>>,
+    /// With the unfair pathway removed.
+    pub counterfactual_benefit: Option<Vec<Option<f64>>>,
+}
+
+/// Refuses an id column that would collide with a column that every output has.
 pub(crate) fn check_id(id: Option<&str>) -> Result<(), Error> {
     id.filter(|id| COLUMNS.contains(id)).map_or(Ok(()), |id| Err(Error::IdName(id.to_owned())))
 }
 
 impl Decided {
-    /// Every policy draws with the same seed, so policies that agree in chance agree in the draw.
-    fn draw(assignment: Assignment, pool: &Pool, seed: Seed) -> Result<Decided, Error> {
-        Ok(Decided { treated: assignment.draw(pool, seed)?, probability: assignment.probabilities })
+    pub(crate) fn new(chances: Chances, drawn: &Received) -> Decided {
+        let (probability, treated) = (any_option(&chances), drawn.any());
+        match chances.len() {
+            1 => Decided { probability, treated, probability_by_option: Vec::new(), option: Vec::new() },
+            _ => Decided { probability, treated, probability_by_option: chances, option: drawn.iter().collect() },
+        }
+    }
+
+    fn select(&self, people: std::ops::Range<usize>) -> Decided {
+        Decided {
+            probability: self.probability[people.clone()].to_vec(),
+            treated: self.treated[people.clone()].to_vec(),
+            probability_by_option: self.probability_by_option.iter().map(|all| all[people.clone()].to_vec()).collect(),
+            option: self.option.get(people).unwrap_or_default().to_vec(),
+        }
     }
 }
 
 impl Decisions {
-    pub(crate) fn draw(
+    /// `options` are the options' names.
+    pub(crate) fn new(
         rows: Vec<usize>,
         ids: Option<Ids>,
-        pool: &Pool,
-        allocation: Allocation,
-        seed: Seed,
-    ) -> Result<Decisions, Error> {
-        let draw = |assignment| Decided::draw(assignment, pool, seed);
-        Ok(Decisions {
+        menu: &Menu,
+        options: &[String],
+        decided: Each<Decided>,
+    ) -> Decisions {
+        let of_option = |(option, name): (usize, &String)| {
+            let if_open = |all: &[f64]| {
+                all.iter().enumerate().map(|(row, &own)| menu.is_open(option, row).then_some(own)).collect()
+            };
+            let counterfactual_benefit = menu.counterfactual().get(option).map(|copies| if_open(&copies.benefits()));
+            OptionBenefits { name: name.clone(), benefit: if_open(menu.benefits()[option]), counterfactual_benefit }
+        };
+        let Each { bf, cf, ut, mm } = decided;
+        Decisions {
             rows,
             ids,
-            benefit: pool.benefits().to_vec(),
-            counterfactual_benefit: pool.counterfactual().map(Counterfactual::benefits),
-            bf: draw(allocation.bf)?,
-            cf: allocation.cf.map(draw).transpose()?,
-            ut: allocation.ut.map(draw).transpose()?,
-        })
+            benefit: best_benefit(menu),
+            counterfactual_benefit: menu.counterfactual().first().map(|_| best_counterfactual(menu)),
+            options: options.iter().enumerate().filter(|_| menu.options() > 1).map(of_option).collect(),
+            bf,
+            cf,
+            ut,
+            mm,
+        }
+    }
+
+    /// The decisions of as many people as there are `rows`, from the one at `start`.
+    pub(crate) fn part(&self, start: usize, rows: Vec<usize>, ids: Option<Ids>) -> Decisions {
+        let people = || start..start + rows.len();
+        let of_option = |option: &OptionBenefits| OptionBenefits {
+            name: option.name.clone(),
+            benefit: option.benefit[people()].to_vec(),
+            counterfactual_benefit: option.counterfactual_benefit.as_ref().map(|all| all[people()].to_vec()),
+        };
+        let Each { bf, cf, ut, mm } = self.each().map(|decided| decided.select(people()));
+        Decisions {
+            benefit: self.benefit[people()].to_vec(),
+            counterfactual_benefit: self.counterfactual_benefit.as_ref().map(|all| all[people()].to_vec()),
+            options: self.options.iter().map(of_option).collect(),
+            rows,
+            ids,
+            bf,
+            cf,
+            ut,
+            mm,
+        }
+    }
+
+    pub(crate) fn each(&self) -> Each<&Decided> {
+        Each { bf: &self.bf, cf: self.cf.as_ref(), ut: self.ut.as_ref(), mm: self.mm.as_ref() }
     }
 
     /// Writes the decisions as a table.
@@ -90,20 +159,52 @@ impl Decisions {
 
     /// Writes the decisions as the next batch of a table.
     pub fn append_to(&self, writer: &mut TableWriter<impl Write>) -> Result<(), Error> {
-        let mut values = vec![
-            Some(Values::Rows(&self.rows)),
-            Some(Values::Numbers(&self.benefit)),
-            self.counterfactual_benefit.as_deref().map(Values::Numbers),
-        ];
-        for decided in [Some(&self.bf), self.cf.as_ref(), self.ut.as_ref()] {
-            values.push(decided.map(|decided| Values::Numbers(&decided.probability)));
-            values.push(decided.map(|decided| Values::Flags(&decided.treated)));
+        let (policies, benefits) = (self.each(), self.option_columns());
+        let name = |option: &Option<usize>| option.map_or("", |option| &self.options[option].name);
+        let drawn = Vec::from_iter(policies.iter().map(|(_, decided)| Vec::from_iter(decided.option.iter().map(name))));
+
+        let mut columns =
+            vec![("row".to_owned(), Values::Rows(&self.rows)), ("benefit".to_owned(), Values::Numbers(&self.benefit))];
+        columns.extend(
+            self.counterfactual_benefit
+                .as_deref()
+                .map(|all| ("counterfactual_benefit".to_owned(), Values::Numbers(all))),
+        );
+        for (policy, decided) in policies.iter() {
+            columns.push((format!("{policy}_probability"), Values::Numbers(&decided.probability)));
+            columns.push((policy.to_owned(), Values::Flags(&decided.treated)));
         }
-        let mut columns: Vec<(&str, Values)> =
-            COLUMNS.into_iter().zip(values).filter_map(|(name, values)| Some((name, values?))).collect();
+        columns.extend(benefits.iter().map(|(name, values)| (name.clone(), Values::Numbers(values))));
+        for ((policy, decided), drawn) in policies.iter().zip(&drawn).filter(|_| !self.options.is_empty()) {
+            let chances = self.options.iter().zip(&decided.probability_by_option);
+            columns.extend(
+                chances.map(|(option, all)| (format!("{policy}_probability_{}", option.name), Values::Numbers(all))),
+            );
+            columns.push((format!("{policy}_option"), Values::Text(drawn)));
+        }
         if let Some(ids) = &self.ids {
-            columns.insert(1, (ids.column(), Values::Ids(ids)));
+            if columns.iter().any(|(name, _)| name == ids.column()) {
+                return Err(Error::IdName(ids.column().to_owned()));
+            }
+            columns.insert(1, (ids.column().to_owned(), Values::Ids(ids)));
         }
-        Ok(writer.write(&columns)?)
+        Ok(writer.write(&Vec::from_iter(columns.iter().map(|(name, values)| (name.as_str(), *values))))?)
     }
+
+    /// Each option's benefits and then its counterfactual ones, with NaN for a cell that is to be empty.
+    fn option_columns(&self) -> Vec<(String, Vec<f64>)> {
+        let column = |kind: &str, name: &str, all: &[Option<f64>]| {
+            (format!("{kind}_{name}"), all.iter().map(|own| own.unwrap_or(f64::NAN)).collect())
+        };
+        let factual = self.options.iter().map(|option| column("benefit", &option.name, &option.benefit));
+        let counterfactual = (self.options.iter()).filter_map(|option| {
+            Some(column("counterfactual_benefit", &option.name, option.counterfactual_benefit.as_ref()?))
+        });
+        factual.chain(counterfactual).collect()
+    }
+}
+
+/// Every policy draws with the same seed, so policies that agree in chance agree in the draw.
+pub(crate) fn draw(menu: &Menu, built: &Allotments, seed: Seed) -> Each<Decided> {
+    built.policies.map(|policy| Decided::new(policy.chances.clone(), &built.terms.draw(menu, &policy.chances, seed)))
 }

@@ -1,8 +1,11 @@
 use benefair_cohort::report_progress;
 use benefair_table::Table;
 
+use crate::comparisons::compare;
 use crate::plan::DecomposePlan;
-use crate::results::{ByGroup, CohortSummary, DecompositionResults, Reasons, format_for};
+use crate::results::{
+    ByGroup, CohortSummary, DecompositionResults, Named, Reasons, TargetInGroup, correct, format_for,
+};
 use crate::{Error, Settings, warnings};
 
 /// Splits the gap in the column `settings.target` into direct, indirect and spurious effects.
@@ -13,30 +16,48 @@ pub fn decompose(table: &Table, settings: &Settings) -> Result<DecompositionResu
     report_progress("Reading the table", 0, None);
     let data = table.target(&plan.roles, &plan.target)?;
     let (people, sampling, settings) = (&data.people, &data.sampling, plan.record(&data));
+    let cohort = CohortSummary::new(&data.origin, people, sampling);
 
     report_progress("Explaining the gap", 0, None);
-    let decomposer = plan.estimation.decomposer(people, sampling)?;
-    let decomposition = decomposer.observed(&data.values)?;
-    let resampled = plan.estimation.bootstrap.and_then(|bootstrap| decomposition.bootstrap(&bootstrap));
-    let mean = |group| sampling.mean_among(|row| people.groups()[row] == group, |row| data.values[row]).unwrap_or(0.0);
-    let cohort = CohortSummary::new(&data.origin, people, sampling);
+    let compared =
+        compare((people, sampling), &plan.estimation, |()| true, |pair| Ok(vec![((), pair.observed(&data.values)?)]))?;
+    let gaps = &compared.gaps[&()];
+    let mean =
+        |is_member: &dyn Fn(usize) -> bool| sampling.mean_among(is_member, |row| data.values[row]).unwrap_or(0.0);
+
+    let mut reasons = Reasons::default();
+    let (resampled, why_not) = match gaps.by_group[..] {
+        [_, only] => (only.and_then(|own| own.resampled), "the bootstrap was turned off, or seldom drew both groups"),
+        _ => (None, Reasons::BOOTSTRAP_BY_GROUP),
+    };
+    let bootstrap_gap = reasons.explain(resampled, "bootstrap_gap", why_not);
+    let in_group = |(group, name): (usize, String)| {
+        let own = gaps.by_group[group];
+        let results = TargetInGroup {
+            mean: mean(&|row| people.membership().of(row) == group),
+            gap: reasons.explain_gap(own.map(|own| own.gap), group, format!("by_group.{name}.gap")),
+            bootstrap_gap: own.and_then(|own| own.resampled),
+            p_value: own.map(|own| own.p_value()),
+        };
+        (name, results)
+    };
+    let mut by_group: Named<TargetInGroup> = cohort.group_names().into_iter().enumerate().map(in_group).collect();
+    correct(by_group.values_mut().flat_map(|group| &mut group.p_value));
+
     let mut warnings = warnings::of_input(&data.origin, people, None, sampling, &cohort);
     warnings.extend(warnings::of_outcome((&data.target.column, &data.values), None, people, sampling, &cohort));
-    warnings.extend(warnings::of_groups(&decomposer, &cohort));
+    warnings.extend(warnings::of_groups(&compared.likeness, &cohort));
     warnings::sort(&mut warnings);
-    let mut reasons = Reasons::default();
     Ok(DecompositionResults {
         format: format_for(&warnings, Some(&settings)),
+        reference: cohort.groups.x0.name.clone(),
+        means: ByGroup::new(|side| mean(&|row| people.groups()[row] == side)),
+        gap: gaps.overall,
+        unavailable: reasons.0,
         cohort,
         settings,
-        means: ByGroup::new(mean),
-        gap: decomposition.gap(),
-        bootstrap_gap: reasons.explain(
-            resampled,
-            "bootstrap_gap",
-            "the bootstrap was turned off, or seldom drew both groups",
-        ),
-        unavailable: reasons.0,
+        bootstrap_gap,
+        by_group,
         warnings,
     })
 }

@@ -1,7 +1,7 @@
 //! A study of a simulated cohort, with the truth beside its estimates.
 
 use benefair_benefit::Types;
-use benefair_cohort::{Group, Pathway, Sampling, Seed};
+use benefair_cohort::{Covariate, Group, Kind, Pathway, Sampling, Seed};
 use benefair_policy::{Allocator, Budget, Pool};
 use benefair_scm::{CanonicalType, Model, Units, World};
 use benefair_table::Table;
@@ -20,31 +20,44 @@ impl Study {
     /// Simulates `rows` people from a [built-in](Model::BUILT_IN) model and studies them.
     ///
     /// As in the paper, `surgery` has a budget of one half, and by default its total pathway is removed.
+    /// The results have the truth if the model has two groups and a yes-or-no decision.
     pub fn demo(name: &str, rows: usize, settings: &Settings, progress: impl FnMut(Step)) -> Result<Study, Error> {
         settings.check_for(Job::Demo)?;
         let model = Model::built_in(name)?;
         let Some(roles) = model.roles() else { return refuse("the model has no roles") };
-        let is_surgery = name == "surgery";
+        let (is_surgery, is_yes_or_no) = (name == "surgery", model.options().len() == 1);
         let settings = Settings {
             protected: Some(roles.protected.clone()),
             confounders: roles.confounders.clone(),
             mediators: roles.mediators.clone(),
             decision: Some(roles.decision.clone()),
             outcome: Some(roles.outcome.clone()),
-            budget: settings.budget.or((is_surgery && settings.places.is_none()).then_some(Share::Of(0.5))),
+            options: if is_yes_or_no { Vec::new() } else { model.options().to_vec() },
+            budget: settings
+                .budget
+                .or((is_surgery && settings.places.is_none() && settings.places_by_option.is_empty())
+                    .then_some(Share::Of(0.5))),
             remove: settings.remove.or(is_surgery.then_some(Pathway::Total)),
             ..settings.clone()
         };
         let units = model.units(rows, Seed::new(settings.seed()))?;
-        let columns =
-            units.columns()?.iter().map(|column| Column::new(column.name().into(), column.values())).collect();
+        let columns = units.columns()?.iter().map(as_column).collect();
         let frame = DataFrame::new(rows, columns).or_else(|error| refuse(error.to_string()))?;
-        let names = ByGroup::new(|group| roles.groups[group.index()].clone());
+        let names = (model.groups().len() == 2).then(|| ByGroup::new(|group| roles.groups[group.index()].clone()));
+        let has_truth = is_yes_or_no && names.is_some();
         let mut study =
-            Study::run_named(&Table::from_frame(&frame, &settings.read_options())?, &settings, Some(names), progress)?;
-        study.results.truth = Some(truth(name, &model, &units, &study, &roles.decision)?);
+            Study::run_named(&Table::from_frame(&frame, &settings.read_options())?, &settings, names, progress)?;
+        study.results.truth = has_truth.then(|| truth(name, &model, &units, &study, &roles.decision)).transpose()?;
         Ok(study)
     }
+}
+
+fn as_column(column: &Covariate) -> Column {
+    let Kind::Categorical(levels) = column.kind() else { return Column::new(column.name().into(), column.values()) };
+    Column::new(
+        column.name().into(),
+        Vec::from_iter(column.values().iter().map(|&level| levels[level as usize].as_str())),
+    )
 }
 
 fn truth(name: &str, model: &Model, units: &Units, study: &Study, decision: &str) -> Result<Truth, Error> {
@@ -62,6 +75,7 @@ fn truth(name: &str, model: &Model, units: &Units, study: &Study, decision: &str
         bf: &decisions.bf.probability[..],
         cf: chances(decisions.cf.as_ref(), &decisions.bf),
         ut: chances(decisions.ut.as_ref(), &decisions.bf),
+        mm: decisions.mm.as_ref().map(|mm| &mm.probability[..]),
     };
     let types = study.results.types.as_ref().map(|_| oracle.types()).transpose()?;
     let among_helped = |types: &[CanonicalType], chances: &[f64]| {

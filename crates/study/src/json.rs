@@ -28,7 +28,8 @@ fn read<T: DeserializeOwned>(json: &str) -> Result<T, Error> {
         serde_json::from_str(json).map_err(|error| Error::DamagedResults(error.to_string()))?;
     match value.get("format").and_then(serde_json::Value::as_u64) {
         Some(found) if found > FORMAT => Err(Error::NewerFormat { found, known: FORMAT }),
-        _ => serde_json::from_value(value).map_err(|error| Error::DamagedResults(error.to_string())),
+        // The text keeps the order of the groups and options, which the value has lost.
+        _ => serde_json::from_str(json).map_err(|error| Error::DamagedResults(error.to_string())),
     }
 }
 

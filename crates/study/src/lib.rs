@@ -4,6 +4,8 @@
 
 mod allocate;
 mod apply;
+mod comparisons;
+mod copies;
 mod decisions;
 mod decompose;
 mod demo;
@@ -17,11 +19,12 @@ mod run;
 mod saved;
 mod scorer;
 mod settings;
+mod shares;
 mod warnings;
 mod words;
 
 pub use allocate::allocate;
-pub use decisions::{Decided, Decisions};
+pub use decisions::{Decided, Decisions, OptionBenefits};
 pub use decompose::decompose;
 pub use error::Error;
 pub use run::{Step, Study, run};

@@ -1,10 +1,11 @@
 //! `policy.json`: everything needed to decide for new people.
 
+use std::collections::HashSet;
 use std::hash::Hasher;
 
-use benefair_cohort::{People, Seed};
-use benefair_policy::Policy;
-use benefair_table::Schema;
+use benefair_cohort::{Received, Seed};
+use benefair_policy::{Allotment, Each, Rule};
+use benefair_table::{Schema, StudyData};
 use fnv::FnvHasher;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -12,15 +13,15 @@ use serde_json::Value;
 use crate::Error;
 use crate::drift::Profile;
 use crate::plan::{Sharing, StudyPlan};
-use crate::results::{ByGroup, Results, Warning, WarningCode, format_for};
+use crate::results::{ByGroup, Names, Results, Warning, WarningCode, format_for};
 use crate::scorer::Scorer;
 use crate::words::shortened;
 
-/// The newest format. Format 2 adds dates, fences for wild values and further warning codes.
+/// The newest format. Format 2 adds dates, fences for wild values, further warning codes, groups, options and costs.
 const FORMAT: u64 = 2;
 const KIND: &str = "benefair-policy";
 
-/// A study's three policies with their models, ready to [apply](SavedPolicy::apply) to new people.
+/// A study's policies with their models, ready to [apply](SavedPolicy::apply) to new people.
 #[derive(Debug, Clone)]
 pub struct SavedPolicy(pub(crate) Contents);
 
@@ -31,13 +32,21 @@ pub(crate) struct Contents {
     pub(crate) id: Option<String>,
     pub(crate) seed: Seed,
     pub(crate) budget: f64,
-    /// As the user gave it; a derived cap is derived again for a fresh ranking.
+    /// In rates or, with costs, in spending per person. It is as the user gave it; a derived cap is derived again for a fresh ranking.
     pub(crate) max_gap: Option<f64>,
     pub(crate) strict_gap: bool,
     pub(crate) percentiles: bool,
-    pub(crate) bf: Policy,
-    pub(crate) cf: Policy,
-    pub(crate) ut: Policy,
+    pub(crate) bf: Rule,
+    pub(crate) cf: Rule,
+    pub(crate) ut: Rule,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) mm: Option<Rule>,
+    /// Every group's name, unless `group_names` has them all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) groups: Vec<String>,
+    /// The names of several options.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) options: Vec<String>,
     /// The study's doubts about the benefits, which hold wherever they are used.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) profiles: Vec<Profile>,
@@ -59,20 +68,22 @@ fn damaged(fault: impl ToString) -> Error {
 
 impl SavedPolicy {
     pub(crate) fn new(
-        schema: Schema,
+        data: &StudyData,
         scorer: Scorer,
-        [bf, cf, ut]: [Policy; 3],
-        people: &People,
+        policies: &Each<Allotment>,
         plan: &StudyPlan,
         results: &Results,
-    ) -> SavedPolicy {
+    ) -> Result<SavedPolicy, Error> {
         use WarningCode::*;
         let doubts =
             [SmallSample, FewEvents, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
         let lasting = [&doubts[..], &WarningCode::UNDERMINING].concat();
         let Sharing { max_gap, strict_gap, percentiles, .. } = plan.sharing;
-        SavedPolicy(Contents {
-            schema,
+        let Each { bf, cf: Some(cf), ut: Some(ut), mm } = policies.map(|policy| policy.rule.clone()) else {
+            return Err(benefair_policy::Error::NoCounterfactual.into());
+        };
+        Ok(SavedPolicy(Contents {
+            schema: data.schema.clone(),
             group_names: ByGroup::new(|group| results.cohort.groups.of(group).name.clone()),
             id: plan.roles.id.clone(),
             seed: plan.estimation.seed,
@@ -83,10 +94,13 @@ impl SavedPolicy {
             bf,
             cf,
             ut,
+            mm,
+            groups: results.cohort.all_groups.iter().map(|group| group.name.clone()).collect(),
+            options: results.by_option.keys().filter(|_| results.by_option.len() > 1).cloned().collect(),
             warnings: results.warnings.iter().filter(|warning| lasting.contains(&warning.code)).cloned().collect(),
-            profiles: Profile::all(people),
+            profiles: Profile::all(data.cohort.people()),
             scorer,
-        })
+        }))
     }
 
     /// The text of `policy.json`.
@@ -94,7 +108,8 @@ impl SavedPolicy {
         // The sum is taken of what a reader will see, so the contents go through text first.
         let seen: Value =
             serde_json::to_string(&self.0).and_then(|json| serde_json::from_str(&json)).map_err(damaged)?;
-        let format = if self.0.schema.has_fences() { 2 } else { format_for(&self.0.warnings, None) };
+        let fits_format_1 = self.0.is_yes_or_no_in_two_groups() && self.0.mm.is_none() && !self.0.schema.has_fences();
+        let format = if fits_format_1 { format_for(&self.0.warnings, None) } else { 2 };
         let file = File { format, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
         Ok(crate::json::inert(&serde_json::to_string(&file).map_err(damaged)?))
     }
@@ -116,8 +131,38 @@ impl SavedPolicy {
         if let Some(field) = unread_field(&value, &serde_json::to_value(&contents).map_err(damaged)?) {
             return Err(Error::UnknownField(shortened(field.trim_start_matches('.'), 200)));
         }
-        [contents.bf, contents.cf, contents.ut].iter().try_for_each(Policy::check).map_err(damaged)?;
+        contents.check()?;
         Ok(SavedPolicy(contents))
+    }
+}
+
+impl Contents {
+    pub(crate) fn rules(&self) -> Each<&Rule> {
+        Each { bf: &self.bf, cf: Some(&self.cf), ut: Some(&self.ut), mm: self.mm.as_ref() }
+    }
+
+    /// A yes-or-no decision has no names of options.
+    pub(crate) fn names(&self) -> Names {
+        let two = || vec![self.group_names.x0.clone(), self.group_names.x1.clone()];
+        Names {
+            groups: if self.groups.is_empty() { two() } else { self.groups.clone() },
+            options: self.options.clone(),
+        }
+    }
+
+    pub(crate) fn is_yes_or_no_in_two_groups(&self) -> bool {
+        self.groups.is_empty() && self.options.is_empty() && self.schema.costs().is_empty()
+    }
+
+    /// Checks that the parts of a loaded policy agree.
+    fn check(&self) -> Result<(), Error> {
+        let (groups, options, names) = (self.schema.groups(), self.scorer.model.options(), self.names());
+        let distinct = |names: &[String]| names.iter().collect::<HashSet<_>>().len();
+        let agree = (distinct(&names.groups), distinct(&names.options).max(1)) == (groups, options);
+        if !(agree && options <= Received::MAX_OPTIONS && self.scorer.suits(groups)) {
+            return Err(damaged("its parts disagree on the groups or the options"));
+        }
+        self.rules().iter().try_for_each(|(_, rule)| rule.check(groups, options)).map_err(damaged)
     }
 }
 

@@ -1,100 +1,100 @@
-//! From people to their counterfactual benefits. The study and a saved policy both come this way.
+//! From people to their benefits and counterfactual benefits. The study and a saved policy both come this way.
 
 use benefair_benefit::BenefitModel;
-use benefair_cohort::{Group, Pathway, People};
-use benefair_policy::Counterfactual;
+use benefair_cohort::{Costs, Group, Pathway, People, Sampling};
+use benefair_policy::{Counterfactual, Menu};
 use benefair_scm::MediatorModel;
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
+use crate::copies::{ScoredCopies, scored_in};
 
-/// People are copied and scored this many at a time, which bounds the memory that copies take.
-const BLOCK: usize = 2_048;
-
-/// Everything needed to give anyone their benefit and their counterfactual benefit.
+/// Everything needed to give anyone their benefits.
 #[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
 pub(crate) struct Scorer {
     pub(crate) model: BenefitModel,
     pub(crate) pathway: Pathway,
-    pub(crate) baseline: Group,
-    /// None if the pathway leaves the mediators as they are.
-    pub(crate) mediators: Option<MediatorModel>,
+    pub(crate) baseline: usize,
+    /// One for each group but the baseline, in order. Empty if the pathway leaves the mediators as they are.
+    pub(crate) mediators: Vec<MediatorModel>,
+}
+
+/// Format 1 has room for two groups. With more, the last two fields take the place of the two before them.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    model: BenefitModel,
+    pathway: Pathway,
+    baseline: Group,
+    mediators: Option<MediatorModel>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    baseline_group: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    mediators_by_group: Vec<MediatorModel>,
+}
+
+/// For each option, each person's benefits and whether they can have it.
+#[derive(Default)]
+pub(crate) struct Scored {
+    pub(crate) benefits: Vec<Vec<f64>>,
+    pub(crate) counterfactual: Vec<Counterfactual>,
+    /// Empty if everyone can have each.
+    pub(crate) closed: Vec<Vec<bool>>,
 }
 
 impl Scorer {
-    /// Each person's benefit and counterfactual benefit. Each depends on that person alone.
-    pub(crate) fn score(&self, people: &People) -> Result<(Vec<f64>, Counterfactual), Error> {
-        let benefits = self.model.predict(people)?;
-        let group = scored_in(self.pathway, self.baseline);
-        let copies = ScoredCopies::new(people, self.baseline, self.mediators.as_ref(), |copies, _| {
-            Ok(vec![self.model.predict(&copies.all_in(group))?])
-        })?;
-        let counterfactual = copies.counterfactual(0, &benefits)?;
-        Ok((benefits, counterfactual))
+    /// Each person's values depend on that person alone.
+    pub(crate) fn score(&self, people: &People) -> Result<Scored, Error> {
+        let benefits = self.model.predict_options(people)?;
+        let counterfactual =
+            self.counterfactual(people, &benefits, |own| scored_in(self.pathway, self.baseline, own))?;
+        Ok(Scored { benefits, counterfactual, closed: self.model.closed(people)? })
     }
-}
 
-/// The group in which people from outside the baseline are scored once the pathway is removed.
-pub(crate) fn scored_in(pathway: Pathway, baseline: Group) -> Group {
-    if pathway.moves_group() { baseline } else { baseline.other() }
-}
-
-/// Copies of the people outside the baseline group, each with one or more benefits.
-pub(crate) struct ScoredCopies {
-    blocks: Vec<Block>,
-}
-
-struct Block {
-    /// The row of the person whom each copy stands for, in rising order.
-    owners: Vec<usize>,
-    shares: Vec<f64>,
-    /// Lists with one benefit for each copy.
-    benefits: Vec<Vec<f64>>,
-}
-
-impl ScoredCopies {
-    /// The copies have the baseline's mediators if a model of them is given.
-    /// `score` gets a block of copies and their owners' rows, and returns the lists of benefits.
-    pub(crate) fn new(
+    /// The benefits with the baseline's mediators, if the pathway moves them, in the group that `group(own)` gives.
+    /// The baseline's own members get their `factual` benefits.
+    pub(crate) fn counterfactual(
+        &self,
         people: &People,
-        baseline: Group,
-        mediators: Option<&MediatorModel>,
-        score: impl Fn(&People, &[usize]) -> Result<Vec<Vec<f64>>, Error> + Sync,
-    ) -> Result<ScoredCopies, Error> {
-        let block = |rows: &[usize]| {
-            let people = people.select(rows);
-            let Some(mediators) = mediators else {
-                return Ok(Block {
-                    owners: rows.to_vec(),
-                    shares: vec![1.0; rows.len()],
-                    benefits: score(&people, rows)?,
-                });
-            };
-            let copies = mediators.apply(&people)?;
-            let owners = Vec::from_iter(copies.sources().iter().map(|&source| rows[source]));
-            Ok(Block { benefits: score(copies.people(), &owners)?, shares: copies.shares().to_vec(), owners })
-        };
-        let blocks: Vec<Result<Block, Error>> = people.rows_in(baseline.other()).par_chunks(BLOCK).map(block).collect();
-        Ok(ScoredCopies { blocks: blocks.into_iter().collect::<Result<_, _>>()? })
+        factual: &[Vec<f64>],
+        group: impl Fn(usize) -> usize + Sync,
+    ) -> Result<Vec<Counterfactual>, Error> {
+        let groups = people.membership().count();
+        let copies = ScoredCopies::new(people, self.baseline, &self.mediators, |copies, own, _| {
+            Ok(self.model.predict_options(&copies.all_in_one_of(group(own), groups))?)
+        })?;
+        factual.iter().enumerate().map(|(option, factual)| copies.counterfactual(option, factual)).collect()
     }
 
-    /// One list of benefits, for everyone. People who have no copy keep their `factual` benefit.
-    pub(crate) fn counterfactual(&self, list: usize, factual: &[f64]) -> Result<Counterfactual, Error> {
-        let copies = self.blocks.iter().flat_map(|block| {
-            (0..block.owners.len()).map(move |at| (block.owners[at], block.shares[at], block.benefits[list][at]))
-        });
-        let (mut copies, mut rows) = (copies.peekable(), (0..factual.len()).peekable());
-        let everyone = std::iter::from_fn(|| {
-            let next_row = rows.peek().copied().unwrap_or(factual.len());
-            match copies.next_if(|&(owner, ..)| owner <= next_row) {
-                Some(copy) => {
-                    rows.next_if_eq(&copy.0);
-                    Some(copy)
-                }
-                None => rows.next().map(|row| (row, 1.0, factual[row])),
-            }
-        });
-        Ok(Counterfactual::from_copies(everyone)?)
+    /// Whether a loaded scorer suits this many groups.
+    pub(crate) fn suits(&self, groups: usize) -> bool {
+        self.baseline < groups && [0, groups - 1].contains(&self.mediators.len())
+    }
+}
+
+impl Scored {
+    pub(crate) fn menu<'a>(
+        &'a self,
+        people: &'a People,
+        sampling: &Sampling,
+        costs: Option<&'a Costs>,
+    ) -> Result<Menu<'a>, Error> {
+        let menu = Menu::new(people.membership(), self.benefits.iter().map(Vec::as_slice).collect(), sampling)?;
+        Ok(menu.with_costs(costs)?.with_closed(&self.closed)?.with_counterfactual(&self.counterfactual)?)
+    }
+}
+
+impl From<Stored> for Scorer {
+    fn from(Stored { model, pathway, baseline, mediators, baseline_group, mediators_by_group }: Stored) -> Scorer {
+        let mediators = mediators.into_iter().chain(mediators_by_group).collect();
+        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators }
+    }
+}
+
+impl From<Scorer> for Stored {
+    fn from(Scorer { model, pathway, baseline, mut mediators }: Scorer) -> Stored {
+        let only = if mediators.len() == 1 { mediators.pop() } else { None };
+        let (baseline, baseline_group) = (Group::from(baseline > 0), (baseline > 1).then_some(baseline));
+        Stored { model, pathway, baseline, mediators: only, baseline_group, mediators_by_group: mediators }
     }
 }

@@ -2,7 +2,7 @@
 
 use benefair_cohort::Estimate;
 
-use crate::results::Results;
+use crate::results::{BudgetSummary, Results};
 
 /// A count with thousands separators.
 pub(crate) fn count(value: usize) -> String {
@@ -17,6 +17,15 @@ pub(crate) fn percent(share: f64) -> String {
         _ if share > 0.0 && share < 0.0005 => "<0.1%".to_owned(),
         _ if (0.9995..1.0 - 1e-12).contains(&share) => ">99.9%".to_owned(),
         _ => format!("{:.1}%", 100.0 * share),
+    }
+}
+
+/// Money or a dose, to about three digits.
+pub(crate) fn amount(value: f64) -> String {
+    match value {
+        0.0 => "0".to_owned(),
+        1e3..1e15 => count(value.round() as usize),
+        _ => Scale::showing(value.abs() / 10.0, 1.0).plain(value),
     }
 }
 
@@ -78,7 +87,22 @@ impl Scale {
     }
 }
 
+impl BudgetSummary {
+    /// For gaps in spending per person, if there are costs.
+    pub(crate) fn money_scale(&self) -> Option<Scale> {
+        self.spend_per_person.map(|money| Scale::showing(money / 10.0, 1.0))
+    }
+}
+
 impl Results {
+    /// The name of the group whose members keep their benefit.
+    pub(crate) fn baseline(&self) -> &str {
+        self.settings
+            .baseline_group
+            .as_ref()
+            .unwrap_or(&self.cohort.groups.of(self.settings.baseline.unwrap_or_default()).name)
+    }
+
     /// Whether the outcome is good or bad, so that benefits are differences of chances.
     pub(crate) fn is_binary(&self) -> bool {
         !self.settings.good.is_empty()

@@ -1,20 +1,20 @@
 //! Streams new people under a study's schema.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::path::PathBuf;
 
-use benefair_cohort::{Covariate, Group, Kind, People};
+use benefair_cohort::{Costs, Covariate, Group, Kind, People};
 use rayon::prelude::*;
 
 use crate::cells::{Chunk, Chunks};
-use crate::error::{Result, listed, quoted};
+use crate::error::{Result, quoted};
 use crate::ids::IdColumn;
+use crate::lookup::{GroupLookup, Lookup, spelt};
 use crate::place::Places;
-use crate::roles::{Claims, check_weights};
-use crate::schema::{Field, Protected};
+use crate::roles::{Claims, POLICY_COVARIATES, check_weights, read_costs};
+use crate::schema::Field;
 use crate::table::{GUESSED_ENCODING, NO_DATES};
-use crate::values::{Column, Entry, number, spelling};
+use crate::values::Column;
 use crate::{ErrorKind, Ids, Reason, Schema, Table, Tally, WildValues};
 
 /// Consecutive people from a table. It is empty if all its rows were left out.
@@ -32,6 +32,8 @@ pub struct Batch {
     pub ids: Option<Ids>,
     /// Each person's weight as written: finite and not negative.
     pub weights: Option<Vec<f64>>,
+    #[doc(hidden)]
+    pub costs: Option<Costs>,
 }
 
 /// The cells of one column that hold a level that the study never saw. They count as missing.
@@ -50,12 +52,14 @@ pub struct UnseenLevels {
 pub struct Batches {
     chunks: Option<Chunks>,
     path: Option<PathBuf>,
-    protected: Protected,
-    groups: Lookup,
+    groups: GroupLookup,
     confounders: usize,
     covariates: Vec<CovariateSource>,
-    /// The protected column, the covariates and then the weights.
+    /// The protected columns, the covariates, any further columns of costs, and then any weights.
     columns: Vec<Column>,
+    /// For each option, a number or a column as this table spells it.
+    costs: Vec<String>,
+    has_weights: bool,
     id: Option<IdSource>,
     tally: Tally,
     unseen: Vec<UnseenLevels>,
@@ -91,11 +95,17 @@ impl Table {
             conventions.doubt_point |= saved.decimal_comma;
 
             let mut claims = Claims::new(self);
-            let protected = claims.claim(&saved.protected.column, "the policy's protected attribute")?;
-            let mut columns = vec![Column::new(&protected, &conventions, true)];
-            let (mut covariates, mut categorical) = (Vec::new(), vec![claims.positions[0]]);
+            let mut columns = Vec::new();
+            for name in saved.protected.grouping().columns {
+                columns.push(Column::new(
+                    &claims.claim(&name, "the policy's protected attribute")?,
+                    &conventions,
+                    true,
+                ));
+            }
+            let (mut covariates, mut categorical) = (Vec::new(), claims.positions.clone());
             for field in schema.fields() {
-                let name = claims.claim(field.name(), "the policy's covariates")?;
+                let name = claims.claim(field.name(), POLICY_COVARIATES)?;
                 let kind = field.kind();
                 let lookup = if let Kind::Categorical(levels) = &kind { Some(Lookup::new(levels)) } else { None };
                 categorical.extend(claims.positions.last().filter(|_| lookup.is_some()));
@@ -120,18 +130,20 @@ impl Table {
                 let problem = format!("lists {name}, which has no numbers or dates in the policy; leave it out");
                 return Err(ErrorKind::setting("--keep-wild", problem));
             }
+            let costs = saved.costs.iter().map(|cost| claims.cost(cost)).collect::<Result<_>>()?;
+            columns.extend(claims.given_to("--cost").iter().map(|name| Column::new(name, &conventions, false)));
             columns.extend(claims.optional(weights, "--weights")?.map(|name| Column::new(&name, &conventions, false)));
             let id = claims.optional(id, "--id")?.map(|name| self.id_source(name)).transpose()?;
 
-            let Protected { x0, x1, neither, .. } = &saved.protected;
             Ok(Batches {
                 chunks: Some(self.chunks(&claims.positions)?),
                 path: self.path().map(Into::into),
-                protected: saved.protected.clone(),
-                groups: Lookup::new(&[&x0[..], x1, neither].concat()),
+                groups: GroupLookup::new(&saved.protected),
                 confounders: saved.confounders.len(),
                 covariates,
                 columns,
+                costs,
+                has_weights: weights.is_some(),
                 id,
                 tally: Tally::default(),
                 unseen: Vec::new(),
@@ -197,22 +209,29 @@ impl Batches {
         let first_row = self.tally.rows_read;
         self.tally.read(chunk.rows);
 
-        let groups = self.read_groups(chunk.rows, places)?;
-        let (protected, weights) = (&self.columns[0], self.columns.get(1 + self.covariates.len()));
+        let (protected, weights) =
+            (&self.columns[..self.groups.columns()], self.columns.last().filter(|_| self.has_weights));
+        let groups = self.groups.groups(protected, chunk.rows, places)?;
         let mut kept = vec![true; chunk.rows];
-        self.tally.leave_out(&mut kept, Reason::MissingGroup, &protected.name, |row| protected.is_missing(row));
-        self.tally.leave_out(&mut kept, Reason::UnlistedGroup, &protected.name, |row| groups[row].is_none());
+        for column in protected {
+            self.tally.leave_out(&mut kept, Reason::MissingGroup, &column.name, |row| column.is_missing(row));
+        }
+        self.tally.leave_out(&mut kept, Reason::UnlistedGroup, &protected[0].name, |row| groups[row].is_none());
         if let Some(weights) = weights {
             self.tally.leave_out(&mut kept, Reason::MissingWeight, &weights.name, |row| weights.is_missing(row));
         }
         let rows: Vec<usize> = (0..chunk.rows).filter(|&row| kept[row]).collect();
 
         let weights = weights.map(|column| check_weights(column, &rows, places)).transpose()?;
+        let costs =
+            read_costs(&self.costs, |name| self.columns.iter().find(|column| column.name == name), &rows, places)?;
         let written = self.read_covariates(&rows, places)?;
         let believed = self.without_wild(&written, &rows, places)?;
         let people = |mut confounders: Vec<Covariate>| {
             let mediators = confounders.split_off(self.confounders);
-            People::new(rows.iter().filter_map(|&row| groups[row]).collect(), confounders, mediators)
+            let people = People::new(vec![Group::X0; rows.len()], confounders, mediators);
+            people
+                .map(|people| people.in_groups(rows.iter().filter_map(|&row| groups[row]).collect(), self.groups.count))
         };
         let (people, as_written) = (people(believed)?, people(written)?);
         let ids = self.id.as_ref().zip(chunk.columns.last()).map(|(id, cells)| {
@@ -225,28 +244,15 @@ impl Batches {
             as_written,
             ids: ids.transpose()?,
             weights,
+            costs,
             rows: rows.iter().map(|row| first_row + row).collect(),
         })
-    }
-
-    fn read_groups(&self, rows: usize, places: &Places) -> Result<Vec<Option<Group>>> {
-        let (column, Protected { x0, x1, .. }) = (&self.columns[0], &self.protected);
-        let (levels, unseen) = self.groups.levels(column, 0..rows);
-        if let Some(&row) = unseen.first() {
-            let problem =
-                format!("has {}, a group that the study never saw,", quoted(&spelt(column, column.entry(row))));
-            let remedy =
-                format!("the policy knows {}, so correct the value or remove the row", listed(&[&x0[..], x1].concat()));
-            return Err(ErrorKind::cell(&column.name, places.of(row), problem, remedy));
-        }
-        let group = |level: usize| (level < x0.len() + x1.len()).then(|| Group::from(level >= x0.len()));
-        Ok(levels.into_iter().map(|level| level.and_then(group)).collect())
     }
 
     fn read_covariates(&mut self, rows: &[usize], places: &Places) -> Result<Vec<Covariate>> {
         let mut covariates = Vec::new();
         for (CovariateSource { field, empty: covariate, lookup, .. }, column) in
-            self.covariates.iter_mut().zip(&self.columns[1..])
+            self.covariates.iter_mut().zip(&self.columns[self.groups.columns()..])
         {
             if let Field::Date { style, .. } = field {
                 style.order = style.order.or_else(|| column.date_style(None).order);
@@ -307,35 +313,5 @@ impl Iterator for Batches {
 impl fmt::Debug for Batches {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Batches").field("path", &self.path).field("tally", &self.tally).finish_non_exhaustive()
-    }
-}
-
-/// A study's levels by their keys.
-struct Lookup(HashMap<String, usize>);
-
-impl Lookup {
-    fn new(levels: &[String]) -> Lookup {
-        Lookup(levels.iter().map(|level| spelling::key(level)).zip(0..).collect())
-    }
-
-    /// Each row's level, and the rows that have a value which is not a level.
-    fn levels(&self, column: &Column, rows: impl Iterator<Item = usize>) -> (Vec<Option<usize>>, Vec<usize>) {
-        let (mut known, mut unseen) = (HashMap::new(), Vec::new());
-        let level = |row| {
-            let entry = Some(column.entry(row)).filter(|entry| *entry != Entry::Missing)?;
-            let level =
-                *known.entry(entry).or_insert_with(|| self.0.get(&spelling::key(&spelt(column, entry))).copied());
-            unseen.extend(level.is_none().then_some(row));
-            level
-        };
-        (rows.map(level).collect(), unseen)
-    }
-}
-
-fn spelt(column: &Column, entry: Entry) -> String {
-    match entry {
-        Entry::Missing => String::new(),
-        Entry::Number(bits) => number::spell(f64::from_bits(bits)),
-        Entry::Word(code) => column.words().get(code).to_owned(),
     }
 }

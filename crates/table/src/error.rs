@@ -151,7 +151,7 @@ impl ErrorKind {
 
 /// A setting as messages name it, for each front end to spell in its own way.
 pub(crate) fn setting(flag: &str) -> String {
-    format!("`{}`", flag.trim_start_matches('-'))
+    flag.strip_prefix("--").map_or(flag.to_owned(), |key| format!("`{key}`"))
 }
 
 /// Users' text, cut short and escaped so that it cannot drive a terminal.

@@ -28,6 +28,7 @@ mod cells;
 mod error;
 mod ids;
 pub mod limits;
+mod lookup;
 mod options;
 mod output;
 mod place;
@@ -51,9 +52,9 @@ pub use output::{Format, Outputs, TableWriter, Values};
 pub use place::Place;
 /// The version of polars whose `DataFrame` this crate takes and gives.
 pub use polars;
-#[doc(hidden)]
-pub use roles::Loss;
 pub use roles::{BenefitData, Benefits, Decision, Origin, Outcome, Roles, StudyData, TargetData};
+#[doc(hidden)]
+pub use roles::{Loss, OptionColumn};
 #[doc(hidden)]
 pub use rows::RawRow;
 pub use schema::Schema;
@@ -63,5 +64,5 @@ pub use table::Table;
 pub use tally::{LeftOut, Reason, Tally};
 pub use values::DateOrder;
 #[doc(hidden)]
-pub use values::spell_date;
+pub use values::{spell_date, spelling::is_code};
 pub use wild::WildValues;

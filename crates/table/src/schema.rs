@@ -1,12 +1,12 @@
 use std::collections::HashSet;
 
-use benefair_cohort::{Group, Kind};
+use benefair_cohort::{Group, Kind, Membership};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Result, quoted};
 use crate::values::{DateStyle, number, spell_date, spelling};
 use crate::wild::{self, Fences};
-use crate::{Error, ErrorKind, Place, Roles, WildValues, limits};
+use crate::{Error, ErrorKind, Place, WildValues, limits};
 
 /// How a study read its people, so that new people can be read in the same way.
 ///
@@ -25,9 +25,12 @@ pub(crate) struct Saved {
     pub(crate) missing: Vec<String>,
     /// Whether the study's file had decimal commas, so that `1.234` cannot be taken at face value.
     pub(crate) decimal_comma: bool,
+    /// For each option, a number or a column.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) costs: Vec<String>,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Protected {
     pub(crate) column: String,
@@ -35,6 +38,33 @@ pub(crate) struct Protected {
     pub(crate) x1: Vec<String>,
     /// Values that the study saw and left out.
     pub(crate) neither: Vec<String>,
+    /// In place of those lists, if no list defined the groups.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) many: Option<Grouping>,
+}
+
+/// Groups of combinations of values.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Grouping {
+    pub(crate) columns: Vec<String>,
+    /// Each group's combinations, each with one value for each column. The reference is first.
+    pub(crate) groups: Vec<Vec<Vec<String>>>,
+    /// Whether the last group is the small ones together.
+    pub(crate) is_last_pooled: bool,
+}
+
+impl Protected {
+    /// The general form, whichever was saved.
+    pub(crate) fn grouping(&self) -> Grouping {
+        let alone = |values: &Vec<String>| values.iter().map(|value| vec![value.clone()]).collect();
+        let of_lists = || Grouping {
+            columns: vec![self.column.clone()],
+            groups: vec![alone(&self.x0), alone(&self.x1)],
+            is_last_pooled: false,
+        };
+        self.many.clone().unwrap_or_else(of_lists)
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -99,24 +129,30 @@ impl Field {
 
 impl Schema {
     pub(crate) fn new(
-        roles: &Roles,
-        neither: Vec<String>,
+        protected: Protected,
         [confounders, mediators]: [Vec<Field>; 2],
         missing: &[String],
         decimal_comma: bool,
     ) -> Schema {
-        Schema(Saved {
-            protected: Protected {
-                column: roles.protected.clone(),
-                x0: roles.x0.clone(),
-                x1: roles.x1.clone(),
-                neither,
-            },
-            confounders,
-            mediators,
-            missing: missing.to_vec(),
-            decimal_comma,
-        })
+        Schema(Saved { protected, confounders, mediators, missing: missing.to_vec(), decimal_comma, costs: Vec::new() })
+    }
+
+    /// The same with these costs: for each option, a number or a column.
+    #[doc(hidden)]
+    pub fn with_costs(self, costs: Vec<String>) -> Schema {
+        Schema(Saved { costs, ..self.0 })
+    }
+
+    /// Each option's cost; none if there are no costs.
+    #[doc(hidden)]
+    pub fn costs(&self) -> &[String] {
+        &self.0.costs
+    }
+
+    /// The number of groups.
+    #[doc(hidden)]
+    pub fn groups(&self) -> usize {
+        self.0.protected.many.as_ref().map_or(2, |many| many.groups.len())
     }
 
     pub(crate) fn fields(&self) -> impl Iterator<Item = &Field> {
@@ -138,7 +174,7 @@ impl Schema {
         &self.0.protected.column
     }
 
-    /// The protected column's values in one group.
+    /// The protected column's values in one group. There are none if the study had more than two groups.
     pub fn values(&self, group: Group) -> &[String] {
         [&self.0.protected.x0, &self.0.protected.x1][group.index()]
     }
@@ -164,9 +200,14 @@ impl TryFrom<Saved> for Schema {
     type Error = Error;
 
     fn try_from(saved: Saved) -> Result<Schema> {
-        let Protected { column, x0, x1, neither } = &saved.protected;
-        require(!x0.is_empty() && !x1.is_empty(), || "a group has no values".to_owned())?;
-        check_levels(column, &[&x0[..], x1, neither].concat())?;
+        let Protected { column, x0, x1, neither, many } = &saved.protected;
+        let Grouping { columns, groups, .. } = saved.protected.grouping();
+        require(groups.iter().all(|group| !group.is_empty()), || "a group has no values".to_owned())?;
+        let is_whole = !columns.is_empty() && groups.iter().flatten().all(|values| values.len() == columns.len());
+        require(is_whole && (2..=Membership::MAX).contains(&groups.len()), || "its groups are not whole".to_owned())?;
+        if many.is_none() {
+            check_levels(column, &[&x0[..], x1, neither].concat())?;
+        }
         let mut names = HashSet::from([column.as_str()]);
         for field in saved.confounders.iter().chain(&saved.mediators) {
             require(names.insert(field.name()), || format!("column {} appears twice", quoted(field.name())))?;

@@ -11,14 +11,12 @@ const FEW: usize = 2_048;
 /// If the bracket misses, it sorts them all; the answer is the same either way.
 pub(crate) struct Selection<'a> {
     pub(crate) distribution: &'a Distribution<'a>,
-    /// The distribution's whole weight.
-    pub(crate) total: f64,
 }
 
 impl Search for Selection<'_> {
     fn boundary(&mut self, budget: f64) -> Option<Boundary> {
         if self.distribution.benefits.len() > FEW {
-            let (low, high) = self.bracket(budget / self.total);
+            let (low, high) = self.bracket(budget / self.distribution.total());
             match self.sorted_between(low, high).boundary(budget) {
                 Some(boundary) if (low..=high).contains(&boundary.benefit) => return Some(boundary),
                 None if low <= self.distribution.floor => return None,

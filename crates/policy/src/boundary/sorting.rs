@@ -35,6 +35,13 @@ impl Sorted {
         &self.cumulative
     }
 
+    /// The weight of the benefits above this one, and of those that are tied with it.
+    pub(crate) fn above_and_at(&self, benefit: f64) -> (f64, f64) {
+        let (low, high) = ties(benefit, self.floor);
+        let above = self.weight_while(|other| other > high);
+        (above, self.weight_while(|other| other >= low) - above)
+    }
+
     /// The weight of the greatest benefits, down to the last that passes the test.
     fn weight_while(&self, test: impl Fn(f64) -> bool) -> f64 {
         let count = self.cumulative.partition_point(|&(benefit, _)| test(benefit));
@@ -46,9 +53,8 @@ impl Search for Sorted {
     fn boundary(&mut self, budget: f64) -> Option<Boundary> {
         let covered = self.cumulative.partition_point(|&(_, total)| total <= budget + slack(budget));
         let &(benefit, _) = self.cumulative.get(covered)?;
-        let (low, high) = ties(benefit, self.floor);
-        let above = self.weight_while(|other| other > high);
-        Some(Boundary { benefit, above, at: self.weight_while(|other| other >= low) - above })
+        let (above, at) = self.above_and_at(benefit);
+        Some(Boundary { benefit, above, at })
     }
 }
 

@@ -3,6 +3,7 @@
 mod draw;
 mod judging;
 mod optimal;
+mod options;
 mod surgery;
 mod thresholds;
 

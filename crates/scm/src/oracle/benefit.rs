@@ -2,7 +2,7 @@ use std::sync::Arc;
 
 use benefair_cohort::Seed;
 
-use super::arms::effect;
+use super::arms::Arms;
 use crate::block::{Block, constant};
 use crate::formula::at;
 use crate::graph::{Column, Rule};
@@ -21,7 +21,7 @@ const REFUSED_AT: f64 = 6.0;
 /// E[Y_d1 − Y_d0 | x, z, w] as a function of the covariates.
 pub(super) struct TrueBenefit<'a> {
     units: &'a Units,
-    cast: &'a Cast,
+    arms: Arms,
     /// The outcome's stated mean, or else the outcome.
     pub(super) target: usize,
     /// The points at which the target's own noise is averaged out.
@@ -29,7 +29,7 @@ pub(super) struct TrueBenefit<'a> {
 }
 
 impl<'a> TrueBenefit<'a> {
-    pub(super) fn new(units: &'a Units, cast: &'a Cast) -> Result<TrueBenefit<'a>, Error> {
+    pub(super) fn new(units: &'a Units, cast: &'a Cast, arms: Arms) -> Result<TrueBenefit<'a>, Error> {
         let model = &units.model;
         let nodes = &model.graph.nodes;
         let target = model.mean.unwrap_or(cast.outcome);
@@ -45,7 +45,7 @@ impl<'a> TrueBenefit<'a> {
             return refuse(format!("has {} noises and at most {MAX_NOISES} can be averaged out", noises.len()));
         }
         if let Some(mean) = model.mean {
-            check_mean(units, cast, mean)?;
+            check_mean(units, cast, arms, mean)?;
         }
         let points = if noises.len() == 1 { POINTS_FOR_ONE_NOISE } else { POINTS_FOR_SEVERAL };
         let mut lattice = Vec::new();
@@ -57,32 +57,32 @@ impl<'a> TrueBenefit<'a> {
             }
             stride = stride * MULTIPLIER % points;
         }
-        Ok(TrueBenefit { units, cast, target, lattice })
+        Ok(TrueBenefit { units, arms, target, lattice })
     }
 
     /// The benefit of each unit of `block` at these values of all the covariates.
     pub(super) fn at(&self, block: &Block, covariates: &[(usize, Column)]) -> Result<Column, Error> {
         if self.lattice.is_empty() {
-            return effect(self.cast, block, covariates, self.target);
+            return self.arms.effect(block, covariates, self.target);
         }
         let mean = |row: usize, decision: f64| {
             let person = covariates.iter().map(|(node, column)| constant(*node, at(column, row)));
-            let known = person.chain([constant(self.cast.decision, decision)]).chain(self.lattice.clone());
+            let known = person.chain([constant(self.arms.decision, decision)]).chain(self.lattice.clone());
             let graph = &self.units.model.graph;
             let values = graph.solve(known, &[self.target], |_| block.units.start + row)?.remove(0);
             Ok::<_, Error>(values.iter().sum::<f64>() / values.len() as f64)
         };
-        let benefits = (0..block.units.len()).map(|row| Ok(mean(row, 1.0)? - mean(row, 0.0)?));
+        let benefits = (0..block.units.len()).map(|row| Ok(mean(row, self.arms.treated)? - mean(row, 0.0)?));
         benefits.collect::<Result<_, _>>().map(Arc::new)
     }
 }
 
 /// Tests that Y_d1 − Y_d0 less the stated benefit averages to zero: overall, and on either
 /// side of the mean of each covariate and of that benefit.
-fn check_mean(units: &Units, cast: &Cast, mean: usize) -> Result<(), Error> {
+fn check_mean(units: &Units, cast: &Cast, arms: Arms, mean: usize) -> Result<(), Error> {
     let model = &units.model;
     let columns = model.units(CHECKED_UNITS, Seed::new(0))?.collect(|block| {
-        let effects = vec![effect(cast, block, &[], cast.outcome)?, effect(cast, block, &[], mean)?];
+        let effects = vec![arms.effect(block, &[], cast.outcome)?, arms.effect(block, &[], mean)?];
         Ok([effects, block.solve(&[], &cast.covariates())?].concat())
     })?;
     let (actual, stated) = (&columns[0], &columns[1]);

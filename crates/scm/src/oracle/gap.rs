@@ -7,15 +7,16 @@ use crate::roles::Cast;
 use crate::{Error, Units};
 
 /// Splits the gap in the quantity T that `solve` computes from the nodes `inputs`, using four means:
-/// E[T | x0], E[T_{x1, W_x0} | x0], E[T_x1 | x0] and E[T | x1].
+/// E[T | x0], E[T_{x1, W_x0} | x0], E[T_x1 | x0] and E[T | x1]. Group 0 is x0, and `other` is x1.
 pub(super) fn decompose(
     units: &Units,
     cast: &Cast,
+    other: usize,
     inputs: &[usize],
     solve: impl Fn(&Block, &[(usize, Column)]) -> Result<Column, Error> + Sync,
 ) -> Result<Gap<f64>, Error> {
     let graph = &units.model.graph;
-    let [x0, x1] = Group::BOTH.map(|group| [constant(cast.protected, group.indicator())]);
+    let [x0, x1] = [0, other].map(|group| [constant(cast.protected, group as f64)]);
     // If X shares no noise with T's other causes, every unit can stand for both groups,
     // and the spurious effect comes out as exactly 0.
     let others = graph.noise_behind(&[inputs, &cast.mediators].concat(), &[cast.protected]);
@@ -30,7 +31,7 @@ pub(super) fn decompose(
     let mut counts = [0.0; 2];
     units.visit(worlds, |rows, (groups, values)| {
         for row in 0..rows {
-            for group in (0..2).filter(|&group| independent || at(&groups, row) == group as f64) {
+            for group in (0..2).filter(|&group| independent || at(&groups, row) == (group * other) as f64) {
                 counts[group] += 1.0;
                 for (sum, column) in sums[group].iter_mut().zip(&values) {
                     *sum += at(column, row);

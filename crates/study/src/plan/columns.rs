@@ -30,12 +30,15 @@ impl Settings {
         (roles.x0, roles.x1) = (self.x0.clone(), self.x1.clone());
         (roles.confounders, roles.mediators) = (self.confounders.clone(), self.mediators.clone());
         (roles.id, roles.weights, roles.cluster) = (self.id.clone(), self.weights.clone(), self.cluster.clone());
+        (roles.reference, roles.min_group) = (self.reference.clone(), Some(self.min_group()));
+        roles.costs.clone_from(&self.cost);
         Ok(roles)
     }
 
     pub(super) fn decision_in(&self, column: &str) -> Decision {
         let mut decision = Decision::new(column);
         (decision.treated, decision.untreated) = (self.treated.clone(), self.untreated.clone());
+        (decision.options, decision.doses) = (self.options.clone(), self.doses.clone());
         decision
     }
 
@@ -48,11 +51,26 @@ impl Settings {
 
     /// The same settings with the names and values as the table spells them.
     pub(super) fn as_read(&self, roles: &Roles, decision: Option<&Decision>, outcome: Option<&Outcome>) -> Settings {
-        let Roles { protected, x0, x1, confounders, mediators, id, weights, cluster, .. } = roles.clone();
+        let Roles { protected, x0, x1, confounders, mediators, id, weights, cluster, reference, costs: cost, .. } =
+            roles.clone();
         let protected = Some(protected);
-        let mut settings = Settings { protected, x0, x1, confounders, mediators, id, weights, cluster, ..self.clone() };
-        if let Some(Decision { column, treated, untreated, .. }) = decision.cloned() {
-            settings = Settings { decision: Some(column), treated, untreated, ..settings };
+        let mut settings = Settings {
+            protected,
+            x0,
+            x1,
+            confounders,
+            mediators,
+            id,
+            weights,
+            cluster,
+            reference,
+            cost,
+            ..self.clone()
+        };
+        if let Some(Decision { column, treated, untreated, options, doses, .. }) = decision.cloned() {
+            // A dose's cuts say all that its bands' names do.
+            let (untreated, options) = if doses.is_empty() { (untreated, options) } else { Default::default() };
+            settings = Settings { decision: Some(column), treated, untreated, options, doses, ..settings };
         }
         if let Some(Outcome { good, bad, lower_is_better, .. }) = outcome.cloned() {
             settings = Settings { good, bad, lower_is_better, ..settings };

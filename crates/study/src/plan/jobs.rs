@@ -1,5 +1,7 @@
 //! The plans of the jobs that do one part of a study.
 
+use std::collections::HashSet;
+
 use benefair_cohort::Seed;
 use benefair_table::{BenefitData, Benefits, Decision, Outcome, Roles, TargetData};
 
@@ -51,7 +53,10 @@ impl AllocatePlan {
         if settings.decision.is_none() && !(settings.treated.is_empty() && settings.untreated.is_empty()) {
             return refuse("`treated` and `untreated` describe the decision column; name it with `decision`");
         }
-        if settings.strict_gap && settings.max_gap.is_none() && settings.counterfactual_benefit.is_none() {
+        if settings.strict_gap
+            && settings.max_gap.or(settings.max_spend_gap).is_none()
+            && settings.counterfactual_benefit.is_none()
+        {
             return refuse("`strict-gap` needs a cap; give `max-gap`, or `counterfactual-benefit` to derive one from");
         }
         let mut benefits = Benefits::new(required(&settings.benefit, "benefit", "holds the benefits")?);
@@ -60,10 +65,25 @@ impl AllocatePlan {
             roles: settings.roles()?,
             benefits,
             decision: settings.decision.as_deref().map(|column| settings.decision_in(column)),
-            sharing: Sharing::new(settings),
+            sharing: Sharing::new(settings, !settings.cost.is_empty())?,
             estimation: Estimation::new(settings)?,
             given: settings.clone(),
         })
+    }
+
+    /// The options are named by `options` if that is given, and otherwise after their columns of benefits.
+    pub(crate) fn option_names(&self, data: &BenefitData) -> Result<Vec<String>, Error> {
+        let (columns, named) =
+            (data.options.len(), data.decision.as_ref().map_or(&self.given.options, |decision| &decision.options));
+        match named.len() {
+            0 if columns == 1 || data.decision.is_none() => {
+                Ok(data.options.iter().map(|option| option.name.clone()).collect())
+            }
+            _ if named.iter().collect::<HashSet<_>>().len() == columns && named.len() == columns => Ok(named.clone()),
+            _ => refuse(format!(
+                "`benefit` has {columns} columns, so `options` must list as many different values, in the same order"
+            )),
+        }
     }
 
     /// The settings in force, for the results.
@@ -87,17 +107,28 @@ pub(crate) struct ApplyPlan {
 }
 
 impl ApplyPlan {
-    pub(crate) fn new(settings: &Settings) -> Result<ApplyPlan, Error> {
+    /// The flags say what the saved policy has.
+    pub(crate) fn new(settings: &Settings, has_costs: bool, has_max_min: bool) -> Result<ApplyPlan, Error> {
         settings.check_for(Job::Apply)?;
-        let sharing = Sharing::new(settings);
+        let sharing = Sharing::new(settings, has_costs)?;
         let shapes_a_ranking =
             sharing.max_gap.is_some() || sharing.strict_gap || sharing.percentiles || settings.weights.is_some();
         let ranking = match sharing.limit {
-            Limit::Share(_) | Limit::Places(_) => Some(sharing),
             Limit::Current if settings.budget.is_some() => {
                 return refuse(
                     "new people have no current decisions; \
                      give `budget` as a share, or leave it out to use the saved thresholds",
+                );
+            }
+            Limit::Current if has_costs && (shapes_a_ranking || (sharing.max_min && !has_max_min)) => {
+                return refuse(
+                    "`max-spend-gap`, `strict-gap`, `percentiles`, `maxmin` and `weights` shape a fresh ranking; \
+                     add `spend` or `spend-per-person`",
+                );
+            }
+            Limit::Current if sharing.max_min && !has_max_min => {
+                return refuse(
+                    "the study had no max-min policy, so `maxmin` needs a fresh ranking; add `budget` or `places`",
                 );
             }
             Limit::Current if shapes_a_ranking => {
@@ -106,6 +137,7 @@ impl ApplyPlan {
                 );
             }
             Limit::Current => None,
+            _ => Some(sharing),
         };
         let Settings { id, weights, keep_wild, seed, .. } = settings.clone();
         Ok(ApplyPlan { id, weights, keep_wild, seed: seed.map(Seed::new), ranking })

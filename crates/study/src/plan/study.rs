@@ -1,12 +1,13 @@
 //! The plan of a whole study.
 
 use benefair_benefit::Estimator;
-use benefair_cohort::{Group, Pathway, nearest_name};
-use benefair_table::{Decision, Outcome, Roles, StudyData, Table};
+use benefair_cohort::{Cost, Costs, Pathway, nearest_name};
+use benefair_table::{Decision, Origin, Outcome, Roles, StudyData, Table};
 
 use super::columns::required;
 use super::{Estimation, Limit, Sharing};
 use crate::error::{Error, refuse};
+use crate::words::quoted_list;
 use crate::{Job, Settings, Share};
 
 pub(crate) struct StudyPlan {
@@ -24,7 +25,7 @@ pub(crate) struct StudyPlan {
 pub(crate) struct Unfair {
     pub(crate) pathway: Pathway,
     /// The group whose members keep their benefit.
-    pub(crate) baseline: Group,
+    pub(crate) baseline: usize,
     /// Empty for all of them.
     pub(crate) mediators: Vec<String>,
 }
@@ -41,7 +42,7 @@ impl StudyPlan {
             outcome: settings.outcome_in(required(&settings.outcome, "outcome", "holds the outcome")?),
             estimator: settings.propensity.into_iter().fold(estimator, Estimator::propensity),
             unfair: Unfair::new(settings)?,
-            sharing: Sharing::new(settings),
+            sharing: Sharing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?,
             estimation,
             given: settings.clone(),
         })
@@ -49,22 +50,59 @@ impl StudyPlan {
 
     /// Reads the cohort. From then on the plan spells every name as the table does.
     pub(crate) fn read(&mut self, table: &Table) -> Result<StudyData, Error> {
-        let data = table.study(&self.roles, &self.decision, &self.outcome)?;
+        let mut data = table.study(&self.roles, &self.decision, &self.outcome)?;
         let spell = |name: &String| spell_mediator(name, &self.roles.mediators, &data.origin.roles.mediators);
         self.unfair.mediators = self.unfair.mediators.iter().map(spell).collect::<Result<_, _>>()?;
         self.roles = data.origin.roles.clone();
         self.decision = data.decision.clone();
         self.outcome = data.outcome.clone();
+        if let Some(name) = &self.given.baseline_group {
+            self.unfair.baseline = find_group(name, &data.origin)?;
+        } else if self.unfair.baseline == 1 && data.origin.groups.len() > 2 {
+            return refuse("there are more than two groups, so name the `baseline` in place of x1");
+        }
+        let doses = data.doses.as_ref().map(|means| Vec::from_iter(means[1..].iter().map(|mean| mean - means[0])));
+        if let Some(doses) = doses.as_ref().filter(|_| doses_cost(&self.given)) {
+            data.costs = Some(Costs::new(doses.iter().copied().map(Cost::Same).collect(), data.origin.rows.len())?);
+            data.schema = data.schema.with_costs(doses.iter().map(f64::to_string).collect());
+        }
+        self.estimator = self.estimator.clone().doses(doses);
         Ok(data)
+    }
+
+    /// The one option of a yes-or-no decision is named after the values that mean treated.
+    pub(crate) fn option_names(&self) -> Vec<String> {
+        let Decision { options, treated, .. } = &self.decision;
+        if options.is_empty() { vec![treated.join(" or ")] } else { options.clone() }
+    }
+
+    /// Whether each cost is the same for everyone, or a confounder or a mediator.
+    pub(crate) fn costs_are_covariates(&self) -> bool {
+        let Roles { costs, confounders, mediators, .. } = &self.roles;
+        costs.iter().all(|cost| cost.parse::<f64>().is_ok() || confounders.contains(cost) || mediators.contains(cost))
+    }
+
+    /// An error about an option, with its name.
+    pub(crate) fn reword(&self, error: benefair_benefit::Error) -> Error {
+        let benefair_benefit::Error::OptionInOneFold { option } = error else { return error.into() };
+        let name = &self.option_names()[option];
+        Error::Settings(format!(
+            "{name:?} was given in too few clusters to be checked; leave it out of `options`, or use a finer `cluster`"
+        ))
     }
 
     /// The settings in force, for the results.
     pub(crate) fn record(&self) -> Settings {
+        let is_current =
+            self.sharing.limit == Limit::Current && self.given.cost.is_empty() && self.given.doses.is_empty();
+        let settings =
+            self.given.as_read(&self.roles, Some(&self.decision), Some(&self.outcome)).with_defaults(Job::Run);
         Settings {
+            baseline: settings.baseline.filter(|_| settings.baseline_group.is_none()),
             outcome: Some(self.outcome.column.clone()),
-            budget: self.given.budget.or((self.sharing.limit == Limit::Current).then_some(Share::Current)),
+            budget: self.given.budget.or(is_current.then_some(Share::Current)),
             unfair_mediators: self.unfair.mediators.clone(),
-            ..self.given.as_read(&self.roles, Some(&self.decision), Some(&self.outcome)).with_defaults(Job::Run)
+            ..settings
         }
     }
 }
@@ -79,11 +117,30 @@ impl Unfair {
                 "`unfair-mediators` has no meaning when only the direct pathway is removed; \
                  add `remove=indirect` or `remove=total`",
             ),
-            pathway => {
-                Ok(Unfair { pathway, baseline: settings.baseline(), mediators: settings.unfair_mediators.clone() })
-            }
+            pathway => Ok(Unfair {
+                pathway,
+                baseline: settings.baseline().index(),
+                mediators: settings.unfair_mediators.clone(),
+            }),
         }
     }
+}
+
+/// Whether a dose's bands cost their doses, as they do unless there are other costs or the budget counts people.
+fn doses_cost(settings: &Settings) -> bool {
+    !settings.doses.is_empty() && settings.cost.is_empty() && !Limit::new(settings).counts_people()
+}
+
+/// A group by its name or, of two, by any of its values.
+fn find_group(name: &str, origin: &Origin) -> Result<usize, Error> {
+    let of_two = [&origin.roles.x0, &origin.roles.x1].into_iter().enumerate();
+    let of_two = of_two.flat_map(|(group, values)| values.iter().map(move |value| (group, value)));
+    let known = Vec::from_iter(origin.groups.iter().enumerate().chain(of_two));
+    if let Some((group, _)) = known.iter().find(|(_, known)| known.to_lowercase() == name.trim().to_lowercase()) {
+        return Ok(*group);
+    }
+    let names = quoted_list(known.iter().map(|(_, known)| known.as_str()));
+    refuse(format!("`baseline` is {name:?}, which is not a group; choose from {names}"))
 }
 
 /// `given` and `spelt` hold the mediators as the user and the table spell them, in the same order.

@@ -13,7 +13,7 @@ use super::names::{self, Policy};
 use super::rules;
 use super::units::Side;
 use crate::results::ByGroup;
-use crate::words::{count, percent};
+use crate::words::{amount, count, percent};
 
 pub(super) fn policy(report: &Report) -> Markup {
     let (budget, bf) = (&report.results.budget, report.policy(Policy::Bf));
@@ -50,7 +50,7 @@ pub(super) fn policy(report: &Report) -> Markup {
     }
 }
 
-fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
+pub(super) fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
     let series = |gain: fn(&BudgetPoint) -> Option<Estimate>| {
         Vec::from_iter(points.iter().filter_map(|point| Some((point.budget, gain(point)?))))
     };
@@ -60,16 +60,21 @@ fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
         (Ink::Cf, html! { (Policy::Cf) }, series(|point| point.cf)),
     ];
     let ends = curves.iter().flat_map(|curve| &curve.2).flat_map(|(_, gain)| [gain.low, gain.high]);
-    let mut plot = Plot::new(Axis::between(0.0, 1.0, 100.0), Axis::from_zero(ends, report.gain.factor()));
+    let (money, most) = (report.results.budget.spend_per_person, points.last().map_or(1.0, |last| last.budget));
+    let x = if money.is_some() { Axis::from_zero([most], 1.0) } else { Axis::between(0.0, 1.0, 100.0) };
+    let mut plot = Plot::new(x, Axis::from_zero(ends, report.gain.factor()));
     for (ink, label, curve) in curves.iter().filter(|curve| !curve.2.is_empty()) {
         plot.curve(*ink, curve);
         plot.key_line(*ink, label);
     }
-    plot.mark_x(report.results.budget.share, "This study’s budget");
-    let chart = plot.draw("Budget (% of people who can be treated)", report.gain_title("treating nobody"));
+    plot.mark_x(money.unwrap_or(report.results.budget.share), "This study’s budget");
+    let x_title =
+        if money.is_some() { "Budget (spending per person)" } else { "Budget (% of people who can be treated)" };
+    let chart = plot.draw(x_title, report.gain_title("treating nobody"));
     let rows = points.iter().map(|point| {
         let cf = point.cf.map_or(html! { "–" }, |cf| report.gain.cell(&cf));
-        cells![percent(point.budget), report.gain.cell(&point.bf), cf, report.gain.cell(&point.lottery)]
+        let budget = if money.is_some() { amount(point.budget) } else { percent(point.budget) };
+        cells![budget, report.gain.cell(&point.bf), cf, report.gain.cell(&point.lottery)]
     });
     html! {
         (figure("What other budgets would gain", chart,

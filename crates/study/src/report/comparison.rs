@@ -12,7 +12,7 @@ use crate::words::percent;
 
 pub(super) fn policies(report: &Report) -> Markup {
     html! {
-        ul { @for policy in Policy::BUILT { li { b { (policy) } " " (aim(report, policy)) "." } } }
+        ul { @for policy in report.built() { li { b { (policy) } " " (aim(report, policy)) "." } } }
         (rates(report))
         (gaps(report))
         @if report.results.budget.scarce && report.pathway().moves_mediators() { (offset()) }
@@ -24,7 +24,7 @@ pub(super) fn policies(report: &Report) -> Markup {
 
 fn rates(report: &Report) -> Markup {
     let head = cells!["Policy", "Everyone", report.group(X0), report.group(X1), "Without benefit"];
-    let rows = Policy::ALL.map(|policy| {
+    let rows = report.all().map(|policy| {
         let (rates, idle) = (report.policy(policy).rates, report.policy(policy).treated_without_benefit);
         cells![policy, percent(rates.rate), percent(rates.rate_x0), percent(rates.rate_x1), percent(idle)]
     });
@@ -37,7 +37,7 @@ fn gaps(report: &Report) -> Markup {
     let mut forest = Forest::default();
     for (at, part) in PARTS.into_iter().enumerate() {
         forest.heading(part);
-        for policy in Policy::ALL {
+        for policy in report.all() {
             forest.row(policy, policy.ink(), report.policy(policy).gap.parts()[at].1);
         }
     }
@@ -60,23 +60,24 @@ fn offset() -> Markup {
     }
 }
 
-fn gains(report: &Report) -> Markup {
+pub(super) fn gains(report: &Report) -> Markup {
     let (mut forest, prices) = (Forest::default(), &report.results.price_of_fairness);
     forest.heading("Gain over treating nobody");
-    for policy in Policy::ALL {
+    for policy in report.all() {
         forest.row(policy, policy.ink(), &report.policy(policy).gains.gain);
     }
     forest.heading("Gain over the current decisions");
-    for policy in Policy::BUILT {
+    for policy in report.built() {
         forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_current);
     }
     forest.heading("Gain over a lottery that treats as many");
-    for policy in Policy::ALL {
+    for policy in report.all() {
         forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_random);
     }
     forest.heading("Price of fairness: gain given up against the benefit-fair policy");
     forest.row(Policy::Cf, Ink::Cf, &prices.cf);
     forest.row(Policy::Ut, Ink::Ut, &prices.ut);
+    prices.mm.iter().for_each(|price| forest.row(Policy::Mm, Policy::Mm.ink(), price));
     let bf = report.policy(Policy::Bf);
     let note = html! {
         "A gain is the improvement in " (report.outcome()) ", averaged over everyone, treated or not. Each person is \
@@ -132,7 +133,7 @@ fn gain_against_gap(report: &Report) -> Markup {
 fn movement(report: &Report) -> Markup {
     let both = |group| ["gain", "lose"].map(|verb| html! { (report.group(group)) " who " (verb) });
     let head = [html! { "Policy" }].into_iter().chain(both(X0)).chain(both(X1)).collect();
-    let rows = Policy::BUILT.map(|policy| {
+    let rows = report.built().map(|policy| {
         let moves = report.policy(policy).movement;
         let [a, b, c, d] = [moves.gained_x0, moves.lost_x0, moves.gained_x1, moves.lost_x1].map(percent);
         cells![policy, a, b, c, d]

@@ -16,6 +16,8 @@ pub(super) struct Report<'a> {
     pub(super) points: Unit,
     pub(super) benefit: Unit,
     pub(super) gain: Unit,
+    /// For gaps in spending.
+    pub(super) money: Unit,
 }
 
 impl<'a> Report<'a> {
@@ -30,6 +32,7 @@ impl<'a> Report<'a> {
             points: Unit::points(Scale::POINTS),
             benefit: unit(results.benefit_scale()),
             gain: unit(results.gain_scale()),
+            money: Unit::of_column(results.budget.money_scale().unwrap_or(Scale::POINTS), &html! { "cost" }),
         }
     }
 
@@ -43,8 +46,69 @@ impl<'a> Report<'a> {
         html! { (names::value(name(group))) @if alike { " (" (group.to_string()) ")" } }
     }
 
+    /// The current decisions, and then the policies.
+    pub(super) fn all(&self) -> impl Iterator<Item = Policy> + use<> {
+        Policy::ALL.into_iter().chain(self.results.policies.mm.as_ref().map(|_| Policy::Mm))
+    }
+
+    pub(super) fn built(&self) -> impl Iterator<Item = Policy> + use<> {
+        self.all().skip(1)
+    }
+
+    pub(super) fn has_options(&self) -> bool {
+        self.results.by_option.len() > 1
+    }
+
+    pub(super) fn has_costs(&self) -> bool {
+        self.results.budget.spend_per_person.is_some()
+    }
+
+    /// A group by its name.
+    pub(super) fn named(&self, name: &str) -> Markup {
+        names::code_or_value(&self.settings.protected, name)
+    }
+
+    pub(super) fn option(&self, name: &str) -> Markup {
+        names::code_or_value(&self.settings.decision, name)
+    }
+
+    /// What a benefit is measured against.
+    pub(super) fn untreated(&self) -> Markup {
+        html! {
+            @match self.settings.doses.first() {
+                Some(cut) => { "a dose under " (names::text(cut)) },
+                None => "no treatment",
+            }
+        }
+    }
+
+    /// Which way the outcome moves with a positive benefit.
+    pub(super) fn direction(&self) -> &'static str {
+        if self.settings.lower_is_better && !self.results.is_binary() { "fall" } else { "rise" }
+    }
+
+    /// Whether a corrected p-value allows a claim.
+    pub(super) fn is_real(&self, p_value: Option<f64>) -> bool {
+        p_value.is_some_and(|p| p < 0.05) && !self.is_too_small()
+    }
+
+    /// Whether a gap's split by pathway means anything.
+    pub(super) fn can_split(&self) -> bool {
+        !(self.results.warns(WarningCode::PoorGroupOverlap)
+            || (self.settings.mediators.is_empty() && self.settings.confounders.is_empty()))
+    }
+
+    pub(super) fn baseline_name(&self) -> Markup {
+        self.named(self.results.baseline())
+    }
+
     pub(super) fn baseline(&self) -> Group {
-        self.settings.baseline.unwrap_or_default()
+        let is_x1 =
+            |name: &String| self.settings.x1.iter().any(|value| value.to_lowercase() == name.trim().to_lowercase());
+        self.settings
+            .baseline_group
+            .as_ref()
+            .map_or(self.settings.baseline.unwrap_or_default(), |name| is_x1(name).into())
     }
 
     /// The pathway deemed unfair. Without mediators there is only the direct one.

@@ -14,8 +14,12 @@ use super::units::p_value;
 use crate::words::{count, percent};
 
 pub(super) fn roles(report: &Report) -> Markup {
-    let (settings, groups) = (report.settings, &report.results.cohort.groups);
-    let members = |group| html! { (report.group(group)) " (" (count(groups.of(group).rows)) " people)" };
+    let (settings, cohort) = (report.settings, &report.results.cohort);
+    let members = |name: Markup, rows: usize| html! { (name) " (" (count(rows)) " people)" };
+    let groups = match &cohort.all_groups[..] {
+        [] => Group::BOTH.map(|group| members(report.group(group), cohort.groups.of(group).rows)).to_vec(),
+        all => all.iter().map(|group| members(report.named(&group.name), group.rows)).collect(),
+    };
     let listed = |columns: &[String], meaning: &str| {
         html! { @if columns.is_empty() { "None were named." } @else { (names::columns(columns, 30)) ": " (meaning) } }
     };
@@ -24,13 +28,20 @@ pub(super) fn roles(report: &Report) -> Markup {
             (diagram::draw(settings))
             dl.roles {
                 dt { "Group" }
-                dd { (names::role(&settings.protected)) ": " (members(X0)) " or " (members(X1)) "." }
+                dd { (names::role(&settings.protected)) ": " (names::joined(&groups, "or")) "." }
                 dt { "Confounders" }
                 dd { (listed(&settings.confounders, "linked to the group, but not caused by it.")) }
                 dt { "Mediators" }
                 dd { (listed(&settings.mediators, "known before the decision, and possibly shaped by the group.")) }
                 dt { "Decision" }
-                dd { (names::role(&settings.decision)) ": " (names::values(&settings.treated)) " means treated." }
+                dd { (names::role(&settings.decision)) ": " (arms(report)) }
+                @if report.has_costs() {
+                    dt { "Costs" }
+                    dd {
+                        @if settings.cost.is_empty() { "Each band’s mean dose less the lowest band’s." }
+                        @else { (names::columns(&settings.cost, 30)) "." }
+                    }
+                }
                 dt { "Outcome" }
                 dd {
                     (names::role(&settings.outcome)) ": "
@@ -51,6 +62,17 @@ pub(super) fn roles(report: &Report) -> Markup {
         (figure("What is assumed to cause what", picture,
             "The analyst chose these roles; the data cannot check them. Dark arrows carry the pathways from the group \
              to the decision."))
+    }
+}
+
+fn arms(report: &Report) -> Markup {
+    let settings = report.settings;
+    html! {
+        @if !settings.doses.is_empty() { "a dose, cut into bands at " (names::text(&settings.doses.join(", "))) "." }
+        @else if !settings.options.is_empty() {
+            "the options are " (names::joined(&Vec::from_iter(settings.options.iter().map(|option| names::value(option))), "and"))
+            ", and " (names::values(&settings.untreated)) " means none."
+        } @else { (names::values(&settings.treated)) " means treated." }
     }
 }
 

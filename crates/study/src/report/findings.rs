@@ -11,7 +11,7 @@ use super::units::{Side, p_value};
 use crate::results::WarningCode;
 use crate::words::{count, percent};
 
-pub(super) fn section(report: &Report) -> Markup {
+pub(super) fn section(report: &Report, paragraphs: Markup) -> Markup {
     html! {
         section #findings {
             h2 { "What the study found" }
@@ -23,21 +23,28 @@ pub(super) fn section(report: &Report) -> Markup {
                     p { strong { "The data have a fault that may bias every finding here." }
                         " Deal with the first " a href="#warnings" { "warnings" } " before relying on any." }
                 }
-                p { (average(report)) }
-                p { (variation(report)) }
-                p { (current_gap(report)) " " (pathways(report)) }
-                (policies(report))
-                p.note {
-                    "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is \
-                     always better. A gap is " (report.group(X1)) " minus " (report.group(X0)) "."
-                }
+                (paragraphs)
             }
         }
         (warnings(report))
     }
 }
 
-fn average(report: &Report) -> Markup {
+/// For two groups and a yes-or-no decision.
+pub(super) fn paragraphs(report: &Report) -> Markup {
+    html! {
+        p { (average(report)) }
+        p { (variation(report)) }
+        p { (current_gap(report)) " " (pathways(report)) }
+        (policies(report))
+        p.note {
+            "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is \
+             always better. A gap is " (report.group(X1)) " minus " (report.group(X0)) "."
+        }
+    }
+}
+
+pub(super) fn average(report: &Report) -> Markup {
     let average = &report.results.average_benefit;
     let verdict = match report.claim(&report.benefit, average) {
         Some(Side::Above) => "The treatment helps on average.",
@@ -46,17 +53,20 @@ fn average(report: &Report) -> Markup {
     };
     html! {
         strong { (verdict) } " Its benefit, measured as the "
-        @if report.settings.lower_is_better && !report.results.is_binary() { "fall" } @else { "rise" }
+        (report.direction())
         " in " (report.outcome()) ", is " (report.benefit.in_words(average)) "."
     }
 }
 
-fn variation(report: &Report) -> Markup {
+pub(super) fn variation(report: &Report) -> Markup {
     let test = &report.results.heterogeneity;
     html! {
         @if test.is_found() {
             strong { "The benefit varies between people" } " (" (p_value(test.p_value))
             "), so it matters who is treated."
+        } @else if report.results.benefit_differs_by_group() {
+            strong { "The benefit differs between groups," } " though a test of the model’s ranking of individuals is \
+             inconclusive (" (p_value(test.p_value)) ")."
         } @else {
             strong { "There is no evidence that the benefit varies" } " (" (p_value(test.p_value))
             "), so a ranking by benefit may be no better than a lottery."
@@ -160,7 +170,7 @@ fn policies(report: &Report) -> Markup {
             }
         }
         @if !all_alike {
-            ul { @for policy in Policy::BUILT {
+            ul { @for policy in report.built() {
                 li { b { (policy) } " " (aim(report, policy)) ". It " (gain_and_gap(report, policy)) }
             } }
         }
@@ -173,12 +183,17 @@ pub(super) fn aim(report: &Report, policy: Policy) -> Markup {
     html! {
         @match policy {
             Policy::Current => "are the decisions in the data",
+            Policy::Bf if report.has_costs() => "spends where the benefit for the cost is greatest",
+            Policy::Bf if report.has_options() => "gives each place where it does the most good",
+            Policy::Mm => "does the most for the group that gains least",
             Policy::Bf => "treats those who benefit most",
             Policy::Cf if !report.results.budget.scarce => "does the same, as nobody who benefits is passed over",
             Policy::Cf => { "does so with " (names::pathway(report.pathway())) " removed" },
             Policy::Ut => {
                 "seeks the most good with a gap of at most "
-                (report.points.amount(report.results.budget.cap.unwrap_or(0.0)))
+                @let cap = report.results.budget.cap.unwrap_or(0.0);
+                @if report.has_costs() { (report.money.amount(cap)) " in spending per person" } @else { (report.points.amount(cap)) }
+                @if report.results.cohort.all_groups.len() > 2 { " between any two groups" }
                 @if report.results.warns(WarningCode::GapAboveCap) { ", but misses that cap" }
             },
         }
@@ -210,7 +225,7 @@ fn against_now(gap: &Estimate, now: &Estimate) -> &'static str {
     }
 }
 
-fn price(report: &Report) -> Markup {
+pub(super) fn price(report: &Report) -> Markup {
     let price = &report.results.price_of_fairness.cf;
     let verdict = match report.claim(&report.gain, price) {
         Some(Side::Above) => "has a price",

@@ -38,7 +38,12 @@ pub(super) fn titled_table(title: impl Render, table: Markup, note: impl Render)
 /// The numbers behind the figure above. They follow the toggle instead of lying inside it,
 /// because browsers do not print what a closed `details` holds.
 pub(super) fn numbers(table: Markup) -> Markup {
-    html! { details { summary { "The numbers behind this figure" } } .numbers { (table) } }
+    folded("The numbers behind this figure", table)
+}
+
+/// A table that is shown when its title is clicked.
+pub(super) fn folded(title: impl Render, table: Markup) -> Markup {
+    html! { details { summary { (title) } } .numbers { (table) } }
 }
 
 /// Charts side by side, or one above the other on a phone.

@@ -11,6 +11,7 @@ mod diagram;
 mod fairness;
 mod findings;
 mod layout;
+mod many;
 mod names;
 mod reliability;
 mod rules;
@@ -18,6 +19,7 @@ mod sensitivity;
 mod summary;
 mod truth;
 mod units;
+mod who_gains;
 
 use benefair_cohort::Group::{X0, X1};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -33,7 +35,10 @@ impl Results {
     /// The report, as one HTML document that needs no network.
     pub fn to_html(&self) -> String {
         let report = Report::new(self);
-        let sections = sections(&report);
+        let (opening, sections) = match self.is_yes_or_no_in_two_groups() {
+            true => (findings::paragraphs(&report), [sections(&report), notes(&report)].concat()),
+            false => (many::findings::paragraphs(&report), [sections_of_many(&report), notes(&report)].concat()),
+        };
         let decision = shortened(self.settings.decision.as_deref().unwrap_or_default(), names::LONGEST);
         let page = html! {
             (DOCTYPE)
@@ -48,7 +53,7 @@ impl Results {
                 body {
                     (header(&report))
                     main {
-                        (findings::section(&report))
+                        (findings::section(&report, opening))
                         nav aria-label="Contents" {
                             ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
                         }
@@ -77,10 +82,18 @@ fn header(report: &Report) -> Markup {
             }
             h1 { "Who should be treated, and is that fair?" }
             p.standfirst {
-                "A study of " (count(results.cohort.rows_used)) " people, comparing the groups " (report.group(X0))
-                " and "
-                (report.group(X1)) ". Treatment means that " (names::role(&settings.decision)) " is "
-                (names::values(&settings.treated)) ", and the outcome is " (names::role(&settings.outcome)) "."
+                "A study of " (count(results.cohort.rows_used)) " people, comparing "
+                @match results.cohort.all_groups.len() {
+                    0 => { "the groups " (report.group(X0)) " and " (report.group(X1)) },
+                    groups => { (groups) " groups by " (names::role(&settings.protected)) },
+                }
+                @if !settings.doses.is_empty() { ". The treatment is a dose of " (names::role(&settings.decision)) }
+                @else if report.has_options() { ". There are " (results.by_option.len()) " options in " (names::role(&settings.decision)) }
+                @else {
+                    ". Treatment means that " (names::role(&settings.decision)) " is "
+                    (names::values(if settings.options.is_empty() { &settings.treated } else { &settings.options }))
+                }
+                ", and the outcome is " (names::role(&settings.outcome)) "."
             }
             @if !results.warnings.is_empty() {
                 p.alert { a href="#warnings" {
@@ -94,8 +107,11 @@ fn header(report: &Report) -> Markup {
     }
 }
 
-/// Each section after the opening, with its anchor and title.
-fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
+/// An anchor, a title and a body.
+type Section = (&'static str, &'static str, Markup);
+
+/// For two groups and a yes-or-no decision.
+fn sections(report: &Report) -> Vec<Section> {
     let mut sections = vec![
         ("roles", "Step 1. The roles of the columns", current::roles(report)),
         ("current", "Step 2. The current decisions", current::decisions(report)),
@@ -103,14 +119,31 @@ fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
         ("remaining-gap", "Step 4. The gap that remains", by_benefit::remaining_gap(report)),
         ("policies", "Step 5. The policies side by side", comparison::policies(report)),
     ];
+    // Results of format 1 may lack the groups' gains.
+    let has_gains = !report.results.policies.current.distribution.by_group.is_empty();
+    sections.extend(has_gains.then(|| ("who-gains", "Who gains", who_gains::section(report))));
     let truth = report.results.truth.as_ref();
     sections.extend(truth.map(|truth| ("truth", "The estimates beside the truth", truth::section(report, truth))));
-    sections.extend([
-        ("fairness", "Technical notes: fairness", fairness::section(report)),
+    sections.push(("fairness", "Technical notes: fairness", fairness::section(report)));
+    sections
+}
+
+/// For more than two groups, options or costs.
+fn sections_of_many(report: &Report) -> Vec<Section> {
+    vec![
+        ("roles", "Step 1. The roles of the columns", current::roles(report)),
+        ("benefits", "Step 2. The benefits", many::options::section(report)),
+        ("current", "Step 3. The current decisions", many::groups::current(report)),
+        ("policies", "Step 4. The policies side by side", many::policies::section(report)),
+        ("who-gains", "Step 5. Who gains", who_gains::section(report)),
+    ]
+}
+
+fn notes(report: &Report) -> Vec<Section> {
+    vec![
         ("reliability", "Technical notes: reliability", reliability::section(report)),
         ("assumptions", "Assumptions", closing::assumptions(report)),
         ("rows", "Rows left out", closing::rows(report)),
         ("settings", "Settings", closing::settings(report)),
-    ]);
-    sections
+    ]
 }

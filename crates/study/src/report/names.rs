@@ -30,6 +30,14 @@ pub(super) fn value(value: &str) -> Markup {
     isolated(Some("name"), &shortened(value, LONGEST))
 }
 
+/// A value of a column. A bare code, such as 3, comes with the column's name.
+pub(super) fn code_or_value(column: &Option<String>, own: &str) -> Markup {
+    match column.as_ref().filter(|_| benefair_table::is_code(own)) {
+        Some(column) => value(&format!("{} = {own}", shortened(column, LONGEST / 2))),
+        None => value(own),
+    }
+}
+
 /// The column in a role. Only results that were edited by hand can lack one.
 pub(super) fn role(name: &Option<String>) -> Markup {
     column(name.as_deref().unwrap_or("?"))
@@ -79,22 +87,24 @@ pub(super) enum Policy {
     Bf,
     Cf,
     Ut,
+    Mm,
 }
 
 impl Policy {
     pub(super) const ALL: [Policy; 4] = [Policy::Current, Policy::Bf, Policy::Cf, Policy::Ut];
     pub(super) const BUILT: [Policy; 3] = [Policy::Bf, Policy::Cf, Policy::Ut];
 
+    /// `mm` is only asked of results that have it.
     pub(super) fn of<T>(self, policies: &Policies<T>) -> &T {
-        policies.parts()[self as usize].1
+        policies.iter().nth(self as usize).map_or(&policies.bf, |(_, own)| own)
     }
 
     pub(super) fn name(self) -> &'static str {
-        ["Current decisions", "Benefit-fair", "Causally fair", "Utilitarian"][self as usize]
+        ["Current decisions", "Benefit-fair", "Causally fair", "Utilitarian", "Max-min"][self as usize]
     }
 
     fn key(self) -> &'static str {
-        ["current", "bf", "cf", "ut"][self as usize]
+        ["current", "bf", "cf", "ut", "mm"][self as usize]
     }
 
     /// Its place in the results, as `unavailable` names it.
@@ -107,7 +117,7 @@ impl Policy {
     }
 
     pub(super) fn ink(self) -> Ink {
-        [Ink::Current, Ink::Bf, Ink::Cf, Ink::Ut][self as usize]
+        [Ink::Current, Ink::Bf, Ink::Cf, Ink::Ut, Ink::Plain][self as usize]
     }
 }
 

@@ -1,6 +1,6 @@
 //! Technical matter: how far the estimates can be relied on.
 
-use benefair_benefit::Overlap;
+use benefair_benefit::{Candidate, Overlap};
 use benefair_cohort::{Gap, Group};
 use benefair_policy::ThresholdIntervals;
 use maud::{Markup, Render, html};
@@ -17,6 +17,7 @@ use crate::words::{Scale, count, percent};
 
 pub(super) fn section(report: &Report) -> Markup {
     html! {
+        @if report.has_options() { p { "In these notes, to be treated is to get any of the options." } }
         h3 { "Overlap" }
         @match &report.results.overlap {
             Some(found) => (overlap(found)),
@@ -27,10 +28,12 @@ pub(super) fn section(report: &Report) -> Markup {
         h3 #sensitivity { "Hidden confounding" }
         (sensitivity::section(report))
         h3 { "The model of the benefit" }
-        (candidates(report))
+        (candidates("The candidate models", &report.results.candidates))
+        @if report.has_options() { (candidates("The candidate models of each option’s own benefit", &report.results.option_candidates)) }
         h3 { "Bootstrap intervals" }
         @match &report.results.bootstrap {
             Some(found) => (bootstrap(report, found)),
+            None if report.results.curves.is_some() => (bootstrap_by_group(report)),
             None => (report.missing("A second set of intervals", "bootstrap")),
         }
     }
@@ -72,15 +75,14 @@ fn overlap(overlap: &Overlap) -> Markup {
     }
 }
 
-fn candidates(report: &Report) -> Markup {
-    let candidates = &report.results.candidates;
+fn candidates(title: &str, candidates: &[Candidate]) -> Markup {
     // The losses differ only in their later digits.
     let scale = Scale::showing(candidates.first().map_or(0.0, |first| first.loss / 1e3), 1.0);
     let rows = candidates
         .iter()
         .map(|one| cells![names::text(&one.name), typeset(&scale.plain(one.loss)), percent(one.weight)]);
     titled_table(
-        "The candidate models",
+        title,
         table(cells!["Candidate", "Loss", "Weight"], rows),
         "The fitted benefit blends the candidates with these weights. The loss is the R-loss on people left out of the \
          fit, in the outcome’s units squared; lower is better.",
@@ -121,6 +123,19 @@ fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
         (titled_table("The gaps again, with intervals from resampling", table(head, rows), note))
         (thresholds(report, &bootstrap.thresholds))
     }
+}
+
+fn bootstrap_by_group(report: &Report) -> Markup {
+    let groups = report.policy(Policy::Current).distribution.by_group.iter();
+    let rows = groups.filter_map(|(name, own)| {
+        Some(cells![
+            report.named(name),
+            report.points.cell(&own.gap?.total),
+            report.points.cell(&own.bootstrap_gap?.total)
+        ])
+    });
+    let title = "The current gaps in treatment again, with intervals from resampling";
+    titled_table(title, table(cells!["Group", "As given above", "By bootstrap"], rows), "All are in percentage points.")
 }
 
 fn thresholds(report: &Report, found: &ThresholdIntervals) -> Markup {

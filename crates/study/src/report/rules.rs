@@ -19,13 +19,20 @@ pub(super) fn of(report: &Report, policy: Policy) -> Markup {
                 (names::text(condition))
             }
         };
-        cells![conditions, html! { @if line.treat { b { "Treat" } } @else { "Do not treat" } }, percent(line.share)]
+        let decision = html! {
+            @match &line.option {
+                Some(option) => b { "Give " (report.option(option)) },
+                None if line.treat => b { "Treat" },
+                None => "Do not treat",
+            }
+        };
+        cells![conditions, decision, percent(line.share)]
     });
     let note = html! {
         "The rule only approximates the policy. It decides alike for " (percent(rule.agreement))
         " of people, and treats "
         (percent(rule.rate)) " where the policy treats " (percent(results.rates.rate))
-        @if rule.rate > report.results.budget.share + 0.005 { ", so the rule " b { "exceeds the budget" } }
+        @if !report.has_costs() && rule.rate > report.results.budget.share + 0.005 { ", so the rule " b { "exceeds the budget" } }
         ". Its gain per person over treating nobody is " (report.gain.in_words(&rule.gain)) ", against "
         (report.gain.in_words(&results.gains.gain)) " for the policy."
         @if !report.results.heterogeneity.is_found() {

@@ -5,7 +5,7 @@ use maud::{Markup, Render, html};
 
 use super::context::Report;
 use super::layout::{cells, table, titled_table};
-use super::names::{self, Policy};
+use super::names;
 use crate::words::percent;
 
 pub(super) fn section(report: &Report) -> Markup {
@@ -21,7 +21,7 @@ pub(super) fn section(report: &Report) -> Markup {
         cells![label, cell(found.to_erase_estimate, found.times_strongest_to_erase_estimate), interval]
     };
     let average = row("Average benefit".render(), &report.results.sensitivity, "sensitivity");
-    let gains = Policy::ALL.map(|policy| {
+    let gains = report.all().map(|policy| {
         row(html! { "Gain: " (policy) }, &report.policy(policy).sensitivity, &policy.field("sensitivity"))
     });
     let head = cells!["Result", "To bring the estimate to zero", "To bring its interval to zero"];

@@ -1,5 +1,5 @@
 use benefair_cohort::{Covariate, Group, Kind, People, Sampling};
-use benefair_table::{LeftOut, Origin};
+use benefair_table::{LeftOut, Origin, is_code};
 use serde::{Deserialize, Serialize};
 
 /// One value for each protected group.
@@ -36,8 +36,11 @@ pub struct CohortSummary {
     /// The number of clusters, if there are any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub clusters: Option<usize>,
-    /// The two groups.
+    /// The two groups. Of more than two, x1 is all but the reference.
     pub groups: ByGroup<GroupSummary>,
+    /// Every group, the reference first, unless `x0` and `x1` define two.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub all_groups: Vec<GroupSummary>,
     /// How each confounder and mediator was read.
     #[serde(default)]
     pub covariates: Vec<CovariateSummary>,
@@ -105,37 +108,56 @@ pub struct GroupSummary {
     pub share: f64,
 }
 
+/// The names of the groups, the reference first, and of the options.
+pub(crate) struct Names {
+    pub(crate) groups: Vec<String>,
+    pub(crate) options: Vec<String>,
+}
+
 impl CohortSummary {
     pub(crate) fn new(origin: &Origin, people: &People, sampling: &Sampling) -> CohortSummary {
-        let groups = people.groups();
-        let describe = |group| GroupSummary {
-            name: group_name(
-                &origin.roles.protected,
-                if group == Group::X0 { &origin.roles.x0 } else { &origin.roles.x1 },
-            ),
-            rows: groups.iter().filter(|&&own| own == group).count(),
-            share: sampling.mean(|row| f64::from(groups[row] == group)),
+        let describe = |name: String, is_member: &dyn Fn(usize) -> bool| GroupSummary {
+            name,
+            rows: (0..people.len()).filter(|&row| is_member(row)).count(),
+            share: sampling.mean(|row| f64::from(is_member(row))),
         };
+        let side_name = |side: Group| match (&origin.groups[..], side) {
+            ([], _) => group_name(&origin.roles.protected, [&origin.roles.x0, &origin.roles.x1][side.index()]),
+            ([name, ..], Group::X0) | ([_, name], Group::X1) => name.clone(),
+            _ => "the other groups".to_owned(),
+        };
+        let of_group =
+            |(group, name): (usize, &String)| describe(name.clone(), &|row| people.membership().of(row) == group);
         CohortSummary {
             rows_read: origin.tally.rows_read,
             rows_used: origin.tally.rows_used,
             left_out: origin.tally.left_out.clone(),
             clusters: sampling.is_clustered().then(|| sampling.units_with_weight()),
-            groups: ByGroup::new(describe),
+            groups: ByGroup::new(|side| describe(side_name(side), &|row| people.groups()[row] == side)),
+            all_groups: origin.groups.iter().enumerate().map(of_group).collect(),
             covariates: people.covariates().iter().map(|covariate| CovariateSummary::new(covariate, origin)).collect(),
         }
+    }
+
+    /// Every group, the reference first.
+    pub fn each_group(&self) -> Vec<&GroupSummary> {
+        if self.all_groups.is_empty() {
+            vec![&self.groups.x0, &self.groups.x1]
+        } else {
+            self.all_groups.iter().collect()
+        }
+    }
+
+    pub(crate) fn group_names(&self) -> Vec<String> {
+        self.each_group().into_iter().map(|group| group.name.clone()).collect()
     }
 }
 
 /// A bare code such as `0` or `yes` means nothing without its column's name.
 fn group_name(column: &str, values: &[String]) -> String {
-    let is_code = |value: &String| {
-        value.parse::<f64>().is_ok()
-            || ["yes", "no", "true", "false", "y", "n"].contains(&value.to_lowercase().as_str())
-    };
     let listed = match values {
         [first, rest @ ..] if rest.len() > 1 => format!("{first} and {} others", rest.len()),
         _ => values.join(" or "),
     };
-    if values.iter().all(is_code) { format!("{column} = {listed}") } else { listed }
+    if values.iter().all(|value| is_code(value)) { format!("{column} = {listed}") } else { listed }
 }

@@ -5,7 +5,9 @@ use benefair_policy::{Audit, Movement, Policy};
 use benefair_table::LeftOut;
 use serde::{Deserialize, Serialize};
 
-use super::{BudgetSummary, ByGroup, CohortSummary, Rates, Unavailable, Warning};
+use super::{
+    BudgetSummary, ByGroup, CohortSummary, Distribution, Drawn, Named, Rates, TargetInGroup, Unavailable, Warning,
+};
 use crate::Settings;
 
 /// The gap in one column.
@@ -18,12 +20,18 @@ pub struct DecompositionResults {
     pub cohort: CohortSummary,
     /// The settings in force.
     pub settings: Settings,
-    /// The column's mean in each group.
+    /// The name of the group that gaps are measured from.
+    #[serde(default)]
+    pub reference: String,
+    /// The column's mean in x0 and in x1.
     pub means: ByGroup<f64>,
     /// The gap and its effects.
     pub gap: Gap,
     /// The same with bootstrap intervals, holding the fitted models fixed.
     pub bootstrap_gap: Option<Gap>,
+    /// The mean and the gap of each group.
+    #[serde(default)]
+    pub by_group: Named<TargetInGroup>,
     /// Why each missing value is missing.
     pub unavailable: Vec<Unavailable>,
     /// What to distrust.
@@ -40,7 +48,10 @@ pub struct AllocationResults {
     pub cohort: CohortSummary,
     /// The settings in force.
     pub settings: Settings,
-    /// The gap in the given benefit.
+    /// The name of the group that gaps are measured from.
+    #[serde(default)]
+    pub reference: String,
+    /// The gap in the given benefit; with several options, in each person's best.
     pub fitted_benefit_gap: Option<Gap>,
     /// The budget, and whether it binds.
     pub budget: BudgetSummary,
@@ -73,6 +84,9 @@ pub struct AllocatedPolicies {
     /// The utilitarian policy, given a cap or a counterfactual benefit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ut: Option<AllocatedPolicy>,
+    /// The max-min policy, if it was asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mm: Option<AllocatedPolicy>,
 }
 
 /// What one policy of an allocation does.
@@ -96,6 +110,9 @@ pub struct AllocatedPolicy {
     /// Who gains or loses a place against the current decisions, given a decision column.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub movement: Option<Movement>,
+    /// What it spends, and what each group and option gets.
+    #[serde(flatten)]
+    pub distribution: Distribution,
 }
 
 /// What a saved policy decided for new people.
@@ -122,6 +139,12 @@ pub struct ApplyResults {
     pub cf: ByGroup<usize>,
     /// How many of each group `ut` treats.
     pub ut: ByGroup<usize>,
+    /// The rows in each group, however many groups there are.
+    #[serde(default)]
+    pub people_by_group: Named<usize>,
+    /// What each policy drew.
+    #[serde(default)]
+    pub policies: Named<Drawn>,
     /// What to distrust.
     pub warnings: Vec<Warning>,
 }

@@ -2,7 +2,11 @@
 //!
 //! A gap is x1 less x0. A positive benefit or gain is always better. A gain is per person in the
 //! cohort, treated or not. A value that cannot be estimated is `None`, with a reason in `unavailable`.
+//!
+//! With more than two groups, x0 is the reference group and x1 is all the others. With several options, to be treated is
+//! to get any of them. The fields `by_group` and `by_option` then have the detail.
 
+mod by_group;
 mod cohort;
 mod jobs;
 mod notes;
@@ -14,11 +18,15 @@ use benefair_cohort::{Estimate, Gap, Pathway};
 use benefair_policy::{Curves, ThresholdIntervals};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::by_group::correct;
+pub use self::by_group::{
+    Distribution, Drawn, Named, OptionInGroup, OptionResults, PolicyInGroup, PolicyOfOption, TargetInGroup,
+};
+pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
 pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
-pub(crate) use self::policies::treated_without_benefit;
 pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
 pub use self::truth::{Truth, TypeMap};
 use crate::Settings;
@@ -41,8 +49,17 @@ pub struct Results {
     pub cohort: CohortSummary,
     /// The settings in force, with every default filled in.
     pub settings: Settings,
-    /// The mean benefit of treating everyone.
+    /// The name of the group that gaps are measured from.
+    #[serde(default)]
+    pub reference: String,
+    /// The mean benefit of treating everyone; with several options, in the proportions in which they were given.
     pub average_benefit: Estimate,
+    /// Each option's benefit, in all and in each group. A yes-or-no decision has one option.
+    #[serde(default)]
+    pub by_option: Named<OptionResults>,
+    /// If the options are bands of a dose, the mean dose of the lowest band, which they are compared with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lowest_dose: Option<f64>,
     /// What it would take to erase the average benefit.
     pub sensitivity: Option<Sensitivity>,
     /// The measured covariate that each sensitivity is compared with.
@@ -58,6 +75,9 @@ pub struct Results {
     pub heterogeneity: Heterogeneity,
     /// The learner's candidates, with their losses and weights.
     pub candidates: Vec<Candidate>,
+    /// With several options, the same for the models of their own benefits.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub option_candidates: Vec<Candidate>,
     /// How far treated and untreated people resemble each other.
     pub overlap: Option<Overlap>,
     /// How the treated and the untreated differ in the group and in each covariate, before and after weighting.
@@ -123,6 +143,9 @@ pub struct PriceOfFairness {
     pub cf: Estimate,
     /// Of `ut`.
     pub ut: Estimate,
+    /// Of `mm`, if there is such a policy.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub mm: Option<Estimate>,
 }
 
 /// The `cf` policy that removes one pathway.
@@ -175,6 +198,22 @@ impl Results {
     /// Whether there is a warning with this code.
     pub fn warns(&self, code: WarningCode) -> bool {
         self.warnings.iter().any(|warning| warning.code == code)
+    }
+
+    /// Whether there are two groups that lists define, and a yes-or-no decision with no costs.
+    pub(crate) fn is_yes_or_no_in_two_groups(&self) -> bool {
+        let Settings { options, doses, .. } = &self.settings;
+        self.cohort.all_groups.is_empty()
+            && options.is_empty()
+            && doses.is_empty()
+            && self.budget.spend_per_person.is_none()
+    }
+
+    /// Whether some group's benefit is shown to differ from the reference's, among more groups or options than two.
+    pub(crate) fn benefit_differs_by_group(&self) -> bool {
+        let p_values =
+            self.by_option.values().flat_map(|option| option.by_group.values()).filter_map(|own| own.p_value);
+        !self.is_yes_or_no_in_two_groups() && p_values.into_iter().any(|p| p < 0.05)
     }
 
     /// The codes of the warnings that put every finding in doubt.

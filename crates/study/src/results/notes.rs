@@ -68,6 +68,8 @@ pub enum WarningCode {
     FewEvents,
     /// A few values lie far outside the rest of their column.
     WildValues,
+    /// Groups with few rows were pooled.
+    SmallGroups,
 }
 
 impl WarningCode {
@@ -86,6 +88,7 @@ impl WarningCode {
         match self {
             OutcomeLeak | RepeatedRows | Imbalance | SelectiveLoss | FewEvents => (SmallSample, self),
             WildValues => (InfluentialRow, self),
+            SmallGroups => (FewClusters, self),
             _ => (self, self),
         }
     }
@@ -119,6 +122,15 @@ pub struct Unavailable {
 pub(crate) struct Reasons(pub(crate) Vec<Unavailable>);
 
 impl Reasons {
+    pub(crate) const TOO_SMALL: &'static str = "the group has too few people or clusters";
+    pub(crate) const BOOTSTRAP_BY_GROUP: &'static str =
+        "with more than two groups, with options or with costs, each group has its own bootstrap_gap";
+
+    /// The same as `explain`, for one group's gap from the reference, which is group 0.
+    pub(crate) fn explain_gap<T>(&mut self, gap: Option<T>, group: usize, field: String) -> Option<T> {
+        self.explain(gap, field, if group == 0 { "gaps are measured from this group" } else { Reasons::TOO_SMALL })
+    }
+
     /// Passes a value through, noting the reason if it is missing.
     pub(crate) fn explain<T>(&mut self, value: Option<T>, field: impl Into<String>, reason: &str) -> Option<T> {
         if value.is_none() {

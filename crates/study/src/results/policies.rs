@@ -1,9 +1,9 @@
 use benefair_benefit::{Sensitivity, Types};
-use benefair_cohort::{Estimate, Gap, Group};
-use benefair_policy::{Allocation, Audit, Gains, Movement, Policy, Pool};
+use benefair_cohort::{Estimate, Gap};
+use benefair_policy::{Audit, Gains, Movement, Policy};
 use serde::{Deserialize, Serialize};
 
-use super::ByGroup;
+use super::{ByGroup, Distribution, Named};
 
 /// One value for the current decisions and for each policy.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -17,14 +17,23 @@ pub struct Policies<T> {
     pub cf: T,
     /// Utilitarian: do the most good under a cap on the gap.
     pub ut: T,
+    /// Max-min: do the most for the group that gains least. It is built only if asked for.
+    #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
+    pub mm: Option<T>,
 }
 
 impl<T> Policies<T> {
     pub(crate) fn map<U>(&self, value: impl Fn(&T) -> U) -> Policies<U> {
-        Policies { current: value(&self.current), bf: value(&self.bf), cf: value(&self.cf), ut: value(&self.ut) }
+        let [current, bf, cf, ut] = self.parts().map(|(_, part)| value(part));
+        Policies { current, bf, cf, ut, mm: self.mm.as_ref().map(value) }
     }
 
-    /// The four values, each with its name.
+    /// Every value with its name: the four, and then any of `mm`.
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, &T)> {
+        self.parts().into_iter().chain(self.mm.as_ref().map(|mm| ("mm", mm)))
+    }
+
+    /// The four values that every study has, each with its name.
     pub fn parts(&self) -> [(&'static str, &T); 4] {
         [("current", &self.current), ("bf", &self.bf), ("cf", &self.cf), ("ut", &self.ut)]
     }
@@ -40,19 +49,6 @@ pub struct Rates {
     pub rate_x0: f64,
     /// Of group x1.
     pub rate_x1: f64,
-}
-
-impl Rates {
-    /// Both groups must have weight.
-    pub(crate) fn new(pool: &Pool, probabilities: &[f64]) -> Rates {
-        let [rate_x0, rate_x1] = Group::BOTH.map(|group| pool.rate(probabilities, group).unwrap_or(0.0));
-        Rates { rate: pool.sampling().mean(|row| probabilities[row]), rate_x0, rate_x1 }
-    }
-}
-
-/// The share of everyone who is treated though their benefit is not positive.
-pub(crate) fn treated_without_benefit(pool: &Pool, probabilities: &[f64]) -> f64 {
-    pool.sampling().mean(|row| if pool.would_benefit(row) { 0.0 } else { probabilities[row] })
 }
 
 /// What one policy does and what it is worth.
@@ -81,13 +77,16 @@ pub struct PolicyResults {
     pub movement: Movement,
     /// A short rule that approximates the policy.
     pub rule: Option<ReadableRule>,
+    /// What it spends, and what each group and option gets.
+    #[serde(flatten)]
+    pub distribution: Distribution,
 }
 
 /// The budget, and whether it binds.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct BudgetSummary {
-    /// The share that can be treated.
+    /// The share that can be treated. With costs, the share that `bf` treats.
     pub share: f64,
     /// That share in whole places, unless there are weights.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -96,21 +95,15 @@ pub struct BudgetSummary {
     pub share_who_benefit: f64,
     /// Whether more people benefit than can be treated.
     pub scarce: bool,
-    /// The cap on the gap under `ut`, if there is such a policy.
+    /// The cap on the gap under `ut`, if there is such a policy. With costs it is on spending per person.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cap: Option<f64>,
-}
-
-impl BudgetSummary {
-    pub(crate) fn new(pool: &Pool, allocation: &Allocation) -> BudgetSummary {
-        BudgetSummary {
-            share: allocation.budget,
-            places: allocation.bf.places,
-            share_who_benefit: pool.sampling().mean(|row| f64::from(pool.would_benefit(row))),
-            scarce: allocation.scarce,
-            cap: allocation.cap,
-        }
-    }
+    /// With costs, the money for each person on average.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spend_per_person: Option<f64>,
+    /// Each option's places, if the options have their own.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub places_by_option: Named<usize>,
 }
 
 /// A shallow decision tree that approximates a policy.
@@ -137,4 +130,7 @@ pub struct RuleLine {
     pub treat: bool,
     /// Their share of everyone.
     pub share: f64,
+    /// Which of several options they get.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub option: Option<String>,
 }

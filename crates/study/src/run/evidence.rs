@@ -1,6 +1,7 @@
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, Events};
-use benefair_policy::Evaluation;
+use benefair_cohort::{Cohort, Costs, Events};
+use benefair_policy::{Evaluation, OptionScores};
+use benefair_table::StudyData;
 
 use crate::Error;
 
@@ -8,9 +9,10 @@ use crate::Error;
 #[derive(Clone, Copy)]
 pub(super) struct Evidence<'a> {
     pub(super) cohort: &'a Cohort,
+    pub(super) costs: Option<&'a Costs>,
     pub(super) benefits: &'a Benefits,
-    /// The current decisions, as 0 and 1.
-    pub(super) current: &'a [f64],
+    /// For each option, 1 for those who got it.
+    pub(super) current: &'a [Vec<f64>],
     /// The events that the scores rest on, if the outcome is mostly one value.
     pub(super) events: Option<&'a Events>,
     /// Turns a policy's out-of-fold chances into its gain.
@@ -18,17 +20,24 @@ pub(super) struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
+    /// `scores` has each option's doubly robust scores.
     pub(super) fn new(
-        cohort: &'a Cohort,
+        StudyData { cohort, costs, .. }: &'a StudyData,
         benefits: &'a Benefits,
-        current: &'a [f64],
+        scores: &'a [&'a [f64]],
+        current: &'a [Vec<f64>],
         events: Option<&'a Events>,
     ) -> Result<Evidence<'a>, Error> {
-        let scores = benefits.scores();
-        let evaluation = Evaluation::new(scores.benefit(), scores.current(), cohort.sampling())?
+        let options = benefits.options().map(|options| OptionScores {
+            scores,
+            received: cohort.received(),
+            shares: &options.shares,
+        });
+        let evaluation = Evaluation::new(benefits.scores().benefit(), benefits.scores().current(), cohort.sampling())?
             .within(benefits.folds())?
             .noisy_ranking(!benefits.heterogeneity().is_found())
+            .with_options(options)
             .with_events(events, benefits.predictions().propensity());
-        Ok(Evidence { cohort, benefits, current, events, evaluation })
+        Ok(Evidence { cohort, costs: costs.as_ref(), benefits, current, events, evaluation })
     }
 }

@@ -2,41 +2,57 @@
 
 use benefair_benefit::StrongestCovariate;
 use benefair_cohort::Group;
-use benefair_decompose::Decomposer;
-use benefair_policy::{Curves, crossing_share, overlap};
+use benefair_policy::{Curves, any_option, crossing_share, overlap};
 use benefair_table::{Roles, StudyData};
 
-use super::built::Built;
-use super::counterfactuals::Counterfactuals;
+use super::built::{Built, BuiltPolicy};
+use super::distributions;
 use super::evidence::Evidence;
-use super::gaps::Gaps;
-use super::policies::{NOT_BINARY, Valuation};
+use super::gaps::Target;
+use super::options::Options;
+use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
+use crate::comparisons::Compared;
 use crate::plan::StudyPlan;
 use crate::results::{
-    BootstrapResults, BudgetSummary, CohortSummary, FORMAT, PathwayResults, PriceOfFairness, Reasons, Results,
-    TypeBounds, format_for,
+    BootstrapResults, CohortSummary, CounterfactualGap, FORMAT, PathwayResults, PriceOfFairness, Reasons, Results,
+    TypeBounds, Warning, correct, format_for,
 };
+use crate::shares::Shares;
 use crate::{Error, warnings};
 
 const NO_BOOTSTRAP: &str = "the bootstrap was turned off";
 const NO_MEDIATORS: &str = "there are no mediators, so the direct pathway is the only one";
 
 pub(super) struct Findings<'a> {
+    pub(super) data: &'a StudyData,
     pub(super) evidence: Evidence<'a>,
     pub(super) built: &'a Built<'a>,
+    pub(super) shares: &'a Shares<'a>,
     pub(super) pathways: Vec<PathwayResults>,
-    pub(super) gaps: Gaps,
-    pub(super) resampled: Option<(BootstrapResults, Curves)>,
+    pub(super) gaps: Compared<Target>,
+    pub(super) resampled: Option<(Option<BootstrapResults>, Curves)>,
+    /// The size of any sample that the mediators were learned from.
+    pub(super) mediator_rows: Option<usize>,
 }
 
 impl Findings<'_> {
-    /// The results, as yet without warnings.
-    pub(super) fn into_results(self, names: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
-        let Findings { evidence, built, pathways, gaps, resampled } = self;
+    pub(super) fn results(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
+        let mut results = self.estimates(summary, plan)?;
+        // Every gap that a sentence may call real is in one family.
+        let of_benefit = results.by_option.values_mut().flat_map(|option| option.by_group.values_mut());
+        correct(
+            results.policies.current.distribution.p_values().chain(of_benefit.flat_map(|group| &mut group.p_value)),
+        );
+        results.warnings = self.warnings(&results, plan);
+        results.format = format_for(&results.warnings, Some(&results.settings));
+        Ok(results)
+    }
+
+    fn estimates(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
+        let Findings { evidence, built, shares, ref gaps, .. } = *self;
         let Evidence { cohort, benefits, evaluation, .. } = evidence;
-        let (bootstrap, curves) = resampled.unzip();
-        let [bf, cf, ut] = built.each()?;
-        let mut reasons = Reasons::default();
+        let (bootstrap, curves) = self.resampled.clone().unzip();
+        let ([bf, cf, ut], pool, mut reasons) = (built.three()?, shares.pool()?, Reasons::default());
 
         let strongest = strongest_covariate(&evidence, &plan.roles, &mut reasons)?;
         reasons.explain(plan.roles.mediators.first(), "pathways.indirect", NO_MEDIATORS);
@@ -45,63 +61,77 @@ impl Findings<'_> {
         let sensitivity = sensitivity.map(|sensitivity| sensitivity.against(strongest.as_ref()));
         let mut balance = benefits.balance(cohort)?;
         balance[0].column.clone_from(&plan.roles.protected);
-        let valuation = Valuation { evidence, built, average_benefit, strongest: strongest.as_ref() };
-        let cf_ut_overlap = overlap(&built.pool, &cf.assignment.probabilities, &ut.assignment.probabilities)?;
+
+        let valuation = Valuation { evidence, built, shares, gaps, average_benefit, strongest: strongest.as_ref() };
+        let doses = self.data.doses.as_deref();
+        let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses, average_benefit };
+        let gap = |target| gaps.gaps[&target].overall;
+        let price = |policy: BuiltPolicy| evaluation.difference_of(bf.out_of_fold, policy.out_of_fold);
+        let cf_ut_overlap = overlap(&pool, &any_option(&cf.fitted.chances), &any_option(&ut.fitted.chances))?;
+        let (types, no_types) =
+            if built.menu.options() > 1 { (None, SEVERAL_OPTIONS) } else { (type_bounds(&evidence)?, NOT_BINARY) };
+        let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
 
         Ok(Results {
             format: FORMAT,
-            cohort: names.clone(),
+            cohort: summary.clone(),
             settings: plan.record(),
+            reference: summary.groups.x0.name.clone(),
             average_benefit,
             sensitivity: reasons.explain(sensitivity, "sensitivity", "the outcome models leave no noise"),
-            benefit_gap: gaps.benefit.gap(),
-            fitted_benefit_gap: gaps.fitted_benefit.gap(),
-            counterfactual_gap: gaps.counterfactual,
+            benefit_gap: gap(Target::Benefit),
+            fitted_benefit_gap: gap(Target::FittedBenefit),
+            counterfactual_gap: CounterfactualGap {
+                benefit: gap(Target::CounterfactualBenefit),
+                cf: gaps.gaps.get(&Target::CounterfactualRate).map_or(gap(Target::Rate("cf")), |gaps| gaps.overall),
+            },
             heterogeneity: *benefits.heterogeneity(),
             candidates: benefits.candidates().to_vec(),
+            option_candidates: benefits.options().map_or(Vec::new(), |options| options.candidates.clone()),
             overlap: reasons.explain(benefits.overlap().cloned(), "overlap", "the propensity was given, not estimated"),
             balance,
-            distributions: gaps.distributions,
-            budget: BudgetSummary::new(&built.pool, &built.allocation),
-            policies: valuation.of_each(gaps.policies.map(|gap| gap.gap()), names, &mut reasons)?,
+            distributions: distributions::of(
+                &pool,
+                pool.counterfactual().ok_or(benefair_policy::Error::NoCounterfactual)?,
+            ),
+            budget: shares.budget(&built.allotments),
+            policies: valuation.of_each(summary, &mut reasons)?,
             price_of_fairness: PriceOfFairness {
-                cf: evaluation.difference(bf.out_of_fold, cf.out_of_fold)?,
-                ut: evaluation.difference(bf.out_of_fold, ut.out_of_fold)?,
+                cf: price(cf)?,
+                ut: price(ut)?,
+                mm: built.all().nth(3).map(price).transpose()?,
             },
-            crossing_share: reasons.explain(crossing_share(&built.pool), "crossing_share", "no group has two people"),
+            crossing_share: reasons.explain(crossing_share(&pool), "crossing_share", "no group has two people"),
             cf_ut_overlap: reasons.explain(cf_ut_overlap, "cf_ut_overlap", "neither policy treats anyone"),
-            pathways,
+            pathways: self.pathways.clone(),
             curves: reasons.explain(curves, "curves", NO_BOOTSTRAP),
-            types: reasons.explain(type_bounds(&evidence)?, "types", NOT_BINARY),
-            bootstrap: reasons.explain(bootstrap, "bootstrap", NO_BOOTSTRAP),
+            types: reasons.explain(types, "types", no_types),
+            bootstrap: reasons.explain(bootstrap.flatten(), "bootstrap", no_bootstrap),
+            by_option: options.describe(&mut reasons),
+            lowest_dose: doses.map(|doses| doses[0]),
             strongest_covariate: strongest,
             truth: None,
             unavailable: reasons.0,
             warnings: Vec::new(),
         })
     }
-}
 
-pub(super) fn with_warnings(
-    results: Results,
-    data: &StudyData,
-    evidence: &Evidence,
-    built: &Built,
-    decomposer: &Decomposer,
-    counterfactuals: &Counterfactuals,
-) -> Results {
-    let StudyData { cohort, origin, decision, outcome, .. } = data;
-    let (people, sampling, names) = (cohort.people(), cohort.sampling(), &results.cohort);
-    let (outcome, decision) = ((&*outcome.column, cohort.outcomes()), (&*decision.column, cohort.decisions()));
+    fn warnings(&self, results: &Results, plan: &StudyPlan) -> Vec<Warning> {
+        let StudyData { cohort, origin, decision, outcome, .. } = self.data;
+        let (people, sampling, names, benefits) =
+            (cohort.people(), cohort.sampling(), &results.cohort, self.evidence.benefits);
+        let (outcome, decision) = ((&*outcome.column, cohort.outcomes()), (&*decision.column, cohort.decisions()));
 
-    let mut all = warnings::of_input(origin, people, Some(cohort.decisions()), sampling, names);
-    all.extend(warnings::of_outcome(outcome, Some(decision), people, sampling, names));
-    all.extend(warnings::of_groups(decomposer, names));
-    all.extend(warnings::of_allocation(&built.pool, &built.allocation));
-    all.extend(warnings::of_study(&results, cohort, evidence.benefits, &origin.rows, counterfactuals.mediator_rows));
-    all.extend(warnings::of_removal(&results, decomposer));
-    warnings::sort(&mut all);
-    Results { format: format_for(&all, Some(&results.settings)), warnings: all, ..results }
+        let mut all = warnings::of_input(origin, people, Some(cohort.decisions()), sampling, names);
+        all.extend(warnings::of_outcome(outcome, Some(decision), people, sampling, names));
+        all.extend(warnings::of_groups(&self.gaps.likeness, names));
+        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments));
+        all.extend(warnings::of_study(results, cohort, benefits, &origin.rows, self.mediator_rows));
+        all.extend(warnings::of_options(results, cohort, benefits));
+        all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
+        warnings::sort(&mut all);
+        all
+    }
 }
 
 fn strongest_covariate(

@@ -2,101 +2,163 @@
 
 use std::sync::Arc;
 
-use benefair_cohort::{Gap, Group, Pathway, Sampling};
-use benefair_decompose::{Decomposer, Decomposition};
-use benefair_policy::{Assignment, Counterfactual, Pool};
+use benefair_cohort::{Pathway, People, Sampling};
+use benefair_decompose::Decomposition;
+use benefair_policy::{Allotment, Counterfactual, Menu, any_option};
 
 use super::built::Built;
 use super::counterfactuals::Counterfactuals;
-use super::distributions;
 use super::evidence::Evidence;
 use crate::Error;
-use crate::results::{CounterfactualGap, Distributions, Policies};
+use crate::comparisons::{Compared, Comparison, Decompositions, compare, is_too_few};
+use crate::plan::StudyPlan;
+use crate::scorer::Scored;
+use crate::shares::{best_benefit, best_counterfactual, spending};
 
-pub(super) struct Gaps {
-    /// Equal policies share one decomposition.
-    pub(super) policies: Policies<Arc<Decomposition>>,
-    pub(super) benefit: Decomposition,
-    pub(super) fitted_benefit: Decomposition,
-    pub(super) distributions: Distributions,
-    pub(super) counterfactual: CounterfactualGap,
+/// What a gap is in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Target {
+    /// Under the policy with this name.
+    Rate(&'static str),
+    Spending(&'static str),
+    /// The true benefit of treatment by any option, and of one option.
+    Benefit,
+    BenefitOf(usize),
+    FittedBenefit,
+    /// In the world where the unfair pathway is removed.
+    CounterfactualBenefit,
+    CounterfactualRate,
 }
 
-pub(super) fn explain(
+/// Algorithm 2 for one group against the reference. Steps 2 and 4, which compare the distributions of the benefit and of
+/// the counterfactual benefit, are in `distributions.rs`.
+fn algorithm_2(
+    pair: &Comparison,
     evidence: &Evidence,
-    decomposer: &Decomposer,
     built: &Built,
-    counterfactuals: &Counterfactuals,
-) -> Result<Gaps, Error> {
-    let benefits = evidence.benefits;
-    let rows = evidence.cohort.people().rows_in(Group::X0);
-    let people = evidence.cohort.people().select(&rows).all_in(Group::X1);
-    let (moved_benefits, moved_counterfactual) = counterfactuals.scorer.score(&people)?;
-    let pool = Pool::new(people.groups(), &moved_benefits, &Sampling::uniform(rows.len()))?;
-    let moved = Moved { decomposer, rows, pool: pool.with_counterfactual(&moved_counterfactual)? };
+    moved: &Moved,
+) -> Result<Decompositions<Target>, Error> {
+    let (menu, benefits) = (&built.menu, evidence.benefits);
 
-    // Step 1. Decompose the gap in treatment: now, and under each policy.
-    let [bf, cf, ut] = built.each()?.map(|policy| policy.assignment);
-    let of_bf = moved.policy(bf)?;
-    let of = |other: &Assignment| if other.policy == bf.policy { Ok(of_bf.clone()) } else { moved.policy(other) };
-    let current = Arc::new(decomposer.observed(evidence.current)?);
-    let policies = Policies { current, cf: of(cf)?, ut: of(ut)?, bf: of_bf };
-
-    // Steps 2 and 4. Compare the groups' distributions of the benefit, and of the counterfactual benefit.
-    let distributions = distributions::of(&built.pool, &counterfactuals.chosen.fitted);
+    // Step 1. Decompose the gap in treatment, and in spending: now, and under each policy.
+    let mut all = vec![(Target::Rate("current"), pair.observed(&any_option(evidence.current))?)];
+    if menu.has_costs() {
+        all.push((Target::Spending("current"), pair.observed(&spending(menu, evidence.current))?));
+    }
+    let of_bf = moved.policy(pair, menu, &built.allotments.policies.bf)?;
+    for policy in built.all() {
+        let is_bf = policy.fitted.rule == built.allotments.policies.bf.rule;
+        let (rate, spent) = if is_bf { of_bf.clone() } else { moved.policy(pair, menu, policy.fitted)? };
+        all.push((Target::Rate(policy.name), rate));
+        all.extend(spent.map(|spent| (Target::Spending(policy.name), spent)));
+    }
 
     // Step 3. Decompose the gap in benefit: the true one through its scores, and the fitted one as the paper does.
-    let benefit = decomposer.with_events(benefits.scores().benefit(), evidence.events)?;
-    let fitted_benefit = moved.decompose(benefits.fitted(), &moved_benefits)?;
-
-    // Beyond the paper: check that the unfair pathway is gone.
-    let switched = moved.switched(counterfactuals)?;
-    let removal_moves_mediators = counterfactuals.scorer.mediators.is_some() && built.allocation.scarce;
-    let counterfactual = CounterfactualGap {
-        benefit: moved.decompose(&counterfactuals.chosen.fitted.benefits(), &switched.benefits())?.gap(),
-        cf: if removal_moves_mediators { moved.switched_policy(cf, &switched)? } else { policies.cf.gap() },
-    };
-    Ok(Gaps { policies, benefit, fitted_benefit, distributions, counterfactual })
+    let of_any = pair.scores(benefits.scores().benefit(), evidence.events)?;
+    for option in (0..menu.options()).filter(|&option| is_open_to_all(menu, option)) {
+        let own = if menu.options() == 1 { of_any.clone() } else { of_option(pair, evidence, option)? };
+        all.push((Target::BenefitOf(option), own));
+    }
+    all.push((Target::Benefit, of_any));
+    all.push((Target::FittedBenefit, pair.known(&best_benefit(menu), &best_benefit(&moved.menu))?));
+    Ok(all)
 }
 
-/// The people of x0, moved to x1.
-///
-/// A fitted benefit or a policy is a known function, so its value in the other group needs no regression.
+/// Every gap of every group.
+pub(super) fn explain(
+    evidence: &Evidence,
+    built: &Built,
+    counterfactuals: &Counterfactuals,
+    plan: &StudyPlan,
+) -> Result<Compared<Target>, Error> {
+    let (people, sampling, scorer) = (evidence.cohort.people(), evidence.cohort.sampling(), &counterfactuals.scorer);
+    let rows = people.membership().rows_in(0);
+    let (reference, costs) = (people.select(&rows), evidence.costs.map(|costs| costs.select(&rows)));
+    let of_group = |pair: &Comparison| {
+        let in_group = reference.all_in_one_of(pair.group, people.membership().count());
+        let scored = scorer.score(&in_group)?;
+        let menu = scored.menu(&in_group, &Sampling::uniform(rows.len()), costs.as_ref())?;
+        let moved = Moved { menu, is_known: plan.costs_are_covariates() };
+        let mut all = algorithm_2(pair, evidence, built, &moved)?;
+
+        // Beyond the paper: check that the unfair pathway is gone.
+        let switched = switched(counterfactuals, (&reference, &rows), &scored, pair.group)?;
+        let switched = Moved { menu: moved.menu.with_counterfactual(&switched)?, ..moved };
+        all.push((
+            Target::CounterfactualBenefit,
+            pair.known(&best_counterfactual(&built.menu), &best_counterfactual(&switched.menu))?,
+        ));
+        if !scorer.mediators.is_empty() && built.allotments.scarce {
+            let [_, cf, _] = built.three()?;
+            all.push((Target::CounterfactualRate, switched.policy(pair, &built.menu, cf.fitted)?.0));
+        }
+        Ok(all)
+    };
+    let is_resampled = |target| matches!(target, Target::Rate(_) | Target::Benefit | Target::FittedBenefit);
+    let mut compared = compare((people, sampling), &plan.estimation, is_resampled, of_group)?;
+
+    // An option's gap is among those who could get it.
+    for option in (0..built.menu.options()).filter(|&option| !is_open_to_all(&built.menu, option)) {
+        let open = sampling.among(|row| built.menu.is_open(option, row))?;
+        let of_group = |pair: &Comparison| Ok(vec![(Target::BenefitOf(option), of_option(pair, evidence, option)?)]);
+        match compare((people, &open), &plan.estimation, |_| false, of_group) {
+            Err(error) if is_too_few(&error) => {}
+            among_open => compared.gaps.extend(among_open?.gaps),
+        }
+    }
+    Ok(compared)
+}
+
+fn is_open_to_all(menu: &Menu, option: usize) -> bool {
+    (0..menu.people()).all(|row| menu.is_open(option, row))
+}
+
+fn of_option(pair: &Comparison, evidence: &Evidence, option: usize) -> Result<Arc<Decomposition>, Error> {
+    let option = evidence.benefits.each_option()[option];
+    pair.scores(option.scores, evidence.events.map(|events| option.in_scores(events)).as_ref())
+}
+
+/// The people of the reference group, moved to another.
 struct Moved<'a> {
-    decomposer: &'a Decomposer,
-    /// Their rows in the cohort.
-    rows: Vec<usize>,
-    pool: Pool<'a>,
+    menu: Menu<'a>,
+    /// Whether a policy is a known function of the group and the covariates, whose value in the other group needs no
+    /// regression. It is not if it also depends on costs that are no covariates.
+    is_known: bool,
 }
 
 impl Moved<'_> {
-    /// Decomposes a function, given its `values` for everyone and its values for the `moved` people.
-    fn decompose(&self, values: &[f64], moved: &[f64]) -> Result<Decomposition, Error> {
-        let mut in_x1 = values.to_vec();
-        self.rows.iter().zip(moved).for_each(|(&row, &value)| in_x1[row] = value);
-        Ok(self.decomposer.known(values, &in_x1)?)
+    /// A policy's gap in rates and, if there are costs, in spending.
+    fn policy(
+        &self,
+        pair: &Comparison,
+        menu: &Menu,
+        policy: &Allotment,
+    ) -> Result<(Arc<Decomposition>, Option<Arc<Decomposition>>), Error> {
+        let moved = policy.rule.chances(&self.menu)?;
+        let decompose = |values: Vec<f64>, moved: Vec<f64>| {
+            if self.is_known { pair.known(&values, &moved) } else { pair.observed(&values) }
+        };
+        let spent = menu.has_costs().then(|| decompose(spending(menu, &policy.chances), spending(&self.menu, &moved)));
+        Ok((decompose(any_option(&policy.chances), any_option(&moved))?, spent.transpose()?))
     }
+}
 
-    fn policy(&self, assignment: &Assignment) -> Result<Arc<Decomposition>, Error> {
-        self.decompose(&assignment.probabilities, &assignment.policy.probabilities(&self.pool)?).map(Arc::new)
+/// The reference people's counterfactual benefits when their group is switched within the counterfactual world, where
+/// everyone already has the baseline's mediators. `in_group` has their scores in the other group.
+fn switched(
+    Counterfactuals { chosen, scorer, .. }: &Counterfactuals,
+    (reference, rows): (&People, &[usize]),
+    in_group: &Scored,
+    group: usize,
+) -> Result<Vec<Counterfactual>, Error> {
+    if scorer.pathway == Pathway::Indirect {
+        return scorer.counterfactual(reference, &in_group.benefits, |_| group);
     }
-
-    /// Their counterfactual benefit when the group is switched within the counterfactual world, where everyone
-    /// already has the baseline's mediators.
-    fn switched(&self, counterfactuals: &Counterfactuals) -> Result<Counterfactual, Error> {
-        let Counterfactuals { chosen, total, scorer, .. } = counterfactuals;
-        if (scorer.pathway, scorer.baseline) == (Pathway::Indirect, Group::X0) {
-            // Their mediators are their own, so this is their benefit in x1.
-            return Ok(Counterfactual::new(self.pool.benefits().to_vec())?);
-        }
-        // With the indirect pathway removed towards x1, the switch adds the direct one. Otherwise it changes nothing.
-        let everyone = total.as_ref().unwrap_or(&chosen.fitted);
-        let of_x0 = |(row, share, benefit)| Some((self.rows.binary_search(&row).ok()?, share, benefit));
-        Ok(Counterfactual::from_copies(everyone.copies().filter_map(of_x0))?)
-    }
-
-    fn switched_policy(&self, assignment: &Assignment, switched: &Counterfactual) -> Result<Gap, Error> {
-        let chances = assignment.policy.probabilities(&self.pool.clone().with_counterfactual(switched)?)?;
-        Ok(self.decompose(&assignment.probabilities, &chances)?.gap())
-    }
+    // Everyone is scored as the baseline, so the switch changes nothing.
+    let of_reference = |(row, share, benefit)| Some((rows.binary_search(&row).ok()?, share, benefit));
+    chosen
+        .fitted
+        .iter()
+        .map(|option| Ok(Counterfactual::from_copies(option.copies().filter_map(of_reference))?))
+        .collect()
 }

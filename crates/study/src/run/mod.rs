@@ -6,6 +6,7 @@ mod distributions;
 mod evidence;
 mod findings;
 mod gaps;
+mod options;
 mod pathways;
 mod policies;
 mod resampling;
@@ -20,9 +21,10 @@ use self::counterfactuals::Counterfactuals;
 use self::evidence::Evidence;
 use self::findings::Findings;
 pub use self::step::Step;
-use crate::decisions::check_id;
+use crate::decisions::{self, check_id};
 use crate::plan::StudyPlan;
-use crate::results::{ByGroup, CohortSummary, Results};
+use crate::results::{ByGroup, CohortSummary, Names, Results};
+use crate::shares::Shares;
 use crate::{Decisions, Error, SavedPolicy, Settings};
 
 /// A finished study.
@@ -63,7 +65,7 @@ impl Study {
         if let Some(names) = names {
             (summary.groups.x0.name, summary.groups.x1.name) = (names.x0, names.x1);
         }
-        perform(data, &summary, &plan, &mut progress)
+        perform(&data, &summary, &plan, &mut progress)
     }
 
     /// Spells the settings that the warnings name as a front end does.
@@ -76,37 +78,39 @@ impl Study {
 }
 
 fn perform(
-    data: StudyData,
-    names: &CohortSummary,
+    data: &StudyData,
+    summary: &CohortSummary,
     plan: &StudyPlan,
     progress: &mut dyn FnMut(Step),
 ) -> Result<Study, Error> {
-    let (cohort, people) = (&data.cohort, data.cohort.people());
-    let current = Vec::from_iter(cohort.decisions().iter().map(|&treated| f64::from(treated)));
-    let allocator = plan.sharing.allocator(Some(&current), cohort.sampling())?;
+    let (cohort, current) = (&data.cohort, data.cohort.received().as_chances());
+    let names = Names { groups: summary.group_names(), options: plan.option_names() };
+    let terms = plan.sharing.terms(&names.options, Some(&current), data.costs.as_ref(), cohort.sampling())?;
 
     Step::Benefit.start(progress);
-    let benefits = plan.estimator.estimate(cohort)?;
+    let benefits = plan.estimator.estimate(cohort).map_err(|error| plan.reword(error))?;
+    let scores = Vec::from_iter(benefits.each_option().iter().map(|option| option.scores));
+    let events = benefits.events(cohort);
+    let evidence = Evidence::new(data, &benefits, &scores, &current, events.as_ref())?;
 
     Step::Counterfactuals.start(progress);
     let (counterfactuals, others) = Counterfactuals::new(cohort, &benefits, plan)?;
-    let built = Built::new(cohort, &benefits, &counterfactuals.chosen, &allocator)?;
+    let built = Built::new(&evidence, &counterfactuals.chosen, &terms)?;
 
     Step::Judging.start(progress);
-    let events = benefits.events(cohort);
-    let evidence = Evidence::new(cohort, &benefits, &current, events.as_ref())?;
-    let pathways = pathways::side_by_side(&evidence, &built, others, &allocator)?;
-    let decomposer = plan.estimation.decomposer(people, cohort.sampling())?;
-    let gaps = gaps::explain(&evidence, &decomposer, &built, &counterfactuals)?;
+    let shares = Shares::new(&built.menu, cohort.people().groups(), &names)?;
+    let pathways = pathways::side_by_side(&evidence, &shares, &built, others)?;
+    let gaps = gaps::explain(&evidence, &built, &counterfactuals, plan)?;
     let resampled =
         plan.estimation.bootstrap.map(|bootstrap| resampling::intervals(&evidence, &built, &gaps, &bootstrap));
-    let findings = Findings { evidence, built: &built, pathways, gaps, resampled: resampled.transpose()? };
-    let results = findings.into_results(names, plan)?;
-    let results = findings::with_warnings(results, &data, &evidence, &built, &decomposer, &counterfactuals);
+    let (resampled, mediator_rows) = (resampled.transpose()?, counterfactuals.mediator_rows);
+    let findings =
+        Findings { data, evidence, built: &built, shares: &shares, pathways, gaps, resampled, mediator_rows };
+    let results = findings.results(summary, plan)?;
 
-    let rules = built.each()?.map(|policy| policy.assignment.policy);
-    let policy = SavedPolicy::new(data.schema, counterfactuals.scorer, rules, people, plan, &results);
+    let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed);
     let decisions =
-        Decisions::draw(data.origin.rows, data.origin.ids, &built.pool, built.allocation, plan.estimation.seed)?;
+        Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided);
+    let policy = SavedPolicy::new(data, counterfactuals.scorer, &built.allotments.policies, plan, &results)?;
     Ok(Study { results, decisions, policy })
 }

@@ -1,71 +1,88 @@
 //! What each policy does and is worth.
 
 use benefair_benefit::{Sensitivity, StrongestCovariate, Types};
-use benefair_cohort::{Estimate, Gap, Group};
-use benefair_policy::{Audit, Gains, Movement, Policy};
+use benefair_cohort::{Estimate, Group};
+use benefair_policy::{Audit, Gains, Movement, Rule, any_option};
 
 use super::built::{Built, BuiltPolicy};
 use super::evidence::Evidence;
+use super::gaps::Target;
 use super::rule::RuleWriter;
 use crate::Error;
-use crate::results::{
-    ByGroup, CohortSummary, Policies, PolicyResults, Rates, ReadableRule, Reasons, treated_without_benefit,
-};
+use crate::comparisons::Compared;
+use crate::results::{ByGroup, CohortSummary, Policies, PolicyResults, ReadableRule, Reasons};
+use crate::shares::{InGroups, Shares, treated_without_benefit};
 
 pub(super) const NOT_BINARY: &str = "the outcome is not binary";
+pub(super) const SEVERAL_OPTIONS: &str = "it is defined for a yes-or-no decision";
 const NOT_BUILT: &str = "the current decisions were not made by a known rule";
 const NO_RULE: &str = "no rule of a few lines tells apart, within the budget, the people whom the policy treats";
+const NOT_TWO_THRESHOLDS: &str = "the policy has a threshold under by_group, or a price under by_option";
+/// A gain needs this many rows or clusters of the group among the treated, and among the untreated.
+const FEWEST_IN_AN_ARM: usize = 5;
 
 /// What every policy is valued with.
 pub(super) struct Valuation<'a> {
     pub(super) evidence: Evidence<'a>,
     pub(super) built: &'a Built<'a>,
+    pub(super) shares: &'a Shares<'a>,
+    pub(super) gaps: &'a Compared<Target>,
     pub(super) average_benefit: Estimate,
     pub(super) strongest: Option<&'a StrongestCovariate>,
 }
 
 /// What is found in one way for a policy that was built here, and in another for the current decisions.
 struct Valued<'a> {
-    chances: &'a [f64],
+    name: &'static str,
+    chances: &'a [Vec<f64>],
+    /// None for the current decisions.
+    built: Option<(&'a Rule, &'a [Vec<f64>])>,
     gains: Gains,
     sensitivity: Option<Sensitivity>,
     audit: Audit,
-    thresholds: Option<Policy>,
     rule: Option<ReadableRule>,
 }
 
 impl<'a> Valuation<'a> {
     pub(super) fn of_each(
         &self,
-        gaps: Policies<Gap>,
-        names: &CohortSummary,
+        cohort: &CohortSummary,
         reasons: &mut Reasons,
     ) -> Result<Policies<PolicyResults>, Error> {
-        let [bf, cf, ut] = self.built.each()?;
-        let writer = RuleWriter::new(self.evidence, names, self.built.allocation.budget);
+        let [bf, cf, ut] = self.built.three()?;
+        let writer = RuleWriter::new(self.evidence, self.built, cohort, &self.shares.names.options);
         let bf_rule = writer.rule(bf)?;
-        let rule = |policy: BuiltPolicy| {
-            let is_bf = policy.assignment.probabilities == bf.assignment.probabilities;
-            if is_bf { Ok(bf_rule.clone()) } else { writer.rule(policy) }
+        let mut describe = |policy: Option<BuiltPolicy<'a>>| {
+            let Some(policy) = policy else { return self.describe(self.of_current()?, reasons) };
+            let rule =
+                if policy.fitted.chances == bf.fitted.chances { bf_rule.clone() } else { writer.rule(policy)? };
+            self.describe(self.of_built(policy, rule)?, reasons)
         };
         Ok(Policies {
-            cf: self.describe("cf", self.of_built(cf, rule(cf)?)?, gaps.cf, reasons)?,
-            ut: self.describe("ut", self.of_built(ut, rule(ut)?)?, gaps.ut, reasons)?,
-            current: self.describe("current", self.of_current()?, gaps.current, reasons)?,
-            bf: self.describe("bf", self.of_built(bf, bf_rule)?, gaps.bf, reasons)?,
+            cf: describe(Some(cf))?,
+            ut: describe(Some(ut))?,
+            current: describe(None)?,
+            bf: describe(Some(bf))?,
+            mm: self.built.all().nth(3).map(|mm| describe(Some(mm))).transpose()?,
         })
     }
 
     fn of_built(&self, policy: BuiltPolicy<'a>, rule: Option<ReadableRule>) -> Result<Valued<'a>, Error> {
         let Evidence { cohort, benefits, evaluation, .. } = self.evidence;
-        let BuiltPolicy { assignment, out_of_fold } = policy;
-        let gains = evaluation.gains(out_of_fold)?;
+        let BuiltPolicy { name, fitted, out_of_fold } = policy;
+        let gains = evaluation.gains_of(out_of_fold)?;
+        let sensitivity = match out_of_fold {
+            [only] => benefits.predictions().sensitivity(cohort, &gains.gain, |row| only[row])?,
+            _ => None,
+        };
+        let audit = self.shares.audit(&fitted.chances, Some(&fitted.rule))?;
         Ok(Valued {
-            chances: &assignment.probabilities,
-            sensitivity: benefits.predictions().sensitivity(cohort, &gains.gain, |row| out_of_fold[row])?,
+            name,
+            chances: &fitted.chances,
+            built: Some((&fitted.rule, out_of_fold)),
             gains,
-            audit: Audit::of_policy(&self.built.pool, &assignment.policy)?,
-            thresholds: Some(assignment.policy),
+            sensitivity,
+            audit,
             rule,
         })
     }
@@ -73,40 +90,66 @@ impl<'a> Valuation<'a> {
     fn of_current(&self) -> Result<Valued<'a>, Error> {
         let Evidence { cohort, benefits, current, evaluation, .. } = self.evidence;
         let gains = evaluation.current_gains(cohort.decisions())?;
-        Ok(Valued {
-            chances: current,
-            sensitivity: benefits.predictions().current_sensitivity(cohort, &gains.gain)?,
-            gains,
-            audit: Audit::with_scores(&self.built.pool, current, benefits.scores().benefit())?,
-            thresholds: None,
-            rule: None,
-        })
+        let audit = match self.built.menu.is_yes_or_no() {
+            true => Audit::with_scores(&self.shares.pool()?, &current[0], benefits.scores().benefit())?,
+            false => self.shares.audit(current, None)?,
+        };
+        let sensitivity = benefits.predictions().current_sensitivity(cohort, &gains.gain)?;
+        Ok(Valued { name: "current", chances: current, built: None, gains, sensitivity, audit, rule: None })
     }
 
-    fn describe(&self, name: &str, valued: Valued, gap: Gap, reasons: &mut Reasons) -> Result<PolicyResults, Error> {
-        let Valued { chances, gains, sensitivity, audit, thresholds, rule } = valued;
-        let (pool, field) = (&self.built.pool, |field: &str| format!("policies.{name}.{field}"));
+    fn describe(&self, valued: Valued, reasons: &mut Reasons) -> Result<PolicyResults, Error> {
+        let Valued { name, chances, built, gains, sensitivity, audit, rule } = valued;
+        let (menu, any, field) =
+            (&self.built.menu, any_option(chances), |field: &str| format!("policies.{name}.{field}"));
+        let (thresholds, out_of_fold) = built.unzip();
+        let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
+        let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
+        let known = InGroups { rate_gaps: Some(rate_gaps), spend_gaps, gains: Ok(self.gains_by_group(out_of_fold)?) };
+        let if_built = |reason| if built.is_some() { reason } else { NOT_BUILT };
         reasons.explain_audit(&audit, name);
         Ok(PolicyResults {
-            rates: Rates::new(pool, chances),
-            gap,
+            rates: self.shares.rates(chances),
+            gap: rate_gaps.overall,
             gains,
             benefit_fairness: audit,
-            treated_without_benefit: treated_without_benefit(pool, chances),
+            treated_without_benefit: treated_without_benefit(menu, chances),
             sensitivity: reasons.explain(
                 sensitivity.map(|sensitivity| sensitivity.against(self.strongest)),
                 field("sensitivity"),
-                "the policy treats nobody, or the outcome models leave no noise",
+                if menu.options() > 1 {
+                    SEVERAL_OPTIONS
+                } else {
+                    "the policy treats nobody, or the outcome models leave no noise"
+                },
             ),
             principal_fairness_if_no_harm: self.principal_fairness(
-                chances,
+                &any,
                 field("principal_fairness_if_no_harm"),
                 reasons,
             )?,
-            movement: Movement::new(pool, self.evidence.current, chances)?,
-            thresholds: reasons.explain(thresholds, field("thresholds"), NOT_BUILT),
-            rule: reasons.explain(rule, field("rule"), if thresholds.is_some() { NO_RULE } else { NOT_BUILT }),
+            movement: Movement::new(&self.shares.pool()?, &any_option(self.evidence.current), &any)?,
+            thresholds: reasons.explain(
+                thresholds.and_then(|rule| self.shares.thresholds(rule)),
+                field("thresholds"),
+                if_built(NOT_TWO_THRESHOLDS),
+            ),
+            rule: reasons.explain(rule, field("rule"), if_built(NO_RULE)),
+            distribution: self.shares.distribution(name, (chances, thresholds), known, reasons),
         })
+    }
+
+    /// Without `out_of_fold` chances, the policy is the current decisions.
+    fn gains_by_group(&self, out_of_fold: Option<&[Vec<f64>]>) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
+        let (Evidence { cohort, evaluation, .. }, groups) = (self.evidence, self.built.menu.groups());
+        let of_group = |group: usize| {
+            let in_arm = |treated| {
+                cohort.sampling().units_among(|row| groups.of(row) == group && cohort.decisions()[row] == treated)
+            };
+            let is_large = in_arm(true).min(in_arm(false)) >= FEWEST_IN_AN_ARM;
+            Ok(evaluation.gains_among(out_of_fold, |row| groups.of(row) == group)?.filter(|_| is_large))
+        };
+        (0..groups.count()).map(of_group).collect()
     }
 
     fn principal_fairness(
@@ -116,6 +159,9 @@ impl<'a> Valuation<'a> {
         reasons: &mut Reasons,
     ) -> Result<Option<ByGroup<Types<Option<f64>>>>, Error> {
         let Evidence { cohort, benefits, .. } = self.evidence;
+        if self.built.menu.options() > 1 {
+            return Ok(reasons.explain(None, field, SEVERAL_OPTIONS));
+        }
         let [x0, x1] = Group::BOTH.map(|group| benefits.predictions().rates_by_type(cohort, group, |row| chances[row]));
         let Some((x0, x1)) = reasons.explain(x0?.zip(x1?), &field, NOT_BINARY) else { return Ok(None) };
         if self.average_benefit.high < 0.0 {

@@ -1,33 +1,36 @@
-//! Everything that the bootstrap gives, from one drawing of the resamples.
+//! The curves, and what the bootstrap gives for two groups and a yes-or-no decision.
 
-use benefair_cohort::{Bootstrap, Statistics};
-use benefair_policy::Curves;
+use benefair_cohort::Bootstrap;
+use benefair_policy::{Allocation, Curves, Pool};
 
 use super::built::Built;
 use super::evidence::Evidence;
-use super::gaps::Gaps;
+use super::gaps::Target;
 use crate::Error;
+use crate::comparisons::Compared;
 use crate::results::{BootstrapResults, Policies};
 
+/// One sort serves every resample only if each person has one benefit and the cap has a closed form. Otherwise the
+/// curves are found by rebuilding the policies, and each group's gaps carry their own bootstrap intervals.
 pub(super) fn intervals(
     evidence: &Evidence,
     built: &Built,
-    gaps: &Gaps,
+    gaps: &Compared<Target>,
     bootstrap: &Bootstrap,
-) -> Result<(BootstrapResults, Curves), Error> {
-    let sampling = evidence.cohort.sampling();
-    let thresholds = built.allocation.threshold_sweep(&built.pool)?;
-    let curves = evidence.evaluation.curve_sweep(&built.allocation, &built.unseen)?;
-    let Policies { current, bf, cf, ut } = &gaps.policies;
-    let decompositions = [&gaps.benefit, &gaps.fitted_benefit, current, bf, cf, ut];
+) -> Result<(Option<BootstrapResults>, Curves), Error> {
+    let (Some(pool), Some(unseen)) = (Pool::of(&built.menu), Pool::of(&built.unseen)) else {
+        return Ok((
+            None,
+            evidence.evaluation.rebuilt_curves(&built.allotments, &built.unseen, evidence.benefits.folds())?,
+        ));
+    };
+    let (sampling, allocation) = (evidence.cohort.sampling(), Allocation::of(built.allotments.clone(), &pool)?);
+    let thresholds = allocation.threshold_sweep(&pool)?;
+    let curves = evidence.evaluation.curve_sweep(&allocation, &unseen)?;
+    let errors = bootstrap.std_errors_of_each(sampling, &[&thresholds, &curves]);
 
-    let mut lists: Vec<&dyn Statistics> = vec![&thresholds, &curves];
-    lists.extend(decompositions.map(|decomposition| decomposition as &dyn Statistics));
-    let errors = bootstrap.std_errors_of_each(sampling, &lists);
-    let (of_thresholds, of_curves, of_gaps) = (&errors[0], &errors[1], &errors[2..]);
-
-    let [benefit_gap, fitted_benefit_gap, current, bf, cf, ut] =
-        std::array::from_fn(|at| decompositions[at].resampled_gap(&of_gaps[at]));
+    let resampled = |target| gaps.gaps.get(&target)?.by_group[1]?.resampled;
+    let [current, bf, cf, ut] = ["current", "bf", "cf", "ut"].map(|name| resampled(Target::Rate(name)));
     let unit = if sampling.is_clustered() { "Clusters" } else { "Rows" };
     let results = BootstrapResults {
         replicates: bootstrap.replicates(),
@@ -35,10 +38,10 @@ pub(super) fn intervals(
             "{unit} are resampled with replacement, and every fitted model is held fixed. \
              The gaps hold each policy's thresholds fixed too; the thresholds and curves find them afresh."
         ),
-        benefit_gap,
-        fitted_benefit_gap,
-        policies: Policies { current, bf, cf, ut },
-        thresholds: thresholds.intervals(sampling, of_thresholds),
+        benefit_gap: resampled(Target::Benefit),
+        fitted_benefit_gap: resampled(Target::FittedBenefit),
+        policies: Policies { current, bf, cf, ut, mm: resampled(Target::Rate("mm")).map(Some) },
+        thresholds: thresholds.intervals(sampling, &errors[0]),
     };
-    Ok((results, curves.curves(of_curves)))
+    Ok((Some(results), curves.curves(&errors[1])))
 }

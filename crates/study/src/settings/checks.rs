@@ -1,6 +1,6 @@
 //! Each value's range, and whether the values fit together.
 
-use benefair_cohort::{Bootstrap, Folds};
+use benefair_cohort::{Bootstrap, Folds, LARGEST};
 use benefair_policy::Budget;
 
 use super::{Job, Settings, Share};
@@ -33,10 +33,35 @@ impl Settings {
         if let Some(Share::Of(share)) = self.budget {
             Budget::share(share).or_else(|error| refuse(format!("`budget`: {error}; for a count use `places`")))?;
         }
-        if self.places == Some(0) {
+        let has_places = self.places.is_some() || !self.places_by_option.is_empty();
+        let limits = [
+            self.budget.is_some(),
+            self.places.is_some(),
+            !self.places_by_option.is_empty(),
+            self.spend.is_some(),
+            self.spend_per_person.is_some(),
+        ];
+        if limits.into_iter().filter(|&is_given| is_given).count() > 1 {
+            return refuse("give only one of `budget`, `places`, `spend` and `spend-per-person`");
+        }
+        if self.spend.into_iter().chain(self.spend_per_person).any(|money| !(money > 0.0 && money <= LARGEST)) {
+            return refuse("`spend` and `spend-per-person` must be above 0");
+        }
+        if self.spend.is_some() && self.weights.is_some() {
+            return refuse("`spend` has no meaning with `weights`; give `spend-per-person`");
+        }
+        if self.max_spend_gap.is_some_and(|gap| !(0.0..=LARGEST).contains(&gap)) {
+            return refuse("`max-spend-gap` must be 0 or more");
+        }
+        if self.baseline.is_some() && self.baseline_group.is_some() {
+            return refuse("give one `baseline`");
+        }
+        if self.places == Some(0)
+            || (self.places.is_none() && has_places && self.places_by_option.iter().all(|&places| places == 0))
+        {
             return refuse("`places` must be at least 1");
         }
-        if self.places.is_some() && self.weights.is_some() {
+        if has_places && self.weights.is_some() {
             return refuse("`places` has no meaning with `weights`; give `budget` as a share");
         }
         if self.max_gap.is_some_and(|gap| !(0.0..=1.0).contains(&gap)) {
@@ -66,6 +91,20 @@ impl Settings {
             return refuse(
                 "`lower-is-better` cannot go with `good` or `bad`, which already say what is better; leave it out",
             );
+        }
+        if [&self.treated, &self.options, &self.doses].into_iter().filter(|list| !list.is_empty()).count() > 1 {
+            return refuse("give only one of `treated`, `options` and `doses`");
+        }
+        if !self.doses.is_empty() && !self.untreated.is_empty() {
+            return refuse("`untreated` cannot go with `doses`, whose lowest band is the untreated; leave it out");
+        }
+        if self.reference.is_some() && !(self.x0.is_empty() && self.x1.is_empty()) {
+            return refuse(
+                "`reference` cannot go with `x0` or `x1`, which already say which group is the reference; leave it out",
+            );
+        }
+        if let Some(cost) = self.cost.iter().find(|cost| cost.parse::<f64>().is_ok_and(|cost| cost < 0.0)) {
+            return refuse(format!("`cost` lists {cost}; costs must be zero or more"));
         }
         if self.confounders.len() + self.mediators.len() > MAX_COVARIATES {
             return refuse(format!(

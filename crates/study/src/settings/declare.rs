@@ -25,11 +25,23 @@ macro_rules! declare_settings {
         }
     ) => {
         $(#[$about])*
-        #[derive(Debug, Clone, Default, PartialEq, serde::Deserialize)]
-        #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+        #[derive(Debug, Clone, Default, PartialEq)]
         #[non_exhaustive]
         pub struct Settings {
-            $($(#[doc = $sentence])+ #[serde(deserialize_with = "Written::read")] pub $field: $type,)*
+            $($(#[doc = $sentence])+ pub $field: $type,)*
+        }
+
+        /// How the fields are read, once each value is under its own field's name.
+        #[derive(serde::Deserialize)]
+        #[serde(remote = "Settings", deny_unknown_fields, rename_all = "kebab-case")]
+        struct Fields {
+            $(#[serde(default, deserialize_with = "Written::read")] $field: $type,)*
+        }
+
+        impl<'de> serde::Deserialize<'de> for Settings {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Settings, D::Error> {
+                Fields::deserialize(sorted_into_fields(deserializer, &KEYS)?).map_err(serde::de::Error::custom)
+            }
         }
 
         /// Every setting, in the order of the fields.

@@ -4,17 +4,18 @@ use benefair_benefit::Learner;
 use benefair_cohort::{Group, Pathway};
 use benefair_table::{DateOrder, Decimal, Delimiter};
 
-use super::Form::{self, Choice, Column, Columns, Count, Switch, Text, Values};
+use super::Form::{self, Amount, Choice, Column, Columns, Count, Switch, Text, Values};
 use super::Job::{self, Allocate, Apply, Decompose, Demo, Run};
 use super::Section::{Estimation, Policy, Reading, Roles};
 use super::declare::{Optional, declare_settings};
-use super::written::Written;
+use super::written::{Written, is_a_name, is_several, sorted_into_fields};
 use super::{Key, Share};
 
 /// The jobs that are told what each column is.
 const WITH_ROLES: &[Job] = &[Run, Decompose, Allocate];
 const READING: &[Job] = &[Run, Decompose, Allocate, Apply];
 const RANKING: &[Job] = &[Run, Demo, Allocate, Apply];
+const MONEY: &[Job] = &[Run, Allocate, Apply];
 const STUDIES: &[Job] = &[Run, Demo];
 const LEARNERS: Form = Choice(&["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"]);
 
@@ -24,12 +25,16 @@ declare_settings! {
     /// Of two lists of values, such as `x0` and `x1`: given one, the other is every other value.
     /// Given both, rows in neither are left out and counted.
     pub struct Settings {
-        /// The column that defines the two groups.
+        /// The column that defines the groups; with several, each combination is a group.
         protected: Option<String> => Key::new(Roles, Column, WITH_ROLES),
         /// Its values in the reference group.
         x0: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
         /// Its values in the other group; every gap is x1 less x0.
         x1: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
+        /// The group that gaps are measured from, in place of x0.
+        reference: Option<String> => Key::new(Roles, Text("GROUP"), WITH_ROLES).otherwise("of more than two, the largest").since_format(2),
+        /// Of more than two groups, those with fewer rows are pooled into one.
+        min_group: Option<usize> = benefair_table::Roles::MIN_GROUP => Key::new(Roles, Count, WITH_ROLES).since_format(2),
         /// Columns that go with the group but are not caused by it.
         confounders: Vec<String> => Key::new(Roles, Columns, WITH_ROLES),
         /// Columns that the group may cause, measured before the decision, in causal order.
@@ -42,6 +47,12 @@ declare_settings! {
         treated: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
         /// The values that mean untreated.
         untreated: Vec<String> => Key::new(Roles, Values, WITH_ROLES),
+        /// The decision's values that are options, in place of `treated`.
+        options: Vec<String> => Key::new(Roles, Values, &[Run, Allocate]).since_format(2),
+        /// The cuts that turn a numeric decision into bands, or auto; the lowest band counts as untreated.
+        doses: Vec<String> => Key::new(Roles, Values, &[Run]).since_format(2),
+        /// What each option costs: a number or a column.
+        cost: Vec<String> => Key::new(Roles, Values, &[Run, Allocate]).since_format(2),
         /// The outcome: numbers, or values that are good or bad.
         outcome: Option<String> => Key::new(Roles, Column, &[Run]),
         /// The values that count as good, or 1.
@@ -52,7 +63,7 @@ declare_settings! {
         lower_is_better: bool => Key::new(Roles, Switch, &[Run, Decompose]),
         /// The column whose gap is to be explained.
         target: Option<String> => Key::new(Roles, Column, &[Decompose]),
-        /// The column of benefits.
+        /// The column of benefits, or one for each option.
         benefit: Option<String> => Key::new(Roles, Column, &[Allocate]),
         /// The column of benefits with the unfair pathway removed.
         counterfactual_benefit: Option<String> => Key::new(Roles, Column, &[Allocate]),
@@ -65,20 +76,32 @@ declare_settings! {
 
         /// The share that can be treated: 0.3, 30%, or current for the share that was.
         budget: Option<Share> => Key::new(Policy, Form::Share, RANKING).example("current"),
-        /// The number that can be treated, in place of a budget.
-        places: Option<usize> => Key::new(Policy, Count, RANKING).example(100),
+        /// The number that can be treated, in place of a budget; or one number for each option.
+        places: Option<usize> => Key::new(Policy, Text("N"), RANKING).example(100),
+        /// One number of places for each option. A study file gives them as `places`.
+        places_by_option: Vec<usize> => Key::new(Policy, Values, RANKING).written_as("places", is_several).since_format(2),
+        /// With costs, the money for the table's people in all.
+        spend: Option<f64> => Key::new(Policy, Amount, MONEY).example(10_000).otherwise("what the current decisions cost").since_format(2),
+        /// The same as a mean per person.
+        spend_per_person: Option<f64> => Key::new(Policy, Amount, MONEY).example(2.5).since_format(2),
         /// The pathway deemed unfair, which `cf` removes.
         remove: Option<Pathway> = Pathway::Direct => Key::new(Policy, Choice(&["direct", "indirect", "total"]), STUDIES),
-        /// The group whose members keep their benefit.
-        baseline: Option<Group> = Group::X0 => Key::new(Policy, Choice(&["x0", "x1"]), STUDIES),
+        /// The group whose members keep their benefit: x0 for the reference, x1, or a group's name.
+        baseline: Option<Group> = Group::X0 => Key::new(Policy, Text("GROUP"), STUDIES),
+        /// The same by its name. A study file gives it as `baseline`.
+        baseline_group: Option<String> => Key::new(Policy, Text("GROUP"), STUDIES).written_as("baseline", is_a_name).since_format(2),
         /// The mediators deemed unfair.
         unfair_mediators: Vec<String> => Key::new(Policy, Columns, STUDIES).otherwise("all"),
         /// The cap on the gap under `ut`.
         max_gap: Option<f64> => Key::new(Policy, Form::Share, RANKING).example("5%").otherwise("the gap under cf"),
+        /// With costs, the cap on the gap in spending per person under `ut`.
+        max_spend_gap: Option<f64> => Key::new(Policy, Amount, MONEY).example(0.5).otherwise("the gap under cf").since_format(2),
         /// Leave budget unspent rather than miss the cap.
         strict_gap: bool => Key::new(Policy, Switch, RANKING),
         /// Count benefits in one percentile as equal.
         percentiles: bool => Key::new(Policy, Switch, RANKING),
+        /// Add the policy `mm`, which does most for the group that gains least.
+        maxmin: bool => Key::new(Policy, Switch, RANKING).since_format(2),
 
         /// How the benefit is estimated.
         learner: Option<Learner> = Learner::Auto => Key::new(Estimation, LEARNERS, STUDIES),

@@ -17,6 +17,8 @@ pub enum Form {
     Share,
     /// A whole number.
     Count,
+    /// Any number from 0 up.
+    Amount,
     /// True or false.
     Switch,
     /// One of these words.
@@ -57,7 +59,13 @@ pub struct Key {
     /// The first format of stored files that has it.
     pub(super) format: u64,
     default: Option<String>,
+    /// The name of its field, in kebab case.
+    pub(super) field: String,
+    pub(super) borrowed: Option<Borrowed>,
 }
+
+/// The name of an older setting, whose field has no room for some values, and a test for those values.
+pub(super) type Borrowed = (&'static str, fn(&serde_json::Value) -> bool);
 
 impl Key {
     /// A setting that these jobs use.
@@ -68,7 +76,18 @@ impl Key {
             _ => r#""""#,
         };
         let (name, help) = (String::new(), String::new());
-        Key { name, help, section, form, example: example.to_owned(), jobs, format: 1, default: None }
+        Key {
+            name,
+            help,
+            section,
+            form,
+            example: example.to_owned(),
+            jobs,
+            format: 1,
+            default: None,
+            field: String::new(),
+            borrowed: None,
+        }
     }
 
     /// Sets the value that a template shows.
@@ -85,7 +104,18 @@ impl Key {
     pub fn named(self, field: &str, sentence: &str) -> Key {
         let default = self.default.as_ref().map_or(String::new(), |default| format!(" [default: {default}]"));
         let help = sentence.trim().trim_end_matches('.').replace('`', "") + &default;
-        Key { name: field.replace('_', "-"), help, ..self }
+        let field = field.replace('_', "-");
+        Key { name: self.borrowed.map_or(field.clone(), |(name, _)| name.to_owned()), help, field, ..self }
+    }
+
+    /// Whether a front end offers it. One that is written under another's name is offered as part of that one.
+    pub fn is_offered(&self) -> bool {
+        self.borrowed.is_none()
+    }
+
+    /// Has it take the values of an older setting that pass a test.
+    pub(super) fn written_as(self, name: &'static str, takes: fn(&serde_json::Value) -> bool) -> Key {
+        Key { borrowed: Some((name, takes)), ..self }
     }
 
     /// Shows this default in the help and in templates.

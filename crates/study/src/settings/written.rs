@@ -1,5 +1,6 @@
 //! The ways in which people write a setting: `"a,b"` or `["a", "b"]`, `0.3` or `"30%"`.
 
+use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use benefair_benefit::Learner;
@@ -8,6 +9,8 @@ use benefair_table::{DateOrder, Decimal, Delimiter};
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
+
+use super::{Form, Key};
 
 /// A type that a setting can have. Its default means that the setting was not given.
 pub(super) trait Written: Default + PartialEq + DeserializeOwned {
@@ -45,6 +48,12 @@ impl Written for Vec<String> {
     }
 }
 
+impl Written for Vec<usize> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Vec::<String>::read(deserializer)?.into_iter().map(|text| count(Value::String(text))).collect()
+    }
+}
+
 impl Written for Option<String> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         match Option::<Value>::deserialize(deserializer)?.map(word::<D::Error>).transpose()? {
@@ -71,6 +80,36 @@ impl Written for Option<u64> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Option::<Value>::deserialize(deserializer)?.map(count).transpose()
     }
+}
+
+/// The settings as written, with each value under the name of the field that takes it.
+pub(super) fn sorted_into_fields<'de, D: Deserializer<'de>>(deserializer: D, keys: &[Key]) -> Result<Value, D::Error> {
+    let mut fields = serde_json::Map::new();
+    for (name, value) in BTreeMap::<String, Option<Value>>::deserialize(deserializer)? {
+        let value = match value {
+            None => continue,
+            // TOML's nan and inf arrive as this.
+            Some(Value::Null) => Value::from("nan"),
+            Some(Value::Array(mut values)) if name == "places" && values.len() == 1 => values.remove(0),
+            Some(value) => value,
+        };
+        let is_amount = keys.iter().any(|key| key.name == name && key.form == Form::Amount);
+        if is_amount && !word::<D::Error>(value.clone()).is_ok_and(|text| text.trim().parse().is_ok_and(f64::is_finite))
+        {
+            return Err(Error::custom(format!("expected a number such as 2500, not {value}")));
+        }
+        let taker = keys.iter().find(|key| key.borrowed.is_some_and(|(older, takes)| older == name && takes(&value)));
+        fields.insert(taker.map_or(name, |key| key.field.clone()), value);
+    }
+    Ok(fields.into())
+}
+
+pub(super) fn is_several(value: &Value) -> bool {
+    value.as_array().is_some_and(|values| values.len() > 1) || value.as_str().is_some_and(|text| split(text).len() > 1)
+}
+
+pub(super) fn is_a_name(value: &Value) -> bool {
+    !matches!(value.as_str(), Some("x0" | "x1"))
 }
 
 fn word<E: Error>(value: Value) -> Result<String, E> {

@@ -6,7 +6,7 @@ use crate::results::WarningCode::FewEvents;
 use crate::results::{CohortSummary, Warning};
 use crate::words::count;
 
-const FEW_IN_AN_ARM_OR_GROUP: usize = 10;
+pub(super) const FEW_IN_AN_ARM_OR_GROUP: usize = 10;
 const FEW_IN_A_GROUPS_ARM: usize = 5;
 
 /// A warning about the widest part of the cohort that has too few events.

@@ -1,9 +1,10 @@
 //! Whether the people who are compared are alike: the treated and the untreated, and the two groups.
 
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, Group, Levels, OneSided, Pathway};
-use benefair_decompose::Decomposer;
+use benefair_cohort::{Cohort, Levels, OneSided, Pathway};
 
+use crate::comparisons::Likeness;
+use crate::plan::Unfair;
 use crate::results::WarningCode::{Imbalance, PoorGroupOverlap, PoorOverlap};
 use crate::results::{CohortSummary, Results, Warning};
 use crate::words::{count, percent, quoted_list};
@@ -97,33 +98,39 @@ pub(super) fn confounding_cluster(results: &Results, cohort: &Cohort, benefits: 
     })
 }
 
-pub(crate) fn of_groups(decomposer: &Decomposer, cohort: &CohortSummary) -> Option<Warning> {
-    let unmatched = decomposer.unmatched_share(Group::X0);
-    let (x0, x1) = (&cohort.groups.x0.name, &cohort.groups.x1.name);
-    let mut message = match unmatched > MUCH_UNMATCHED {
-        true => format!(
-            "The groups barely overlap: {} of the group {x0} have almost nobody like them in the group {x1}. ",
-            percent(unmatched)
-        ),
-        false if decomposer.one_sided().iter().all(|category| category.is_adjusted) => return None,
-        false => "Some people have nobody like them in the other group. ".to_owned(),
+/// A warning for each group that is too unlike the reference.
+pub(crate) fn of_groups(likeness: &[Likeness], cohort: &CohortSummary) -> Vec<Warning> {
+    let names = cohort.group_names();
+    let warning = |Likeness { group, unmatched: [unmatched, _], one_sided }: &Likeness| {
+        let (x0, x1) = (&names[0], &names[*group]);
+        let mut message = match *unmatched > MUCH_UNMATCHED {
+            true => format!(
+                "The groups barely overlap: {} of the group {x0} have almost nobody like them in the group {x1}. ",
+                percent(*unmatched)
+            ),
+            false if one_sided.iter().all(|category| category.is_adjusted) => return None,
+            false if names.len() == 2 => "Some people have nobody like them in the other group. ".to_owned(),
+            false => format!("Some people of the groups {x0} and {x1} have nobody like them in the other. "),
+        };
+        message += "The split of a gap into effects is extrapolation for them; the total gap is not affected.";
+        message.extend(notable(one_sided).map(|category| one_sided_levels(category, "everyone is of one group")));
+        Some(Warning::new(PoorGroupOverlap, message))
     };
-    message += "The split of a gap into effects is extrapolation for them; the total gap is not affected.";
-    message
-        .extend(notable(decomposer.one_sided()).map(|category| one_sided_levels(category, "everyone is of one group")));
-    Some(Warning::new(PoorGroupOverlap, message))
+    likeness.iter().filter_map(warning).collect()
 }
 
-/// With the direct pathway removed and baseline x0, the people of x1 are scored as x0 with their own covariates.
-pub(crate) fn of_removal(results: &Results, decomposer: &Decomposer) -> Option<Warning> {
-    let (settings, groups, unmatched) =
-        (&results.settings, &results.cohort.groups, decomposer.unmatched_share(Group::X1));
-    let scored_as_x0 = (settings.remove, settings.baseline) == (Some(Pathway::Direct), Some(Group::X0));
-    (scored_as_x0 && results.budget.scarce && unmatched > MUCH_UNMATCHED).then(|| {
-        let (share, x0, x1) = (percent(unmatched), &groups.x0.name, &groups.x1.name);
+/// With the direct pathway removed and the reference as baseline, the others are scored as it with their own covariates.
+pub(crate) fn of_removal(results: &Results, likeness: &[Likeness], unfair: &Unfair) -> Vec<Warning> {
+    let (names, applies) = (
+        results.cohort.group_names(),
+        (unfair.pathway, unfair.baseline) == (Pathway::Direct, 0) && results.budget.scarce,
+    );
+    let warning = |Likeness { group, unmatched: [_, unmatched], .. }: &Likeness| {
+        let (share, x0, x1) = (percent(*unmatched), &names[0], &names[*group]);
         let message = format!(
             "{share} of the group {x1} have almost nobody like them in the group {x0}, so their counterfactual benefit is extrapolation."
         );
-        Warning::new(PoorGroupOverlap, message)
-    })
+        (applies && *unmatched > MUCH_UNMATCHED).then(|| Warning::new(PoorGroupOverlap, message))
+    };
+    likeness.iter().filter_map(warning).collect()
 }

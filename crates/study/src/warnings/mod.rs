@@ -1,8 +1,10 @@
 //! When to say that a result should be distrusted, and in what words.
 
+mod allocation;
 mod events;
 mod leaks;
 mod likeness;
+mod options;
 mod reading;
 mod repeats;
 mod sizes;
@@ -10,14 +12,15 @@ mod sizes;
 use benefair_benefit::Benefits;
 use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
-use benefair_policy::{Allocation, Pool};
 use benefair_table::Origin;
 
+pub(crate) use self::allocation::of_allocation;
 use self::leaks::Restated;
 pub(crate) use self::likeness::{of_groups, of_removal};
+pub(crate) use self::options::of_options;
 pub(crate) use self::reading::of_reading;
 use crate::results::WarningCode::*;
-use crate::results::{CohortSummary, Results, Warning, treated_without_benefit};
+use crate::results::{CohortSummary, Results, Warning};
 use crate::words::{count, p_value, percent};
 
 /// Puts the gravest first.
@@ -35,6 +38,7 @@ pub(crate) fn of_input(
 ) -> Vec<Warning> {
     let mut warnings = of_reading(&origin.tally, &origin.notes, &origin.wild);
     warnings.extend(origin.loss.as_ref().and_then(reading::selective_loss));
+    warnings.extend(sizes::small_groups(origin));
     warnings.extend(sizes::check(cohort, people.groups(), decisions, sampling));
     if people.confounders().is_empty() && people.mediators().is_empty() {
         let message = "No confounders or mediators were named, so the whole of each gap is shown as direct.";
@@ -63,53 +67,6 @@ pub(crate) fn of_outcome(
     warnings
 }
 
-pub(crate) fn of_allocation(pool: &Pool, allocation: &Allocation) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
-    if allocation.bf.places == Some(0) {
-        warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
-    }
-    if !allocation.scarce {
-        let share = pool.sampling().mean(|row| f64::from(pool.would_benefit(row)));
-        let who = match share {
-            0.0 => "nobody is estimated to benefit, so the policies treat nobody".to_owned(),
-            _ => format!(
-                "the budget of {} covers all {} who are estimated to benefit",
-                percent(allocation.budget),
-                percent(share)
-            ),
-        };
-        let removal = if allocation.cf.is_some() { ", and no pathway was removed" } else { "" };
-        warn(NotScarce, format!("The treatment is not scarce: {who}{removal}."));
-    }
-    if let Some(cap) = allocation.cap.filter(|_| allocation.gap_above_cap) {
-        warn(
-            GapAboveCap,
-            format!(
-                "The gap under ut stays above its cap of {:.1} points, because everyone who benefits in the group behind \
-             is already treated. `strict-gap` would meet the cap by leaving budget unspent.",
-                100.0 * cap
-            ),
-        );
-    }
-    let harmed = allocation.cf.as_ref().map_or(0.0, |cf| treated_without_benefit(pool, &cf.probabilities));
-    if harmed > 0.0 {
-        let people = match (pool.sampling().weights(), (harmed * pool.groups().len() as f64).round() as usize) {
-            (Some(_), _) => "people".to_owned(),
-            (None, 0 | 1) => "one person".to_owned(),
-            (None, people) => format!("{} people", count(people)),
-        };
-        warn(
-            TreatsWithoutBenefit,
-            format!(
-                "cf treats {people} ({} of everyone) whose own estimated benefit is not positive.",
-                percent(harmed)
-            ),
-        );
-    }
-    warnings
-}
-
 /// `rows` gives each person's row in the input, and `mediator_rows` the size of any sample that the mediators were learned from.
 pub(crate) fn of_study(
     results: &Results,
@@ -128,7 +85,13 @@ pub(crate) fn of_study(
             format!("The treatment harms on average: its benefit is {}.", results.benefit_in_words(average)),
         );
     }
-    if !results.heterogeneity.is_found() {
+    if !results.heterogeneity.is_found() && results.benefit_differs_by_group() {
+        let p = p_value(results.heterogeneity.p_value);
+        warn(
+            NoHeterogeneity,
+            format!("The benefit differs between groups, but beyond that there is no evidence that it varies ({p})."),
+        );
+    } else if !results.heterogeneity.is_found() {
         warn(
             NoHeterogeneity,
             format!(

@@ -1,10 +1,11 @@
 //! Whether there are enough people, and enough clusters, for large-sample intervals to hold.
 
 use benefair_cohort::{Group, Sampling};
+use benefair_table::Origin;
 
-use crate::results::WarningCode::{FewClusters, SmallSample};
+use crate::results::WarningCode::{FewClusters, SmallGroups, SmallSample};
 use crate::results::{CohortSummary, Warning};
-use crate::words::count;
+use crate::words::{count, quoted_list};
 
 const FEW_ROWS: f64 = 400.0;
 const FEW_IN_A_GROUP: f64 = 30.0;
@@ -64,4 +65,24 @@ pub(super) fn check(
     warnings.sort_by_key(|warning| warning.code);
     warnings.dedup_by_key(|warning| warning.code);
     warnings
+}
+
+pub(super) fn small_groups(origin: &Origin) -> Option<Warning> {
+    let (least, last) = (origin.roles.min_group?, origin.groups.last()?);
+    let message = match &origin.small_groups[..] {
+        [] => return None,
+        [(name, rows)] => format!(
+            "The group {name:?} has only {} of the {} rows that `min-group` asks for, and there is no other small group to \
+             pool it with. Its estimates are unstable.",
+            count(*rows),
+            count(least)
+        ),
+        small => format!(
+            "{} have fewer than {} rows each, and are pooled as {last:?} ({} rows). Lower `min-group` to keep them apart.",
+            quoted_list(small.iter().map(|(name, _)| name.as_str())),
+            count(least),
+            count(small.iter().map(|(_, rows)| rows).sum())
+        ),
+    };
+    Some(Warning::new(SmallGroups, message))
 }

@@ -1,7 +1,10 @@
 //! Gives each column at most one role.
 
+use super::costs::is_number;
 use crate::error::Result;
 use crate::{ErrorKind, Roles, Table};
+
+pub(crate) const POLICY_COVARIATES: &str = "the policy's covariates";
 
 /// The columns that have a role, each with the flag that gave it.
 pub(crate) struct Claims<'a> {
@@ -33,7 +36,7 @@ impl<'a> Claims<'a> {
 
     /// Claims every column of `roles`, and returns them as the table spells them. A covariate may also be the cluster.
     pub(super) fn roles(&mut self, roles: &Roles) -> Result<Roles> {
-        let protected = self.claim(&roles.protected, "--protected")?;
+        let protected = self.several(&roles.protected, "--protected")?.join(",");
         let confounders = self.all(&roles.confounders, "--confounders")?;
         let mediators = self.all(&roles.mediators, "--mediators")?;
         let weights = self.optional(roles.weights.as_deref(), "--weights")?;
@@ -41,8 +44,36 @@ impl<'a> Claims<'a> {
             Some(position) if self.is_covariate(position) => Some(self.table.names()[position].clone()),
             _ => self.optional(roles.cluster.as_deref(), "--cluster")?,
         };
+        let costs = roles.costs.iter().map(|cost| self.cost(cost)).collect::<Result<_>>()?;
         let id = self.optional(roles.id.as_deref(), "--id")?;
-        Ok(Roles { protected, confounders, mediators, weights, cluster, id, ..roles.clone() })
+        Ok(Roles { protected, confounders, mediators, weights, cluster, id, costs, ..roles.clone() })
+    }
+
+    /// Claims one column, or several between commas. A column whose own name has the comma wins.
+    pub(super) fn several(&mut self, names: &str, flag: &'static str) -> Result<Vec<String>> {
+        if self.table.find(names).is_ok() || !names.contains(',') {
+            return Ok(vec![self.claim(names, flag)?]);
+        }
+        names.split(',').map(|name| self.claim(name.trim(), flag)).collect()
+    }
+
+    /// The columns that a flag gave their role.
+    pub(crate) fn given_to(&self, flag: &str) -> Vec<String> {
+        let claims = self.positions.iter().zip(&self.flags).filter(|(_, own)| **own == flag);
+        claims.map(|(&position, _)| self.table.names()[position].clone()).collect()
+    }
+
+    /// A cost is a number or a column, which may also be a covariate or another option's cost.
+    pub(crate) fn cost(&mut self, cost: &str) -> Result<String> {
+        if is_number(cost) {
+            return Ok(cost.to_owned());
+        }
+        match self.table.find(cost)? {
+            position if self.is_covariate(position) || self.flag_of(position) == Some("--cost") => {
+                Ok(self.table.names()[position].clone())
+            }
+            _ => self.claim(cost, "--cost"),
+        }
     }
 
     /// The flag that gave a column its role.
@@ -51,7 +82,7 @@ impl<'a> Claims<'a> {
     }
 
     fn is_covariate(&self, position: usize) -> bool {
-        matches!(self.flag_of(position), Some("--confounders" | "--mediators"))
+        matches!(self.flag_of(position), Some("--confounders" | "--mediators" | POLICY_COVARIATES))
     }
 
     fn all(&mut self, names: &[String], flag: &'static str) -> Result<Vec<String>> {

@@ -50,14 +50,14 @@ pub(super) fn read(column: &Column, advice: Advice, rows: &[usize], places: &Pla
 }
 
 fn categories(column: &Column, rows: &[usize]) -> Result<Read> {
-    let Labels { names, codes, merged, .. } = column.levels(rows.iter().copied())?;
-    let values = codes.iter().map(|&code| if code == Labels::MISSING { f64::NAN } else { f64::from(code) });
+    let labels = column.levels(rows.iter().copied())?;
+    let (values, Labels { names, merged, .. }) = (labels.values(), labels);
     let name = column.name.clone();
     let (kind, field) = match names.is_empty() {
         true => (Kind::Numeric, Field::Numeric { name, fences: Some(Fences::NONE) }),
         false => (Kind::Categorical(names.clone()), Field::Categorical { name, levels: names }),
     };
-    Ok(Read { covariate: Covariate::new(&column.name, kind, values.collect())?, field, wild: None, merged })
+    Ok(Read { covariate: Covariate::new(&column.name, kind, values)?, field, wild: None, merged })
 }
 
 fn with_units(column: &Column, rows: &[usize]) -> crate::Error {

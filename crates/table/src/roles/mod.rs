@@ -1,16 +1,24 @@
 //! From the roles of columns to checked data.
 
+mod arms;
+mod benefits;
 mod claims;
+mod costs;
 mod covariates;
+mod doses;
+mod groups;
+mod measure;
 mod selection;
 mod split;
 mod uses;
 
 use benefair_cohort::Covariate;
-pub(crate) use claims::Claims;
+pub use benefits::{BenefitData, OptionColumn};
+pub(crate) use claims::{Claims, POLICY_COVARIATES};
+pub(crate) use costs::read_costs;
 pub(crate) use selection::check_weights;
 use serde::{Deserialize, Serialize};
-pub use uses::{BenefitData, StudyData, TargetData};
+pub use uses::{StudyData, TargetData};
 
 use crate::{Ids, Tally, WildValues};
 
@@ -21,7 +29,8 @@ use crate::{Ids, Tally, WildValues};
 #[derive(Debug, Clone, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Roles {
-    /// The protected column. Without lists, two other values are ordered alphabetically.
+    /// The protected column. Without lists, two other values are ordered alphabetically, and of more than two
+    /// each is a group. With several columns between commas, each combination of their values is a group.
     pub protected: String,
     /// Its values in the reference group.
     pub x0: Vec<String>,
@@ -37,9 +46,21 @@ pub struct Roles {
     pub weights: Option<String>,
     /// A column of cluster labels. It may also be a confounder or mediator, and is then read as categories.
     pub cluster: Option<String>,
+    /// The group that gaps are measured from, in place of `x0`. Of more than two, the default is the largest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
+    /// Of more than two groups, those with fewer rows are pooled into one. The default is 50.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub min_group: Option<usize>,
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub costs: Vec<String>,
 }
 
 impl Roles {
+    #[doc(hidden)]
+    pub const MIN_GROUP: usize = 50;
+
     /// A protected column and no other role.
     pub fn new(protected: impl Into<String>) -> Roles {
         Roles { protected: protected.into(), ..Roles::default() }
@@ -56,6 +77,14 @@ pub struct Decision {
     pub treated: Vec<String>,
     /// The values that mean untreated.
     pub untreated: Vec<String>,
+    /// The values that are options, in place of `treated`. Once resolved, also the names of a dose's bands.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub options: Vec<String>,
+    /// The cuts between a dose's bands, or `auto`.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doses: Vec<String>,
 }
 
 impl Decision {
@@ -126,6 +155,12 @@ pub struct Origin {
     pub wild: Vec<WildValues>,
     #[doc(hidden)]
     pub loss: Option<Loss>,
+    /// The groups' names, the reference first. Empty if the two lists of `roles` define them.
+    #[doc(hidden)]
+    pub groups: Vec<String>,
+    /// The groups that had too few rows, with their rows.
+    #[doc(hidden)]
+    pub small_groups: Vec<(String, usize)>,
 }
 
 /// The rows used together with those that lacked a value, so that the two can be compared.

@@ -2,18 +2,20 @@
 
 use std::collections::HashMap;
 
-use benefair_cohort::{Covariate, Error as CohortError, Group, People, Sampling};
+use benefair_cohort::{Costs, Covariate, Error as CohortError, Group, Kind, People, Sampling};
 use rayon::prelude::*;
 
 use super::claims::Claims;
+use super::costs::read_costs;
 use super::covariates::{self, Advice};
-use super::split::{GROUPS, Pair, Split};
+use super::groups::Combinations;
+use super::split::{GROUPS, Pair, REFERENCE, Split, usual_sides};
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
 use crate::place::Places;
-use crate::schema::Field;
+use crate::schema::{Field, Protected};
 use crate::table::{GUESSED_ENCODING, NO_DATES};
-use crate::values::{Column, Entry, number, spelling};
+use crate::values::{Column, Entry, Labels, number, spelling};
 use crate::wild::Fences;
 use crate::{Error, ErrorKind, Loss, Origin, Reason, Roles, Schema, Table, Tally, WildValues, limits};
 
@@ -27,8 +29,8 @@ pub(super) struct Selection<'a> {
     kept: Vec<bool>,
     /// The rows that the user left out on purpose, by not listing their group or decision.
     unwanted: Vec<bool>,
-    /// The protected column and the decision, with each row's side.
-    sides: Vec<(String, Vec<Option<bool>>)>,
+    /// The protected columns and the decision, for every row.
+    sides: Vec<Covariate>,
     wild: Vec<WildValues>,
     tally: Tally,
     notes: Vec<String>,
@@ -42,11 +44,18 @@ pub(super) struct Selected {
     pub(super) schema: Schema,
     pub(super) origin: Origin,
     pub(super) places: Places,
+    pub(super) costs: Option<Costs>,
+}
+
+/// The protected column as two sides, or the protected columns as any number of groups.
+pub(super) enum Division {
+    Two(Split),
+    Many(Combinations),
 }
 
 impl<'a> Selection<'a> {
     /// Reads the columns of `roles` and those already claimed, and leaves out rows without a group.
-    pub(super) fn read(mut claims: Claims<'a>, roles: &Roles) -> Result<(Selection<'a>, Split)> {
+    pub(super) fn read(mut claims: Claims<'a>, roles: &Roles) -> Result<(Selection<'a>, Division)> {
         let table = claims.table;
         let roles = claims.roles(roles)?;
         let mut selection = Selection {
@@ -66,18 +75,43 @@ impl<'a> Selection<'a> {
         selection.check_listed_columns(&claims)?;
         selection.load(&claims)?;
 
-        let Roles { protected, x0, x1, .. } = selection.roles.clone();
-        let column = selection.take(&protected)?;
-        let groups = Split::new(&protected, column.levels(selection.all_rows())?, [&x0, &x1], &GROUPS)?;
-        selection.keep_wanted(&protected, &groups, &GROUPS);
+        let groups = selection.divide(claims.given_to("--protected"))?;
         Ok((selection, groups))
+    }
+
+    fn divide(&mut self, protected: Vec<String>) -> Result<Division> {
+        let Roles { x0, x1, reference, .. } = self.roles.clone();
+        let has_list = !x0.is_empty() || !x1.is_empty();
+        if has_list && (reference.is_some() || protected.len() > 1) {
+            let problem = "and `x1` split one column in two; leave them out to use `reference` or several columns";
+            return Err(ErrorKind::setting("--x0", problem));
+        }
+        let mut columns = Vec::new();
+        for name in protected {
+            let labels = self.take(&name)?.levels(self.all_rows())?;
+            columns.push((name, labels));
+        }
+        if let [(_, labels)] = &columns[..]
+            && (has_list || labels.names.len() <= 2 || usual_sides(labels).is_some())
+        {
+            let (name, labels) = columns.remove(0);
+            let (x0, pair) = reference.map_or((x0, &GROUPS), |reference| (vec![reference], &REFERENCE));
+            let groups = Split::new(&name, labels, [&x0, &x1], pair)?;
+            self.keep_wanted(&name, &groups, pair);
+            return Ok(Division::Two(groups));
+        }
+        for (name, labels) in &columns {
+            self.leave_out(Reason::MissingGroup, name, |row| labels.codes[row] == Labels::MISSING);
+            self.sides.extend(Covariate::new(name, Kind::Categorical(labels.names.clone()), labels.values()));
+        }
+        Ok(Division::Many(Combinations { columns }))
     }
 
     fn check_listed_columns(&mut self, claims: &Claims) -> Result<()> {
         for position in &self.table.categorical {
             let name = quoted(&self.table.names()[*position]);
             match claims.flag_of(*position) {
-                Some(flag @ ("--weights" | "--benefit" | "--counterfactual-benefit")) => {
+                Some(flag @ ("--weights" | "--benefit" | "--counterfactual-benefit" | "--cost")) => {
                     return Err(ErrorKind::setting(
                         "--categorical",
                         format!("lists {name}, but {} needs numbers", crate::error::setting(flag)),
@@ -166,10 +200,19 @@ impl<'a> Selection<'a> {
 
     /// The same for a column of outcomes or benefits, whose wild codes count as missing.
     pub(super) fn require_amounts(&mut self, name: &str, reason: Reason) -> Result<Column> {
-        let mut column = self.take(name)?;
-        self.remove_wild_codes(&mut column);
+        let column = self.take_amounts(name)?;
         self.keep_present(&column, reason);
         Ok(column)
+    }
+
+    pub(super) fn take_amounts(&mut self, name: &str) -> Result<Column> {
+        let mut column = self.take(name)?;
+        self.remove_wild_codes(&mut column);
+        Ok(column)
+    }
+
+    pub(super) fn leave_out(&mut self, reason: Reason, column: &str, fails: impl Fn(usize) -> bool) {
+        self.tally.leave_out(&mut self.kept, reason, column, fails);
     }
 
     /// Other wild values are only pointed out: a mean of outcomes rightly depends on the rare, huge ones.
@@ -206,11 +249,12 @@ impl<'a> Selection<'a> {
         self.keep_listed(column, split, pair);
         let sides: Vec<Option<bool>> = self.all_rows().map(|row| split.side(row)).collect();
         self.all_rows().for_each(|row| self.unwanted[row] |= sides[row].is_none() && !split.is_missing(row));
-        self.sides.push((column.to_owned(), sides));
+        self.sides
+            .extend(Covariate::numeric(column, sides.iter().map(|side| side.map_or(f64::NAN, f64::from)).collect()));
     }
 
-    pub(super) fn finish(mut self, groups: Split) -> Result<Selected> {
-        let roles = Roles { x0: groups.values(Some(false)), x1: groups.values(Some(true)), ..self.roles.clone() };
+    pub(super) fn finish(mut self, division: Division) -> Result<Selected> {
+        let mut roles = self.roles.clone();
         let weights = roles.weights.as_deref().map(|name| self.require(name, Reason::MissingWeight)).transpose()?;
         // The cluster's column stays in place, as it may be a covariate too.
         let cluster = roles.cluster.as_ref().and_then(|name| self.columns.get(name));
@@ -234,21 +278,47 @@ impl<'a> Selection<'a> {
                 ErrorKind::column(&column.name, "puts every row used in one cluster; choose a finer `cluster`, or none")
             })?;
         }
-        let members: Vec<Group> = groups.select(&rows).map(Group::from).collect();
+        let mut protected = Protected { column: roles.protected.clone(), ..Protected::default() };
+        let (indices, groups, small_groups) = match division {
+            Division::Two(split) => {
+                [protected.x0, protected.x1, protected.neither] =
+                    [Some(false), Some(true), None].map(|side| split.values(side));
+                roles = Roles { x0: protected.x0.clone(), x1: protected.x1.clone(), reference: None, ..roles };
+                (split.select(&rows).map(u8::from).collect(), Vec::new(), Vec::new())
+            }
+            Division::Many(combinations) => {
+                let groups = combinations.groups(&rows, &roles)?;
+                (protected.many, roles.reference) = (Some(groups.grouping), groups.names.first().cloned());
+                (groups.indices, groups.names, groups.small)
+            }
+        };
+        let members: Vec<Group> = indices.iter().map(|&index| Group::from(index > 0)).collect();
         sampling.check_groups(&members).map_err(|error| empty_group(error, &roles, &self.tally))?;
+        let costs = read_costs(&roles.costs, |name| self.columns.get(name), &rows, &self.places)?;
 
         let loss = self.loss();
         let (confounders, confounder_fields) = self.covariates(&roles.confounders, &rows)?;
         let (mediators, mediator_fields) = self.covariates(&roles.mediators, &rows)?;
-        let people = People::new(members, confounders, mediators)?;
+        let people = People::new(members, confounders, mediators)?.in_groups(indices, groups.len().max(2));
         let ids = self.ids.map(|ids| ids.select(&rows, &self.places)).transpose()?;
         ids.iter().try_for_each(|ids| ids.check_distinct(&rows, &self.places))?;
         let (fields, missing) = ([confounder_fields, mediator_fields], &self.table.conventions.missing);
-        let schema = Schema::new(&roles, groups.values(None), fields, missing, self.decimal_comma);
+        let schema = Schema::new(protected, fields, missing, self.decimal_comma).with_costs(roles.costs.clone());
         let dates = schema.dates();
         self.notes.extend(self.table.date_order.filter(|_| dates.is_empty()).map(|_| NO_DATES.to_owned()));
-        let origin = Origin { roles, rows, ids, tally: self.tally, notes: self.notes, dates, wild: self.wild, loss };
-        Ok(Selected { people, sampling, schema, origin, places: self.places })
+        let origin = Origin {
+            roles,
+            rows,
+            ids,
+            tally: self.tally,
+            notes: self.notes,
+            dates,
+            wild: self.wild,
+            loss,
+            groups,
+            small_groups,
+        };
+        Ok(Selected { people, sampling, schema, origin, places: self.places, costs })
     }
 
     fn covariates(&mut self, names: &[String], rows: &[usize]) -> Result<(Vec<Covariate>, Vec<Field>)> {
@@ -287,15 +357,12 @@ impl<'a> Selection<'a> {
         if 100 * is_lost.iter().filter(|&&lost| lost).count() < rows.len() {
             return None;
         }
-        let side = |(name, sides): &(String, Vec<Option<bool>>)| {
-            Covariate::numeric(name, rows.iter().map(|&row| sides[row].map_or(f64::NAN, f64::from)).collect()).ok()
-        };
         // A row that is not used need not be readable, so a column with a stray word in one is passed over.
         let covariate = |name: &String| {
             Some(covariates::read(self.columns.get(name)?, self.advice(name), &rows, &self.places).ok()?.covariate)
         };
         let covariates = self.roles.confounders.iter().chain(&self.roles.mediators).filter_map(covariate);
-        Some(Loss { columns: self.sides.iter().filter_map(side).chain(covariates).collect(), is_lost })
+        Some(Loss { columns: self.sides.iter().map(|side| side.select(&rows)).chain(covariates).collect(), is_lost })
     }
 }
 
@@ -325,7 +392,13 @@ fn clusters(column: &Column, rows: &[usize]) -> impl Iterator<Item = Entry> {
 fn empty_group(error: CohortError, roles: &Roles, tally: &Tally) -> Error {
     let CohortError::EmptyGroup(group) = error else { return error.into() };
     let values = [&roles.x0, &roles.x1];
-    let problem = if values[group.index()].is_empty() {
+    let problem = if let Some(reference) = &roles.reference {
+        let side = if group == Group::X0 { "in" } else { "outside" };
+        format!(
+            "has nobody with a positive weight {side} the group {}; check `reference` and `weights`",
+            quoted(reference)
+        )
+    } else if values[group.index()].is_empty() {
         let other = listed(values[group.other().index()]);
         format!("has nobody in group {group}, since every value ({other}) is in the other; two groups are needed")
     } else {

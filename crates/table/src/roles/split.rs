@@ -7,7 +7,9 @@ use crate::{ErrorKind, Reason};
 /// What differs between the roles that split a column. Side 0 comes first.
 pub(super) struct Pair {
     flags: [&'static str; 2],
+    /// What to ask of two values, and of more.
     question: &'static str,
+    of_many: &'static str,
     /// Whether any two values may be taken in their order.
     ordered: bool,
     pub(super) missing: Reason,
@@ -17,6 +19,7 @@ pub(super) struct Pair {
 pub(super) const GROUPS: Pair = Pair {
     flags: ["--x0", "--x1"],
     question: "which are in each group with `x0` and `x1`",
+    of_many: "which are in each group with `x0` and `x1`",
     ordered: true,
     missing: Reason::MissingGroup,
     unlisted: Reason::UnlistedGroup,
@@ -24,13 +27,17 @@ pub(super) const GROUPS: Pair = Pair {
 pub(super) const ARMS: Pair = Pair {
     flags: ["--untreated", "--treated"],
     question: "which means treated with `treated`",
+    of_many: "which means treated with `treated`, or give `options` or `doses`",
     ordered: false,
     missing: Reason::MissingDecision,
     unlisted: Reason::UnlistedDecision,
 };
+pub(super) const REFERENCE: Pair = Pair { flags: ["--reference", "--x1"], ..GROUPS };
+pub(super) const OPTIONS: Pair = Pair { flags: ["--untreated", "--options"], ..ARMS };
 pub(super) const RESULTS: Pair = Pair {
     flags: ["--bad", "--good"],
     question: "which counts as good with `good`",
+    of_many: "which counts as good with `good`",
     ordered: false,
     missing: Reason::MissingOutcome,
     unlisted: Reason::UnlistedOutcome,
@@ -38,7 +45,7 @@ pub(super) const RESULTS: Pair = Pair {
 
 /// A column whose levels are each on side 0 (`false`), on side 1 (`true`) or on neither.
 pub(super) struct Split {
-    labels: Labels,
+    pub(super) labels: Labels,
     sides: Vec<Option<bool>>,
 }
 
@@ -57,7 +64,8 @@ impl Split {
                 }
                 None => {
                     let (column, values) = (column.to_owned(), labels.names);
-                    return Err(ErrorKind::WhichValue { column, values, question: pair.question }.into());
+                    let question = if values.len() > 2 { pair.of_many } else { pair.question };
+                    return Err(ErrorKind::WhichValue { column, values, question }.into());
                 }
             },
             [no_first, no_second] => {
@@ -105,26 +113,9 @@ pub(super) fn usual_sides(labels: &Labels) -> Option<Vec<Option<bool>>> {
 }
 
 fn listed_sides(column: &str, labels: &Labels, lists: [&[String]; 2], pair: &Pair) -> Result<Vec<Option<bool>>> {
-    let level = |value: &str| {
-        let key = spelling::key(value);
-        labels.keys.iter().position(|known| *known == key)
-    };
     let mut sides = vec![None; labels.names.len()];
-    for ((mut list, flag), side) in lists.into_iter().zip(pair.flags).zip([false, true]) {
-        while let Some(value) = list.first() {
-            // A value that holds commas reaches here in pieces from a comma-separated flag.
-            let found = (1..=list.len().min(8)).find_map(|pieces| {
-                [",", ", "].iter().find_map(|comma| level(&list[..pieces].join(comma))).map(|level| (pieces, level))
-            });
-            let Some((pieces, level)) = found else {
-                let hint = match spelling::is_missing(spelling::trim(value)) {
-                    true => "it means missing, and such rows are left out".to_owned(),
-                    false => suggestion(value, &labels.names, "values"),
-                };
-                return Err(
-                    ErrorKind::UnknownValue { flag, value: value.clone(), column: column.to_owned(), hint }.into()
-                );
-            };
+    for ((list, flag), side) in lists.into_iter().zip(pair.flags).zip([false, true]) {
+        for level in listed_levels(column, labels, list, flag)? {
             if sides[level].replace(side) == Some(!side) {
                 let problem = format!(
                     "and {} both list {}; keep it in one",
@@ -133,8 +124,37 @@ fn listed_sides(column: &str, labels: &Labels, lists: [&[String]; 2], pair: &Pai
                 );
                 return Err(ErrorKind::setting(flag, problem));
             }
-            list = &list[pieces..];
         }
     }
     Ok(sides)
+}
+
+/// The levels that a list names, in its order.
+pub(super) fn listed_levels(
+    column: &str,
+    labels: &Labels,
+    mut list: &[String],
+    flag: &'static str,
+) -> Result<Vec<usize>> {
+    let level = |value: &str| {
+        let key = spelling::key(value);
+        labels.keys.iter().position(|known| *known == key)
+    };
+    let mut levels = Vec::new();
+    while let Some(value) = list.first() {
+        // A value that holds commas reaches here in pieces from a comma-separated flag.
+        let found = (1..=list.len().min(8)).find_map(|pieces| {
+            [",", ", "].iter().find_map(|comma| level(&list[..pieces].join(comma))).map(|level| (pieces, level))
+        });
+        let Some((pieces, level)) = found else {
+            let hint = match spelling::is_missing(spelling::trim(value)) {
+                true => "it means missing, and such rows are left out".to_owned(),
+                false => suggestion(value, &labels.names, "values"),
+            };
+            return Err(ErrorKind::UnknownValue { flag, value: value.clone(), column: column.to_owned(), hint }.into());
+        };
+        levels.push(level);
+        list = &list[pieces..];
+    }
+    Ok(levels)
 }

@@ -1,14 +1,17 @@
-//! The three uses of a whole table: a study, the gap in one column, and benefits estimated elsewhere.
+//! Two uses of a whole table: a study, and the gap in one column.
 
-use benefair_cohort::{Cohort, Error as CohortError, People, Sampling};
+use benefair_cohort::{Cohort, Costs, Error as CohortError, People, Sampling};
 
+use super::arms::{Arms, Decided};
 use super::claims::Claims;
+use super::measure::Measure;
 use super::selection::{Selected, Selection};
-use super::split::{ARMS, RESULTS, Split, usual_sides};
-use crate::error::{Result, listed, quoted};
-use crate::place::Places;
-use crate::values::{Column, Verdict, number};
-use crate::{Benefits, Decision, Error, ErrorKind, Origin, Outcome, Reason, Roles, Schema, Table};
+use crate::error::{Result, counted, listed, quoted};
+use crate::values::number;
+use crate::{Decision, Error, ErrorKind, Origin, Outcome, Roles, Schema, Table};
+
+/// The fewest people who must have got each of several options.
+const FEWEST_WITH_AN_OPTION: usize = 10;
 
 /// The data for a study.
 #[derive(Debug, Clone)]
@@ -22,6 +25,11 @@ pub struct StudyData {
     pub outcome: Outcome,
     /// How to read new people in the same way.
     pub schema: Schema,
+    #[doc(hidden)]
+    pub costs: Option<Costs>,
+    /// The mean dose of each band, from the lowest.
+    #[doc(hidden)]
+    pub doses: Option<Vec<f64>>,
     /// Where the rows came from.
     pub origin: Origin,
 }
@@ -42,28 +50,6 @@ pub struct TargetData {
     pub origin: Origin,
 }
 
-/// The data for allocating by benefits estimated elsewhere.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct BenefitData {
-    /// The people in the rows used.
-    pub people: People,
-    /// Their weights and clusters.
-    pub sampling: Sampling,
-    /// Each person's benefit.
-    pub benefit: Vec<f64>,
-    /// Each person's counterfactual benefit, if a column was given.
-    pub counterfactual_benefit: Option<Vec<f64>>,
-    /// Whether each person was treated, if a column was given.
-    pub decisions: Option<Vec<bool>>,
-    /// The benefit columns as the table spells them.
-    pub benefits: Benefits,
-    /// The decision column with both its lists.
-    pub decision: Option<Decision>,
-    /// Where the rows came from.
-    pub origin: Origin,
-}
-
 impl Table {
     /// Reads a cohort. Rows that lack a group, decision, outcome, weight or cluster are left out and counted.
     pub fn study(&self, roles: &Roles, decision: &Decision, outcome: &Outcome) -> Result<StudyData> {
@@ -72,14 +58,17 @@ impl Table {
             let decision_column = claims.claim(&decision.column, "--decision")?;
             let outcome_column = claims.claim(&outcome.column, "--outcome")?;
             let (mut selection, groups) = Selection::read(claims, roles)?;
-            let (arms, decision) = read_arms(&mut selection, decision_column, decision)?;
+            let arms = Arms::read(&mut selection, &decision_column, decision)?;
             let (measure, outcome) = Measure::read(&mut selection, outcome_column, outcome, true)?;
-            let Selected { people, sampling, schema, origin, places } = selection.finish(groups)?;
+            let Selected { people, sampling, schema, origin, places, costs } = selection.finish(groups)?;
 
+            let Decided { received, decision, doses } =
+                arms.select(decision_column, decision, &origin.rows, &places, &sampling)?;
             let outcomes = measure.values(&outcome, &origin.rows, &places)?;
-            let cohort = Cohort::new(people, arms.select(&origin.rows).collect(), outcomes, sampling)
+            let cohort = Cohort::with_options(people, received, outcomes, sampling)
                 .map_err(|error| reword(error, &origin, &decision, &outcome))?;
-            Ok(StudyData { cohort, decision, outcome, schema, origin })
+            check_options(&cohort, &decision)?;
+            Ok(StudyData { cohort, decision, outcome, schema, costs, doses, origin })
         })
     }
 
@@ -95,100 +84,24 @@ impl Table {
             Ok(TargetData { people, sampling, values, target, origin })
         })
     }
-
-    /// Reads people, their benefits and perhaps the current decisions. One person in each group is enough.
-    pub fn benefits(&self, roles: &Roles, benefits: &Benefits, decision: Option<&Decision>) -> Result<BenefitData> {
-        self.in_file(|| {
-            let mut claims = Claims::new(self);
-            let benefits = Benefits {
-                column: claims.claim(&benefits.column, "--benefit")?,
-                counterfactual: claims.optional(benefits.counterfactual.as_deref(), "--counterfactual-benefit")?,
-            };
-            let decision_column = claims.optional(decision.map(|decision| decision.column.as_str()), "--decision")?;
-            let (mut selection, groups) = Selection::read(claims, roles)?;
-            let arms = decision_column.zip(decision).map(|(column, given)| read_arms(&mut selection, column, given));
-            let (arms, decision) = arms.transpose()?.unzip();
-            let benefit = selection.require_amounts(&benefits.column, Reason::MissingBenefit)?;
-            let counterfactual = (benefits.counterfactual.as_deref())
-                .map(|column| selection.require_amounts(column, Reason::MissingCounterfactualBenefit))
-                .transpose()?;
-            let Selected { people, sampling, origin, places, .. } = selection.finish(groups)?;
-
-            let numbers = |column: Column| column.numbers(&origin.rows, &places, "");
-            let (benefit, counterfactual_benefit) = (numbers(benefit)?, counterfactual.map(numbers).transpose()?);
-            let decisions = arms.map(|arms| arms.select(&origin.rows).collect());
-            Ok(BenefitData { people, sampling, benefit, counterfactual_benefit, decisions, benefits, decision, origin })
-        })
-    }
 }
 
-fn read_arms(selection: &mut Selection, column: String, given: &Decision) -> Result<(Split, Decision)> {
-    let labels = selection.take(&column)?.levels(selection.all_rows())?;
-    let arms = Split::new(&column, labels, [&given.untreated, &given.treated], &ARMS)?;
-    selection.keep_wanted(&column, &arms, &ARMS);
-    let decision = Decision { column, treated: arms.values(Some(true)), untreated: arms.values(Some(false)) };
-    Ok((arms, decision))
-}
-
-/// An outcome or target column.
-enum Measure {
-    Numbers(Column),
-    Sides(Split),
-}
-
-impl Measure {
-    /// With `two_are_codes`, two numbers such as 1 and 2 need a list, since either might be the good one.
-    fn read(
-        selection: &mut Selection,
-        name: String,
-        given: &Outcome,
-        two_are_codes: bool,
-    ) -> Result<(Measure, Outcome)> {
-        let has_list = !given.good.is_empty() || !given.bad.is_empty();
-        if has_list && given.lower_is_better {
-            let problem = "cannot go with `good` or `bad`, which already say what is better; leave it out";
-            return Err(ErrorKind::setting("--lower-is-better", problem));
-        }
-        let mut column = selection.take(&name)?;
-        if !has_list && !selection.is_categorical(&name) {
-            selection.remove_wild_codes(&mut column);
-        }
-        let rows = selection.all_rows();
-        let labels =
-            if has_list || selection.is_categorical(&name) || column.verdict(rows.clone()) == Verdict::Categories {
-                Some(column.levels(rows)?)
-            } else {
-                column
-                    .labels(rows, 2)
-                    .filter(|labels| usual_sides(labels).is_some() || two_are_codes && labels.names.len() == 2)
-            };
-        let Some(labels) = labels else {
-            selection.keep_present(&column, Reason::MissingOutcome);
-            return Ok((Measure::Numbers(column), Outcome { column: name, ..given.clone() }));
-        };
-        let mut split = Split::new(&name, labels, [&given.bad, &given.good], &RESULTS)?;
-        if given.lower_is_better {
-            split.swap_sides();
-        }
-        selection.keep_listed(&name, &split, &RESULTS);
-        let (good, bad) = (split.values(Some(true)), split.values(Some(false)));
-        Ok((Measure::Sides(split), Outcome { column: name, good, bad, lower_is_better: false }))
-    }
-
-    fn values(self, outcome: &Outcome, rows: &[usize], places: &Places) -> Result<Vec<f64>> {
-        match self {
-            Measure::Sides(split) => Ok(split.select(rows).map(f64::from).collect()),
-            Measure::Numbers(column) => {
-                let numbers =
-                    column.numbers(rows, places, "; if the column holds categories, give `good` and `bad`")?;
-                Ok(if outcome.lower_is_better {
-                    numbers.into_iter().map(|value| 0.0 - value).collect()
-                } else {
-                    numbers
-                })
-            }
+fn check_options(cohort: &Cohort, decision: &Decision) -> Result<()> {
+    for (option, name) in decision.options.iter().enumerate().filter(|_| decision.options.len() > 1) {
+        let got = |&row: &usize| cohort.received().of(row) == Some(option) && cohort.sampling().weight(row) > 0.0;
+        let found = (0..cohort.people().len()).filter(got).count();
+        if found < FEWEST_WITH_AN_OPTION {
+            let remedy =
+                if decision.doses.is_empty() { "leave it out of `options`" } else { "remove a cut from `doses`" };
+            let problem = format!(
+                "has {} in {} of those used, and an option needs at least {FEWEST_WITH_AN_OPTION}; {remedy}, or add cases",
+                quoted(name),
+                counted(found, "row")
+            );
+            return Err(ErrorKind::column(&decision.column, problem));
         }
     }
+    Ok(())
 }
 
 /// A cohort's complaint, in the user's own column names and values.
@@ -205,7 +118,8 @@ fn reword(error: CohortError, origin: &Origin, decision: &Decision, outcome: &Ou
             let (arm, values) =
                 if treated { ("treated", &decision.treated) } else { ("untreated", &decision.untreated) };
             let values = if values.is_empty() { String::new() } else { format!(" ({})", listed(values)) };
-            let (protected, members) = (quoted(&roles.protected), listed([&roles.x0, &roles.x1][group.index()]));
+            let lists = origin.groups.split_at_checked(1).unwrap_or((&roles.x0, &roles.x1));
+            let (protected, members) = (quoted(&roles.protected), listed([lists.0, lists.1][group.index()]));
             let problem = format!(
                 "has {count} {arm}{values} among those whose {protected} is {members}, and a study needs at least \
                  {needed}{left_out}; check `treated` and `untreated`, or add cases"

@@ -19,6 +19,11 @@ pub(crate) struct Labels {
 impl Labels {
     pub(crate) const MISSING: u32 = u32::MAX;
 
+    /// Each row's level as a covariate holds it.
+    pub(crate) fn values(&self) -> Vec<f64> {
+        self.codes.iter().map(|&code| if code == Labels::MISSING { f64::NAN } else { f64::from(code) }).collect()
+    }
+
     /// Merges spellings of one value. `codes` index `spellings`, each of which has its count.
     ///
     /// A level takes its commonest spelling, so neither names nor order depend on the order of rows.

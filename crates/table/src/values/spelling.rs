@@ -61,3 +61,8 @@ pub(crate) fn order(a: &str, b: &str) -> Ordering {
     let size = |key: &str| key.parse().ok().filter(|number: &f64| number.is_finite()).unwrap_or(f64::INFINITY);
     size(a).total_cmp(&size(b)).then_with(|| a.cmp(b))
 }
+
+/// Whether a value, such as `0` or `yes`, means nothing without its column's name.
+pub fn is_code(value: &str) -> bool {
+    value.parse::<f64>().is_ok() || ["yes", "no", "true", "false", "y", "n"].contains(&value.to_lowercase().as_str())
+}

@@ -26,7 +26,7 @@ pub(crate) fn command() -> Command {
     let demo = subcommand("demo", "Simulate a cohort and run the whole study; needs no file", "demo icu --budget 20%")
         .arg(
             Arg::new("MODEL")
-                .value_parser(["surgery", "icu"])
+                .value_parser(["surgery", "icu", "regions", "courses"])
                 .default_value("surgery")
                 .help("The world to simulate. By default surgery has a budget of 50% and its total pathway removed"),
         )
@@ -39,7 +39,7 @@ pub(crate) fn command() -> Command {
     );
     let decompose = subcommand(
         "decompose",
-        "Explain the gap between two groups in any one column",
+        "Explain the gap between groups in any one column",
         "decompose staff.csv --target pay --protected sex --confounders age --mediators grade,hours",
     );
     let allocate = subcommand(
@@ -62,7 +62,7 @@ pub(crate) fn command() -> Command {
         "simulate surgery --rows 10000 --truth --out surgery.csv",
     )
     .args([
-        path("MODEL", "surgery, icu, flat or a model file"),
+        path("MODEL", "surgery, icu, flat, regions, courses or a model file"),
         rows("The number of people").required(true),
         Arg::new("do")
             .long("do")
@@ -148,6 +148,7 @@ fn flag(key: &'static Key) -> Arg {
         Form::Share => flag.value_name("SHARE").allow_hyphen_values(true),
         Form::Text(placeholder) => flag.value_name(placeholder).allow_negative_numbers(true),
         Form::Choice(choices) => flag.value_name("WHICH").value_parser(PossibleValuesParser::new(choices)),
+        Form::Amount => flag.value_name("AMOUNT").allow_negative_numbers(true),
         Form::Column => flag.value_name("COLUMN").allow_negative_numbers(true),
         Form::Columns => flag.value_name("COLUMNS").action(ArgAction::Append),
         Form::Values => flag.value_name("VALUES").action(ArgAction::Append).allow_hyphen_values(true),

@@ -16,7 +16,8 @@ const LEADING: [&str; 3] = ["target", "benefit", "counterfactual-benefit"];
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Key> {
     static OUTPUT: LazyLock<[Key; 5]> = LazyLock::new(delivery::keys);
-    let (leading, others): (Vec<_>, Vec<_>) = front_end::KEYS.iter().partition(|key| LEADING.contains(&&*key.name));
+    let (leading, others): (Vec<_>, Vec<_>) =
+        front_end::KEYS.iter().filter(|key| key.is_offered()).partition(|key| LEADING.contains(&&*key.name));
     leading.into_iter().chain(others).chain(OUTPUT.iter())
 }
 

@@ -40,10 +40,18 @@ pub(crate) fn read(path: &Path) -> Result<Table> {
 
 /// Removes the study file's keys that the command or the flags leave without meaning, and lists them.
 pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<String> {
-    const ARMS: &[&str] = &["treated", "untreated"];
+    const ARMS: &[&str] = &["treated", "untreated", "options", "doses"];
     const DIRECTION: &[&str] = &["good", "bad", "lower-is-better"];
     // A flag that says the same thing another way simply wins.
-    let rivals: [(&[&str], &[&str]); 2] = [(&["budget"], &["places"]), (&["good", "bad"], &["lower-is-better"])];
+    let rivals: [(&[&str], &[&str]); 7] = [
+        (&["budget"], &["places"]),
+        (&["spend"], &["spend-per-person"]),
+        (&["budget", "places"], &["spend", "spend-per-person"]),
+        (&["good", "bad"], &["lower-is-better"]),
+        (&["x0", "x1"], &["reference"]),
+        (&["treated"], &["options"]),
+        (&["treated", "untreated", "options"], &["doses"]),
+    ];
     for (given, beaten) in rivals.into_iter().flat_map(|(first, second)| [(first, second), (second, first)]) {
         if given.iter().any(|key| flags.get(*key).is_some_and(|value| value.as_bool() != Some(false))) {
             file.retain(|key, _| !beaten.contains(&key));
@@ -59,9 +67,12 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
     // A list of values describes one column, and does not carry over to another.
     let target = flags.get("target").or(file.get("target")).filter(|_| command == "decompose");
     let mut stale: Vec<&str> = Vec::new();
-    for (column, lists) in
-        [("protected", &["x0", "x1"][..]), ("decision", ARMS), ("outcome", DIRECTION), ("target", DIRECTION)]
-    {
+    for (column, lists) in [
+        ("protected", &["x0", "x1", "reference"][..]),
+        ("decision", ARMS),
+        ("outcome", DIRECTION),
+        ("target", DIRECTION),
+    ] {
         let wanted = flags.get(column).or(target.filter(|_| column != "protected"));
         if file.get(column).zip(wanted).is_some_and(|(old, new)| !same(&old.to_string(), &new.to_string())) {
             stale.extend(lists);

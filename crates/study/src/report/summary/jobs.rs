@@ -1,7 +1,8 @@
 use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row};
+use super::many;
 use super::study::budget;
-use crate::results::{AllocatedPolicies, AllocationResults, ApplyResults, ByGroup, DecompositionResults};
-use crate::words::{Scale, count, percent};
+use crate::results::{AllocatedPolicies, AllocationResults, ApplyResults, ByGroup, DecompositionResults, Drawn, Named};
+use crate::words::{Scale, amount, count, percent};
 
 impl DecompositionResults {
     /// The gap and its effects, as plain text.
@@ -32,6 +33,26 @@ impl DecompositionResults {
             );
             (Scale::POINTS, ", points", means)
         };
+        if !self.cohort.all_groups.is_empty() {
+            let mean = |mean: f64| if settings.good.is_empty() { scale.plain(mean) } else { percent(mean) };
+            let means = Vec::from_iter(
+                self.by_group.iter().map(|(own, group)| format!("{} in {}", mean(group.mean), name(own))),
+            );
+            let verb = match (settings.good.is_empty(), settings.lower_is_better) {
+                (false, _) => format!(" is {} for", listed(&settings.good)),
+                (true, true) => ", negated so that higher is better, averages".to_owned(),
+                (true, false) => " averages".to_owned(),
+            };
+            page.entry("Target", &format!("{target}{verb} {}", means.join(", ")));
+            page.blank();
+            page.tables([many::gaps(
+                &format!("Gap{unit}"),
+                scale,
+                self.by_group.iter().map(|(own, group)| (own, group.gap, group.p_value)),
+            )]);
+            page.entry("Note", &format!("{MARGINS} {}", many::STARS));
+            return page.finish(&self.warnings);
+        }
         page.entry("Target", &means);
         page.blank();
         let mut rows = vec![vec![format!("Gap x1 - x0{unit}"), "estimate".to_owned(), "95% interval".to_owned()]];
@@ -57,17 +78,32 @@ impl AllocationResults {
         page.cohort(&self.cohort, &self.settings);
         page.entry("Budget", &budget(&self.budget));
         page.blank();
-        let AllocatedPolicies { current, bf, cf, ut } = &self.policies;
-        let all = [("current", current.as_ref()), ("bf", Some(bf)), ("cf", cf.as_ref()), ("ut", ut.as_ref())];
+        let AllocatedPolicies { current, bf, cf, ut, mm } = &self.policies;
+        let all = [
+            ("current", current.as_ref()),
+            ("bf", Some(bf)),
+            ("cf", cf.as_ref()),
+            ("ut", ut.as_ref()),
+            ("mm", mm.as_ref()),
+        ];
         let policies: Vec<_> = all.into_iter().filter_map(|(name, policy)| Some((name, policy?))).collect();
-        let mut rows = policy_rows(
-            &self.cohort,
-            &Vec::from_iter(policies.iter().map(|(name, policy)| (*name, policy.rates, policy.gap))),
-        );
+        let money = self.budget.money_scale();
+        let is_plain = self.cohort.all_groups.is_empty() && money.is_none() && bf.distribution.by_option.len() <= 1;
+        let mut rows = match is_plain {
+            true => policy_rows(
+                &self.cohort,
+                &Vec::from_iter(policies.iter().map(|(name, policy)| (*name, policy.rates, policy.gap))),
+            ),
+            false => {
+                let shares = policies.iter().map(|(name, policy)| (*name, policy.rates.rate, &policy.distribution));
+                many::shares(&Vec::from_iter(shares), money.is_some())
+            }
+        };
         let scale = Scale::showing(bf.predicted_gain / 100.0, 1.0);
         rows.push(row("Predicted gain", &policies, |(_, policy)| scale.signed(policy.predicted_gain)));
         page.table(&rows);
         page.blank();
+        page.tables(many::policy_gaps("under bf", &bf.distribution, money).into_iter().filter(|_| !is_plain));
         let source = column(&self.settings.benefit);
         page.entry("Note", &format!("{MARGINS} Gains are per person, and take the column {source} as true."));
         page.finish(&self.warnings)
@@ -81,20 +117,57 @@ impl ApplyResults {
         let how = if self.ranked_afresh { "ranked afresh" } else { "each by the saved thresholds" };
         page.entry("Rows", &format!("{} of {} decided, {how}", count(self.rows_used), count(self.rows_read)));
         page.blank();
-        let line = |label: &str, size: fn(&ByGroup<usize>) -> usize| {
-            let mut cells = row(label, &[self.bf, self.cf, self.ut], |treated| match size(&self.people) {
+        page.table(&self.drawn());
+        page.finish(&self.warnings)
+    }
+
+    fn drawn(&self) -> Vec<Vec<String>> {
+        let (people, policies) = self.in_detail();
+        let (policies, everyone) = (Vec::from_iter(&policies), people.values().sum());
+        let line = |label: &str, people: Option<usize>, of: &dyn Fn(&Drawn) -> usize| {
+            let mut cells = row(label, &policies, |(_, drawn)| match people.unwrap_or(everyone) {
                 0 => "-".to_owned(),
-                people => format!("{} ({})", count(size(treated)), percent(size(treated) as f64 / people as f64)),
+                people => format!("{} ({})", count(of(drawn)), percent(of(drawn) as f64 / people as f64)),
             });
-            cells.insert(1, count(size(&self.people)));
+            cells.insert(1, people.map(count).unwrap_or_default());
             cells
         };
-        page.table(&[
-            row("", &["people", "bf treats", "cf treats", "ut treats"], ToString::to_string),
-            line("Everyone", |counts| counts.x0 + counts.x1),
-            line(&format!("  {}", name(&self.group_names.x0)), |counts| counts.x0),
-            line(&format!("  {}", name(&self.group_names.x1)), |counts| counts.x1),
-        ]);
-        page.finish(&self.warnings)
+        let treated = |drawn: &Drawn| drawn.by_group.values().sum::<usize>();
+        let mut rows =
+            vec![row("", &policies, |(name, _)| format!("{name} treats")), line("Everyone", Some(everyone), &treated)];
+        rows[0].insert(1, "people".to_owned());
+        for (own, &size) in &people {
+            rows.push(line(&format!("  {}", name(own)), Some(size), &|drawn| {
+                drawn.by_group.get(own).copied().unwrap_or(0)
+            }));
+        }
+        for own in policies.iter().take(1).flat_map(|(_, drawn)| drawn.by_option.keys()) {
+            rows.push(line(&format!("Given {}", name(own)), None, &|drawn| {
+                drawn.by_option.get(own).copied().unwrap_or(0)
+            }));
+        }
+        if policies.iter().any(|(_, drawn)| drawn.spend != treated(drawn) as f64) {
+            let spent = policies.iter().map(|(_, drawn)| amount(drawn.spend));
+            rows.push(["Spent".to_owned(), String::new()].into_iter().chain(spent).collect());
+        }
+        rows
+    }
+
+    /// Each group's size and each policy's draw. Results of format 1 may have only those of x0 and x1.
+    fn in_detail(&self) -> (Named<usize>, Named<Drawn>) {
+        if !self.policies.is_empty() {
+            return (self.people_by_group.clone(), self.policies.clone());
+        }
+        let named = |counts: ByGroup<usize>| {
+            Named::from([(self.group_names.x0.clone(), counts.x0), (self.group_names.x1.clone(), counts.x1)])
+        };
+        let drawn = |counts: ByGroup<usize>| Drawn {
+            spend: (counts.x0 + counts.x1) as f64,
+            by_option: Named::new(),
+            by_group: named(counts),
+        };
+        let policies =
+            [("bf", self.bf), ("cf", self.cf), ("ut", self.ut)].map(|(name, counts)| (name.to_owned(), drawn(counts)));
+        (named(self.people), policies.into())
     }
 }

@@ -46,6 +46,14 @@ impl Page {
         }
     }
 
+    /// Each table with a blank line after it.
+    pub(super) fn tables(&mut self, tables: impl IntoIterator<Item = Vec<Vec<String>>>) {
+        for table in tables {
+            self.table(&table);
+            self.blank();
+        }
+    }
+
     /// Names the warnings, so that a saved summary still shows that there were some.
     pub(super) fn finish(mut self, warnings: &[Warning]) -> String {
         let mut codes: Vec<String> = warnings.iter().map(|warning| warning.code.to_string()).collect();
@@ -70,16 +78,26 @@ impl Page {
             listed => format!("{listed}, {} ({})", name(&group.name), count(group.rows)),
         };
         let (x0, x1) = (group(&settings.x0, &cohort.groups.x0), group(&settings.x1, &cohort.groups.x1));
-        self.entry("Groups", &format!("{}: x0 = {x0}, x1 = {x1}", column(&settings.protected)));
+        let groups = match &cohort.all_groups[..] {
+            [] => format!("x0 = {x0}, x1 = {x1}"),
+            all => {
+                let each =
+                    Vec::from_iter(all.iter().map(|group| format!("{} ({})", name(&group.name), count(group.rows))));
+                format!("{}; gaps are from the first", each.join(", "))
+            }
+        };
+        self.entry("Groups", &format!("{}: {groups}", column(&settings.protected)));
         if !cohort.covariates.is_empty() {
             self.entry("Read as", &kinds(&cohort.covariates));
         }
         if settings.decision.is_some() {
             let (treated, untreated) = (listed(&settings.treated), listed(&settings.untreated));
-            self.entry(
-                "Decision",
-                &format!("{}: treated = {treated}, untreated = {untreated}", column(&settings.decision)),
-            );
+            let arms = match (&settings.options[..], &settings.doses[..]) {
+                ([], []) => format!("treated = {treated}, untreated = {untreated}"),
+                (options, []) => format!("options = {}, untreated = {untreated}", listed(options)),
+                (_, cuts) => format!("a dose cut at {}; the lowest band counts as untreated", cuts.join(", ")),
+            };
+            self.entry("Decision", &format!("{}: {arms}", column(&settings.decision)));
         }
     }
 }

@@ -2,4 +2,5 @@
 
 mod jobs;
 mod layout;
+mod many;
 mod study;

@@ -1,19 +1,26 @@
 use benefair_cohort::{Estimate, Pathway};
 
 use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row, with_margin};
-use crate::results::{BudgetSummary, PolicyResults, Results};
-use crate::words::{Scale, count, p_value, percent};
+use super::many;
+use crate::results::{BudgetSummary, PolicyResults, PriceOfFairness, Results};
+use crate::words::{Scale, amount, count, p_value, percent};
 
 pub(super) fn budget(budget: &BudgetSummary) -> String {
     let places = budget.places.map_or(String::new(), |places| {
         format!(" ({} {})", count(places), if places == 1 { "place" } else { "places" })
     });
     let verdict = if budget.scarce { "scarce" } else { "not scarce" };
-    format!(
-        "{}{places}; {} are estimated to benefit, so it is {verdict}",
-        percent(budget.share),
-        percent(budget.share_who_benefit)
-    )
+    let who = percent(budget.share_who_benefit);
+    let own_places = Vec::from_iter(
+        budget.places_by_option.iter().map(|(own, &places)| format!("{} for {}", count(places), name(own))),
+    );
+    match budget.spend_per_person {
+        Some(money) => format!("{} per person, which is {verdict}; {who} are estimated to benefit", amount(money)),
+        None if !own_places.is_empty() => {
+            format!("places: {}, which are {verdict}; {who} are estimated to benefit", own_places.join(", "))
+        }
+        None => format!("{}{places}; {who} are estimated to benefit, so it is {verdict}", percent(budget.share)),
+    }
 }
 
 impl Results {
@@ -31,18 +38,26 @@ impl Results {
         page.entry("Benefit", &self.verdict());
         page.entry("Budget", &budget(&self.budget));
         page.blank();
-        page.table(&self.policy_table());
-        page.blank();
-        let baseline = name(&self.cohort.groups.of(settings.baseline.unwrap_or_default()).name);
+        let is_plain = self.is_yes_or_no_in_two_groups();
+        page.tables(if is_plain { vec![self.policy_table()] } else { self.tables() });
+        let baseline = name(self.baseline());
         let pathway = settings.remove.unwrap_or_default();
         let cf = match self.budget.scarce {
             true => format!("cf does so with the {pathway} pathway removed (baseline {baseline})"),
             false => "cf is the same, as nobody who benefits is passed over".to_owned(),
         };
-        let cap = Scale::POINTS.plain(self.budget.cap.unwrap_or_default());
-        let ut = format!("ut aims at a gap of at most {cap} points");
-        page.entry("Policies", &format!("bf treats those who benefit most; {cf}; {ut}. {MARGINS}"));
-        if self.budget.scarce && pathway != Pathway::Direct && !settings.mediators.is_empty() {
+        let cap = self.budget.cap.unwrap_or_default();
+        let (for_cost, cap) = match self.budget.spend_per_person {
+            Some(_) => (" for the cost", format!("{} in spending", amount(cap))),
+            None => ("", format!("{} points", Scale::POINTS.plain(cap))),
+        };
+        let mm = if self.policies.mm.is_some() { "; mm does most for the group that gains least" } else { "" };
+        let stars = if is_plain { String::new() } else { format!(" {}", many::STARS) };
+        page.entry(
+            "Policies",
+            &format!("bf treats those who benefit most{for_cost}; {cf}; ut aims at a gap of at most {cap}{mm}. {MARGINS}{stars}"),
+        );
+        if is_plain && self.budget.scarce && pathway != Pathway::Direct && !settings.mediators.is_empty() {
             let left = with_margin(Scale::POINTS, &self.counterfactual_gap.cf.indirect);
             page.entry(
                 "Check",
@@ -89,8 +104,15 @@ impl Results {
             _ if average.high < 0.0 => "The treatment harms on average",
             _ => "It is unclear whether the treatment helps on average",
         };
+        let effect =
+            if self.by_option.len() > 1 { format!("{effect}, taking the options together") } else { effect.to_owned() };
         match self.heterogeneity.is_found() {
             true => format!("{effect}: {words}. The benefit varies between people ({p})."),
+            false if self.benefit_differs_by_group() => {
+                format!(
+                    "{effect}: {words}. The benefit differs between groups, though a test of the ranking is inconclusive ({p})."
+                )
+            }
             false => format!(
                 "{effect}: {words}. There is no evidence that the benefit varies ({p}), so a ranking may be no better than a lottery."
             ),
@@ -98,22 +120,41 @@ impl Results {
     }
 
     fn policy_table(&self) -> Vec<Vec<String>> {
-        let policies = self.policies.parts();
-        let mut rows =
-            policy_rows(&self.cohort, &policies.map(|(name, policy)| (name, policy.rates, Some(policy.gap))));
-        let scale = self.gain_scale();
+        let policies = self.policies.iter().map(|(name, policy)| (name, policy.rates, Some(policy.gap)));
+        [policy_rows(&self.cohort, &Vec::from_iter(policies)), self.gain_rows()].concat()
+    }
+
+    /// For more than two groups, options or costs.
+    fn tables(&self) -> Vec<Vec<Vec<String>>> {
+        let (current, money) = (&self.policies.current.distribution, self.budget.money_scale());
+        let policies =
+            Vec::from_iter(self.policies.iter().map(|(name, policy)| (name, policy.rates.rate, &policy.distribution)));
+        let mut tables =
+            Vec::from_iter((self.by_option.len() > 1).then(|| many::options(&self.by_option, self.benefit_scale())));
+        for option in self.by_option.values().filter(|_| self.by_option.len() == 1) {
+            let groups = option.by_group.iter().map(|(name, own)| (name, own.benefit_gap, own.p_value));
+            tables.push(many::gaps("Gap in benefit", self.benefit_scale(), groups));
+        }
+        tables.extend(many::policy_gaps("now", current, money));
+        tables.push([many::shares(&policies, money.is_some()), self.gain_rows()].concat());
+        tables
+    }
+
+    fn gain_rows(&self) -> Vec<Vec<String>> {
+        let (policies, scale, mut rows) = (Vec::from_iter(self.policies.iter()), self.gain_scale(), Vec::new());
         let mut gains = |label: &str, gain: fn(&PolicyResults) -> &Estimate| {
             rows.push(row(label, &policies, |(_, policy)| with_margin(scale, gain(policy))));
         };
         gains(if self.is_binary() { "Gain, points" } else { "Gain per person" }, |policy| &policy.gains.gain);
         gains("  over current", |policy| &policy.gains.gain_over_current);
         gains("  over a lottery", |policy| &policy.gains.gain_over_random);
-        let prices = [None, None, Some(&self.price_of_fairness.cf), Some(&self.price_of_fairness.ut)];
+        let PriceOfFairness { cf, ut, mm } = &self.price_of_fairness;
+        let prices = [None, None, Some(cf), Some(ut), mm.as_ref()];
         rows.push(row("Price of fairness", &prices, |price| {
             price.map_or(String::new(), |price| with_margin(scale, price))
         }));
         if let Some(truth) = &self.truth {
-            rows.push(row("True gain", &truth.gains.parts(), |(_, gain)| scale.signed(**gain)));
+            rows.push(row("True gain", &Vec::from_iter(truth.gains.iter()), |(_, gain)| scale.signed(**gain)));
         }
         rows
     }

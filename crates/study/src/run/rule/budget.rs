@@ -1,8 +1,9 @@
-//! Narrows a rule until it treats no more people than the budget allows.
+//! Narrows a rule until it needs no more than the budget allows.
 
-use super::case::Case;
+use benefair_policy::Supply;
+
+use super::case::{Case, Cases, Tally};
 use super::clause::Clause;
-use super::tree::{Classes, by_answer, classes, sum};
 
 /// A new condition makes a rule harder to read, so it must save this share of everyone from a wrong decision.
 const PRICE_OF_A_CONDITION: f64 = 0.005;
@@ -12,26 +13,46 @@ struct Trim {
     /// The clause to replace, and what replaces it.
     at: usize,
     clauses: Vec<Clause>,
-    /// The weight of those who lose treatment.
+    /// The budget that it frees.
     freed: f64,
     /// The agreement with the policy that is lost.
     cost: f64,
 }
 
-pub(super) fn trimmed(mut clauses: Vec<Clause>, answers: &[Vec<u8>], cases: &[Case], budget: f64) -> Vec<Clause> {
-    let everyone: f64 = cases.iter().map(|case| case.weight).sum();
+pub(super) fn trimmed(clauses: Vec<Clause>, answers: &[Vec<u8>], cases: &Cases, supply: &Supply) -> Vec<Clause> {
+    match supply {
+        Supply::PerPerson(budget) => within(clauses, answers, cases, *budget, |_| true),
+        Supply::Places(shares) => (0..shares.len())
+            .fold(clauses, |clauses, own| within(clauses, answers, cases, shares[own], |option| option == own)),
+    }
+}
+
+/// Keeps the spending on the options that `counts` chooses within `budget` per person.
+fn within(
+    mut clauses: Vec<Clause>,
+    answers: &[Vec<u8>],
+    cases: &Cases,
+    budget: f64,
+    counts: impl Fn(usize) -> bool,
+) -> Vec<Clause> {
+    let all = cases.all();
+    let everyone = cases.tally(&all).weight();
     loop {
-        let members =
-            |clause: &Clause| Vec::from_iter(cases.iter().copied().filter(|case| clause.holds(answers, case.row)));
-        let treated: Vec<(usize, Vec<Case>)> =
-            (0..clauses.len()).filter(|&at| clauses[at].treat).map(|at| (at, members(&clauses[at]))).collect();
-        let spent: f64 = treated.iter().flat_map(|(_, cases)| cases).map(|case| case.weight).sum();
-        let excess = spent - (budget + 1e-12) * everyone;
+        let (mut excess, mut options) = (-budget * (1.0 + 1e-11) * everyone, Vec::new());
+        for (at, clause) in clauses.iter().enumerate() {
+            let Some(option) = clause.gives.filter(|&option| counts(option)) else { continue };
+            let members = Vec::from_iter(all.iter().copied().filter(|case| clause.holds(answers, case.row)));
+            excess += cases.tally(&members).cost(option);
+            options.push((at, option, members));
+        }
         if excess <= 0.0 {
             return clauses;
         }
-        let options = treated.iter().flat_map(|(at, cases)| trims(*at, &clauses[*at], answers, cases, everyone));
-        let (enough, too_little): (Vec<Trim>, Vec<Trim>) = options.partition(|trim| trim.freed >= excess);
+        let trims = options.iter().flat_map(|(at, option, members)| {
+            trims((*at, &clauses[*at], *option), answers, (cases, members), everyone)
+        });
+        let (enough, too_little): (Vec<Trim>, Vec<Trim>) =
+            trims.filter(|trim| trim.freed > 0.0).partition(|trim| trim.freed >= excess);
         // If no one step is enough, a whole clause goes: the one that the policy treats least.
         let cheapest = enough.into_iter().min_by(|a, b| a.cost.total_cmp(&b.cost)).or_else(|| {
             let whole_clauses = too_little.into_iter().filter(|trim| trim.clauses.len() == 1);
@@ -43,19 +64,26 @@ pub(super) fn trimmed(mut clauses: Vec<Clause>, answers: &[Vec<u8>], cases: &[Ca
 }
 
 /// Refusing the whole clause, or those on either side of any cut.
-fn trims(at: usize, clause: &Clause, answers: &[Vec<u8>], cases: &[Case], everyone: f64) -> Vec<Trim> {
-    let trim = |mut clauses: Vec<Clause>, refused: usize, [untreated, treated]: Classes, price: f64| {
-        clauses[refused].treat = false;
-        Trim { at, clauses, freed: untreated + treated, cost: treated - untreated + price * everyone }
+fn trims(
+    (at, clause, option): (usize, &Clause, usize),
+    answers: &[Vec<u8>],
+    (cases, members): (&Cases, &[Case]),
+    everyone: f64,
+) -> Vec<Trim> {
+    let trim = |mut clauses: Vec<Clause>, refused: usize, tally: &Tally, price: f64| {
+        clauses[refused].gives = None;
+        let lost = tally.decisions()[1 + option] - tally.decisions()[0];
+        Trim { at, clauses, freed: tally.cost(option), cost: lost + price * everyone }
     };
-    let mut trims = vec![trim(vec![clause.clone()], 0, classes(cases), 0.0)];
+    let mut trims = vec![trim(vec![clause.clone()], 0, &cases.tally(members), 0.0)];
     for (question, answers) in answers.iter().enumerate() {
-        let table = by_answer(answers, cases);
+        let table = cases.by_answer(answers, members);
         let price = if clause.asks(question) { 0.0 } else { PRICE_OF_A_CONDITION };
-        for cut in (0..table.len().saturating_sub(1)).filter(|&cut| table[cut] != [0.0; 2]) {
-            let halves = [&table[..=cut], &table[cut + 1..]].map(|half| sum(half.iter().copied()));
+        for cut in (0..table.len().saturating_sub(1)).filter(|&cut| table[cut].weight() > 0.0) {
+            let halves = [&table[..=cut], &table[cut + 1..]].map(|half| cases.sum(half));
             trims.extend(
-                [0, 1].map(|refused| trim(clause.split(question, cut as u8).to_vec(), refused, halves[refused], price)),
+                [0, 1]
+                    .map(|refused| trim(clause.split(question, cut as u8).to_vec(), refused, &halves[refused], price)),
             );
         }
     }

@@ -1,8 +1,100 @@
-/// One person, as a rule sees them.
+//! People as a rule sees them, and sums over them.
+
+use benefair_policy::Menu;
+
+/// One person.
 #[derive(Clone, Copy)]
-pub(super) struct Case {
+pub(super) struct Case<'a> {
     pub(super) row: usize,
-    pub(super) weight: f64,
-    /// Their chance of treatment under the policy.
-    pub(super) chance: f64,
+    /// Their weight, split among the policy's decisions: none, and then each option. With costs, then each option's
+    /// cost times their weight. Someone treated by lot counts partly as each decision.
+    pub(super) amounts: &'a [f64],
+}
+
+/// The sum of some cases' amounts.
+#[derive(Debug, Clone)]
+pub(super) struct Tally {
+    amounts: Vec<f64>,
+    decisions: usize,
+}
+
+/// Some people under one policy.
+pub(super) struct Cases {
+    rows: Vec<usize>,
+    amounts: Vec<f64>,
+    pub(super) nobody: Tally,
+}
+
+impl Cases {
+    pub(super) fn new(menu: &Menu, chances: &[Vec<f64>], rows: &[usize]) -> Cases {
+        let rows = Vec::from_iter(rows.iter().copied().filter(|&row| menu.sampling().weight(row) > 0.0));
+        let (options, mut amounts) = (menu.options(), Vec::new());
+        let costs = if menu.has_costs() { options } else { 0 };
+        for &row in &rows {
+            let (weight, own) = (menu.sampling().weight(row), chances.iter().map(|chances| chances[row]));
+            amounts.push(weight * (1.0 - own.clone().sum::<f64>()).max(0.0));
+            amounts.extend(own.chain((0..costs).map(|option| menu.cost(option, row))).map(|amount| weight * amount));
+        }
+        Cases { rows, amounts, nobody: Tally { amounts: vec![0.0; 1 + options + costs], decisions: 1 + options } }
+    }
+
+    pub(super) fn all(&self) -> Vec<Case<'_>> {
+        let amounts = self.amounts.chunks(self.nobody.amounts.len());
+        self.rows.iter().zip(amounts).map(|(&row, amounts)| Case { row, amounts }).collect()
+    }
+
+    pub(super) fn tally(&self, cases: &[Case]) -> Tally {
+        cases.iter().fold(self.nobody.clone(), |tally, case| tally.plus(case.amounts))
+    }
+
+    pub(super) fn sum(&self, tallies: &[Tally]) -> Tally {
+        tallies.iter().fold(self.nobody.clone(), |sum, tally| sum.plus(&tally.amounts))
+    }
+
+    /// The tally at each answer to one question, from 0 to the highest given.
+    pub(super) fn by_answer(&self, answers: &[u8], cases: &[Case]) -> Vec<Tally> {
+        let width = self.nobody.amounts.len();
+        let mut table =
+            vec![0.0; width * cases.iter().map(|case| usize::from(answers[case.row]) + 1).max().unwrap_or(0)];
+        for case in cases {
+            let cell = &mut table[width * usize::from(answers[case.row])..];
+            cell.iter_mut().zip(case.amounts).for_each(|(sum, amount)| *sum += amount);
+        }
+        table.chunks(width).map(|amounts| Tally { amounts: amounts.to_vec(), ..self.nobody }).collect()
+    }
+}
+
+impl Tally {
+    fn plus(mut self, amounts: &[f64]) -> Tally {
+        self.amounts.iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += amount);
+        self
+    }
+
+    /// The weight of those whom the policy gives none, and then each option.
+    pub(super) fn decisions(&self) -> &[f64] {
+        &self.amounts[..self.decisions]
+    }
+
+    pub(super) fn weight(&self) -> f64 {
+        self.decisions().iter().sum()
+    }
+
+    /// What it would cost to give them all an option.
+    pub(super) fn cost(&self, option: usize) -> f64 {
+        self.amounts.get(self.decisions + option).copied().unwrap_or_else(|| self.weight())
+    }
+
+    /// The option that most of them get, if more get it than get none.
+    pub(super) fn majority(&self) -> Option<usize> {
+        let weights = self.decisions();
+        (0..weights.len())
+            .fold(0, |best, at| if weights[at] > weights[best] * (1.0 + 1e-9) { at } else { best })
+            .checked_sub(1)
+    }
+
+    /// Gini impurity times weight.
+    pub(super) fn impurity(&self) -> f64 {
+        let total = self.weight();
+        if total > 0.0 { self.decisions().iter().map(|own| own * (total - own)).sum::<f64>() / total } else { 0.0 }
+    }
 }

@@ -6,11 +6,12 @@ use super::question::Span;
 pub(super) struct Clause {
     /// The questions that it asks, in the order in which they were first asked.
     spans: Vec<(usize, Span)>,
-    pub(super) treat: bool,
+    /// The option, if any.
+    pub(super) gives: Option<usize>,
 }
 
 impl Clause {
-    pub(super) const EVERYONE: Clause = Clause { spans: Vec::new(), treat: false };
+    pub(super) const EVERYONE: Clause = Clause { spans: Vec::new(), gives: None };
 
     pub(super) fn conditions(&self) -> impl Iterator<Item = (usize, Span)> {
         self.spans.iter().copied()
@@ -40,14 +41,14 @@ impl Clause {
             None => spans.push((question, span)),
         }
         spans.retain(|&(_, span)| span != Span::ALL);
-        Clause { spans, treat: self.treat }
+        Clause { spans, gives: self.gives }
     }
 
     /// One clause for both, if they decide alike and differ only in neighbouring answers to one question.
     fn joined(&self, other: &Clause) -> Option<Clause> {
         let differs = |&question: &usize| self.span(question) != other.span(question);
         let mut questions = self.conditions().chain(other.conditions()).map(|(question, _)| question).filter(differs);
-        let question = questions.next().filter(|_| self.treat == other.treat)?;
+        let question = questions.next().filter(|_| self.gives == other.gives)?;
         let span = self.span(question).joined(other.span(question))?;
         questions.all(|other| other == question).then(|| self.with(question, span))
     }

@@ -9,12 +9,13 @@ mod clause;
 mod question;
 mod tree;
 
-use benefair_cohort::{Estimate, Sampling};
+use benefair_cohort::Estimate;
+use benefair_policy::{Chances, Menu, Supply, any_option};
 
-use self::case::Case;
+use self::case::Cases;
 use self::clause::Clause;
 use self::question::Question;
-use super::built::BuiltPolicy;
+use super::built::{Built, BuiltPolicy};
 use super::evidence::Evidence;
 use crate::Error;
 use crate::results::{CohortSummary, ReadableRule, RuleLine};
@@ -22,71 +23,76 @@ use crate::results::{CohortSummary, ReadableRule, RuleLine};
 /// Writes the rules of one study's policies.
 pub(super) struct RuleWriter<'a> {
     evidence: Evidence<'a>,
+    menu: &'a Menu<'a>,
+    supply: &'a Supply,
+    options: &'a [String],
     questions: Vec<Question>,
     /// For each question, everyone's answer.
     answers: Vec<Vec<u8>>,
-    /// The share that may be treated.
-    budget: f64,
 }
 
 impl<'a> RuleWriter<'a> {
-    pub(super) fn new(evidence: Evidence<'a>, names: &CohortSummary, budget: f64) -> RuleWriter<'a> {
+    pub(super) fn new(
+        evidence: Evidence<'a>,
+        built: &'a Built,
+        cohort: &CohortSummary,
+        options: &'a [String],
+    ) -> RuleWriter<'a> {
         let people = evidence.cohort.people();
-        let questions = Question::all(people, names);
-        let answers_to = |question: &Question| (0..people.len()).map(|row| question.answer(row)).collect();
-        RuleWriter { evidence, answers: questions.iter().map(answers_to).collect(), questions, budget }
+        let questions = Question::all(people, cohort);
+        let answers =
+            questions.iter().map(|question| (0..people.len()).map(|row| question.answer(row)).collect()).collect();
+        RuleWriter { evidence, menu: &built.menu, supply: &built.allotments.terms.supply, options, questions, answers }
     }
 
     /// None if the best rule decides alike for everyone.
     pub(super) fn rule(&self, policy: BuiltPolicy) -> Result<Option<ReadableRule>, Error> {
-        let chances = &policy.assignment.probabilities;
-        let everyone = Vec::from_iter(0..chances.len());
+        let (chances, sampling) = (&policy.fitted.chances, self.menu.sampling());
+        let everyone = Vec::from_iter(0..self.menu.people());
         let clauses = self.imitate(chances, &everyone);
-        if clauses.iter().all(|clause| clause.treat == clauses[0].treat) {
+        if clauses.iter().all(|clause| clause.gives == clauses[0].gives) {
             return Ok(None);
         }
-        let treated = self.decide(&clauses, &everyone);
+        let (decided, any) =
+            (Vec::from_iter(everyone.iter().map(|&row| self.decide(&clauses, row))), any_option(chances));
         Ok(Some(ReadableRule {
             lines: clauses.iter().map(|clause| self.describe(clause)).collect(),
-            agreement: self.sampling().mean(|row| 1.0 - (treated[row] - chances[row]).abs()),
-            rate: self.sampling().mean(|row| treated[row]),
+            agreement: sampling.mean(|row| decided[row].map_or(1.0 - any[row], |option| chances[option][row])),
+            rate: sampling.mean(|row| f64::from(decided[row].is_some())),
             gain: self.gain(policy.out_of_fold)?,
         }))
     }
 
     /// The clauses that best imitate the `chances` of these rows.
-    fn imitate(&self, chances: &[f64], rows: &[usize]) -> Vec<Clause> {
-        let case = |&row: &usize| Case { row, weight: self.sampling().weight(row), chance: chances[row] };
-        let cases = Vec::from_iter(rows.iter().map(case).filter(|case| case.weight > 0.0));
+    fn imitate(&self, chances: &[Vec<f64>], rows: &[usize]) -> Vec<Clause> {
+        let cases = Cases::new(self.menu, chances, rows);
         let leaves = clause::merged(tree::grow(&self.answers, &cases));
-        clause::merged(budget::trimmed(leaves, &self.answers, &cases, self.budget))
+        clause::merged(budget::trimmed(leaves, &self.answers, &cases, self.supply))
     }
 
-    /// 1 for each of these rows that the clauses treat, and 0 for the others.
-    fn decide(&self, clauses: &[Clause], rows: &[usize]) -> Vec<f64> {
-        let is_treated = |row| clauses.iter().any(|clause| clause.treat && clause.holds(&self.answers, row));
-        rows.iter().map(|&row| f64::from(is_treated(row))).collect()
+    /// The option that the clauses give a person, if they can have it.
+    fn decide(&self, clauses: &[Clause], row: usize) -> Option<usize> {
+        let own = clauses.iter().find(|clause| clause.gives.is_some() && clause.holds(&self.answers, row))?;
+        own.gives.filter(|&option| self.menu.is_open(option, row))
     }
 
     /// The policy saw everyone's outcome, so the gain is that of the rules of each fold's own policy.
-    fn gain(&self, out_of_fold: &[f64]) -> Result<Estimate, Error> {
+    fn gain(&self, out_of_fold: &[Vec<f64>]) -> Result<Estimate, Error> {
         let folds = self.evidence.benefits.folds();
-        let decided = folds.each(|fold| {
-            let rows = folds.held_out(fold);
-            Ok::<_, Error>(self.decide(&self.imitate(out_of_fold, &rows), &rows))
-        })?;
-        Ok(self.evidence.evaluation.gains(&folds.join(&decided))?.gain)
+        let rules = folds.each(|fold| Ok::<_, Error>(self.imitate(out_of_fold, &folds.held_out(fold))))?;
+        let mut chances: Chances = vec![vec![0.0; folds.rows()]; self.menu.options()];
+        for row in 0..folds.rows() {
+            self.decide(&rules[folds.of(row)], row).into_iter().for_each(|option| chances[option][row] = 1.0);
+        }
+        Ok(self.evidence.evaluation.gain_of(&chances)?)
     }
 
     fn describe(&self, clause: &Clause) -> RuleLine {
         RuleLine {
             conditions: clause.conditions().map(|(question, span)| self.questions[question].describe(span)).collect(),
-            treat: clause.treat,
-            share: self.sampling().mean(|row| f64::from(clause.holds(&self.answers, row))),
+            treat: clause.gives.is_some(),
+            share: self.menu.sampling().mean(|row| f64::from(clause.holds(&self.answers, row))),
+            option: clause.gives.filter(|_| self.options.len() > 1).map(|option| self.options[option].clone()),
         }
-    }
-
-    fn sampling(&self) -> &Sampling {
-        self.evidence.cohort.sampling()
     }
 }

@@ -44,9 +44,8 @@ pub(super) enum Question {
 impl Question {
     pub(super) fn all(people: &People, names: &CohortSummary) -> Vec<Question> {
         let mut columns = people.features().into_iter();
-        let words = [&names.groups.x0, &names.groups.x1].map(|group| format!("in the group {}", group.name));
         let mut questions =
-            Vec::from_iter(columns.next().map(|column| Question::Whether { column, level: 1.0, words }));
+            columns.next().map_or(Vec::new(), |column| Question::of_groups(&column, &names.group_names()));
         for (column, summary) in columns.zip(&names.covariates) {
             let has_missing = summary.missing > 0;
             let Kind::Categorical(levels) = column.kind() else {
@@ -68,6 +67,16 @@ impl Question {
             }
         }
         questions
+    }
+
+    fn of_groups(column: &Covariate, names: &[String]) -> Vec<Question> {
+        let whether = |level: usize, words| Question::Whether { column: column.clone(), level: level as f64, words };
+        match names {
+            [x0, x1] => vec![whether(1, [x0, x1].map(|name| format!("in the group {name}")))],
+            _ => (0..names.len())
+                .map(|at| whether(at, ["not in", "in"].map(|word| format!("{word} the group {}", names[at]))))
+                .collect(),
+        }
     }
 
     pub(super) fn answer(&self, row: usize) -> u8 {

@@ -13,7 +13,8 @@ const INTRODUCTION: &str = "\
 #   benefair run DATA --study study.toml
 # protected, decision and outcome are required. Among the confounders and mediators,
 # name everything that influenced both the decision and the outcome, and nothing that
-# was measured after the decision.
+# was measured after the decision. A protected column with more than two values needs no
+# x0 or x1; a decision with more than two needs treated, options or doses.
 ";
 
 pub(crate) fn run(call: &Invocation) -> Result<()> {

@@ -22,8 +22,11 @@ pub(crate) fn run(call: &Invocation) -> Result<()> {
     let units = model.units(rows, Seed::new(call.settings.seed.unwrap_or(0)))?;
     let mut columns = about(source, units.columns())?;
     if call.matches.get_flag("truth") {
-        let baseline = call.settings.baseline.unwrap_or_default();
-        columns.extend(about(source, units.oracle().and_then(|oracle| oracle.columns(baseline)))?);
+        let truth = units.oracle().and_then(|oracle| match &call.settings.baseline_group {
+            Some(name) => oracle.columns_from(name),
+            None => oracle.columns(call.settings.baseline.unwrap_or_default()),
+        });
+        columns.extend(about(source, truth)?);
     }
     let integers: Vec<Option<Vec<i64>>> = columns.iter().map(as_integers).collect();
     let mut named = Vec::new();

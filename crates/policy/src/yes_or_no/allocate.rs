@@ -4,9 +4,8 @@ use benefair_cohort::Seed;
 
 use crate::benefit_fair::threshold;
 use crate::boundary::Sorted;
-use crate::cap::{Cap, GAP_SLACK};
-use crate::causally_fair::Population;
-use crate::{Budget, Error, Policy, Pool, Threshold};
+use crate::cases::Cases;
+use crate::{Allotment, Allotments, Budget, Each, Error, Policy, Pool, Supply, Terms, Threshold, whole_places};
 
 /// The settings of an allocation.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -74,40 +73,40 @@ impl Allocator {
 
     /// Builds every policy that the pool and the settings allow.
     pub fn allocate(&self, pool: &Pool) -> Result<Allocation, Error> {
-        let budget = self.budget.share_of(pool.sampling())?;
-        if let Some(gap) = self.max_gap.filter(|gap| !(0.0..=1.0).contains(gap)) {
-            return Err(Error::Cap(gap));
-        }
-        let assign = |policy: Policy| Assignment::new(policy, pool, budget);
-        let gap = |assignment: &Assignment| pool.gap(&assignment.probabilities);
+        let Allocator { budget, max_gap, strict, percentiles } = *self;
+        let supply = Supply::PerPerson(budget.share_of(pool.sampling())?);
+        let allotments = Terms { supply, max_gap, strict, percentiles, max_min: false }.allot(&pool.menu)?;
+        Allocation::of(allotments, pool)
+    }
+}
 
-        let everyone = Population::new(pool, None, budget, self.percentiles);
-        let bf = assign(everyone.bf())?;
-        let cf = everyone.cf().map(assign).transpose()?;
-        // Step 5 of Algorithm 3: unless a cap is given, it is the gap under `cf`.
-        let cap = self.max_gap.or(cf.as_ref().map(gap));
-        if self.strict && cap.is_none() {
-            return Err(Error::NoCap);
-        }
-        let ut = cap.map(|gap| assign(everyone.ut(Cap { gap, strict: self.strict }))).transpose()?;
-        Ok(Allocation {
-            budget,
-            scarce: everyone.is_scarce(),
-            cap,
-            gap_above_cap: ut.as_ref().zip(cap).is_some_and(|(ut, cap)| gap(ut) > cap + 2.0 * GAP_SLACK),
-            bf,
-            cf,
-            ut,
-            strict: self.strict,
-            percentiles: self.percentiles,
-        })
+impl Allocation {
+    /// The same policies as general ones that were built for this pool's people.
+    #[doc(hidden)]
+    pub fn of(allotments: Allotments, pool: &Pool) -> Result<Allocation, Error> {
+        let Allotments { terms, scarce, gap_above_cap, policies: Each { bf, cf, ut, .. } } = allotments;
+        let Terms { supply: Supply::PerPerson(budget), max_gap: cap, strict, percentiles, .. } = terms else {
+            return Err(Error::OwnPlaces);
+        };
+        let places = pool.sampling().weights().is_none().then(|| whole_places(budget, pool.groups().len()));
+        let assign = |Allotment { rule, mut chances }| {
+            let policy = Policy::of(&rule).ok_or(Error::Threshold)?;
+            Ok::<_, Error>(Assignment { policy, probabilities: chances.remove(0), places })
+        };
+        let (bf, cf, ut) = (assign(bf)?, cf.map(assign).transpose()?, ut.map(assign).transpose()?);
+        Ok(Allocation { budget, scarce, cap, gap_above_cap, bf, cf, ut, strict, percentiles })
+    }
+
+    pub(super) fn terms(&self) -> Terms {
+        let Allocation { budget, cap, strict, percentiles, .. } = *self;
+        Terms { supply: Supply::PerPerson(budget), max_gap: cap, strict, percentiles, max_min: false }
     }
 }
 
 impl Pool<'_> {
     /// Algorithm 1's threshold at each of many budgets, from one sort.
     pub fn thresholds(&self, budgets: &[Budget]) -> Result<Vec<Threshold>, Error> {
-        let distribution = self.distribution(None);
+        let distribution = Cases::factual(&self.menu).distribution(None);
         let mut sorted = Sorted::of(&distribution);
         let people = self.groups().len() as f64;
         let at = |budget: &Budget| {
@@ -118,18 +117,12 @@ impl Pool<'_> {
 }
 
 impl Assignment {
-    fn new(policy: Policy, pool: &Pool, budget: f64) -> Result<Assignment, Error> {
-        let whole_places = (budget * pool.groups().len() as f64 * (1.0 + 1e-12)) as usize;
-        let places = pool.sampling().weights().is_none().then_some(whole_places);
-        Ok(Assignment { policy, probabilities: policy.probabilities(pool)?, places })
-    }
-
     /// Turns the chances into decisions, never giving out more than the places.
     ///
     /// Each person keeps their chance, up to a dropped fraction of a place, and each group gets its
     /// expected number of places to within one.
     pub fn draw(&self, pool: &Pool, seed: Seed) -> Result<Vec<bool>, Error> {
         pool.check_probabilities(&self.probabilities)?;
-        Ok(crate::draw::draw(&self.probabilities, pool.groups(), self.places, seed))
+        Ok(crate::draw::systematic(&self.probabilities, pool.menu.groups, self.places, seed))
     }
 }

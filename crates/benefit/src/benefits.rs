@@ -1,0 +1,201 @@
+use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided};
+use benefair_learn::Function;
+
+use crate::options::OptionBenefits;
+use crate::{Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, balance};
+
+/// A mean benefit needs this many rows or clusters in each of the two arms.
+const FEWEST_IN_AN_ARM: usize = 5;
+
+/// Everyone's estimated benefit, with what is needed to judge it.
+#[derive(Debug, Clone)]
+pub struct Benefits {
+    pub(crate) model: BenefitModel,
+    pub(crate) fold_functions: Vec<Function>,
+    pub(crate) fitted: Vec<f64>,
+    pub(crate) out_of_fold: Vec<f64>,
+    pub(crate) folds: Folds,
+    pub(crate) predictions: Predictions,
+    pub(crate) scores: Scores,
+    pub(crate) weights: Vec<f64>,
+    pub(crate) one_armed: Vec<OneSided>,
+    pub(crate) candidates: Vec<Candidate>,
+    pub(crate) overlap: Option<Overlap>,
+    pub(crate) heterogeneity: Heterogeneity,
+    pub(crate) options: Option<Options>,
+}
+
+impl Benefits {
+    /// The final model, from which decisions are made.
+    pub fn model(&self) -> &BenefitModel {
+        &self.model
+    }
+
+    /// The model fitted and stacked without one fold.
+    ///
+    /// # Panics
+    /// If there is no such fold.
+    pub fn model_without(&self, fold: usize) -> BenefitModel {
+        let options = self.options.as_ref().map_or(Vec::new(), |options| options.fold_models[fold].clone());
+        let BenefitModel { covariates, encoder, .. } = &self.model;
+        BenefitModel {
+            covariates: covariates.clone(),
+            encoder: encoder.clone(),
+            function: self.fold_functions[fold].clone(),
+            options,
+        }
+    }
+
+    /// Each person's benefit under the final model. Decide with these.
+    pub fn fitted(&self) -> &[f64] {
+        &self.fitted
+    }
+
+    /// Each person's benefit under the model fitted without their fold. Evaluate with these, one fold at a time.
+    pub fn out_of_fold(&self) -> &[f64] {
+        &self.out_of_fold
+    }
+
+    /// The folds.
+    pub fn folds(&self) -> &Folds {
+        &self.folds
+    }
+
+    /// The shared models' out-of-fold predictions.
+    pub fn predictions(&self) -> &Predictions {
+        &self.predictions
+    }
+
+    /// The doubly robust scores.
+    pub fn scores(&self) -> &Scores {
+        &self.scores
+    }
+
+    /// The outcome's events as the scores carry them, if the outcome is mostly one value.
+    #[doc(hidden)]
+    pub fn events(&self, cohort: &Cohort) -> Option<Events> {
+        Events::of(cohort.outcomes(), cohort.sampling()).map(|events| events.in_scores(self.weights.clone()))
+    }
+
+    /// The mean benefit of treating everyone in the cohort, with an interval that allows for few events.
+    pub fn average(&self, cohort: &Cohort) -> Result<Estimate, Error> {
+        self.predictions.check(cohort)?;
+        let sampling = cohort.sampling();
+        let Estimate { estimate, std_error, .. } = sampling.estimate_mean(self.scores.benefit());
+        let unseen = self.events(cohort).map_or(0.0, |events| events.unseen_error(sampling, |_| 1.0));
+        Ok(sampling.interval(estimate, std_error.hypot(unseen)))
+    }
+
+    /// Each category with many levels, and how many of them have only one arm.
+    #[doc(hidden)]
+    pub fn one_armed(&self) -> &[OneSided] {
+        &self.one_armed
+    }
+
+    /// The balance of each of the cohort's [features](benefair_cohort::People::features), in order.
+    pub fn balance(&self, cohort: &Cohort) -> Result<Vec<Balance>, Error> {
+        self.predictions.check(cohort)?;
+        Ok(balance::of_weights(cohort, self.predictions.propensity(), &self.weights))
+    }
+
+    /// The positions of the few features that best tell apart people with a low and a high chance of treatment.
+    #[doc(hidden)]
+    pub fn causes_of_treatment(&self, cohort: &Cohort) -> Vec<usize> {
+        balance::causes_of_treatment(cohort, self.predictions.propensity())
+    }
+
+    /// Each candidate's loss and weight.
+    pub fn candidates(&self) -> &[Candidate] {
+        &self.candidates
+    }
+
+    /// How far treated and untreated people resemble each other. None when the propensity was given.
+    pub fn overlap(&self) -> Option<&Overlap> {
+        self.overlap.as_ref()
+    }
+
+    /// The test of whether the benefit varies.
+    pub fn heterogeneity(&self) -> &Heterogeneity {
+        &self.heterogeneity
+    }
+}
+
+/// One option's part of the estimates. A yes-or-no decision has one option.
+#[derive(Debug, Clone, Copy)]
+pub struct OneOption<'a> {
+    /// Under the final model.
+    pub fitted: &'a [f64],
+    /// Under the model fitted without each person's fold.
+    pub out_of_fold: &'a [f64],
+    /// The doubly robust scores.
+    pub scores: &'a [f64],
+    /// How fast each person's score changes with their outcome.
+    weights: &'a [f64],
+    closed: Option<&'a [bool]>,
+    index: usize,
+}
+
+#[doc(hidden)]
+impl Benefits {
+    /// What is known only of a decision with several options.
+    pub fn options(&self) -> Option<&Options> {
+        self.options.as_ref()
+    }
+
+    /// Each option's estimates.
+    pub fn each_option(&self) -> Vec<OneOption<'_>> {
+        let Some(options) = &self.options else {
+            let Benefits { fitted, out_of_fold, scores, weights, .. } = self;
+            return vec![OneOption { fitted, out_of_fold, scores: scores.benefit(), weights, closed: None, index: 0 }];
+        };
+        let one = |index: usize| {
+            let OptionBenefits { fitted, out_of_fold, scores, weights, .. } = &options.each[index];
+            OneOption {
+                fitted,
+                out_of_fold,
+                scores,
+                weights,
+                closed: options.closed.get(index).map(Vec::as_slice),
+                index,
+            }
+        };
+        (0..options.each.len()).map(one).collect()
+    }
+}
+
+impl OneOption<'_> {
+    /// Whether people of this person's kind ever got the option.
+    pub fn is_open(&self, row: usize) -> bool {
+        self.closed.is_none_or(|closed| !closed[row])
+    }
+
+    /// The outcome's `events` as this option's scores carry them.
+    pub fn in_scores(&self, events: &Events) -> Events {
+        events.clone().in_scores(self.weights.to_vec())
+    }
+
+    /// The units among the chosen people in the smaller arm: those who got the option, or those who got none.
+    /// None if they are too few for an interval.
+    pub fn support(&self, cohort: &Cohort, chosen: impl Fn(usize) -> bool) -> Option<usize> {
+        let in_arm = |arm| {
+            cohort.sampling().units_among(|row| chosen(row) && self.is_open(row) && cohort.received().of(row) == arm)
+        };
+        Some(in_arm(None).min(in_arm(Some(self.index)))).filter(|&units| units >= FEWEST_IN_AN_ARM)
+    }
+
+    /// The mean benefit of the chosen people who could get the option. `events` are the outcome's, if it has any.
+    pub fn average(
+        &self,
+        cohort: &Cohort,
+        events: Option<&Events>,
+        chosen: impl Fn(usize) -> bool,
+    ) -> Option<Estimate> {
+        let (sampling, units) = (cohort.sampling(), self.support(cohort, &chosen)?);
+        let counts = |row: usize| chosen(row) && self.is_open(row);
+        let (mean, share) =
+            (sampling.mean_among(counts, |row| self.scores[row])?, sampling.mean(|row| f64::from(counts(row))));
+        let slope = |row: usize| f64::from(counts(row)) / share;
+        let unseen = events.map_or(0.0, |events| self.in_scores(events).unseen_error(sampling, slope));
+        Some(Estimate::new(mean, sampling.std_error(|row| slope(row) * (self.scores[row] - mean)).hypot(unseen), units))
+    }
+}

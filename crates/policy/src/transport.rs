@@ -1,0 +1,212 @@
+//! The transportation problem of options that each have their own places, by successive shortest paths.
+//!
+//! Everyone starts where they would most like to be. Each overfull destination then passes people along the chain of
+//! moves that loses the least benefit, and prices rise so that everyone still likes their own destination best.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use benefair_cohort::checkpoint;
+
+/// A weight this small, where a person weighs about 1, is rounding error.
+const DUST: f64 = 1e-9;
+
+/// The weight that an option, or going without, must take and may take.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Room {
+    pub(crate) least: f64,
+    pub(crate) most: f64,
+}
+
+/// A person, or a copy.
+pub(crate) struct Traveller {
+    pub(crate) weight: f64,
+    /// Each destination that they could have, with its benefit.
+    pub(crate) choices: Vec<(usize, f64)>,
+}
+
+pub(crate) struct Solution {
+    /// For each destination. Everyone is where their benefit less the price is greatest.
+    pub(crate) prices: Vec<f64>,
+    /// For each traveller, their weight at each of their choices.
+    pub(crate) placed: Vec<Vec<f64>>,
+    /// The total benefit. None if the rooms cannot be kept to.
+    pub(crate) value: Option<f64>,
+}
+
+/// One traveller's move between two of their choices. The least loss of benefit comes first in a heap.
+#[derive(Clone, Copy, PartialEq)]
+struct Move {
+    loss: f64,
+    traveller: u32,
+    from: u8,
+    to: u8,
+}
+
+impl Eq for Move {}
+
+impl Ord for Move {
+    fn cmp(&self, other: &Move) -> Ordering {
+        other.loss.total_cmp(&self.loss).then(other.traveller.cmp(&self.traveller))
+    }
+}
+
+impl PartialOrd for Move {
+    fn partial_cmp(&self, other: &Move) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+/// A way from one node to another, with the weight that it can carry.
+#[derive(Clone, Copy)]
+struct Link {
+    from: usize,
+    to: usize,
+    capacity: f64,
+    /// None for a link with the hub, which changes how much a destination takes.
+    by: Option<Move>,
+}
+
+/// The nodes are the destinations and then a hub, into which each passes the weight that it takes.
+struct Network<'a> {
+    travellers: &'a [Traveller],
+    rooms: &'a [Room],
+    placed: Vec<Vec<f64>>,
+    /// For each destination, the weight that it takes, which is within its room.
+    taken: Vec<f64>,
+    /// For each node, what arrives less what leaves.
+    excess: Vec<f64>,
+    prices: Vec<f64>,
+    /// Of two paths that lose as little, the one with fewer links wins by this much for each. Otherwise a sliver of
+    /// one traveller could be passed to and fro without end.
+    per_link: f64,
+    /// For each pair of destinations. A move stays here after its traveller has left, until it reaches the top.
+    moves: Vec<Vec<BinaryHeap<Move>>>,
+}
+
+/// The most benefit within the rooms.
+pub(crate) fn solve(travellers: &[Traveller], rooms: &[Room]) -> Solution {
+    let mut network = Network::new(travellers, rooms);
+    let hub = rooms.len();
+    while let Some(source) = (0..=hub).find(|&node| network.excess[node] > DUST) {
+        checkpoint();
+        match network.shortest_path(source) {
+            Some(path) => network.carry(&path),
+            None => break,
+        }
+    }
+    let prices = network.prices[..hub].iter().map(|price| price - network.prices[hub]).collect();
+    let benefits = travellers.iter().flat_map(|traveller| &traveller.choices).map(|&(_, benefit)| benefit);
+    let value = benefits.zip(network.placed.iter().flatten()).map(|(benefit, weight)| benefit * weight).sum();
+    // Sums of many weights carry more rounding error than one does.
+    let fits = network.excess.iter().all(|&excess| excess <= DUST * (1.0 + travellers.len() as f64 / 1e3));
+    Solution { prices, placed: network.placed, value: fits.then_some(value) }
+}
+
+impl<'a> Network<'a> {
+    fn new(travellers: &'a [Traveller], rooms: &'a [Room]) -> Network<'a> {
+        let hub = rooms.len();
+        let mut network = Network {
+            travellers,
+            rooms,
+            placed: travellers.iter().map(|traveller| vec![0.0; traveller.choices.len()]).collect(),
+            taken: Vec::new(),
+            excess: vec![0.0; hub + 1],
+            prices: vec![0.0; hub + 1],
+            per_link: 1e-13
+                * travellers.iter().flat_map(|one| &one.choices).map(|choice| choice.1).fold(1e-200, f64::max),
+            moves: vec![vec![BinaryHeap::new(); hub]; hub],
+        };
+        for (traveller, Traveller { weight, choices }) in travellers.iter().enumerate() {
+            let best = (0..choices.len()).fold(0, |best, at| if choices[at].1 > choices[best].1 { at } else { best });
+            network.place(traveller, best, *weight);
+            network.excess[choices[best].0] += weight;
+        }
+        for (node, room) in rooms.iter().enumerate() {
+            let taken = network.excess[node].max(room.least).min(room.most);
+            network.excess[hub] += taken - network.excess[node];
+            network.excess[node] -= taken;
+            network.taken.push(taken);
+        }
+        network
+    }
+
+    fn place(&mut self, traveller: usize, choice: usize, weight: f64) {
+        let choices = &self.travellers[traveller].choices;
+        if self.placed[traveller][choice] <= DUST {
+            let (here, benefit) = choices[choice];
+            for (to, &(there, other)) in choices.iter().enumerate().filter(|&(to, _)| to != choice) {
+                let way = Move { loss: benefit - other, traveller: traveller as u32, from: choice as u8, to: to as u8 };
+                self.moves[here][there].push(way);
+            }
+        }
+        self.placed[traveller][choice] += weight;
+    }
+
+    /// The best link between two nodes, and what it loses at today's prices.
+    fn link(&mut self, from: usize, to: usize) -> Option<(Link, f64)> {
+        let (hub, rise) = (self.rooms.len(), self.prices[to] - self.prices[from]);
+        if from == hub || to == hub {
+            let capacity = if to == hub {
+                self.rooms[from].most - self.taken[from]
+            } else {
+                self.taken[to] - self.rooms[to].least
+            };
+            return (capacity > DUST).then_some((Link { from, to, capacity, by: None }, rise));
+        }
+        loop {
+            let best = *self.moves[from][to].peek()?;
+            let capacity = self.placed[best.traveller as usize][usize::from(best.from)];
+            if capacity > DUST {
+                return Some((Link { from, to, capacity, by: Some(best) }, best.loss + rise));
+            }
+            self.moves[from][to].pop();
+        }
+    }
+
+    /// Dijkstra's path to the nearest node that lacks weight, last link first. Prices rise to make it free.
+    fn shortest_path(&mut self, source: usize) -> Option<Vec<Link>> {
+        let nodes = self.excess.len();
+        let (mut distances, mut arrivals, mut is_done) =
+            (vec![f64::INFINITY; nodes], vec![None; nodes], vec![false; nodes]);
+        let mut lengths = distances.clone();
+        (distances[source], lengths[source]) = (0.0, 0.0);
+        let target = loop {
+            let waiting = (0..nodes).filter(|&node| !is_done[node] && distances[node].is_finite());
+            let from = waiting.min_by(|&a, &b| lengths[a].total_cmp(&lengths[b]))?;
+            if self.excess[from] < -DUST / nodes as f64 {
+                break from;
+            }
+            is_done[from] = true;
+            for to in (0..nodes).filter(|&to| !is_done[to]) {
+                let Some((link, loss)) = self.link(from, to) else { continue };
+                let length = lengths[from] + loss.max(0.0) + self.per_link;
+                if length < lengths[to] {
+                    (distances[to], lengths[to], arrivals[to]) = (distances[from] + loss.max(0.0), length, Some(link));
+                }
+            }
+        };
+        for (price, distance) in self.prices.iter_mut().zip(&distances) {
+            *price += (distances[target] - distance).max(0.0);
+        }
+        Some(std::iter::successors(arrivals[target], |link| arrivals[link.from]).collect())
+    }
+
+    fn carry(&mut self, path: &[Link]) {
+        let (target, source) = (path[0].to, path[path.len() - 1].from);
+        let weight =
+            path.iter().map(|link| link.capacity).fold(self.excess[source].min(-self.excess[target]), f64::min);
+        self.excess[source] -= weight;
+        self.excess[target] += weight;
+        for link in path {
+            match link.by {
+                Some(Move { traveller, from, to, .. }) => {
+                    self.placed[traveller as usize][usize::from(from)] -= weight;
+                    self.place(traveller as usize, usize::from(to), weight);
+                }
+                None if link.to == self.rooms.len() => self.taken[link.from] += weight,
+                None => self.taken[link.to] -= weight,
+            }
+        }
+    }
+}

@@ -1,0 +1,69 @@
+//! Counts what each policy drew.
+
+use benefair_policy::{Each, Menu};
+
+use crate::Decided;
+use crate::results::{ApplyResults, ByGroup, Drawn, Named, Names, Warning};
+
+pub(super) struct Tally {
+    names: Names,
+    people: Named<usize>,
+    policies: Named<Drawn>,
+}
+
+fn zeros(names: &[String]) -> Named<usize> {
+    names.iter().map(|name| (name.clone(), 0)).collect()
+}
+
+impl Tally {
+    pub(super) fn new(names: Names) -> Tally {
+        Tally { people: zeros(&names.groups), policies: Named::new(), names }
+    }
+
+    pub(super) fn add(&mut self, menu: &Menu, decided: &Each<Decided>) {
+        let groups = menu.groups();
+        (0..menu.people()).for_each(|row| self.people[groups.of(row)] += 1);
+        for (name, decided) in decided.iter() {
+            let nothing =
+                || Drawn { spend: 0.0, by_option: zeros(&self.names.options), by_group: zeros(&self.names.groups) };
+            let drawn = self.policies.entry(name.to_owned()).or_insert_with(nothing);
+            for row in (0..menu.people()).filter(|&row| decided.treated[row]) {
+                let option = decided.option.get(row).copied().flatten();
+                option.into_iter().for_each(|option| drawn.by_option[option] += 1);
+                drawn.by_group[groups.of(row)] += 1;
+                drawn.spend += menu.cost(option.unwrap_or(0), row);
+            }
+        }
+    }
+
+    pub(super) fn has_mm(&self) -> bool {
+        self.policies.contains_key("mm")
+    }
+
+    pub(super) fn into_results(
+        self,
+        format: u64,
+        rows: &benefair_table::Tally,
+        group_names: ByGroup<String>,
+        ranked_afresh: bool,
+        warnings: Vec<Warning>,
+    ) -> ApplyResults {
+        let sides = |counts: &Named<usize>| ByGroup { x0: counts[0], x1: counts.values().skip(1).sum() };
+        let [bf, cf, ut] = ["bf", "cf", "ut"].map(|name| sides(&self.policies[name].by_group));
+        ApplyResults {
+            format,
+            rows_read: rows.rows_read,
+            rows_used: rows.rows_used,
+            left_out: rows.left_out.clone(),
+            group_names,
+            people: sides(&self.people),
+            ranked_afresh,
+            bf,
+            cf,
+            ut,
+            people_by_group: self.people,
+            policies: self.policies,
+            warnings,
+        }
+    }
+}
