@@ -34,6 +34,9 @@ fn assert_decided_as_in(desk: &Desk, file: &str) {
     let (found, recorded) = (desk.sheet("decided.csv"), desk.sheet(file));
     assert_eq!(found.rows.len(), recorded.rows.len());
     for column in &recorded.names {
+        if found.texts(column) == recorded.texts(column) {
+            continue;
+        }
         // Systems may round a logarithm differently.
         for (found, recorded) in found.numbers(column).into_iter().zip(recorded.numbers(column)) {
             assert!((found - recorded).abs() < 1e-6, "{column} of {file} is {found}, not {recorded}");
@@ -57,6 +60,22 @@ fn files_of_format_2_still_open_and_decide_as_recorded() {
     let results = Results::from_json(&desk.read("format-2-results.json")).unwrap();
     assert!(results.format == 2 && results.warns(WarningCode::WildValues));
     assert_eq!(toml::from_str::<Settings>(&desk.read("format-2-study.toml")).unwrap(), results.settings);
+}
+
+#[test]
+fn policies_for_groups_options_and_costs_still_decide_as_recorded() {
+    let desk = desk();
+    let afresh = [("costs", "--spend 25 --maxmin"), ("places", "--places 3,4,5")];
+    for (name, flags) in afresh {
+        for (flags, recorded) in [("", "decisions"), (flags, "afresh")] {
+            desk.ok(&format!("apply {name}-policy.json choices-people.csv {flags} --out decided.csv"));
+            assert_decided_as_in(&desk, &format!("{name}-{recorded}.csv"));
+        }
+    }
+    let results = Results::from_json(&desk.read("costs-results.json")).unwrap();
+    assert_eq!(Vec::from_iter(results.by_option.keys()), ["short", "evening", "long"]);
+    assert_eq!(toml::from_str::<Settings>(&desk.read("costs-study.toml")).unwrap(), results.settings);
+    desk.ok("simulate choices.toml --rows 100 --truth --out cases.csv");
 }
 
 #[test]

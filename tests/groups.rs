@@ -74,8 +74,9 @@ fn each_group_is_compared_with_the_largest_and_matches_the_truth() {
 
 #[test]
 fn each_groups_mediators_are_moved_to_any_baseline_and_the_saved_policy_agrees() {
-    let (desk, _) = regions(6_000);
-    desk.ok("simulate regions --rows 6000 --truth --baseline east --out truth.csv");
+    // The smallest group's direct effect then has a standard error of 0.09.
+    let (desk, _) = regions(30_000);
+    desk.ok("simulate regions --rows 30000 --truth --baseline east --out truth.csv");
     let truth = desk.sheet("truth.csv");
     for pathway in ["direct", "indirect", "total"] {
         desk.ok(&format!(
@@ -87,12 +88,10 @@ fn each_groups_mediators_are_moved_to_any_baseline_and_the_saved_policy_agrees()
                 mean_in(&truth, name, &sheet.numbers(moved)) - mean_in(&truth, name, &sheet.numbers(own))
             };
             let found = shift(&decisions, "benefit", "counterfactual_benefit");
-            let tolerance = if name == "east" {
-                0.0
-            } else if pathway == "indirect" {
-                0.12
-            } else {
-                0.4
+            let tolerance = match (name, pathway) {
+                ("east", _) => 0.0,
+                (_, "indirect") => 0.08,
+                _ => 0.27,
             };
             assert_near(found, shift(&truth, "true_benefit", &format!("true_benefit_{pathway}")), tolerance);
         }
@@ -158,10 +157,10 @@ fn decompose_splits_each_groups_gap_as_it_would_for_that_pair() {
 #[test]
 fn a_column_whose_name_has_a_comma_wins_and_two_values_take_a_reference() {
     let desk = Desk::new();
-    desk.write("pay.csv", "a,b,\"a,b\",pay\n1,1,x,1\n1,2,x,2\n2,1,y,5\n2,2,y,6\n");
-    let results = desk.json("decompose pay.csv --target pay --protected a,b --reference y");
-    assert_eq!((&results["format"], &results["reference"]), (&1.into(), &"y".into()));
-    assert_near(number(&results, "by_group.x.gap.total"), -4.0, 1e-12);
+    desk.write("pay.csv", "a,b,\"a,b\",pay\n1,1,p,1\n1,2,p,2\n2,1,q,5\n2,2,q,6\n");
+    let results = desk.json("decompose pay.csv --target pay --protected a,b --reference q");
+    assert_eq!((&results["format"], &results["reference"]), (&1.into(), &"q".into()));
+    assert_near(number(&results, "by_group.p.gap.total"), -4.0, 1e-12);
 }
 
 #[test]

@@ -227,7 +227,7 @@ fn a_yes_or_no_decision_with_one_cost_for_all_is_the_same_as_with_places() {
 #[test]
 fn allocate_takes_a_column_for_each_option() {
     let desk = Desk::new();
-    desk.write("list.csv", "group,ward,icu,far\na,3,4,1\na,1,9,1\nb,2,,1\nb,-1,6,5\n");
+    desk.write("list.csv", "group,ward,icu,far\na,3,4,1\na,1,9,1\nb,2,,1\nb,-1,5,5\n");
     let line = "allocate list.csv --protected group --benefit ward,icu --format csv";
     for (flags, expected) in [
         ("--places 1,1", ["ward", "icu", "", ""]),

@@ -143,6 +143,8 @@ fn the_reference_names_every_field() {
     let words = BTreeSet::from_iter(reference.split(|c: char| !c.is_alphanumeric() && c != '_'));
     let all = [
         desk.json("demo --rows 1500 --bootstrap 10 --out demo"),
+        desk.json("demo courses --rows 900 --bootstrap 10 --places 100,100,100 --out demo"),
+        desk.json("demo regions --rows 900 --bootstrap 10 --maxmin --out demo"),
         desk.study(""),
         desk.json("apply results/policy.json cases.csv --out decided.csv"),
         desk.json("decompose cases.csv --protected sex --target health --cluster age"),
@@ -151,7 +153,9 @@ fn the_reference_names_every_field() {
     let mut absent = BTreeSet::new();
     for results in &all {
         walk(results, "", &mut |path, _| {
-            if !path.starts_with("settings.") && !words.contains(path.rsplit('.').next().unwrap()) {
+            let (parent, key) = path.rsplit_once('.').unwrap_or(("", path));
+            let is_a_name = parent.ends_with("by_group") || parent.ends_with("by_option");
+            if !path.starts_with("settings.") && !is_a_name && !words.contains(key) {
                 absent.insert(path.to_owned());
             }
         });

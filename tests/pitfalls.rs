@@ -69,7 +69,9 @@ fn the_spelling_of_the_decision_changes_nothing() {
     for (words, flag) in [(["false", "true"], ""), (["No", "Yes"], ""), (["waiting", "admitted"], "--treated admitted")]
     {
         desk.save("cases.csv", &cases.spelling("treated", words));
-        assert_eq!(desk.study(flag)["policies"], expected["policies"]);
+        // The one option is named after the value that means treated.
+        let renamed = expected["policies"].to_string().replace("{\"1\":", &format!("{{{:?}:", words[1]));
+        assert_eq!(desk.study(flag)["policies"].to_string(), renamed);
         let summary = desk.ok(&format!("run cases.csv {CLINIC_ROLES} {QUICK} {flag}"));
         summary.says(&format!("treated = {}, untreated = {}", words[1], words[0]));
     }

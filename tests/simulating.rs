@@ -100,7 +100,7 @@ fn a_formula_has_limits_and_reaches_nothing_outside_the_model() {
 
 #[test]
 fn a_newer_model_file_is_refused() {
-    refuses_model("[noise]", "format = 2\n[noise]", &["format"]);
+    refuses_model("[noise]", "format = 3\n[noise]", &["format"]);
 }
 
 #[test]

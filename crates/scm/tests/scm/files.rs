@@ -50,7 +50,7 @@ fn each_fault_names_its_variable_and_line() {
         ("_step = \"1\"", "_step = 1", &["line 15", "in quotes"]),
         ("_step = \"1\"", "_step = \"1", &["line 15", "not valid TOML"]),
         ("_step = ", "u = ", &["\"u\" (line 15)", "defined twice"]),
-        ("[roles]", "format = 2\nnews = 1\n[roles]", &["line 1", "upgrade"]),
+        ("[roles]", "format = 3\nnews = 1\n[roles]", &["line 1", "upgrade"]),
     ];
     for (old, new, parts) in cases {
         assert_says(Model::parse(&FILE.replace(old, new)).and_then(|model| model.units(50, SEED)?.columns()), parts);

@@ -32,7 +32,11 @@ fn a_decision_reads_the_same_as_numbers_booleans_or_words() {
 fn two_groups_are_ordered_alphabetically_whichever_comes_first() {
     assert_eq!(groups("g,y\nWhite,1\nblack,2\n", &[], &[]).unwrap().0, [Group::X1, Group::X0]);
     assert_eq!(groups("g,y\n10,1\n2,2\n", &[], &[]).unwrap().0, [Group::X1, Group::X0]);
-    assert_refused(groups("g,y\na,1\nb,2\nc,3\n", &[], &[]), &["\"a\", \"b\" and \"c\"", "`x0`"]);
+}
+
+#[test]
+fn of_more_groups_the_largest_is_x0() {
+    assert_eq!(groups("g,y\na,1\nb,2\nc,3\nb,4\n", &[], &[]).unwrap().0, [Group::X1, Group::X0, Group::X1, Group::X0]);
 }
 
 #[test]
