@@ -1,7 +1,8 @@
 //! The transportation problem of options that each have their own places, by successive shortest paths.
 //!
-//! Everyone starts where they would most like to be. Each overfull destination then passes people along the chain of
-//! moves that loses the least benefit, and prices rise so that everyone still likes their own destination best.
+//! Everyone starts where they would most like to be, at the prices that solve the problem for a sample. Each overfull
+//! destination then passes people along the chain of moves that loses the least benefit, and prices rise so that
+//! everyone still likes their own destination best.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -10,6 +11,9 @@ use benefair_cohort::checkpoint;
 
 /// A weight this small, where a person weighs about 1, is rounding error.
 const DUST: f64 = 1e-9;
+/// The sample has one traveller in this many. Too few for it start from prices of zero.
+const STRIDE: usize = 8;
+const FEWEST_TO_SAMPLE: usize = 500;
 
 /// The weight that an option, or going without, must take and may take.
 #[derive(Debug, Clone, Copy)]
@@ -19,6 +23,7 @@ pub(crate) struct Room {
 }
 
 /// A person, or a copy.
+#[derive(Clone)]
 pub(crate) struct Traveller {
     pub(crate) weight: f64,
     /// Each destination that they could have, with its benefit.
@@ -86,7 +91,30 @@ struct Network<'a> {
 
 /// The most benefit within the rooms.
 pub(crate) fn solve(travellers: &[Traveller], rooms: &[Room]) -> Solution {
-    let mut network = Network::new(travellers, rooms);
+    solve_from(travellers, rooms, guessed_prices(travellers, rooms).unwrap_or_else(|| vec![0.0; rooms.len()]))
+}
+
+fn guessed_prices(travellers: &[Traveller], rooms: &[Room]) -> Option<Vec<f64>> {
+    if travellers.len() < FEWEST_TO_SAMPLE {
+        return None;
+    }
+    let sample = Vec::from_iter(travellers.iter().step_by(STRIDE).cloned());
+    // Each destination's room shrinks as the weight of those who could go there does.
+    let [part, whole] = [&sample[..], travellers].map(|travellers| {
+        let mut weights = vec![0.0; rooms.len()];
+        travellers.iter().for_each(|one| one.choices.iter().for_each(|&(node, _)| weights[node] += one.weight));
+        weights
+    });
+    let shrunk = |(node, room): (usize, &Room)| {
+        let share = f64::max(part[node] / whole[node], f64::MIN_POSITIVE);
+        Room { least: room.least * share, most: room.most * share }
+    };
+    let Solution { prices, value, .. } = solve(&sample, &Vec::from_iter(rooms.iter().enumerate().map(shrunk)));
+    value.map(|_| prices)
+}
+
+fn solve_from(travellers: &[Traveller], rooms: &[Room], prices: Vec<f64>) -> Solution {
+    let mut network = Network::new(travellers, rooms, prices);
     let hub = rooms.len();
     while let Some(source) = (0..=hub).find(|&node| network.excess[node] > DUST) {
         checkpoint();
@@ -95,7 +123,12 @@ pub(crate) fn solve(travellers: &[Traveller], rooms: &[Room]) -> Solution {
             None => break,
         }
     }
-    let prices = network.prices[..hub].iter().map(|price| price - network.prices[hub]).collect();
+    let price = |(node, room): (usize, &Room)| match network.prices[node] - network.prices[hub] {
+        // What is left of a guess that proved needless is rounding error, or lures people to a room that is empty.
+        price if price.abs() <= network.per_link * 100.0 || (price < 0.0 && room.least == 0.0) => 0.0,
+        price => price,
+    };
+    let prices = rooms.iter().enumerate().map(price).collect();
     let benefits = travellers.iter().flat_map(|traveller| &traveller.choices).map(|&(_, benefit)| benefit);
     let value = benefits.zip(network.placed.iter().flatten()).map(|(benefit, weight)| benefit * weight).sum();
     // Sums of many weights carry more rounding error than one does.
@@ -104,26 +137,36 @@ pub(crate) fn solve(travellers: &[Traveller], rooms: &[Room]) -> Solution {
 }
 
 impl<'a> Network<'a> {
-    fn new(travellers: &'a [Traveller], rooms: &'a [Room]) -> Network<'a> {
+    fn new(travellers: &'a [Traveller], rooms: &'a [Room], mut prices: Vec<f64>) -> Network<'a> {
         let hub = rooms.len();
+        // Only a limit can have a price.
+        for (price, _) in prices.iter_mut().zip(rooms).filter(|(_, room)| room.most.is_infinite()) {
+            *price = price.min(0.0);
+        }
+        prices.push(0.0);
         let mut network = Network {
             travellers,
             rooms,
             placed: travellers.iter().map(|traveller| vec![0.0; traveller.choices.len()]).collect(),
             taken: Vec::new(),
             excess: vec![0.0; hub + 1],
-            prices: vec![0.0; hub + 1],
+            prices,
             per_link: 1e-13
                 * travellers.iter().flat_map(|one| &one.choices).map(|choice| choice.1).fold(1e-200, f64::max),
             moves: vec![vec![BinaryHeap::new(); hub]; hub],
         };
         for (traveller, Traveller { weight, choices }) in travellers.iter().enumerate() {
-            let best = (0..choices.len()).fold(0, |best, at| if choices[at].1 > choices[best].1 { at } else { best });
+            let worth = |at: usize| choices[at].1 - network.prices[choices[at].0];
+            let best = (0..choices.len()).fold(0, |best, at| if worth(at) > worth(best) { at } else { best });
             network.place(traveller, best, *weight);
             network.excess[choices[best].0] += weight;
         }
         for (node, room) in rooms.iter().enumerate() {
-            let taken = network.excess[node].max(room.least).min(room.most);
+            let taken = match network.prices[node] {
+                price if price > 0.0 => room.most,
+                price if price < 0.0 => room.least,
+                _ => network.excess[node].max(room.least).min(room.most),
+            };
             network.excess[hub] += taken - network.excess[node];
             network.excess[node] -= taken;
             network.taken.push(taken);
@@ -206,6 +249,46 @@ impl<'a> Network<'a> {
                 }
                 None if link.to == self.rooms.len() => self.taken[link.from] += weight,
                 None => self.taken[link.to] -= weight,
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use benefair_cohort::Seed;
+    use rand::RngExt;
+
+    use super::*;
+
+    #[test]
+    fn guessed_prices_lead_to_as_much_benefit_as_none_do() {
+        for seed in 0..60 {
+            let mut rng = Seed::new(seed).stream("transport", 0);
+            let grain = [4.0, 1e6][seed as usize % 2];
+            let traveller = |row: usize| Traveller {
+                weight: 1.0 + (row % 3) as f64 * f64::from(seed % 3 == 0),
+                choices: vec![
+                    (3 + row % 7 / 5, 0.0),
+                    (0, (rng.random::<f64>() * grain).ceil() / grain),
+                    (1 + row % 2, (rng.random::<f64>() * grain).ceil() / grain),
+                ],
+            };
+            let travellers = Vec::from_iter((0..900).map(traveller));
+            let mut rooms = [0; 5].map(|_| Room { least: 0.0, most: rng.random_range(0.0..500.0_f64).round() });
+            rooms[3] = Room { least: rng.random_range(0.0..400.0), most: f64::INFINITY };
+
+            let (guessed, plain) = (solve(&travellers, &rooms), solve_from(&travellers, &rooms, vec![0.0; 5]));
+            assert_eq!(guessed.value.is_some(), plain.value.is_some(), "{seed}");
+            let Some((value, best)) = guessed.value.zip(plain.value) else { continue };
+            assert!((value - best).abs() < 1e-6, "{seed}: {value} against {best}");
+            for (one, placed) in travellers.iter().zip(&guessed.placed) {
+                let worth = Vec::from_iter(one.choices.iter().map(|&(node, benefit)| benefit - guessed.prices[node]));
+                let most = worth.iter().copied().fold(f64::MIN, f64::max);
+                assert!(
+                    placed.iter().zip(worth).all(|(&weight, worth)| weight < 1e-6 || worth > most - 1e-9),
+                    "{seed}"
+                );
             }
         }
     }
