@@ -1,8 +1,8 @@
-//! Prints the coverage tables: `cargo bench --bench calibration -- [tidy | untidy | many] [COHORTS [ROWS [FIRST_SEED]]]`.
+//! Prints the coverage tables: `cargo bench --bench calibration -- [tidy | untidy | many | unknown] [COHORTS [ROWS [FIRST_SEED]]]`.
 //!
 //! `ROWS` is for the built-in models. Each untidy cohort has a size of its own.
 
-use benefair_benches::{Calibration, Count, MANY, Result, UNTIDY, WORLDS, calibrate};
+use benefair_benches::{Calibration, Count, MANY, Result, UNKNOWN, UNTIDY, WORLDS, calibrate};
 
 type Columns = [(String, Calibration)];
 
@@ -76,10 +76,22 @@ fn report_many(columns: &Columns) {
     table("warnings that fired, %", columns, |world| &world.warnings);
 }
 
+fn report_with_biases(columns: &Columns) {
+    heading("held the truth, % (bias in standard errors)", columns);
+    for (at, count) in columns[0].1.coverage.iter().enumerate().filter(|(_, count)| count.trials > 0) {
+        let cell = |world: &Calibration| {
+            format!("{:.1} ({:+.2})", 100.0 * world.coverage[at].share().unwrap_or(0.0), world.biases[at])
+        };
+        row(&count.name, columns.iter().map(|(_, world)| cell(world)));
+    }
+    println!();
+    table("warnings that fired, %", columns, |world| &world.warnings);
+}
+
 fn main() -> Result<()> {
     let given = std::env::args().skip(1).filter(|argument| !argument.starts_with("--"));
     let (parts, numbers): (Vec<String>, Vec<String>) =
-        given.partition(|argument| ["tidy", "untidy", "many"].contains(&&**argument));
+        given.partition(|argument| ["tidy", "untidy", "many", "unknown"].contains(&&**argument));
     let numbers = numbers.iter().map(|number| number.parse()).collect::<std::result::Result<Vec<u64>, _>>()?;
     let number = |at: usize, default: u64| numbers.get(at).copied().unwrap_or(default);
     let is_wanted = |part: &str| parts.is_empty() || parts.iter().any(|given| given == part);
@@ -98,6 +110,11 @@ fn main() -> Result<()> {
         let (rows, seeds) = (number(1, 6_000) as usize, number(2, 1)..number(2, 1) + number(0, 300));
         let columns = MANY.map(|(name, kind)| Ok((name.to_owned(), kind.calibrate(rows, seeds.clone())?)));
         report_many(&columns.into_iter().collect::<Result<Vec<_>>>()?);
+    }
+    if is_wanted("unknown") {
+        let (rows, seeds) = (number(1, 4_000) as usize, number(2, 1)..number(2, 1) + number(0, 200));
+        let columns = UNKNOWN.map(|(name, kind)| Ok((name.to_owned(), kind.calibrate(rows, seeds.clone())?)));
+        report_with_biases(&columns.into_iter().collect::<Result<Vec<_>>>()?);
     }
     Ok(())
 }

@@ -40,6 +40,8 @@ pub(crate) struct Trial {
     /// The error of the average benefit, and its standard error.
     pub(crate) error: f64,
     pub(crate) std_error: f64,
+    /// The same two for each of the intervals, if they were kept.
+    pub(crate) errors: Vec<[f64; 2]>,
     /// The true gain of `bf` over that of the best policy, if that was worked out.
     pub(crate) share_of_best: Option<f64>,
 }
@@ -55,6 +57,8 @@ pub struct Calibration {
     pub warnings: Vec<Count>,
     /// The average benefit's mean error and its root mean square standard error, each over its root mean square error.
     pub bias_and_width: [f64; 2],
+    /// For each interval, its estimate's mean error over its mean standard error, if those were kept.
+    pub biases: Vec<f64>,
     /// In each cohort, the true gain of `bf` over that of the best policy, if that was worked out.
     pub shares_of_best: Vec<f64>,
 }
@@ -74,7 +78,11 @@ impl Calibration {
         };
         let mean = |value: fn(&Trial) -> f64| trials.iter().map(value).sum::<f64>() / trials.len() as f64;
         let error = mean(|trial| trial.error.powi(2)).sqrt();
+        let total = |at: usize, part: usize| trials.iter().map(|trial| trial.errors[at][part]).sum::<f64>();
         Ok(Calibration {
+            biases: (0..trials.first().map_or(0, |first| first.errors.len()))
+                .map(|at| total(at, 0) / total(at, 1))
+                .collect(),
             coverage: counts(|trial| &trial.coverage),
             rejections: counts(|trial| &trial.rejections),
             warnings: counts(|trial| &trial.warnings),
@@ -101,7 +109,16 @@ pub(crate) fn holds(estimate: &Estimate, truth: f64) -> bool {
 
 pub(crate) fn warnings(results: &Results) -> Outcomes {
     use WarningCode::*;
-    let codes =
-        [OutcomeLeak, RepeatedRows, Imbalance, SelectiveLoss, FewEvents, WildValues, PoorOverlap, PoorGroupOverlap];
+    let codes = [
+        OutcomeLeak,
+        RepeatedRows,
+        Imbalance,
+        SelectiveLoss,
+        FewEvents,
+        WildValues,
+        PoorOverlap,
+        PoorGroupOverlap,
+        FewFollowed,
+    ];
     codes.map(|code| (format!("`{code}`"), Some(results.warns(code)))).to_vec()
 }

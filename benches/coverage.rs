@@ -14,10 +14,10 @@ pub const WORLDS: [(&str, f64, Pathway); 3] =
     [("surgery", 0.5, Pathway::Total), ("icu", 0.15, Pathway::Total), ("flat", 0.3, Pathway::Direct)];
 
 /// The units over which true means are taken.
-const EVERYONE: usize = 4_000_000;
+pub(crate) const EVERYONE: usize = 4_000_000;
 
 /// A known world, and a large sample of it on which saved policies are valued.
-struct Truth {
+pub(crate) struct Truth {
     model: Model,
     settings: Settings,
     average_benefit: f64,
@@ -45,28 +45,35 @@ fn value(chances: &[f64], benefits: &[f64]) -> [f64; 2] {
     ]
 }
 
-impl Truth {
-    fn new((name, budget, pathway): (&str, f64, Pathway), rows: usize) -> Result<Truth> {
-        let model = Model::built_in(name)?;
-        let roles = model.roles().ok_or("the model has no roles")?.clone();
-        let mut settings = Settings::default();
-        (settings.protected, settings.decision, settings.outcome) =
-            (Some(roles.protected), Some(roles.decision), Some(roles.outcome));
-        (settings.confounders, settings.mediators) = (roles.confounders, roles.mediators);
-        (settings.budget, settings.remove, settings.bootstrap) = (Some(Share::Of(budget)), Some(pathway), Some(0));
+/// The default study of a model, without the bootstrap.
+pub(crate) fn settings_for(model: &Model, budget: f64, pathway: Pathway) -> Result<Settings> {
+    let roles = model.roles().ok_or("the model has no roles")?.clone();
+    let mut settings = Settings::default();
+    (settings.protected, settings.decision, settings.outcome) =
+        (Some(roles.protected), Some(roles.decision), Some(roles.outcome));
+    (settings.confounders, settings.mediators) = (roles.confounders, roles.mediators);
+    (settings.budget, settings.remove, settings.bootstrap) = (Some(Share::Of(budget)), Some(pathway), Some(0));
+    Ok(settings)
+}
 
-        let everyone = model.units(EVERYONE, Seed::new(0).child("everyone", 0))?;
-        let (oracle, decisions) = (everyone.oracle()?, everyone.values("d", &World::factual())?);
+impl Truth {
+    /// True means are taken over `units`.
+    pub(crate) fn new(model: Model, settings: Settings, rows: usize, units: usize) -> Result<Truth> {
+        let (Some(Share::Of(budget)), Some(decision)) = (settings.budget, &settings.decision) else {
+            return Err("the settings need a budget and a decision".into());
+        };
+        let everyone = model.units(units, Seed::new(0).child("everyone", 0))?;
+        let (oracle, decisions) = (everyone.oracle()?, everyone.values(decision, &World::factual())?);
         let population = model.units(10 * rows, Seed::new(0).child("population", 0))?;
         let (all_benefits, benefits) = (oracle.benefit()?, population.oracle()?.benefit()?);
         let mut sorted = all_benefits.clone();
-        let threshold = *sorted.select_nth_unstable_by(((1.0 - budget) * EVERYONE as f64) as usize, f64::total_cmp).1;
+        let threshold = *sorted.select_nth_unstable_by(((1.0 - budget) * units as f64) as usize, f64::total_cmp).1;
         let best =
             |benefits: &[f64]| Vec::from_iter(benefits.iter().map(|&benefit| f64::from(benefit > threshold + 1e-9)));
         let (here, everywhere) = (value(&best(&benefits), &benefits), value(&best(&all_benefits), &all_benefits));
         Ok(Truth {
             average_benefit: mean(all_benefits.iter().copied()),
-            decision_gap: oracle.gap("d")?,
+            decision_gap: oracle.gap(decision)?,
             benefit_gap: oracle.benefit_gap()?,
             current_rate: mean(decisions.iter().copied()),
             current_gain: mean(all_benefits.iter().zip(&decisions).map(|(benefit, treated)| benefit * treated)),
@@ -97,18 +104,19 @@ impl Truth {
         }))
     }
 
-    fn trial(&self, rows: usize, seed: u64) -> Result<Trial> {
+    pub(crate) fn trial(&self, rows: usize, seed: u64) -> Result<Trial> {
         let units = self.model.units(rows, Seed::new(seed))?;
         let mut settings = self.settings.clone();
         settings.seed = Some(seed);
         let study = benefair::run(&frame(&units)?, &settings)?;
         let results = &study.results;
 
-        let mut coverage = Outcomes::new();
+        let (mut coverage, mut errors) = (Outcomes::new(), Vec::new());
         let mut judge = |name: String, estimate: &Estimate, truth: f64| {
             // No confounders leave no spurious effect, and the current decisions gain nothing over themselves.
             let zero_by_construction = name == "`current` gain over current"
                 || (name.ends_with("spurious") && settings.confounders.is_empty());
+            errors.push([estimate.estimate - truth, estimate.std_error]);
             coverage.push((name, (!zero_by_construction).then(|| holds(estimate, truth))));
         };
         judge("average benefit".to_owned(), &results.average_benefit, self.average_benefit);
@@ -136,12 +144,13 @@ impl Truth {
 
         let (people, benefits) = (units.people()?, units.oracle()?.benefit()?);
         let pool = Pool::new(people.groups(), &benefits, &Sampling::uniform(rows))?;
+        let decision = settings.decision.as_deref().unwrap_or_default();
         let rejects = |audit: &Audit| audit.p_value.map(|p| p < 0.05);
         let rejections = [
             ("heterogeneity", Some(results.heterogeneity.is_found())),
             (
                 "fairness of the current decisions, on the true benefit",
-                rejects(&Audit::new(&pool, &units.values("d", &World::factual())?)?),
+                rejects(&Audit::new(&pool, &units.values(decision, &World::factual())?)?),
             ),
             (
                 "fairness of the current decisions, on the fitted benefit",
@@ -159,6 +168,7 @@ impl Truth {
             warnings: warnings(results),
             error: results.average_benefit.estimate - self.average_benefit,
             std_error: results.average_benefit.std_error,
+            errors,
             share_of_best: None,
         })
     }
@@ -166,7 +176,9 @@ impl Truth {
 
 /// Studies one cohort of `rows` people for each seed.
 pub fn calibrate(world: (&str, f64, Pathway), rows: usize, seeds: std::ops::Range<u64>) -> Result<Calibration> {
-    let truth = Truth::new(world, rows)?;
+    let (name, budget, pathway) = world;
+    let model = Model::built_in(name)?;
+    let truth = Truth::new(model.clone(), settings_for(&model, budget, pathway)?, rows, EVERYONE)?;
     Calibration::of(seeds, |seed| truth.trial(rows, seed))
 }
 

@@ -3,6 +3,7 @@
 mod counts;
 mod coverage;
 mod many;
+mod unknown;
 mod untidy;
 
 use benefair::cohort::{Group, Seed};
@@ -10,6 +11,7 @@ pub use counts::{Calibration, Count};
 pub use coverage::{WORLDS, calibrate};
 pub use many::{MANY, Many};
 use rand::RngExt;
+pub use unknown::{UNKNOWN, Unknown};
 pub use untidy::{UNTIDY, Untidy};
 
 /// Any error ends a benchmark.

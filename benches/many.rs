@@ -194,6 +194,7 @@ impl Truth {
             ],
             warnings: warnings(results),
             error: first.estimate - self.everyone.mean(None, |row| self.everyone.benefits[0][row]),
+            errors: Vec::new(),
             std_error: first.std_error,
             share_of_best: Some(self.share_of_best(&units, &study)?),
         })

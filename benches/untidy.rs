@@ -198,6 +198,7 @@ impl Untidy {
             rejections,
             warnings: warnings(&results),
             error: results.average_benefit.estimate - benefit,
+            errors: Vec::new(),
             std_error: results.average_benefit.std_error,
             share_of_best: None,
         })

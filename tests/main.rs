@@ -21,5 +21,6 @@ mod simulating;
 mod study_files;
 mod support;
 mod surgery;
+mod unknown_outcomes;
 mod untidy;
 mod warnings;

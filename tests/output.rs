@@ -145,6 +145,7 @@ fn the_reference_names_every_field() {
         desk.json("demo --rows 1500 --bootstrap 10 --out demo"),
         desk.json("demo courses --rows 900 --bootstrap 10 --places 100,100,100 --out demo"),
         desk.json("demo regions --rows 900 --bootstrap 10 --maxmin --out demo"),
+        desk.json("demo relapse --rows 900 --bootstrap 10 --out demo"),
         desk.study(""),
         desk.json("apply results/policy.json cases.csv --out decided.csv"),
         desk.json("decompose cases.csv --protected sex --target health --cluster age"),

@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use serde_json::Value;
 
-use crate::support::{Desk, assert_near, at, distance, mean, number, warning};
+use crate::support::{Desk, Sheet, assert_near, at, distance, mean, number, warning};
+use crate::unknown_outcomes::kaplan_meier;
 
 const RHC: &str = "--protected sex --x0 Female --confounders age --decision swang1 --treated RHC --outcome dth30 \
     --good No --mediators edu,income,ninsclas,cat1,ca,aps1,scoma1,meanbp1,hrt1,resp1,temp1,pafi1,paco21,ph1,wblc1,\
@@ -108,6 +109,22 @@ fn combination_therapy_raises_cell_counts() {
     let roles = "--protected race --confounders age,gender --mediators wtkg,karnof,cd40,cd80,symptom,preanti \
                  --decision treat --outcome cd420";
     assert_agrees(&study("actg175.txt", roles), 2_139, 51.5, 5.3);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn combination_therapy_delays_progression_as_the_kaplan_meier_curves_show() {
+    let text = std::fs::read_to_string(data("actg175.txt").trim_matches('\'')).unwrap();
+    let trial = Sheet::parse(&text.replace(' ', ",").replace(['\r', '"'], ""));
+    let (days, events, arms) = (trial.numbers("days"), trial.numbers("cens"), trial.numbers("treat"));
+    let [untreated, treated] = [0.0, 1.0].map(|arm| {
+        let rows = (0..days.len()).filter(|&row| arms[row] == arm);
+        kaplan_meier(rows.map(|row| (days[row], events[row] == 1.0)).collect(), 730.0)[0]
+    });
+    let roles = "--protected race --confounders age,gender --mediators wtkg,karnof,cd40,cd80,symptom,preanti \
+                 --decision treat --time days --event cens --horizon 730";
+    // Greenwood's formula gives the difference this standard error.
+    assert_agrees(&study("actg175.txt", roles), 2_139, treated - untreated, 0.022);
 }
 
 #[test]

@@ -79,6 +79,12 @@ pub(crate) static ORDINARY: LazyLock<Results> = LazyLock::new(|| plain(health, |
 pub(crate) static SURGERY: LazyLock<Results> =
     LazyLock::new(|| Study::demo("surgery", 6_000, &Settings::default(), |_| {}).unwrap().results);
 
+pub(crate) static RELAPSE: LazyLock<Results> =
+    LazyLock::new(|| Study::demo("relapse", ROWS, &Settings::default(), |_| {}).unwrap().results);
+
+pub(crate) static SURVEY: LazyLock<Results> =
+    LazyLock::new(|| Study::demo("survey", ROWS, &Settings::default(), |_| {}).unwrap().results);
+
 pub(crate) static HOSTILE_NAMES: LazyLock<Results> =
     LazyLock::new(|| study(HOSTILE, ROWS, health, |settings| settings.remove = Some(Pathway::Total)));
 
@@ -166,7 +172,7 @@ pub(crate) static DOSES: LazyLock<Results> = LazyLock::new(|| {
     study_of_many(&numbered("district", 3), doses, |row| dose(row) * (12.0 - dose(row)) / 20.0, &mut settings)
 });
 
-pub(crate) fn all() -> [(&'static str, &'static Results); 12] {
+pub(crate) fn all() -> [(&'static str, &'static Results); 14] {
     [
         ("ordinary", &ORDINARY),
         ("surgery", &SURGERY),
@@ -180,5 +186,7 @@ pub(crate) fn all() -> [(&'static str, &'static Results); 12] {
         ("twelve-by-six", &TWELVE_BY_SIX),
         ("hostile-groups", &HOSTILE_GROUPS),
         ("doses", &DOSES),
+        ("relapse", &RELAPSE),
+        ("survey", &SURVEY),
     ]
 }

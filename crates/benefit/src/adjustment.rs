@@ -6,10 +6,33 @@ use benefair_learn::CrossFit;
 use crate::nuisance::{Arms, Problem, Residuals};
 use crate::{Error, Overlap, Predictions, Scores, overlap};
 
+/// A trial's known chance of treatment.
+#[derive(Debug, Clone)]
+pub(crate) enum Known {
+    Same(f64),
+    /// It stands for the sites or strata within which the trial was randomised.
+    Each(Covariate),
+}
+
+impl Known {
+    pub(crate) fn strata(&self) -> Option<&Covariate> {
+        if let Known::Each(chances) = self { Some(chances) } else { None }
+    }
+
+    fn chances(&self, rows: usize) -> Vec<f64> {
+        match self {
+            Known::Same(chance) => vec![*chance; rows],
+            Known::Each(chances) => chances.values().to_vec(),
+        }
+    }
+}
+
 /// The shared models, fitted once for a cohort.
 pub(crate) struct Adjustment {
     /// Some if a category is compared within its levels. The models then also see summaries of those levels.
     pub(crate) within: Option<WithinLevels>,
+    /// Whether the models saw more than a person's own columns: those summaries, or a trial's strata.
+    pub(crate) saw_more: bool,
     pub(crate) outcome: Arms,
     pub(crate) propensity: CrossFit,
     pub(crate) predictions: Predictions,
@@ -19,30 +42,38 @@ pub(crate) struct Adjustment {
 
 impl Adjustment {
     /// A `known` chance of treatment leaves nothing to adjust for, so levels are not summarised.
-    pub(crate) fn fit(problem: &Problem, known: Option<f64>) -> Result<Adjustment, Error> {
-        let (cohort, columns) = (problem.cohort, problem.cohort.people().features());
+    pub(crate) fn fit(problem: &Problem, known: Option<&Known>) -> Result<Adjustment, Error> {
+        let (cohort, columns) = (problem.everyone, problem.everyone.people().features());
+        let given = known.map(|known| known.chances(problem.targets.len()));
+        given.iter().flatten().copied().try_for_each(crate::scores::check_propensity)?;
         let within = known
             .is_none()
             .then(|| WithinLevels::find(&columns, cohort.decisions(), cohort.sampling(), problem.folds))
             .flatten();
         let seeing = |columns: Option<Vec<Covariate>>| columns.map(|columns| problem.with_columns(columns)).transpose();
-        let for_outcome = seeing(within.as_ref().map(|within| within.beside(&columns)))?;
+        let with_strata =
+            known.and_then(Known::strata).map(|strata| [&columns[..], std::slice::from_ref(strata)].concat());
+        let for_outcome = seeing(within.as_ref().map(|within| within.beside(&columns)).or(with_strata))?;
         let for_decision = seeing(within.as_ref().map(|within| within.in_place_of(&columns)))?;
         let (outcome, propensity) = rayon::join(
             || for_outcome.as_ref().unwrap_or(problem).outcome_models(),
-            || for_decision.as_ref().unwrap_or(problem).propensity(known),
+            || for_decision.as_ref().unwrap_or(problem).propensity(given.as_ref().map(|given| given[0])),
         );
         let (outcome, propensity) = (outcome?, propensity?);
 
         let balanced = within.as_ref().map(|within| within.balance(propensity.predictions(), Resemble::Everyone));
         let estimated = balanced.as_deref().unwrap_or(propensity.predictions());
-        let (low, high) = known.map_or_else(|| overlap::limits(cohort), |known| (known, known));
-        let clipped: Vec<f64> = estimated.iter().map(|chance| chance.clamp(low, high)).collect();
+        let (low, high) = overlap::limits(cohort);
+        let clipped = given.unwrap_or_else(|| estimated.iter().map(|chance| chance.clamp(low, high)).collect());
         let overlap = known.is_none().then(|| Overlap::new(cohort, estimated, &clipped));
         let residuals = Residuals::new(problem, &outcome, &clipped);
         let mean = |arm: usize| outcome[arm].predictions().iter().map(|m| problem.shift + problem.scale * m).collect();
-        let predictions = Predictions::new(mean(0), mean(1), clipped)?;
-        Ok(Adjustment { within, outcome, propensity, predictions, residuals, overlap })
+        let mut predictions = Predictions::new(mean(0), mean(1), clipped)?;
+        if !cohort.is_complete() {
+            let completed = |row: usize| problem.completed(row, predictions.expected(cohort, row));
+            predictions.completed = Some((0..problem.targets.len()).map(completed).collect());
+        }
+        Ok(Adjustment { within, saw_more: for_outcome.is_some(), outcome, propensity, predictions, residuals, overlap })
     }
 
     /// The doubly robust scores. Someone whose level has only one arm tells nothing of the benefit, so

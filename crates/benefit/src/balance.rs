@@ -151,7 +151,10 @@ impl<'a> Arms<'a> {
 
 pub(crate) fn outcomes_within_arms(cohort: &Cohort) -> Vec<f64> {
     let (decisions, outcomes) = (cohort.decisions(), cohort.outcomes());
-    let means = [false, true]
-        .map(|arm| cohort.sampling().mean_among(|row| decisions[row] == arm, |row| outcomes[row]).unwrap_or(0.0));
-    outcomes.iter().zip(decisions).map(|(outcome, &treated)| outcome - means[usize::from(treated)]).collect()
+    let known = cohort.known_sampling();
+    let means =
+        [false, true].map(|arm| known.mean_among(|row| decisions[row] == arm, |row| outcomes[row]).unwrap_or(0.0));
+    let centred =
+        |row: usize| if cohort.is_known(row) { outcomes[row] - means[usize::from(decisions[row])] } else { 0.0 };
+    (0..outcomes.len()).map(centred).collect()
 }

@@ -2,7 +2,9 @@ use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided};
 use benefair_learn::Function;
 
 use crate::options::OptionBenefits;
-use crate::{Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, balance};
+use crate::{
+    Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, Unknown, balance,
+};
 
 /// A mean benefit needs this many rows or clusters in each of the two arms.
 const FEWEST_IN_AN_ARM: usize = 5;
@@ -23,6 +25,7 @@ pub struct Benefits {
     pub(crate) overlap: Option<Overlap>,
     pub(crate) heterogeneity: Heterogeneity,
     pub(crate) options: Option<Options>,
+    pub(crate) unknown: Option<Unknown>,
 }
 
 impl Benefits {
@@ -74,7 +77,13 @@ impl Benefits {
     /// The outcome's events as the scores carry them, if the outcome is mostly one value.
     #[doc(hidden)]
     pub fn events(&self, cohort: &Cohort) -> Option<Events> {
-        Events::of(cohort.outcomes(), cohort.sampling()).map(|events| events.in_scores(self.weights.clone()))
+        cohort.events().map(|events| events.in_scores(on_outcomes(&self.weights, self.unknown())))
+    }
+
+    /// How the unknown outcomes were allowed for, if there are any.
+    #[doc(hidden)]
+    pub fn unknown(&self) -> Option<&Unknown> {
+        self.unknown.as_ref()
     }
 
     /// The mean benefit of treating everyone in the cohort, with an interval that allows for few events.
@@ -120,6 +129,12 @@ impl Benefits {
     }
 }
 
+/// How fast each score changes with a known outcome, given how fast it changes with a completed one.
+fn on_outcomes(weights: &[f64], unknown: Option<&Unknown>) -> Vec<f64> {
+    let stands_for = |row: usize| unknown.map_or(1.0, |unknown| unknown.weights[row]);
+    weights.iter().enumerate().map(|(row, weight)| weight * stands_for(row)).collect()
+}
+
 /// One option's part of the estimates. A yes-or-no decision has one option.
 #[derive(Debug, Clone, Copy)]
 pub struct OneOption<'a> {
@@ -131,6 +146,7 @@ pub struct OneOption<'a> {
     pub scores: &'a [f64],
     /// How fast each person's score changes with their outcome.
     weights: &'a [f64],
+    unknown: Option<&'a Unknown>,
     closed: Option<&'a [bool]>,
     index: usize,
 }
@@ -144,9 +160,18 @@ impl Benefits {
 
     /// Each option's estimates.
     pub fn each_option(&self) -> Vec<OneOption<'_>> {
+        let unknown = self.unknown();
         let Some(options) = &self.options else {
             let Benefits { fitted, out_of_fold, scores, weights, .. } = self;
-            return vec![OneOption { fitted, out_of_fold, scores: scores.benefit(), weights, closed: None, index: 0 }];
+            return vec![OneOption {
+                fitted,
+                out_of_fold,
+                scores: scores.benefit(),
+                weights,
+                unknown,
+                closed: None,
+                index: 0,
+            }];
         };
         let one = |index: usize| {
             let OptionBenefits { fitted, out_of_fold, scores, weights, .. } = &options.each[index];
@@ -155,6 +180,7 @@ impl Benefits {
                 out_of_fold,
                 scores,
                 weights,
+                unknown,
                 closed: options.closed.get(index).map(Vec::as_slice),
                 index,
             }
@@ -171,15 +197,14 @@ impl OneOption<'_> {
 
     /// The outcome's `events` as this option's scores carry them.
     pub fn in_scores(&self, events: &Events) -> Events {
-        events.clone().in_scores(self.weights.to_vec())
+        events.clone().in_scores(on_outcomes(self.weights, self.unknown))
     }
 
     /// The units among the chosen people in the smaller arm: those who got the option, or those who got none.
     /// None if they are too few for an interval.
     pub fn support(&self, cohort: &Cohort, chosen: impl Fn(usize) -> bool) -> Option<usize> {
-        let in_arm = |arm| {
-            cohort.sampling().units_among(|row| chosen(row) && self.is_open(row) && cohort.received().of(row) == arm)
-        };
+        let counts = |row: usize| chosen(row) && self.is_open(row) && cohort.is_known(row);
+        let in_arm = |arm| cohort.sampling().units_among(|row| counts(row) && cohort.received().of(row) == arm);
         Some(in_arm(None).min(in_arm(Some(self.index)))).filter(|&units| units >= FEWEST_IN_AN_ARM)
     }
 

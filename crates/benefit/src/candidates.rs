@@ -1,6 +1,6 @@
 //! The models of the benefit that each learner fits.
 
-use benefair_learn::{Boosting, CrossFit, Forest, Function, Regressor, Ridge, SingleIndex};
+use benefair_learn::{Boosting, CrossFit, Forest, Function, Regressor, Ridge, SingleIndex, Task};
 
 use crate::nuisance::{Arms, Problem, Residuals, contrast};
 use crate::{Error, Learner};
@@ -45,7 +45,14 @@ impl Ingredients<'_> {
             Learner::Dr => {
                 let scores: Vec<f64> = self.scores.iter().map(|score| score / problem.scale).collect();
                 CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-                    base.unwrap_or(&gentle).regress(&problem.features, &problem.task(rows, &scores, "benefit", fold))
+                    // Everyone has a score, whether or not they have an outcome.
+                    let task = Task::new(
+                        rows,
+                        &scores,
+                        problem.everyone.sampling(),
+                        problem.seed.child("benefit", fold as u64),
+                    );
+                    base.unwrap_or(&gentle).regress(&problem.features, &task)
                 })?
             }
             Learner::R => residuals.fit(problem, base.unwrap_or(&gentle))?,

@@ -1,22 +1,22 @@
 use std::fmt;
 use std::sync::Arc;
 
-use benefair_cohort::{Cohort, Folds, Seed};
+use benefair_cohort::{Cohort, Covariate, Folds, Seed};
 use benefair_learn::{CrossFit, Function, Regressor};
 
-use crate::adjustment::Adjustment;
+use crate::adjustment::{Adjustment, Known};
 use crate::candidates::Ingredients;
 use crate::nuisance::Problem;
 use crate::options::{AnyOption, Method};
 use crate::stack::Stack;
-use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, rounding};
+use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, Unknown, rounding};
 
 /// The settings of a benefit estimate. The default is [`Learner::Auto`] on 5 folds.
 #[derive(Clone)]
 pub struct Estimator {
     learner: Learner,
     base: Option<Arc<dyn Regressor>>,
-    propensity: Option<f64>,
+    propensity: Option<Known>,
     folds: usize,
     seed: Seed,
     doses: Option<Vec<f64>>,
@@ -47,7 +47,13 @@ impl Estimator {
 
     /// Gives a trial's known chance of treatment, which is then not estimated.
     pub fn propensity(self, chance: f64) -> Estimator {
-        Estimator { propensity: Some(chance), ..self }
+        Estimator { propensity: Some(Known::Same(chance)), ..self }
+    }
+
+    /// The same for a trial in which the chance differs between people.
+    #[doc(hidden)]
+    pub fn propensities(self, chances: Covariate) -> Estimator {
+        Estimator { propensity: Some(Known::Each(chances)), ..self }
     }
 
     /// Sets the number of folds.
@@ -81,9 +87,16 @@ impl Estimator {
         if self.base.is_some() && !self.learner.has_base() {
             return Err(Error::NoBase(self.learner));
         }
-        self.propensity.map_or(Ok(()), crate::scores::check_propensity)?;
-        let problem = &Problem::new(cohort, &folds, self.seed)?;
-        let adjustment = Adjustment::fit(problem, self.propensity)?;
+        let (known, strata) = (self.propensity.as_ref(), self.propensity.as_ref().and_then(Known::strata));
+        benefair_cohort::Error::check_length("the fold", folds.rows(), cohort.people().len())?;
+        let unknown = Unknown::fit(cohort, &folds, strata, self.seed)?;
+        let learnable = unknown.as_ref().map(|unknown| unknown.learnable(cohort));
+        let problem = &Problem {
+            everyone: cohort,
+            stands_for: unknown.as_ref().and_then(Unknown::stands_for),
+            ..Problem::new(learnable.as_ref().unwrap_or(cohort), &folds, self.seed)?
+        };
+        let adjustment = Adjustment::fit(problem, known)?;
         let (candidates, heterogeneity) = rayon::join(
             || self.candidates(problem, &adjustment),
             || Heterogeneity::test(problem, &adjustment.residuals),
@@ -102,7 +115,7 @@ impl Estimator {
         let out_of_fold = folds.join(&folds.each(held_out)?);
         let any = AnyOption { problem, adjustment: &adjustment, fitted: &fitted, out_of_fold: &out_of_fold };
         let (learner, base, doses) = (self.learner, self.base.as_deref(), self.doses.as_deref());
-        let method = Method { learner, base, is_randomised: self.propensity.is_some(), doses };
+        let method = Method { learner, base, is_randomised: known.is_some() && strata.is_none(), doses };
         let options = (cohort.received().options() > 1).then(|| Options::estimate(&any, method)).transpose()?;
         if let Some(options) = &options {
             heterogeneity =
@@ -127,15 +140,16 @@ impl Estimator {
             candidates,
             folds,
             options,
+            unknown,
         })
     }
 
-    /// The learner's models of the benefit. They see a person's own columns, and never a summary of a level.
+    /// The learner's models of the benefit. They see a person's own columns, and never a summary of a level or a stratum.
     fn candidates(&self, problem: &Problem, adjustment: &Adjustment) -> Result<Vec<(String, CrossFit)>, Error> {
-        let Adjustment { within, outcome, propensity, predictions, residuals, .. } = adjustment;
+        let Adjustment { saw_more, outcome, propensity, predictions, residuals, .. } = adjustment;
         let scores = predictions.scores(problem.cohort)?;
-        let net = within.as_ref().map(|_| problem.net_of(outcome[0].predictions()));
-        let shared = within.is_none().then_some((outcome, propensity));
+        let net = saw_more.then(|| problem.net_of(outcome[0].predictions()));
+        let shared = (!saw_more).then_some((outcome, propensity));
         let ingredients =
             Ingredients { problem: net.as_ref().unwrap_or(problem), shared, residuals, scores: scores.benefit() };
         ingredients.candidates(self.learner, self.base.as_deref())

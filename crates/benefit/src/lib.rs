@@ -38,6 +38,7 @@ mod rounding;
 mod scores;
 mod sensitivity;
 mod stack;
+mod unknown;
 mod yardstick;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
@@ -61,4 +62,6 @@ pub use overlap::{ArmOverlap, Overlap};
 pub use scores::{Predictions, Scores};
 pub use sensitivity::Sensitivity;
 pub use stack::Candidate;
+#[doc(hidden)]
+pub use unknown::{SurvivalCurve, Unknown};
 pub use yardstick::StrongestCovariate;

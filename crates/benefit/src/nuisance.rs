@@ -8,10 +8,17 @@ use crate::Error;
 /// The outcome's models under no treatment and under treatment.
 pub(crate) type Arms = [CrossFit; 2];
 
+/// A few rows that each stood for many would make a learner noisy. The scores need no such limit.
+const MOST_EMPHASIS: f64 = 10.0;
+
 /// A cohort made ready for learning.
 #[derive(Clone)]
 pub(crate) struct Problem<'a> {
+    /// Those whose outcomes can be learned from. It has the rows of `everyone`, some perhaps without weight.
     pub(crate) cohort: &'a Cohort,
+    pub(crate) everyone: &'a Cohort,
+    /// How many people each outcome stands for, if some are missing.
+    pub(crate) stands_for: Option<&'a [f64]>,
     pub(crate) features: Features,
     pub(crate) folds: &'a Folds,
     /// The outcome is `shift + scale * target`. A binary outcome's targets are 0 and 1.
@@ -25,7 +32,6 @@ pub(crate) struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub(crate) fn new(cohort: &'a Cohort, folds: &'a Folds, seed: Seed) -> Result<Problem<'a>, Error> {
         let (outcomes, sampling) = (cohort.outcomes(), cohort.sampling());
-        benefair_cohort::Error::check_length("the fold", folds.rows(), outcomes.len())?;
         check_folds(cohort, folds)?;
         let binary = cohort.binary_outcome();
         let counted = || (0..outcomes.len()).filter(|&row| sampling.weight(row) > 0.0);
@@ -44,7 +50,19 @@ impl<'a> Problem<'a> {
         const GRID: f64 = (1 << 20) as f64;
         let targets = (0..outcomes.len()).map(|row| ((held(row) - shift) / scale * GRID).round() / GRID).collect();
         let features = Features::new(cohort.people().features())?;
-        Ok(Problem { cohort, features, folds, targets, shift, scale, binary: binary.is_some(), seed })
+        let binary = binary.is_some();
+        Ok(Problem { cohort, everyone: cohort, stands_for: None, features, folds, targets, shift, scale, binary, seed })
+    }
+
+    /// The factor on a row's R-loss, which makes the rows with an outcome resemble everyone.
+    pub(crate) fn emphasis(&self, row: usize) -> f64 {
+        self.stands_for.map_or(1.0, |stands_for| stands_for[row].min(MOST_EMPHASIS))
+    }
+
+    /// A person's outcome or, if some are missing, its `mean` plus its surprise for all whom it stands for.
+    pub(crate) fn completed(&self, row: usize, mean: f64) -> f64 {
+        let outcome = self.cohort.outcomes()[row];
+        self.stands_for.map_or(outcome, |stands_for| mean + stands_for[row] * (outcome - mean))
     }
 
     /// The same problem, for models that see these columns.
@@ -168,7 +186,7 @@ impl<'a> Problem<'a> {
         }
         let treated: Vec<f64> = self.cohort.decisions().iter().map(|&treated| f64::from(treated)).collect();
         let seed = self.seed.child("propensity", 0);
-        Ok(CrossFit::probability(&self.features, self.folds, &treated, self.cohort.sampling(), seed)?)
+        Ok(CrossFit::probability(&self.features, self.folds, &treated, self.everyone.sampling(), seed)?)
     }
 }
 
@@ -210,7 +228,7 @@ impl Residuals {
         let residual = |(row, &chance): (usize, &f64)| {
             let mean = chance * outcome[1].predictions()[row] + (1.0 - chance) * outcome[0].predictions()[row];
             let decision = f64::from(problem.cohort.decisions()[row]) - chance;
-            ((problem.targets[row] - mean) / decision, decision * decision)
+            ((problem.targets[row] - mean) / decision, decision * decision * problem.emphasis(row))
         };
         let (targets, precisions) = propensity.iter().enumerate().map(residual).unzip();
         Residuals { targets, precisions }

@@ -1,6 +1,6 @@
 //! Cohorts in which what a model finds is only the error of its own arithmetic.
 
-use benefair_cohort::Covariate;
+use benefair_cohort::{Cohort, Covariate};
 
 use crate::nuisance::Problem;
 
@@ -12,7 +12,7 @@ const RESOLUTION: f64 = 1e-5;
 pub(crate) fn common_benefit(problem: &Problem, fitted: &[f64]) -> Option<f64> {
     let (sampling, resolution) = (problem.cohort.sampling(), RESOLUTION * problem.scale.abs());
     // Given a column that fixes the outcome, the decision can add nothing.
-    if problem.cohort.people().covariates().iter().any(|column| fixes(column, problem.cohort.outcomes())) {
+    if problem.cohort.people().covariates().iter().any(|column| fixes(column, problem.everyone)) {
         return Some(0.0);
     }
     let mean = sampling.mean(|row| fitted[row]);
@@ -26,10 +26,11 @@ pub(crate) fn common_benefit(problem: &Problem, fitted: &[f64]) -> Option<f64> {
 }
 
 /// Whether the outcome is exactly a function of the column: one that only rises or falls, or that has few values.
-fn fixes(column: &Covariate, outcomes: &[f64]) -> bool {
+fn fixes(column: &Covariate, cohort: &Cohort) -> bool {
+    let outcomes = cohort.outcomes();
+    let known = || (0..outcomes.len()).filter(|&row| cohort.is_known(row));
     let is_function = |rows: usize| {
-        let mut pairs: Vec<(f64, f64)> =
-            column.values().iter().copied().zip(outcomes.iter().copied()).take(rows).collect();
+        let mut pairs: Vec<(f64, f64)> = known().take(rows).map(|row| (column.values()[row], outcomes[row])).collect();
         pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
         let ties = || pairs.chunk_by(|a, b| a.0.total_cmp(&b.0).is_eq());
         let is_monotone = pairs.is_sorted_by(|a, b| a.1 <= b.1) || pairs.is_sorted_by(|a, b| a.1 >= b.1);

@@ -9,6 +9,8 @@ pub struct Predictions {
     untreated: Vec<f64>,
     treated: Vec<f64>,
     propensity: Vec<f64>,
+    /// What takes the place of the cohort's outcomes, if some are unknown.
+    pub(crate) completed: Option<Vec<f64>>,
 }
 
 /// One number per person whose mean, in any group chosen by its features, estimates an effect without bias
@@ -29,7 +31,7 @@ impl Predictions {
         Data::check_values("the untreated mean", &untreated, propensity.len())?;
         Data::check_values("the treated mean", &treated, propensity.len())?;
         propensity.iter().copied().try_for_each(check_propensity)?;
-        Ok(Predictions { untreated, treated, propensity })
+        Ok(Predictions { untreated, treated, propensity, completed: None })
     }
 
     /// The mean outcome without treatment.
@@ -51,7 +53,8 @@ impl Predictions {
     pub fn scores(&self, cohort: &Cohort) -> Result<Scores, Error> {
         self.check(cohort)?;
         let score = |row: usize| {
-            let (y, m0, m1, p) = (cohort.outcomes()[row], self.untreated[row], self.treated[row], self.propensity[row]);
+            let (y, m0, m1, p) =
+                (self.outcomes(cohort)[row], self.untreated[row], self.treated[row], self.propensity[row]);
             match cohort.decisions()[row] {
                 true => (m1 - m0 + (y - m1) / p, y - m0),
                 false => (m1 - m0 - (y - m0) / (1.0 - p), y - m0 - (y - m0) / (1.0 - p)),
@@ -59,6 +62,21 @@ impl Predictions {
         };
         let (benefit, current) = (0..self.propensity.len()).map(score).unzip();
         Ok(Scores { benefit, current })
+    }
+
+    pub(crate) fn outcomes<'a>(&'a self, cohort: &'a Cohort) -> &'a [f64] {
+        self.completed.as_deref().unwrap_or(cohort.outcomes())
+    }
+
+    /// The mean outcome under the decision that a person got.
+    pub(crate) fn expected(&self, cohort: &Cohort, row: usize) -> f64 {
+        if cohort.decisions()[row] { self.treated[row] } else { self.untreated[row] }
+    }
+
+    /// A person's outcome less that mean.
+    #[doc(hidden)]
+    pub fn surprise(&self, cohort: &Cohort, row: usize) -> f64 {
+        self.outcomes(cohort)[row] - self.expected(cohort, row)
     }
 
     pub(crate) fn check(&self, cohort: &Cohort) -> Result<(), Error> {

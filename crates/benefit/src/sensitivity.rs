@@ -60,8 +60,7 @@ impl Predictions {
         squared_weight: impl Fn(usize, f64) -> f64,
     ) -> Result<Option<Sensitivity>, Error> {
         self.check(cohort)?;
-        let fitted = |row: usize| if cohort.decisions()[row] { self.treated()[row] } else { self.untreated()[row] };
-        let noise = cohort.sampling().mean(|row| (cohort.outcomes()[row] - fitted(row)).powi(2));
+        let noise = cohort.sampling().mean(|row| self.surprise(cohort, row).powi(2));
         let reach = (noise * cohort.sampling().mean(|row| squared_weight(row, self.propensity()[row]))).sqrt();
         let strength = |distance: f64| 2.0 / (1.0 + (1.0 + 4.0 * (reach / distance).powi(2)).sqrt());
         Ok((reach > 0.0).then(|| Sensitivity {

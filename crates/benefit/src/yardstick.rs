@@ -71,16 +71,18 @@ impl Benefits {
         let features = Features::new(seen)?;
 
         let treated: Vec<f64> = decisions.iter().map(|&treated| f64::from(treated)).collect();
-        let task = |targets| Task::new(&rows, targets, sampling, Seed::default());
-        let chances = features.predict(&Ridge::splines().regress(&features, &task(&treated).as_probability())?, &rows);
-        let arms = Ridge::splines().regress_switched(&features, &task(cohort.outcomes()), decisions)?;
+        let known = cohort.known_sampling();
+        let task = |targets, sampling| Task::new(&rows, targets, sampling, Seed::default());
+        let chances =
+            features.predict(&Ridge::splines().regress(&features, &task(&treated, sampling).as_probability())?, &rows);
+        let arms = Ridge::splines().regress_switched(&features, &task(cohort.outcomes(), &known), decisions)?;
         let means = arms.map(|arm| features.predict(&arm, &rows));
 
         let (low, high) = overlap::limits(cohort);
         let (mut noise, mut weights) = (0.0, 0.0);
         for (at, &row) in rows.iter().enumerate() {
             let chance = chances[at].clamp(low, high);
-            noise += sampling.weight(row) * (cohort.outcomes()[row] - means[usize::from(decisions[row])][at]).powi(2);
+            noise += known.weight(row) * (cohort.outcomes()[row] - means[usize::from(decisions[row])][at]).powi(2);
             weights += sampling.weight(row) / (chance * (1.0 - chance));
         }
         Ok((noise, weights))

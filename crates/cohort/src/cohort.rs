@@ -1,4 +1,6 @@
-use crate::{Error, Group, People, Received, Sampling};
+use std::sync::Arc;
+
+use crate::{Error, Events, FollowUp, Group, People, Received, Sampling};
 
 /// Past cases: people, the decision made for each and the outcome that followed.
 ///
@@ -10,6 +12,9 @@ pub struct Cohort {
     received: Received,
     outcomes: Vec<f64>,
     sampling: Sampling,
+    /// None if every outcome is known.
+    known: Option<Arc<Vec<bool>>>,
+    follow_up: Option<Arc<FollowUp>>,
 }
 
 impl Cohort {
@@ -41,10 +46,12 @@ impl Cohort {
         if counted().all(|row| outcomes[row] == first) {
             return Err(Error::ConstantOutcome(first));
         }
-        Ok(Cohort { people, received: Received::from_flags(&decisions), decisions, outcomes, sampling })
+        let received = Received::from_flags(&decisions);
+        Ok(Cohort { people, received, decisions, outcomes, sampling, known: None, follow_up: None })
     }
 
     /// The same for a decision with any number of options. To be treated is then to get any of them.
+    /// An outcome that is NaN is unknown, and the people whose outcomes are known must make a cohort by themselves.
     #[doc(hidden)]
     pub fn with_options(
         people: People,
@@ -52,8 +59,73 @@ impl Cohort {
         outcomes: Vec<f64>,
         sampling: Sampling,
     ) -> Result<Cohort, Error> {
-        let cohort = Cohort::new(people, received.any(), outcomes, sampling)?;
-        Ok(Cohort { received, ..cohort })
+        if !outcomes.iter().any(|outcome| outcome.is_nan()) {
+            let cohort = Cohort::new(people, received.any(), outcomes, sampling)?;
+            return Ok(Cohort { received, ..cohort });
+        }
+        Error::check_length("the outcome", outcomes.len(), sampling.rows())?;
+        let known = Vec::from_iter(outcomes.iter().map(|outcome| !outcome.is_nan()));
+        let first = (0..known.len()).find(|&row| known[row] && sampling.weight(row) > 0.0);
+        let stand_in = outcomes[first.ok_or(Error::TooFewRows { found: 0, needed: Cohort::MIN_ROWS })?];
+        let outcomes = outcomes.into_iter().map(|outcome| if outcome.is_nan() { stand_in } else { outcome }).collect();
+        let cohort = Cohort::new(people, received.any(), outcomes, sampling.among(|row| known[row])?)?;
+        Ok(Cohort { received, sampling, known: Some(Arc::new(known)), ..cohort })
+    }
+
+    /// A cohort whose outcome is made of a time to an event.
+    #[doc(hidden)]
+    pub fn followed(
+        people: People,
+        received: Received,
+        follow_up: FollowUp,
+        sampling: Sampling,
+    ) -> Result<Cohort, Error> {
+        let outcomes = (0..follow_up.times.len()).map(|row| follow_up.outcome(row).unwrap_or(f64::NAN)).collect();
+        let cohort = Cohort::with_options(people, received, outcomes, sampling)?;
+        Ok(Cohort { follow_up: Some(Arc::new(follow_up)), ..cohort })
+    }
+
+    /// Everyone's follow-up, if the outcome is made of it.
+    #[doc(hidden)]
+    pub fn follow_up(&self) -> Option<&FollowUp> {
+        self.follow_up.as_deref()
+    }
+
+    /// Whether a person's outcome is known. If not, [`Cohort::outcomes`] holds someone else's in its place.
+    #[doc(hidden)]
+    pub fn is_known(&self, row: usize) -> bool {
+        self.known.as_ref().is_none_or(|known| known[row])
+    }
+
+    /// Whether every outcome is known.
+    #[doc(hidden)]
+    pub fn is_complete(&self) -> bool {
+        self.known.is_none()
+    }
+
+    /// The sampling in which only the rows with a known outcome have weight.
+    #[doc(hidden)]
+    pub fn known_sampling(&self) -> Sampling {
+        let among = self.known.as_ref().and_then(|known| self.sampling.among(|row| known[row]).ok());
+        among.unwrap_or_else(|| self.sampling.clone())
+    }
+
+    /// The same rows, of which only those with a known outcome have weight.
+    #[doc(hidden)]
+    pub fn known_only(&self) -> Cohort {
+        Cohort { sampling: self.known_sampling(), known: None, ..self.clone() }
+    }
+
+    /// The same people with other outcomes, all of them known.
+    #[doc(hidden)]
+    pub fn with_outcomes(&self, outcomes: Vec<f64>) -> Cohort {
+        Cohort { outcomes, known: None, ..self.clone() }
+    }
+
+    /// The known outcomes that are not the usual one, if they are mostly one value.
+    #[doc(hidden)]
+    pub fn events(&self) -> Option<Events> {
+        Events::of(&self.outcomes, &self.known_sampling())
     }
 
     /// The option that each person got.

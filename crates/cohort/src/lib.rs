@@ -20,6 +20,7 @@ mod error;
 mod estimate;
 mod events;
 mod folds;
+mod follow_up;
 mod group;
 mod levels;
 mod membership;
@@ -46,6 +47,9 @@ pub use estimate::{Estimate, Gap, normal_tail};
 #[doc(hidden)]
 pub use events::Events;
 pub use folds::Folds;
+pub use follow_up::Measure;
+#[doc(hidden)]
+pub use follow_up::{Ending, FollowUp};
 pub use group::{Group, Pathway};
 #[doc(hidden)]
 pub use levels::{Association, Levels};

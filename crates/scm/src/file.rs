@@ -7,7 +7,7 @@ use crate::builder::Definition;
 use crate::error::suggest;
 use crate::{Builder, Error, Model, Noise, Place, Roles};
 
-/// Format 2 lets the protected attribute and the decision have levels.
+/// Format 2 lets the protected attribute and the decision have levels, and the outcome go unrecorded.
 const FORMATS: [&str; 2] = ["1", "2"];
 
 impl Model {
@@ -24,6 +24,8 @@ impl Model {
             "flat" => include_str!("../models/flat.toml"),
             "regions" => include_str!("../models/regions.toml"),
             "courses" => include_str!("../models/courses.toml"),
+            "survey" => include_str!("../models/survey.toml"),
+            "relapse" => include_str!("../models/relapse.toml"),
             _ => return Err(Error::unknown("built-in model", name, Model::BUILT_IN.iter().copied())),
         })
     }
@@ -90,7 +92,7 @@ fn read_variable(variable: &Entry, builder: &mut Builder) -> Result<(), Error> {
 
 fn read_roles(section: &Entry, builder: &mut Builder) -> Result<(), Error> {
     let entries = section.table()?;
-    check_keys(&entries, &["protected", "groups", "confounders", "mediators", "decision", "outcome"])?;
+    check_keys(&entries, &["protected", "groups", "confounders", "mediators", "decision", "outcome", "recorded"])?;
     let name = |key| section.require(&entries, key)?.text();
     let list = |key| find(&entries, key).map_or(Ok(Vec::new()), Entry::list);
     let mut roles = Roles::new(name("protected")?, name("decision")?, name("outcome")?)
@@ -102,6 +104,7 @@ fn read_roles(section: &Entry, builder: &mut Builder) -> Result<(), Error> {
         };
         roles = roles.with_groups(x0, x1);
     }
+    roles.recorded = find(&entries, "recorded").map(Entry::text).transpose()?.map(str::to_owned);
     builder.roles = Some(roles);
     builder.role_lines = entries.iter().map(|entry| (entry.key.to_owned(), entry.line)).collect();
     Ok(())

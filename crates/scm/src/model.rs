@@ -16,7 +16,8 @@ pub struct Model {
 
 impl Model {
     /// The names of the built-in models.
-    pub const BUILT_IN: &'static [&'static str] = &["surgery", "icu", "flat", "regions", "courses"];
+    pub const BUILT_IN: &'static [&'static str] =
+        &["surgery", "icu", "flat", "regions", "courses", "survey", "relapse"];
     /// The size limit of a model file.
     pub const MAX_FILE_BYTES: usize = 1 << 20;
 

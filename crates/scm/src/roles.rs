@@ -20,6 +20,8 @@ pub struct Roles {
     pub decision: String,
     /// Y. Higher is better.
     pub outcome: String,
+    /// A variable that is 0 for those whose outcome is missing from a sample. The truth is still known for them.
+    pub recorded: Option<String>,
 }
 
 impl Roles {
@@ -32,6 +34,7 @@ impl Roles {
             mediators: Vec::new(),
             decision: decision.to_owned(),
             outcome: outcome.to_owned(),
+            recorded: None,
         }
     }
 
@@ -60,6 +63,7 @@ pub(crate) struct Cast {
     pub(crate) mediators: Vec<usize>,
     pub(crate) decision: usize,
     pub(crate) outcome: usize,
+    pub(crate) recorded: Option<usize>,
     pub(crate) groups: Vec<String>,
     pub(crate) options: Vec<String>,
 }
@@ -78,7 +82,7 @@ impl Cast {
                 let remedy = suggest(name, variables().map(|(_, node)| node.place.name.as_str()));
                 return Err(place.error(format!("the role {key} needs a variable, and none has this name; {remedy}")));
             };
-            if name.starts_with('_') {
+            if name.starts_with('_') && key != "recorded" {
                 return Err(place.error("a hidden variable cannot have a role; drop the underscore from its name"));
             }
             if taken.contains(&index) {
@@ -105,6 +109,7 @@ impl Cast {
             mediators: roles.mediators.iter().map(|name| find("mediators", name)).collect::<Result<_, _>>()?,
             decision: find("decision", &roles.decision)?,
             outcome: find("outcome", &roles.outcome)?,
+            recorded: roles.recorded.as_ref().map(|name| find("recorded", name)).transpose()?,
             groups: roles.groups.to_vec(),
             options: vec!["1".to_owned()],
             roles,

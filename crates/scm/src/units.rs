@@ -71,6 +71,7 @@ impl Units {
     }
 
     /// A column for each variable that is not hidden, in the order of their definition.
+    /// An outcome that is not [recorded](crate::Roles::recorded) is NaN.
     pub fn columns(&self) -> Result<Vec<Covariate>, Error> {
         let observed = self.model.nodes().filter(|(_, node)| !node.is_noise() && !node.place.name.starts_with('_'));
         self.columns_of(&observed.map(|(index, _)| index).collect::<Vec<_>>())
@@ -96,7 +97,14 @@ impl Units {
     }
 
     fn columns_of(&self, nodes: &[usize]) -> Result<Vec<Covariate>, Error> {
-        let columns = self.collect(|block| block.solve(&[], nodes))?;
+        let mut columns = self.collect(|block| block.solve(&[], nodes))?;
+        if let Ok(cast) = self.model.cast()
+            && let Some((recorded, at)) = cast.recorded.zip(nodes.iter().position(|&node| node == cast.outcome))
+        {
+            let recorded = self.collect(|block| block.solve(&[], &[recorded]))?.remove(0);
+            let missing = columns[at].iter_mut().zip(recorded).filter(|(_, recorded)| *recorded == 0.0);
+            missing.for_each(|(outcome, _)| *outcome = f64::NAN);
+        }
         let nodes = nodes.iter().map(|&node| &self.model.graph.nodes[node]);
         nodes
             .zip(columns)

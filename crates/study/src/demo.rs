@@ -9,7 +9,7 @@ use benefair_table::polars::prelude::{Column, DataFrame};
 
 use crate::error::refuse;
 use crate::results::{ByGroup, Policies, Truth, TypeMap};
-use crate::{Decided, Error, Job, Settings, Share, Step, Study};
+use crate::{Decided, Error, Job, MissingOutcomes, Settings, Share, Step, Study};
 
 /// The true means and gaps are taken over this many further units.
 const POPULATION: usize = 1_000_000;
@@ -20,18 +20,25 @@ impl Study {
     /// Simulates `rows` people from a [built-in](Model::BUILT_IN) model and studies them.
     ///
     /// As in the paper, `surgery` has a budget of one half, and by default its total pathway is removed.
-    /// The results have the truth if the model has two groups and a yes-or-no decision.
+    /// The results have the truth if the model has two groups and a yes-or-no decision, and nobody is left out.
     pub fn demo(name: &str, rows: usize, settings: &Settings, progress: impl FnMut(Step)) -> Result<Study, Error> {
         settings.check_for(Job::Demo)?;
         let model = Model::built_in(name)?;
         let Some(roles) = model.roles() else { return refuse("the model has no roles") };
         let (is_surgery, is_yes_or_no) = (name == "surgery", model.options().len() == 1);
+        // The one built-in model with a time to an event is studied as such, and not through its outcome.
+        let of_relapse = |column: &str| (name == "relapse").then(|| column.to_owned());
+        let adjusts = (roles.recorded.is_some() && name != "relapse").then_some(MissingOutcomes::Adjust);
         let settings = Settings {
+            time: of_relapse("days"),
+            event: of_relapse("relapsed"),
+            horizon: (name == "relapse").then_some(730.0),
+            missing_outcomes: settings.missing_outcomes.or(adjusts),
             protected: Some(roles.protected.clone()),
             confounders: roles.confounders.clone(),
             mediators: roles.mediators.clone(),
             decision: Some(roles.decision.clone()),
-            outcome: Some(roles.outcome.clone()),
+            outcome: (name != "relapse").then(|| roles.outcome.clone()),
             options: if is_yes_or_no { Vec::new() } else { model.options().to_vec() },
             budget: settings
                 .budget
@@ -44,7 +51,7 @@ impl Study {
         let columns = units.columns()?.iter().map(as_column).collect();
         let frame = DataFrame::new(rows, columns).or_else(|error| refuse(error.to_string()))?;
         let names = (model.groups().len() == 2).then(|| ByGroup::new(|group| roles.groups[group.index()].clone()));
-        let has_truth = is_yes_or_no && names.is_some();
+        let has_truth = is_yes_or_no && names.is_some() && (adjusts.is_none() || settings.missing_outcomes == adjusts);
         let mut study =
             Study::run_named(&Table::from_frame(&frame, &settings.read_options())?, &settings, names, progress)?;
         study.results.truth = has_truth.then(|| truth(name, &model, &units, &study, &roles.decision)).transpose()?;

@@ -29,7 +29,7 @@ pub use decompose::decompose;
 pub use error::Error;
 pub use run::{Step, Study, run};
 pub use saved::SavedPolicy;
-pub use settings::{Job, Settings, Share};
+pub use settings::{Job, MissingOutcomes, Settings, Share};
 pub use words::printable;
 
 /// What the command and the bindings need in order to offer the settings in their own ways.

@@ -77,7 +77,7 @@ impl SavedPolicy {
         use WarningCode::*;
         let doubts =
             [SmallSample, FewEvents, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
-        let lasting = [&doubts[..], &WarningCode::UNDERMINING].concat();
+        let lasting = [&doubts[..], &[FewFollowed], &WarningCode::UNDERMINING].concat();
         let Sharing { max_gap, strict_gap, percentiles, .. } = plan.sharing;
         let Each { bf, cf: Some(cf), ut: Some(ut), mm } = policies.map(|policy| policy.rule.clone()) else {
             return Err(benefair_policy::Error::NoCounterfactual.into());

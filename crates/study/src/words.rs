@@ -1,6 +1,6 @@
 //! Numbers and users' text as the summary, the warnings and the report write them.
 
-use benefair_cohort::Estimate;
+use benefair_cohort::{Estimate, Measure};
 
 use crate::results::{BudgetSummary, Results};
 
@@ -105,7 +105,20 @@ impl Results {
 
     /// Whether the outcome is good or bad, so that benefits are differences of chances.
     pub(crate) fn is_binary(&self) -> bool {
-        !self.settings.good.is_empty()
+        match self.settings.time {
+            Some(_) => self.settings.measure() == Measure::Survival,
+            None => !self.settings.good.is_empty(),
+        }
+    }
+
+    /// If the outcome is a time: the words before the event, those before the horizon, and the horizon.
+    pub(crate) fn measure_in_words(&self) -> Option<[String; 3]> {
+        let (before, between) = match (self.settings.measure(), self.settings.lower_is_better) {
+            (Measure::Survival, false) => ("the chance of no ", " by "),
+            (Measure::Survival, true) => ("the chance of an ", " by "),
+            _ => ("the time before an ", ", counted up to "),
+        };
+        Some([before.to_owned(), between.to_owned(), self.settings.horizon?.to_string()])
     }
 
     fn scale_of(&self, estimate: &Estimate) -> Scale {

@@ -24,7 +24,7 @@ pub(super) struct Choice {
 impl Choice {
     /// In a trial, everyone is taken to have had the same chances.
     pub(super) fn fit(problem: &Problem, is_randomised: bool) -> Result<Choice, Error> {
-        let (cohort, features, folds) = (problem.cohort, &problem.features, problem.folds);
+        let (cohort, features, folds) = (problem.everyone, &problem.features, problem.folds);
         let (treated, got) = (cohort.sampling().among(|row| cohort.decisions()[row])?, cohort.received().as_chances());
         let usual = Vec::from_iter(got.iter().map(|got| treated.mean(|row| got[row])));
         let fit = |option: usize| match is_randomised {

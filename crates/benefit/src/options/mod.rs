@@ -72,6 +72,8 @@ pub(crate) struct Method<'a> {
 /// One option against none.
 struct Contrast {
     cohort: Cohort,
+    /// The same, with weight only for those whose outcomes can be learned from.
+    learnable: Cohort,
     /// Each person's chance of the option, among all decisions and among those two.
     chance: Vec<f64>,
     against_none: Vec<f64>,
@@ -89,8 +91,11 @@ impl Options {
 
         // What is left of the outcome once the untreated mean is taken away is the benefit alone.
         let net = problem.net_of(adjustment.outcome[0].predictions());
-        let problems =
-            Vec::from_iter(contrasts.iter().map(|contrast| Problem { cohort: &contrast.cohort, ..net.clone() }));
+        let problems = Vec::from_iter(contrasts.iter().map(|contrast| Problem {
+            cohort: &contrast.learnable,
+            everyone: &contrast.cohort,
+            ..net.clone()
+        }));
         let beyond_any = Vec::from_iter(contrasts.iter().map(|contrast| &contrast.views.beyond_any));
         let shape = Shape::new(problem, any.out_of_fold, &beyond_any, method.doses);
         let parts = |option: usize| match method.learner {
@@ -136,8 +141,9 @@ fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T, Erro
 impl Contrast {
     fn new(any: &AnyOption, choice: &Choice, option: usize) -> Result<Contrast, Error> {
         let AnyOption { problem, adjustment, .. } = *any;
-        let cohort = problem.cohort.comparing(option, |row| !choice.closed[option][row])?;
-        crate::nuisance::check_folds(&cohort, problem.folds).map_err(|_| Error::OptionInOneFold { option })?;
+        let comparing = |cohort: &Cohort| cohort.comparing(option, |row| !choice.closed[option][row]);
+        let (cohort, learnable) = (comparing(problem.everyone)?, comparing(problem.cohort)?);
+        crate::nuisance::check_folds(&learnable, problem.folds).map_err(|_| Error::OptionInOneFold { option })?;
         let (rows, treated) = (0..problem.targets.len(), adjustment.predictions.propensity());
         let chance = Vec::from_iter(rows.clone().map(|row| treated[row] * choice.shares[option][row]));
         let against_none = Vec::from_iter(rows.clone().map(|row| chance[row] / (chance[row] + 1.0 - treated[row])));
@@ -155,11 +161,11 @@ impl Contrast {
         let residual = |row: usize| {
             let decision = f64::from(cohort.decisions()[row]) - against_none[row];
             let outcome = problem.targets[row] - untreated[row] - against_none[row] * guess[row];
-            if decision == 0.0 { (0.0, 0.0) } else { (outcome / decision, decision * decision) }
+            if decision == 0.0 { (0.0, 0.0) } else { (outcome / decision, decision * decision * problem.emphasis(row)) }
         };
         let (targets, precisions) = rows.map(residual).unzip();
         let views = Views { against_none: Residuals { targets, precisions }, beyond_any, slopes };
-        Ok(Contrast { cohort, chance, against_none, views, guess })
+        Ok(Contrast { cohort, learnable, chance, against_none, views, guess })
     }
 
     /// The candidate of a learner other than `auto`, which borrows nothing from the other options.
@@ -175,7 +181,9 @@ impl Contrast {
     fn scores(&self, any: &AnyOption, benefit: &[f64], closed: &[bool]) -> (Vec<f64>, Vec<f64>) {
         let (cohort, predictions) = (any.problem.cohort, &any.adjustment.predictions);
         let score = |row: usize| {
-            let surprise = cohort.outcomes()[row] - predictions.untreated()[row];
+            let untreated = predictions.untreated()[row];
+            let mean = if cohort.decisions()[row] { untreated + benefit[row] } else { untreated };
+            let surprise = any.problem.completed(row, mean) - untreated;
             match (self.cohort.decisions()[row], cohort.decisions()[row]) {
                 _ if closed[row] => (0.0, 0.0),
                 (true, _) => (benefit[row] + (surprise - benefit[row]) / self.chance[row], 1.0 / self.chance[row]),

@@ -129,7 +129,8 @@ impl Shape {
                     .map(|(option, parts)| decision(option, row) * benefit(&parts[kind], row))
                     .sum::<f64>()
         };
-        let (weight, (rows, _)) = (|row| sampling.weight(row), sampling.effective_size(|_| true));
+        let (weight, (rows, _)) =
+            (|row| sampling.weight(row) * problem.emphasis(row), sampling.effective_size(|_| true));
         let handicap = |kind: usize| if kinds[kind].is_simple { 0.0 } else { HANDICAP_ROWS / rows };
         let blend = |parts: &[Part], weights: &[f64], fold: usize| OptionModel {
             own: Function::sum(

@@ -1,9 +1,9 @@
 //! From settings to the terms in which a table is read, and back.
 
-use benefair_table::{Decision, Outcome, ReadOptions, Roles};
+use benefair_table::{Decision, Observation, Outcome, ReadOptions, Roles, Timing};
 
-use crate::Settings;
 use crate::error::{Error, refuse};
+use crate::{MissingOutcomes, Settings};
 
 pub(super) fn required<'a>(column: &'a Option<String>, key: &str, what: &str) -> Result<&'a str, Error> {
     column.as_deref().map_or_else(|| refuse(format!("say which column {what} with `{key}`")), Ok)
@@ -26,12 +26,13 @@ impl Settings {
     }
 
     pub(super) fn roles(&self) -> Result<Roles, Error> {
-        let mut roles = Roles::new(required(&self.protected, "protected", "defines the two groups")?);
+        let mut roles = Roles::new(required(&self.protected, "protected", "defines the groups")?);
         (roles.x0, roles.x1) = (self.x0.clone(), self.x1.clone());
         (roles.confounders, roles.mediators) = (self.confounders.clone(), self.mediators.clone());
         (roles.id, roles.weights, roles.cluster) = (self.id.clone(), self.weights.clone(), self.cluster.clone());
         (roles.reference, roles.min_group) = (self.reference.clone(), Some(self.min_group()));
         roles.costs.clone_from(&self.cost);
+        roles.propensity.clone_from(&self.propensity_column);
         Ok(roles)
     }
 
@@ -47,6 +48,21 @@ impl Settings {
         (outcome.good, outcome.bad) = (self.good.clone(), self.bad.clone());
         outcome.lower_is_better = self.lower_is_better;
         outcome
+    }
+
+    /// A study's outcome, or else its event, and how that was observed.
+    pub(super) fn observed(&self) -> Result<(Outcome, Observation), Error> {
+        let keeps_missing = self.missing_outcomes() == MissingOutcomes::Adjust;
+        if self.time.is_none() && self.event.is_none() && self.horizon.is_none() && self.measure.is_none() {
+            let outcome = self.outcome_in(required(&self.outcome, "outcome", "holds the outcome")?);
+            return Ok((outcome, Observation { keeps_missing, timing: None }));
+        }
+        let column = required(&self.time, "time", "holds the length of follow-up")?.to_owned();
+        let event = self.outcome_in(required(&self.event, "event", "tells whether follow-up ended in the event")?);
+        let Some(horizon) = self.horizon else {
+            return refuse("say up to what time the event counts with `horizon`, in the unit of `time`");
+        };
+        Ok((event, Observation { keeps_missing, timing: Some(Timing { column, horizon, measure: self.measure() }) }))
     }
 
     /// The same settings with the names and values as the table spells them.
@@ -65,6 +81,7 @@ impl Settings {
             cluster,
             reference,
             cost,
+            propensity_column: roles.propensity.clone(),
             ..self.clone()
         };
         if let Some(Decision { column, treated, untreated, options, doses, .. }) = decision.cloned() {

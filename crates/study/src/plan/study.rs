@@ -1,8 +1,8 @@
 //! The plan of a whole study.
 
 use benefair_benefit::Estimator;
-use benefair_cohort::{Cost, Costs, Pathway, nearest_name};
-use benefair_table::{Decision, Origin, Outcome, Roles, StudyData, Table};
+use benefair_cohort::{Cost, Costs, Covariate, Pathway, nearest_name};
+use benefair_table::{Decision, Observation, Origin, Outcome, Roles, StudyData, Table};
 
 use super::columns::required;
 use super::{Estimation, Limit, Sharing};
@@ -13,7 +13,9 @@ use crate::{Job, Settings, Share};
 pub(crate) struct StudyPlan {
     pub(crate) roles: Roles,
     decision: Decision,
+    /// The outcome, or else the event.
     outcome: Outcome,
+    observation: Observation,
     pub(crate) estimator: Estimator,
     pub(crate) unfair: Unfair,
     pub(crate) sharing: Sharing,
@@ -36,10 +38,14 @@ impl StudyPlan {
         let estimation = Estimation::new(settings)?;
         let estimator =
             Estimator::new(settings.learner()).folds(estimation.folds).seed(estimation.seed.child("benefit", 0));
+        let roles = settings.roles()?;
+        let decision = settings.decision_in(required(&settings.decision, "decision", "tells who was treated")?);
+        let (outcome, observation) = settings.observed()?;
         Ok(StudyPlan {
-            roles: settings.roles()?,
-            decision: settings.decision_in(required(&settings.decision, "decision", "tells who was treated")?),
-            outcome: settings.outcome_in(required(&settings.outcome, "outcome", "holds the outcome")?),
+            roles,
+            decision,
+            outcome,
+            observation,
             estimator: settings.propensity.into_iter().fold(estimator, Estimator::propensity),
             unfair: Unfair::new(settings)?,
             sharing: Sharing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?,
@@ -50,12 +56,13 @@ impl StudyPlan {
 
     /// Reads the cohort. From then on the plan spells every name as the table does.
     pub(crate) fn read(&mut self, table: &Table) -> Result<StudyData, Error> {
-        let mut data = table.study(&self.roles, &self.decision, &self.outcome)?;
+        let mut data = table.study_as(&self.roles, &self.decision, &self.outcome, &self.observation)?;
         let spell = |name: &String| spell_mediator(name, &self.roles.mediators, &data.origin.roles.mediators);
         self.unfair.mediators = self.unfair.mediators.iter().map(spell).collect::<Result<_, _>>()?;
         self.roles = data.origin.roles.clone();
         self.decision = data.decision.clone();
         self.outcome = data.outcome.clone();
+        self.observation = data.observation.clone();
         if let Some(name) = &self.given.baseline_group {
             self.unfair.baseline = find_group(name, &data.origin)?;
         } else if self.unfair.baseline == 1 && data.origin.groups.len() > 2 {
@@ -67,6 +74,9 @@ impl StudyPlan {
             data.schema = data.schema.with_costs(doses.iter().map(f64::to_string).collect());
         }
         self.estimator = self.estimator.clone().doses(doses);
+        if let Some(chances) = data.propensities.take() {
+            self.estimator = self.estimator.clone().propensities(Covariate::numeric("propensity", chances)?);
+        }
         Ok(data)
     }
 
@@ -97,9 +107,14 @@ impl StudyPlan {
             self.sharing.limit == Limit::Current && self.given.cost.is_empty() && self.given.doses.is_empty();
         let settings =
             self.given.as_read(&self.roles, Some(&self.decision), Some(&self.outcome)).with_defaults(Job::Run);
+        let (timing, column) = (self.observation.timing.as_ref(), Some(self.outcome.column.clone()));
+        let (outcome, event) = if timing.is_some() { (None, column) } else { (column, None) };
         Settings {
             baseline: settings.baseline.filter(|_| settings.baseline_group.is_none()),
-            outcome: Some(self.outcome.column.clone()),
+            outcome,
+            event,
+            time: timing.map(|timing| timing.column.clone()),
+            measure: timing.map(|timing| timing.measure),
             budget: self.given.budget.or(is_current.then_some(Share::Current)),
             unfair_mediators: self.unfair.mediators.clone(),
             ..settings

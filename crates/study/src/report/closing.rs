@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use toml::Value;
 
 use super::context::Report;
-use super::names;
+use super::{follow_up, names};
 use crate::words::count;
 
 pub(super) fn assumptions(report: &Report) -> Markup {
@@ -14,6 +14,9 @@ pub(super) fn assumptions(report: &Report) -> Markup {
             li {
                 @if settings.propensity.is_some() {
                     b { "Treatment was assigned at random," } " with the same known chance for everyone."
+                } @else if settings.is_trial() {
+                    b { "Treatment was assigned at random," } " with the chance that " (names::role(&settings.propensity_column))
+                    " gives for each person."
                 } @else {
                     b { "Nothing unmeasured drove both treatment and outcome." }
                     " If those who decided knew something that the columns do not show, every benefit and gain may be \
@@ -21,6 +24,7 @@ pub(super) fn assumptions(report: &Report) -> Markup {
                     a href="#sensitivity" { "Hidden confounding" } " says how much it would take."
                 }
             }
+            (follow_up::assumption(report))
             li {
                 b { "Every kind of person was sometimes treated and sometimes not." }
                 " Where that fails, the benefit is a guess from other people’s."

@@ -24,7 +24,10 @@ impl<'a> Report<'a> {
     pub(super) fn new(results: &'a Results) -> Report<'a> {
         let unit = |scale| match results.is_binary() {
             true => Unit::points(scale),
-            false => Unit::of_column(scale, &names::role(&results.settings.outcome)),
+            false => Unit::of_column(
+                scale,
+                &names::role(&results.settings.time.clone().or(results.settings.outcome.clone())),
+            ),
         };
         Report {
             results,
@@ -143,11 +146,18 @@ impl<'a> Report<'a> {
         unit.side(estimate).filter(|_| !self.is_too_small())
     }
 
+    /// The outcome's column, or what is measured of a time.
+    pub(super) fn outcome_name(&self) -> Markup {
+        if self.settings.time.is_some() { self.outcome() } else { names::role(&self.settings.outcome) }
+    }
+
     /// What a benefit or a gain is a change in.
     pub(super) fn outcome(&self) -> Markup {
         let column = names::role(&self.settings.outcome);
         html! {
-            @if self.results.is_binary() {
+            @if let Some([before, between, horizon]) = self.results.measure_in_words() {
+                (before) "event in " (names::role(&self.settings.event)) (between) (names::role(&self.settings.time)) " = " (horizon)
+            } @else if self.results.is_binary() {
                 "the chance that " (column) " is " (names::values(&self.settings.good))
             } @else { (column) }
         }

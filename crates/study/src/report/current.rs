@@ -44,9 +44,9 @@ pub(super) fn roles(report: &Report) -> Markup {
                 }
                 dt { "Outcome" }
                 dd {
-                    (names::role(&settings.outcome)) ": "
-                    @if report.results.is_binary() { (names::values(&settings.good)) " is good." }
-                    @else if settings.lower_is_better { "lower is better, so a positive benefit lowers it." }
+                    (report.outcome_name()) ": "
+                    @if report.results.is_binary() && settings.time.is_none() { (names::values(&settings.good)) " is good." }
+                    @else if report.direction() == "fall" { "lower is better, so a positive benefit lowers it." }
                     @else { "higher is better." }
                 }
             }

@@ -86,7 +86,11 @@ pub(super) fn draw(settings: &Settings) -> Markup {
     let group = Node::new("Group", (55.0, 160.0), settings.protected.as_slice());
     let decision = Node::new("Decision", (281.0, 160.0), settings.decision.as_slice());
     let mediators = Node::new("Mediators", (88.0, 284.0), &settings.mediators);
-    let outcome = Node::new("Outcome", (256.0, 284.0), settings.outcome.as_slice());
+    let outcome = Node::new(
+        "Outcome",
+        (256.0, 284.0),
+        settings.outcome.as_ref().map_or(settings.event.as_slice(), std::slice::from_ref),
+    );
     let arrows = [
         (&confounders, &mediators, "faint", false),
         (&confounders, &outcome, "faint", false),

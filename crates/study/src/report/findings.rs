@@ -249,13 +249,19 @@ fn warnings(report: &Report) -> Markup {
                 }
                 li {
                     @if warnings.is_empty() { "The study’s checks raised no warning. " }
-                    @if report.settings.propensity.is_some() {
+                    @if report.settings.is_trial() {
                         "Benefits and gains hold only if treatment was assigned at random, as the settings state"
                     } @else {
                         "Benefits and gains hold only if nothing outside the study’s columns swayed both who was \
                          treated and how they fared. The data cannot confirm that"
                     }
                     "; see the " a href="#assumptions" { "assumptions" } "." (fragility(report))
+                }
+                @if let Some(unknown) = &report.results.unknown_outcomes {
+                    li {
+                        "The outcome is unknown for " (count(unknown.rows)) " people. The results take them to have fared like \
+                         similar people whose outcome is known, which the data cannot confirm."
+                    }
                 }
             }
         }

@@ -10,6 +10,7 @@ mod current;
 mod diagram;
 mod fairness;
 mod findings;
+mod follow_up;
 mod layout;
 mod many;
 mod names;
@@ -35,10 +36,13 @@ impl Results {
     /// The report, as one HTML document that needs no network.
     pub fn to_html(&self) -> String {
         let report = Report::new(self);
-        let (opening, sections) = match self.is_yes_or_no_in_two_groups() {
+        let (opening, mut sections) = match self.is_yes_or_no_in_two_groups() {
             true => (findings::paragraphs(&report), [sections(&report), notes(&report)].concat()),
             false => (many::findings::paragraphs(&report), [sections_of_many(&report), notes(&report)].concat()),
         };
+        if let Some(survival) = &self.survival {
+            sections.insert(1, ("survival", "The time to the event", follow_up::section(&report, survival)));
+        }
         let decision = shortened(self.settings.decision.as_deref().unwrap_or_default(), names::LONGEST);
         let page = html! {
             (DOCTYPE)
@@ -93,7 +97,7 @@ fn header(report: &Report) -> Markup {
                     ". Treatment means that " (names::role(&settings.decision)) " is "
                     (names::values(if settings.options.is_empty() { &settings.treated } else { &settings.options }))
                 }
-                ", and the outcome is " (names::role(&settings.outcome)) "."
+                ", and the outcome is " (report.outcome_name()) "."
             }
             @if !results.warnings.is_empty() {
                 p.alert { a href="#warnings" {

@@ -8,6 +8,7 @@
 
 mod by_group;
 mod cohort;
+mod follow_up;
 mod jobs;
 mod notes;
 mod policies;
@@ -24,6 +25,7 @@ pub use self::by_group::{
 };
 pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
+pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
 pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
@@ -60,6 +62,12 @@ pub struct Results {
     /// If the options are bands of a dose, the mean dose of the lowest band, which they are compared with.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub lowest_dose: Option<f64>,
+    /// The people whose outcome is missing or censored, if any such were kept.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unknown_outcomes: Option<UnknownOutcomes>,
+    /// If the outcome is a time to an event, the survival of each arm and group.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub survival: Option<Survival>,
     /// What it would take to erase the average benefit.
     pub sensitivity: Option<Sensitivity>,
     /// The measured covariate that each sensitivity is compared with.

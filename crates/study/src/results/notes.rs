@@ -70,6 +70,8 @@ pub enum WarningCode {
     WildValues,
     /// Groups with few rows were pooled.
     SmallGroups,
+    /// Few people of some kind have an outcome, or were followed to the horizon.
+    FewFollowed,
 }
 
 impl WarningCode {
@@ -88,6 +90,7 @@ impl WarningCode {
         match self {
             OutcomeLeak | RepeatedRows | Imbalance | SelectiveLoss | FewEvents => (SmallSample, self),
             WildValues => (InfluentialRow, self),
+            FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
             _ => (self, self),
         }

@@ -6,11 +6,11 @@ use benefair_policy::{Curves, any_option, crossing_share, overlap};
 use benefair_table::{Roles, StudyData};
 
 use super::built::{Built, BuiltPolicy};
-use super::distributions;
 use super::evidence::Evidence;
 use super::gaps::Target;
 use super::options::Options;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
+use super::{distributions, follow_up};
 use crate::comparisons::Compared;
 use crate::plan::StudyPlan;
 use crate::results::{
@@ -43,7 +43,7 @@ impl Findings<'_> {
         correct(
             results.policies.current.distribution.p_values().chain(of_benefit.flat_map(|group| &mut group.p_value)),
         );
-        results.warnings = self.warnings(&results, plan);
+        results.warnings = self.warnings(&results, plan)?;
         results.format = format_for(&results.warnings, Some(&results.settings));
         Ok(results)
     }
@@ -109,6 +109,8 @@ impl Findings<'_> {
             bootstrap: reasons.explain(bootstrap.flatten(), "bootstrap", no_bootstrap),
             by_option: options.describe(&mut reasons),
             lowest_dose: doses.map(|doses| doses[0]),
+            unknown_outcomes: follow_up::unknown_outcomes(&evidence),
+            survival: follow_up::survival(&evidence, shares.names),
             strongest_covariate: strongest,
             truth: None,
             unavailable: reasons.0,
@@ -116,21 +118,21 @@ impl Findings<'_> {
         })
     }
 
-    fn warnings(&self, results: &Results, plan: &StudyPlan) -> Vec<Warning> {
+    fn warnings(&self, results: &Results, plan: &StudyPlan) -> Result<Vec<Warning>, Error> {
         let StudyData { cohort, origin, decision, outcome, .. } = self.data;
-        let (people, sampling, names, benefits) =
-            (cohort.people(), cohort.sampling(), &results.cohort, self.evidence.benefits);
-        let (outcome, decision) = ((&*outcome.column, cohort.outcomes()), (&*decision.column, cohort.decisions()));
-
-        let mut all = warnings::of_input(origin, people, Some(cohort.decisions()), sampling, names);
-        all.extend(warnings::of_outcome(outcome, Some(decision), people, sampling, names));
+        let (names, benefits) = (&results.cohort, self.evidence.benefits);
+        let mut all = warnings::of_input(origin, cohort.people(), Some(cohort.decisions()), cohort.sampling(), names);
+        let of_known = warnings::of_known_outcomes((&outcome.column, &decision.column), cohort, names)?;
+        let is_new = |warning: &Warning| all.iter().all(|given| given.code != warning.code);
+        all.extend(Vec::from_iter(of_known.into_iter().filter(is_new)));
+        all.extend(warnings::few_followed(results, cohort, benefits));
         all.extend(warnings::of_groups(&self.gaps.likeness, names));
         all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments));
         all.extend(warnings::of_study(results, cohort, benefits, &origin.rows, self.mediator_rows));
         all.extend(warnings::of_options(results, cohort, benefits));
         all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
         warnings::sort(&mut all);
-        all
+        Ok(all)
     }
 }
 

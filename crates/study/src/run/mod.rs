@@ -5,6 +5,7 @@ mod counterfactuals;
 mod distributions;
 mod evidence;
 mod findings;
+mod follow_up;
 mod gaps;
 mod options;
 mod pathways;

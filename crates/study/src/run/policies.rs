@@ -144,7 +144,9 @@ impl<'a> Valuation<'a> {
         let (Evidence { cohort, evaluation, .. }, groups) = (self.evidence, self.built.menu.groups());
         let of_group = |group: usize| {
             let in_arm = |treated| {
-                cohort.sampling().units_among(|row| groups.of(row) == group && cohort.decisions()[row] == treated)
+                cohort.sampling().units_among(|row| {
+                    groups.of(row) == group && cohort.decisions()[row] == treated && cohort.is_known(row)
+                })
             };
             let is_large = in_arm(true).min(in_arm(false)) >= FEWEST_IN_AN_ARM;
             Ok(evaluation.gains_among(out_of_fold, |row| groups.of(row) == group)?.filter(|_| is_large))

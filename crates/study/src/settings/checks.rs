@@ -14,6 +14,7 @@ impl Settings {
     pub fn check(&self) -> Result<(), Error> {
         self.check_policy()?;
         self.check_estimation()?;
+        self.check_follow_up()?;
         self.check_roles()
     }
 
@@ -74,6 +75,9 @@ impl Settings {
         if self.propensity.is_some_and(|chance| !(1e-6..=1.0 - 1e-6).contains(&chance)) {
             return refuse("`propensity` must be above 0 and below 1, such as 0.5");
         }
+        if self.propensity.is_some() && self.propensity_column.is_some() {
+            return refuse("give one `propensity`");
+        }
         if !(2..=Folds::MAX).contains(&self.folds()) {
             return refuse(format!("`folds` must be from 2 to {}", Folds::MAX));
         }
@@ -82,6 +86,22 @@ impl Settings {
         }
         if i64::try_from(self.seed()).is_err() {
             return refuse(format!("`seed` must be from 0 to {}", i64::MAX));
+        }
+        Ok(())
+    }
+
+    fn check_follow_up(&self) -> Result<(), Error> {
+        if self.time.is_none() && self.event.is_none() && self.horizon.is_none() && self.measure.is_none() {
+            return Ok(());
+        }
+        if self.outcome.is_some() {
+            return refuse("`time`, `event`, `horizon` and `measure` take the place of `outcome`; give them or it");
+        }
+        if !self.good.is_empty() {
+            return refuse("`good` cannot go with `event`; list the values that mean the event in `bad`");
+        }
+        if self.horizon.is_some_and(|horizon| !(horizon > 0.0 && horizon <= LARGEST)) {
+            return refuse("`horizon` must be above 0");
         }
         Ok(())
     }

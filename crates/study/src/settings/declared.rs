@@ -1,15 +1,15 @@
 //! Every setting, once. Its flag, its key in a study file, its help and its line in `init` all come from here.
 
 use benefair_benefit::Learner;
-use benefair_cohort::{Group, Pathway};
+use benefair_cohort::{Group, Measure, Pathway};
 use benefair_table::{DateOrder, Decimal, Delimiter};
 
 use super::Form::{self, Amount, Choice, Column, Columns, Count, Switch, Text, Values};
 use super::Job::{self, Allocate, Apply, Decompose, Demo, Run};
 use super::Section::{Estimation, Policy, Reading, Roles};
 use super::declare::{Optional, declare_settings};
-use super::written::{Written, is_a_name, is_several, sorted_into_fields};
-use super::{Key, Share};
+use super::written::{Written, is_a_column, is_a_name, is_several, sorted_into_fields};
+use super::{Key, MissingOutcomes, Share};
 
 /// The jobs that are told what each column is.
 const WITH_ROLES: &[Job] = &[Run, Decompose, Allocate];
@@ -55,6 +55,14 @@ declare_settings! {
         cost: Vec<String> => Key::new(Roles, Values, &[Run, Allocate]).since_format(2),
         /// The outcome: numbers, or values that are good or bad.
         outcome: Option<String> => Key::new(Roles, Column, &[Run]),
+        /// In place of `outcome`, the column that tells how long each person was followed.
+        time: Option<String> => Key::new(Roles, Column, &[Run]).since_format(2),
+        /// The column that tells whether that time ended in the bad event.
+        event: Option<String> => Key::new(Roles, Column, &[Run]).since_format(2),
+        /// The time up to which the event is counted.
+        horizon: Option<f64> => Key::new(Roles, Amount, &[Run]).example(365).since_format(2),
+        /// Whether the outcome is survival to the horizon, or the time lived up to it.
+        measure: Option<Measure> = Measure::Survival => Key::new(Roles, Choice(&["survival", "time"]), &[Run]).since_format(2),
         /// The values that count as good, or 1.
         good: Vec<String> => Key::new(Roles, Values, &[Run, Decompose]),
         /// The values that count as bad, or 0.
@@ -105,8 +113,13 @@ declare_settings! {
 
         /// How the benefit is estimated.
         learner: Option<Learner> = Learner::Auto => Key::new(Estimation, LEARNERS, STUDIES),
-        /// A trial's known chance of treatment.
+        /// A trial's known chance of treatment: a share, or a column.
         propensity: Option<f64> => Key::new(Estimation, Form::Share, STUDIES).example(0.5),
+        /// The same as a column. A study file gives it as `propensity`.
+        propensity_column: Option<String> => Key::new(Estimation, Column, STUDIES).written_as("propensity", is_a_column).since_format(2),
+        /// Whether to drop the rows without an outcome, or keep them and adjust for who is missing.
+        missing_outcomes: Option<MissingOutcomes> = MissingOutcomes::Drop =>
+            Key::new(Estimation, Choice(&["drop", "adjust"]), STUDIES).since_format(2),
         /// Cross-fitting folds, from 2 to 50.
         folds: Option<usize> = 5 => Key::new(Estimation, Count, &[Run, Demo, Decompose, Allocate]),
         /// Bootstrap replicates, from 10 to 10000, or 0 for none.
@@ -136,6 +149,11 @@ declare_settings! {
 }
 
 impl Settings {
+    /// Whether the chance of treatment is known.
+    pub(crate) fn is_trial(&self) -> bool {
+        self.propensity.is_some() || self.propensity_column.is_some()
+    }
+
     /// The oldest format whose readers know each setting that was given.
     pub(crate) fn format(&self) -> u64 {
         self.given().map(|key| key.format).fold(1, u64::max)

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::str::FromStr;
 
 use benefair_benefit::Learner;
-use benefair_cohort::{Group, Pathway, parse_share};
+use benefair_cohort::{Group, Measure, Pathway, parse_share};
 use benefair_table::{DateOrder, Decimal, Delimiter};
 use serde::de::{DeserializeOwned, Error};
 use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 
-use super::{Form, Key};
+use super::{Form, Key, MissingOutcomes};
 
 /// A type that a setting can have. Its default means that the setting was not given.
 pub(super) trait Written: Default + PartialEq + DeserializeOwned {
@@ -31,6 +31,8 @@ impl Written for Option<Decimal> {}
 impl Written for Option<Delimiter> {}
 impl Written for Option<Group> {}
 impl Written for Option<Learner> {}
+impl Written for Option<Measure> {}
+impl Written for Option<MissingOutcomes> {}
 impl Written for Option<Pathway> {}
 
 impl Written for bool {
@@ -110,6 +112,14 @@ pub(super) fn is_several(value: &Value) -> bool {
 
 pub(super) fn is_a_name(value: &Value) -> bool {
     !matches!(value.as_str(), Some("x0" | "x1"))
+}
+
+/// Text that starts as a number does is taken for a share, however badly written.
+pub(super) fn is_a_column(value: &Value) -> bool {
+    let is_number = |text: &str| {
+        text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first)) || text.parse::<f64>().is_ok()
+    };
+    value.as_str().map(str::trim).is_some_and(|text| !text.is_empty() && !is_number(text))
 }
 
 fn word<E: Error>(value: Value) -> Result<String, E> {

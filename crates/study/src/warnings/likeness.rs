@@ -5,7 +5,7 @@ use benefair_cohort::{Cohort, Levels, OneSided, Pathway};
 
 use crate::comparisons::Likeness;
 use crate::plan::Unfair;
-use crate::results::WarningCode::{Imbalance, PoorGroupOverlap, PoorOverlap};
+use crate::results::WarningCode::{Imbalance, PoorGroupOverlap, PoorOverlap, PropensityMismatch};
 use crate::results::{CohortSummary, Results, Warning};
 use crate::words::{count, percent, quoted_list};
 
@@ -56,9 +56,9 @@ pub(super) fn poor_overlap(results: &Results, cohort: &Cohort, benefits: &Benefi
 pub(super) fn imbalance(results: &Results) -> Option<Warning> {
     let columns = results.balance.iter().filter(|balance| balance.imbalanced).map(|balance| balance.column.as_str());
     let columns = Some(quoted_list(columns)).filter(|columns| !columns.is_empty())?;
-    let remedy = match results.settings.propensity {
-        Some(_) => "Treatment does not look random, so leave out `propensity`",
-        None => {
+    let remedy = match results.settings.is_trial() {
+        true => "Treatment does not look random, so leave out `propensity`",
+        false => {
             "If a column's numbers are codes, list it in `categorical`; otherwise leave out the kinds of people who were always or never treated"
         }
     };
@@ -69,6 +69,30 @@ pub(super) fn imbalance(results: &Results) -> Option<Warning> {
     Some(Warning::new(Imbalance, message))
 }
 
+/// Whether a given propensity misses the share treated: in everyone, or among those for whom it is low or high.
+pub(super) fn propensity_mismatch(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
+    let (sampling, chances) =
+        (cohort.sampling(), Some(benefits.predictions().propensity()).filter(|_| results.settings.is_trial())?);
+    let (treated, middle) = (|row: usize| f64::from(cohort.decisions()[row]), sampling.mean(|row| chances[row]));
+    let judge = |who: &str, chosen: &dyn Fn(usize) -> bool| {
+        let surprise = |row: usize| f64::from(chosen(row)) * (treated(row) - chances[row]);
+        let (known, rate) = (sampling.mean_among(chosen, |row| chances[row])?, sampling.mean_among(chosen, treated)?);
+        let message = format!(
+            "`propensity` is {}{who}, but {} were treated. Check it, or leave it out.",
+            percent(known),
+            percent(rate)
+        );
+        (sampling.mean(surprise).abs() > 4.0 * sampling.std_error(surprise))
+            .then(|| Warning::new(PropensityMismatch, message))
+    };
+    if results.settings.propensity.is_some() {
+        return judge("", &|_| true);
+    }
+    judge(" on average", &|_| true)
+        .or_else(|| judge(" on average where it is low", &|row| chances[row] < middle))
+        .or_else(|| judge(" on average where it is high", &|row| chances[row] > middle))
+}
+
 /// Whether clusters that treat more than their people explain also have other outcomes than their people explain.
 pub(super) fn confounding_cluster(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
     let settings = &results.settings;
@@ -76,8 +100,7 @@ pub(super) fn confounding_cluster(results: &Results, cohort: &Cohort, benefits: 
     let name = settings.cluster.as_ref().filter(|name| !is_covariate(name) && benefits.one_armed().is_empty())?;
     let (sampling, predictions, decisions) = (cohort.sampling(), benefits.predictions(), cohort.decisions());
     let decision = |row: usize| sampling.weight(row) * (f64::from(decisions[row]) - predictions.propensity()[row]);
-    let expected = |row: usize| if decisions[row] { predictions.treated()[row] } else { predictions.untreated()[row] };
-    let outcome = |row: usize| sampling.weight(row) * (cohort.outcomes()[row] - expected(row));
+    let outcome = |row: usize| sampling.weight(row) * predictions.surprise(cohort, row);
 
     // In each cluster, the sum of one person's surprise in the decision times another's in the outcome.
     let clusters = Levels::of_clusters(sampling);

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod events;
+mod follow_up;
 mod leaks;
 mod likeness;
 mod options;
@@ -12,13 +13,15 @@ mod sizes;
 use benefair_benefit::Benefits;
 use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
-use benefair_table::Origin;
+use benefair_table::{Origin, Reason};
 
 pub(crate) use self::allocation::of_allocation;
+pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
 use self::leaks::Restated;
 pub(crate) use self::likeness::{of_groups, of_removal};
 pub(crate) use self::options::of_options;
 pub(crate) use self::reading::of_reading;
+use crate::Error;
 use crate::results::WarningCode::*;
 use crate::results::{CohortSummary, Results, Warning};
 use crate::words::{count, p_value, percent};
@@ -36,8 +39,10 @@ pub(crate) fn of_input(
     sampling: &Sampling,
     cohort: &CohortSummary,
 ) -> Vec<Warning> {
+    let can_adjust =
+        decisions.is_some() && origin.tally.left_out.iter().any(|rows| rows.reason == Reason::MissingOutcome);
     let mut warnings = of_reading(&origin.tally, &origin.notes, &origin.wild);
-    warnings.extend(origin.loss.as_ref().and_then(reading::selective_loss));
+    warnings.extend(origin.loss.as_ref().and_then(|loss| reading::selective_loss(loss, can_adjust)));
     warnings.extend(sizes::small_groups(origin));
     warnings.extend(sizes::check(cohort, people.groups(), decisions, sampling));
     if people.confounders().is_empty() && people.mediators().is_empty() {
@@ -67,6 +72,31 @@ pub(crate) fn of_outcome(
     warnings
 }
 
+/// The same for a study, from the rows whose outcome is known. If those are not all, they must also be enough.
+pub(crate) fn of_known_outcomes(
+    (outcome, decision): (&str, &str),
+    cohort: &Cohort,
+    names: &CohortSummary,
+) -> Result<Vec<Warning>, Error> {
+    let (outcomes, decisions) = (cohort.outcomes(), cohort.decisions());
+    if cohort.is_complete() {
+        return Ok(of_outcome(
+            (outcome, outcomes),
+            Some((decision, decisions)),
+            cohort.people(),
+            cohort.sampling(),
+            names,
+        ));
+    }
+    let rows = Vec::from_iter((0..outcomes.len()).filter(|&row| cohort.is_known(row)));
+    let (people, sampling) = (cohort.people().select(&rows), cohort.sampling().select(&rows)?);
+    let (outcomes, decisions): (Vec<f64>, Vec<bool>) = rows.iter().map(|&row| (outcomes[row], decisions[row])).unzip();
+    let mut warnings = sizes::check(names, people.groups(), Some(&decisions), &sampling);
+    warnings.iter_mut().for_each(|warning| warning.message += " This counts only those whose outcome is known.");
+    warnings.extend(of_outcome((outcome, &outcomes), Some((decision, &decisions)), &people, &sampling, names));
+    Ok(warnings)
+}
+
 /// `rows` gives each person's row in the input, and `mediator_rows` the size of any sample that the mediators were learned from.
 pub(crate) fn of_study(
     results: &Results,
@@ -77,6 +107,7 @@ pub(crate) fn of_study(
 ) -> Vec<Warning> {
     let mut warnings = Vec::from_iter(likeness::poor_overlap(results, cohort, benefits));
     warnings.extend(likeness::imbalance(results).or_else(|| likeness::confounding_cluster(results, cohort, benefits)));
+    warnings.extend(likeness::propensity_mismatch(results, cohort, benefits));
     let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
     let (sampling, average) = (cohort.sampling(), &results.average_benefit);
     if average.high < 0.0 {
@@ -99,19 +130,6 @@ pub(crate) fn of_study(
                 p_value(results.heterogeneity.p_value)
             ),
         );
-    }
-    if let Some(known) = results.settings.propensity {
-        let rate = results.policies.current.rates.rate;
-        if (rate - known).abs() > 4.0 * sampling.std_error(|row| f64::from(cohort.decisions()[row]) - known) {
-            warn(
-                PropensityMismatch,
-                format!(
-                    "`propensity` is {}, but {} were treated. Check it, or leave it out.",
-                    percent(known),
-                    percent(rate)
-                ),
-            );
-        }
     }
     let square = |row: usize| (sampling.weight(row) * (benefits.scores().benefit()[row] - average.estimate)).powi(2);
     let largest = (0..rows.len()).max_by(|&a, &b| square(a).total_cmp(&square(b)));

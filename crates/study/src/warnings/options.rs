@@ -1,7 +1,7 @@
 //! What is amiss with one of several options.
 
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, Events, Levels};
+use benefair_cohort::{Cohort, Levels};
 
 use super::events::FEW_IN_AN_ARM_OR_GROUP;
 use crate::results::WarningCode::{FewEvents, Imbalance, PoorOverlap};
@@ -11,7 +11,7 @@ use crate::words::{percent, quoted_list};
 pub(crate) fn of_options(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Vec<Warning> {
     let Some(options) = benefits.options() else { return Vec::new() };
     let (mut warnings, mut eventless) = (Vec::new(), Vec::new());
-    let events = Events::of(cohort.outcomes(), cohort.sampling());
+    let events = cohort.events();
     for (at, (name, option)) in results.by_option.iter().enumerate() {
         if option.share_closed > 0.0 {
             let message = format!(
@@ -31,7 +31,7 @@ pub(crate) fn of_options(results: &Results, cohort: &Cohort, benefits: &Benefits
             );
             warnings.push(Warning::new(Imbalance, message));
         }
-        let got = |row: usize| cohort.received().of(row) == Some(at);
+        let got = |row: usize| cohort.received().of(row) == Some(at) && cohort.is_known(row);
         eventless
             .extend(events.as_ref().filter(|events| events.count(got) < FEW_IN_AN_ARM_OR_GROUP).map(|_| name.as_str()));
     }

@@ -46,7 +46,8 @@ fn wild_values(wild: &WildValues) -> Warning {
     Warning::new(WarningCode::WildValues, format!("Column {column:?} has {found}. {remedy}"))
 }
 
-pub(super) fn selective_loss(loss: &Loss) -> Option<Warning> {
+/// `can_adjust` says that some of the rows lack only what `missing-outcomes` can allow for.
+pub(super) fn selective_loss(loss: &Loss, can_adjust: bool) -> Option<Warning> {
     let lost_share = |rows: &[usize]| rows.iter().filter(|&&row| loss.is_lost[row]).count() as f64 / rows.len() as f64;
     // A row that lacks one value often lacks others, which says nothing of who it is.
     let shift = |column: &Covariate| {
@@ -59,10 +60,14 @@ pub(super) fn selective_loss(loss: &Loss) -> Option<Warning> {
     let mut shifts: Vec<(f64, &str)> = loss.columns.par_iter().map(|column| (shift(column), column.name())).collect();
     shifts.retain(|&(shift, _)| shift > NOTABLE_SHIFT);
     shifts.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let remedy = match can_adjust {
+        true => "Keep those who lack an outcome with `missing-outcomes=adjust`, or fill in the missing values",
+        false => "Fill in the missing values if you can",
+    };
     (!shifts.is_empty()).then(|| {
         let message = format!(
             "The {} of rows that lack a value differ from those kept in {}. The results describe only the rows kept, \
-             and can be biased even for them. Fill in the missing values if you can.",
+             and can be biased even for them. {remedy}.",
             percent(lost_share(&Vec::from_iter(0..loss.is_lost.len()))),
             quoted_list(shifts.iter().map(|&(_, name)| name))
         );

@@ -34,19 +34,24 @@ impl<'a> Claims<'a> {
         name.map(|name| self.claim(name, flag)).transpose()
     }
 
-    /// Claims every column of `roles`, and returns them as the table spells them. A covariate may also be the cluster.
+    /// Claims every column of `roles`, and returns them as the table spells them. A covariate may also be the cluster or the propensity.
     pub(super) fn roles(&mut self, roles: &Roles) -> Result<Roles> {
         let protected = self.several(&roles.protected, "--protected")?.join(",");
         let confounders = self.all(&roles.confounders, "--confounders")?;
         let mediators = self.all(&roles.mediators, "--mediators")?;
         let weights = self.optional(roles.weights.as_deref(), "--weights")?;
-        let cluster = match roles.cluster.as_deref().map(|name| self.table.find(name)).transpose()? {
-            Some(position) if self.is_covariate(position) => Some(self.table.names()[position].clone()),
-            _ => self.optional(roles.cluster.as_deref(), "--cluster")?,
-        };
+        let cluster = self.perhaps_a_covariate(roles.cluster.as_deref(), "--cluster")?;
+        let propensity = self.perhaps_a_covariate(roles.propensity.as_deref(), "--propensity")?;
         let costs = roles.costs.iter().map(|cost| self.cost(cost)).collect::<Result<_>>()?;
         let id = self.optional(roles.id.as_deref(), "--id")?;
-        Ok(Roles { protected, confounders, mediators, weights, cluster, id, costs, ..roles.clone() })
+        Ok(Roles { protected, confounders, mediators, weights, cluster, id, costs, propensity, ..roles.clone() })
+    }
+
+    fn perhaps_a_covariate(&mut self, name: Option<&str>, flag: &'static str) -> Result<Option<String>> {
+        match name.map(|name| self.table.find(name)).transpose()? {
+            Some(position) if self.is_covariate(position) => Ok(Some(self.table.names()[position].clone())),
+            _ => self.optional(name, flag),
+        }
     }
 
     /// Claims one column, or several between commas. A column whose own name has the comma wins.

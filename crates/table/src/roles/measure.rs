@@ -20,6 +20,21 @@ impl Measure {
         given: &Outcome,
         two_are_codes: bool,
     ) -> Result<(Measure, Outcome)> {
+        let (measure, outcome) = Measure::read_keeping_missing(selection, name, given, two_are_codes)?;
+        match &measure {
+            Measure::Numbers(column) => selection.keep_present(column, Reason::MissingOutcome),
+            Measure::Sides(split) => selection.keep_listed(&outcome.column, split, &RESULTS),
+        }
+        Ok((measure, outcome))
+    }
+
+    /// The same without leaving out the rows whose outcome is missing, or in neither list. Their value is NaN.
+    pub(super) fn read_keeping_missing(
+        selection: &mut Selection,
+        name: String,
+        given: &Outcome,
+        two_are_codes: bool,
+    ) -> Result<(Measure, Outcome)> {
         let has_list = !given.good.is_empty() || !given.bad.is_empty();
         if has_list && given.lower_is_better {
             let problem = "cannot go with `good` or `bad`, which already say what is better; leave it out";
@@ -39,21 +54,19 @@ impl Measure {
                     .filter(|labels| usual_sides(labels).is_some() || two_are_codes && labels.names.len() == 2)
             };
         let Some(labels) = labels else {
-            selection.keep_present(&column, Reason::MissingOutcome);
             return Ok((Measure::Numbers(column), Outcome { column: name, ..given.clone() }));
         };
         let mut split = Split::new(&name, labels, [&given.bad, &given.good], &RESULTS)?;
         if given.lower_is_better {
             split.swap_sides();
         }
-        selection.keep_listed(&name, &split, &RESULTS);
         let (good, bad) = (split.values(Some(true)), split.values(Some(false)));
         Ok((Measure::Sides(split), Outcome { column: name, good, bad, lower_is_better: false }))
     }
 
     pub(super) fn values(self, outcome: &Outcome, rows: &[usize], places: &Places) -> Result<Vec<f64>> {
         match self {
-            Measure::Sides(split) => Ok(split.select(rows).map(f64::from).collect()),
+            Measure::Sides(split) => Ok(rows.iter().map(|&row| split.side(row).map_or(f64::NAN, f64::from)).collect()),
             Measure::Numbers(column) => {
                 let numbers =
                     column.numbers(rows, places, "; if the column holds categories, give `good` and `bad`")?;

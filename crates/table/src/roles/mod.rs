@@ -8,8 +8,10 @@ mod covariates;
 mod doses;
 mod groups;
 mod measure;
+mod propensity;
 mod selection;
 mod split;
+mod times;
 mod uses;
 
 use benefair_cohort::Covariate;
@@ -18,6 +20,7 @@ pub(crate) use claims::{Claims, POLICY_COVARIATES};
 pub(crate) use costs::read_costs;
 pub(crate) use selection::check_weights;
 use serde::{Deserialize, Serialize};
+pub use times::{Observation, Timing};
 pub use uses::{StudyData, TargetData};
 
 use crate::{Ids, Tally, WildValues};
@@ -55,6 +58,10 @@ pub struct Roles {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub costs: Vec<String>,
+    /// A column of known chances of treatment.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub propensity: Option<String>,
 }
 
 impl Roles {

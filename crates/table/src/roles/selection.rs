@@ -9,10 +9,11 @@ use super::claims::Claims;
 use super::costs::read_costs;
 use super::covariates::{self, Advice};
 use super::groups::Combinations;
+use super::propensity::read_propensities;
 use super::split::{GROUPS, Pair, REFERENCE, Split, usual_sides};
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
-use crate::place::Places;
+use crate::place::{Place, Places};
 use crate::schema::{Field, Protected};
 use crate::table::{GUESSED_ENCODING, NO_DATES};
 use crate::values::{Column, Entry, Labels, number, spelling};
@@ -45,6 +46,7 @@ pub(super) struct Selected {
     pub(super) origin: Origin,
     pub(super) places: Places,
     pub(super) costs: Option<Costs>,
+    pub(super) propensities: Option<Vec<f64>>,
 }
 
 /// The protected column as two sides, or the protected columns as any number of groups.
@@ -111,7 +113,14 @@ impl<'a> Selection<'a> {
         for position in &self.table.categorical {
             let name = quoted(&self.table.names()[*position]);
             match claims.flag_of(*position) {
-                Some(flag @ ("--weights" | "--benefit" | "--counterfactual-benefit" | "--cost")) => {
+                Some(
+                    flag @ ("--weights"
+                    | "--benefit"
+                    | "--counterfactual-benefit"
+                    | "--cost"
+                    | "--time"
+                    | "--propensity"),
+                ) => {
                     return Err(ErrorKind::setting(
                         "--categorical",
                         format!("lists {name}, but {} needs numbers", crate::error::setting(flag)),
@@ -134,7 +143,7 @@ impl<'a> Selection<'a> {
         let claimed = claims.positions.iter().zip(&claims.flags).filter(|(_, flag)| **flag != "--id");
         let new_column = |(position, flag): (&usize, &&str)| {
             let name = &table.names()[*position];
-            let labels = self.advice(name).is_categorical || ["--protected", "--decision"].contains(flag);
+            let labels = self.advice(name).is_categorical || ["--protected", "--decision", "--event"].contains(flag);
             Column::new(name, &table.conventions, labels)
         };
         let mut columns: Vec<Column> = claimed.map(new_column).collect();
@@ -185,6 +194,14 @@ impl<'a> Selection<'a> {
 
     pub(super) fn all_rows(&self) -> std::ops::Range<usize> {
         0..self.tally.rows_read
+    }
+
+    pub(super) fn is_kept(&self, row: usize) -> bool {
+        self.kept[row]
+    }
+
+    pub(super) fn place(&self, row: usize) -> Place {
+        self.places.of(row)
     }
 
     pub(super) fn take(&mut self, name: &str) -> Result<Column> {
@@ -295,6 +312,8 @@ impl<'a> Selection<'a> {
         let members: Vec<Group> = indices.iter().map(|&index| Group::from(index > 0)).collect();
         sampling.check_groups(&members).map_err(|error| empty_group(error, &roles, &self.tally))?;
         let costs = read_costs(&roles.costs, |name| self.columns.get(name), &rows, &self.places)?;
+        let propensities = roles.propensity.as_ref().and_then(|name| self.columns.get(name));
+        let propensities = propensities.map(|column| read_propensities(column, &rows, &self.places)).transpose()?;
 
         let loss = self.loss();
         let (confounders, confounder_fields) = self.covariates(&roles.confounders, &rows)?;
@@ -318,7 +337,7 @@ impl<'a> Selection<'a> {
             groups,
             small_groups,
         };
-        Ok(Selected { people, sampling, schema, origin, places: self.places, costs })
+        Ok(Selected { people, sampling, schema, origin, places: self.places, costs, propensities })
     }
 
     fn covariates(&mut self, names: &[String], rows: &[usize]) -> Result<(Vec<Covariate>, Vec<Field>)> {

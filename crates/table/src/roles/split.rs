@@ -43,6 +43,8 @@ pub(super) const RESULTS: Pair = Pair {
     unlisted: Reason::UnlistedOutcome,
 };
 
+pub(super) const EVENTS: Pair = Pair { flags: ["--good", "--bad"], ..RESULTS };
+
 /// A column whose levels are each on side 0 (`false`), on side 1 (`true`) or on neither.
 pub(super) struct Split {
     pub(super) labels: Labels,

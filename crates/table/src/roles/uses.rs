@@ -6,6 +6,7 @@ use super::arms::{Arms, Decided};
 use super::claims::Claims;
 use super::measure::Measure;
 use super::selection::{Selected, Selection};
+use super::times::{Observation, Times};
 use crate::error::{Result, counted, listed, quoted};
 use crate::values::number;
 use crate::{Decision, Error, ErrorKind, Origin, Outcome, Roles, Schema, Table};
@@ -30,6 +31,10 @@ pub struct StudyData {
     /// The mean dose of each band, from the lowest.
     #[doc(hidden)]
     pub doses: Option<Vec<f64>>,
+    #[doc(hidden)]
+    pub propensities: Option<Vec<f64>>,
+    #[doc(hidden)]
+    pub observation: Observation,
     /// Where the rows came from.
     pub origin: Origin,
 }
@@ -50,25 +55,69 @@ pub struct TargetData {
     pub origin: Origin,
 }
 
+/// The columns of a study's outcome.
+enum Observed {
+    Once(Measure),
+    OverTime(Times),
+}
+
+impl Observed {
+    fn read(selection: &mut Selection, outcome: Outcome, observation: &Observation) -> Result<(Observed, Outcome)> {
+        let Observation { keeps_missing, timing } = observation.clone();
+        if let Some(timing) = timing {
+            return Ok((Observed::OverTime(Times::read(selection, timing, &outcome, keeps_missing)?), outcome));
+        }
+        let read = if keeps_missing { Measure::read_keeping_missing } else { Measure::read };
+        let (measure, outcome) = read(selection, outcome.column.clone(), &outcome, true)?;
+        Ok((Observed::Once(measure), outcome))
+    }
+}
+
 impl Table {
     /// Reads a cohort. Rows that lack a group, decision, outcome, weight or cluster are left out and counted.
     pub fn study(&self, roles: &Roles, decision: &Decision, outcome: &Outcome) -> Result<StudyData> {
+        self.study_as(roles, decision, outcome, &Observation::default())
+    }
+
+    /// The same for an outcome that may be missing or cut short.
+    #[doc(hidden)]
+    pub fn study_as(
+        &self,
+        roles: &Roles,
+        decision: &Decision,
+        outcome: &Outcome,
+        observation: &Observation,
+    ) -> Result<StudyData> {
         self.in_file(|| {
             let mut claims = Claims::new(self);
             let decision_column = claims.claim(&decision.column, "--decision")?;
-            let outcome_column = claims.claim(&outcome.column, "--outcome")?;
+            let mut observation = observation.clone();
+            let flag = if observation.timing.is_some() { "--event" } else { "--outcome" };
+            let outcome = Outcome { column: claims.claim(&outcome.column, flag)?, ..outcome.clone() };
+            if let Some(timing) = &mut observation.timing {
+                timing.column = claims.claim(&timing.column, "--time")?;
+            }
             let (mut selection, groups) = Selection::read(claims, roles)?;
             let arms = Arms::read(&mut selection, &decision_column, decision)?;
-            let (measure, outcome) = Measure::read(&mut selection, outcome_column, outcome, true)?;
-            let Selected { people, sampling, schema, origin, places, costs } = selection.finish(groups)?;
+            let (observed, outcome) = Observed::read(&mut selection, outcome, &observation)?;
+            let Selected { people, sampling, schema, origin, places, costs, propensities } =
+                selection.finish(groups)?;
 
             let Decided { received, decision, doses } =
                 arms.select(decision_column, decision, &origin.rows, &places, &sampling)?;
-            let outcomes = measure.values(&outcome, &origin.rows, &places)?;
-            let cohort = Cohort::with_options(people, received, outcomes, sampling)
-                .map_err(|error| reword(error, &origin, &decision, &outcome))?;
+            let cohort = match observed {
+                Observed::Once(measure) => {
+                    Cohort::with_options(people, received, measure.values(&outcome, &origin.rows, &places)?, sampling)
+                }
+                Observed::OverTime(times) => {
+                    let follow_up = times.follow_up(&outcome, &origin.rows, &places)?;
+                    times.check_horizon(&follow_up, &received, &sampling)?;
+                    Cohort::followed(people, received, follow_up, sampling)
+                }
+            };
+            let cohort = cohort.map_err(|error| reword(error, &origin, &decision, (&outcome, &observation)))?;
             check_options(&cohort, &decision)?;
-            Ok(StudyData { cohort, decision, outcome, schema, costs, doses, origin })
+            Ok(StudyData { cohort, decision, outcome, schema, costs, doses, propensities, observation, origin })
         })
     }
 
@@ -87,14 +136,15 @@ impl Table {
 }
 
 fn check_options(cohort: &Cohort, decision: &Decision) -> Result<()> {
+    let (known, those) = (cohort.known_sampling(), if cohort.is_complete() { "used" } else { "with a known outcome" });
     for (option, name) in decision.options.iter().enumerate().filter(|_| decision.options.len() > 1) {
-        let got = |&row: &usize| cohort.received().of(row) == Some(option) && cohort.sampling().weight(row) > 0.0;
+        let got = |&row: &usize| cohort.received().of(row) == Some(option) && known.weight(row) > 0.0;
         let found = (0..cohort.people().len()).filter(got).count();
         if found < FEWEST_WITH_AN_OPTION {
             let remedy =
                 if decision.doses.is_empty() { "leave it out of `options`" } else { "remove a cut from `doses`" };
             let problem = format!(
-                "has {} in {} of those used, and an option needs at least {FEWEST_WITH_AN_OPTION}; {remedy}, or add cases",
+                "has {} in {} of those {those}, and an option needs at least {FEWEST_WITH_AN_OPTION}; {remedy}, or add cases",
                 quoted(name),
                 counted(found, "row")
             );
@@ -105,12 +155,29 @@ fn check_options(cohort: &Cohort, decision: &Decision) -> Result<()> {
 }
 
 /// A cohort's complaint, in the user's own column names and values.
-fn reword(error: CohortError, origin: &Origin, decision: &Decision, outcome: &Outcome) -> Error {
+fn reword(
+    error: CohortError,
+    origin: &Origin,
+    decision: &Decision,
+    (outcome, observation): (&Outcome, &Observation),
+) -> Error {
     let Origin { roles, tally, .. } = origin;
-    let left_out = tally.aside();
+    let may_be_unknown = observation.keeps_missing || observation.timing.is_some();
+    let left_out = format!("{}{}", if may_be_unknown { " with a known outcome" } else { "" }, tally.aside());
     match error {
+        CohortError::EmptyGroup(group) => {
+            let lists = origin.groups.split_at_checked(1).unwrap_or((&roles.x0, &roles.x1));
+            let (protected, members) = (quoted(&roles.protected), listed([lists.0, lists.1][group.index()]));
+            let problem =
+                format!("gives no outcome for anyone whose {protected} is {members}; add cases of that group");
+            ErrorKind::column(&outcome.column, problem)
+        }
+        CohortError::ConstantOutcome(_) if observation.timing.is_some() => {
+            let problem = "gives everyone the same outcome at the horizon, so no benefit can be estimated; choose another `horizon`";
+            ErrorKind::column(&outcome.column, problem)
+        }
         CohortError::TooFewRows { found, needed } => {
-            let weightless = if found < tally.rows_used { " with a positive weight" } else { "" };
+            let weightless = if found < tally.rows_used && !may_be_unknown { " with a positive weight" } else { "" };
             ErrorKind::TooFewRows { found, read: tally.rows_read, needed, left_out: format!("{weightless}{left_out}") }
                 .into()
         }

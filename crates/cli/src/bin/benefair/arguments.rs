@@ -26,7 +26,7 @@ pub(crate) fn command() -> Command {
     let demo = subcommand("demo", "Simulate a cohort and run the whole study; needs no file", "demo icu --budget 20%")
         .arg(
             Arg::new("MODEL")
-                .value_parser(["surgery", "icu", "regions", "courses"])
+                .value_parser(["surgery", "icu", "regions", "courses", "survey", "relapse"])
                 .default_value("surgery")
                 .help("The world to simulate. By default surgery has a budget of 50% and its total pathway removed"),
         )

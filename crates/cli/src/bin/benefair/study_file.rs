@@ -43,7 +43,8 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
     const ARMS: &[&str] = &["treated", "untreated", "options", "doses"];
     const DIRECTION: &[&str] = &["good", "bad", "lower-is-better"];
     // A flag that says the same thing another way simply wins.
-    let rivals: [(&[&str], &[&str]); 7] = [
+    let rivals: [(&[&str], &[&str]); 8] = [
+        (&["outcome"], &["time", "event", "horizon", "measure"]),
         (&["budget"], &["places"]),
         (&["spend"], &["spend-per-person"]),
         (&["budget", "places"], &["spend", "spend-per-person"]),
@@ -71,6 +72,7 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
         ("protected", &["x0", "x1", "reference"][..]),
         ("decision", ARMS),
         ("outcome", DIRECTION),
+        ("event", DIRECTION),
         ("target", DIRECTION),
     ] {
         let wanted = flags.get(column).or(target.filter(|_| column != "protected"));

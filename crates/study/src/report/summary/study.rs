@@ -29,12 +29,7 @@ impl Results {
         let mut page = Page::default();
         let settings = &self.settings;
         page.cohort(&self.cohort, settings);
-        let direction = match (settings.good.is_empty(), settings.lower_is_better) {
-            (false, _) => format!("good = {}, bad = {}", listed(&settings.good), listed(&settings.bad)),
-            (true, true) => "lower is better, so a positive benefit lowers it".to_owned(),
-            (true, false) => "higher is better".to_owned(),
-        };
-        page.entry("Outcome", &format!("{}: {direction}", column(&settings.outcome)));
+        page.entry("Outcome", &self.outcome_in_words());
         page.entry("Benefit", &self.verdict());
         page.entry("Budget", &budget(&self.budget));
         page.blank();
@@ -82,6 +77,23 @@ impl Results {
             page.entry("Truth", &text);
         }
         page.finish(&self.warnings)
+    }
+
+    fn outcome_in_words(&self) -> String {
+        let settings = &self.settings;
+        let what = self.measure_in_words().map_or(column(&settings.outcome), |[before, between, horizon]| {
+            format!("{before}event in {}{between}{} = {horizon}", column(&settings.event), column(&settings.time))
+        });
+        let direction = match (settings.good.is_empty(), settings.lower_is_better && !self.is_binary()) {
+            (false, _) => format!("good = {}, bad = {}", listed(&settings.good), listed(&settings.bad)),
+            (true, true) => "lower is better, so a positive benefit lowers it".to_owned(),
+            (true, false) => "higher is better".to_owned(),
+        };
+        let unknown = self.unknown_outcomes.as_ref().map_or(String::new(), |unknown| {
+            let how = if settings.time.is_some() { "censored" } else { "missing" };
+            format!(". It is {how} for {} people, who are taken to have fared like similar people", count(unknown.rows))
+        });
+        format!("{what}: {direction}{unknown}")
     }
 
     fn verdict(&self) -> String {

@@ -1,0 +1,76 @@
+//! Outcomes that are missing or cut short.
+//!
+//! Everyone is given a *completed* outcome, whose mean among people like them is that of the real one if either the
+//! model of the outcome or the model of who is lost is right. The doubly robust scores take it in place of the outcome.
+
+mod censoring;
+mod curves;
+mod hazard;
+mod recording;
+mod timeline;
+
+use benefair_cohort::{Cohort, Covariate, Folds, Kind, Seed};
+
+pub use self::curves::SurvivalCurve;
+use self::hazard::Hazard;
+use crate::Error;
+
+/// No chance of a known outcome is taken to be less, so that no row stands for more than 50.
+const LEAST_CHANCE: f64 = 0.02;
+
+/// How a cohort's unknown outcomes are allowed for.
+#[derive(Debug, Clone)]
+pub struct Unknown {
+    /// Each person's chance of having their outcome recorded, or of being followed to the horizon.
+    pub chances: Vec<f64>,
+    /// How many people each known outcome stands for; 0 where it is unknown.
+    pub(crate) weights: Vec<f64>,
+    cause: Cause,
+}
+
+#[derive(Debug, Clone)]
+enum Cause {
+    Missing,
+    Censored { hazard: Hazard, completed: Vec<f64> },
+}
+
+impl Unknown {
+    /// None if every outcome is known. `strata` is a trial's known chance of treatment, if that varies.
+    pub(crate) fn fit(
+        cohort: &Cohort,
+        folds: &Folds,
+        strata: Option<&Covariate>,
+        seed: Seed,
+    ) -> Result<Option<Unknown>, Error> {
+        if cohort.is_complete() {
+            return Ok(None);
+        }
+        let mut columns = vec![decision(cohort)?];
+        columns.extend(cohort.people().features().into_iter().chain(strata.cloned()));
+        Ok(Some(match cohort.follow_up() {
+            Some(follow_up) => censoring::fit(cohort, follow_up, &columns, folds, seed)?,
+            None => recording::fit(cohort, &columns, folds, seed)?,
+        }))
+    }
+
+    /// The cohort that the models of the outcome and the benefit learn from.
+    pub(crate) fn learnable(&self, cohort: &Cohort) -> Cohort {
+        match &self.cause {
+            Cause::Missing => cohort.known_only(),
+            Cause::Censored { completed, .. } => cohort.with_outcomes(completed.clone()),
+        }
+    }
+
+    /// How many people each of that cohort's outcomes stands for, if not each for one.
+    pub(crate) fn stands_for(&self) -> Option<&[f64]> {
+        matches!(self.cause, Cause::Missing).then_some(&self.weights)
+    }
+}
+
+/// What each person got, as a column.
+fn decision(cohort: &Cohort) -> Result<Covariate, Error> {
+    let received = cohort.received();
+    let levels = Kind::Categorical((0..=received.options()).map(|level| level.to_string()).collect());
+    let values = received.iter().map(|own| own.map_or(0.0, |option| option as f64 + 1.0)).collect();
+    Ok(Covariate::new("decision", levels, values)?)
+}
