@@ -105,6 +105,17 @@ fn job_training_raises_earnings_and_a_budget_of_a_fifth_binds() {
 
 #[test]
 #[ignore = "needs BENEFAIR_DATA"]
+fn one_table_reads_alike_from_stata_spss_and_sas() {
+    for file in
+        ["sample.dta", "sample.sav", "sample.zsav", "sample.sas7bdat", "sample_bincompressed.sas7bdat", "sample.xpt"]
+    {
+        let listing = Desk::new().ok(&format!("init {}", data(&format!("formats/{file}"))));
+        listing.says("5 rows").says("\"-1000.3\", \"-1.4\", \"1.1\", \"1.2\", \"1000.3\"").says("\"2018-05-06\"");
+    }
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
 fn combination_therapy_raises_cell_counts() {
     let roles = "--protected race --confounders age,gender --mediators wtkg,karnof,cd40,cd80,symptom,preanti \
                  --decision treat --outcome cd420";

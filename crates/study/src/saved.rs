@@ -108,7 +108,8 @@ impl SavedPolicy {
         // The sum is taken of what a reader will see, so the contents go through text first.
         let seen: Value =
             serde_json::to_string(&self.0).and_then(|json| serde_json::from_str(&json)).map_err(damaged)?;
-        let fits_format_1 = self.0.is_yes_or_no_in_two_groups() && self.0.mm.is_none() && !self.0.schema.has_fences();
+        let fits_format_1 =
+            self.0.is_yes_or_no_in_two_groups() && self.0.mm.is_none() && !self.0.schema.needs_format_2();
         let format = if fits_format_1 { format_for(&self.0.warnings, None) } else { 2 };
         let file = File { format, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
         Ok(crate::json::inert(&serde_json::to_string(&file).map_err(damaged)?))

@@ -6,16 +6,16 @@ use std::path::PathBuf;
 use benefair_cohort::{Costs, Covariate, Group, Kind, People};
 use rayon::prelude::*;
 
-use crate::cells::{Chunk, Chunks};
+use crate::cells::{Chunk, Chunks, add_notes};
 use crate::error::{Result, quoted};
 use crate::ids::IdColumn;
 use crate::lookup::{GroupLookup, Lookup, spelt};
 use crate::place::Places;
 use crate::roles::{Claims, POLICY_COVARIATES, check_weights, read_costs};
 use crate::schema::Field;
-use crate::table::{GUESSED_ENCODING, NO_DATES};
-use crate::values::Column;
-use crate::{ErrorKind, Ids, Reason, Schema, Table, Tally, WildValues};
+use crate::table::NO_DATES;
+use crate::values::{Column, spelling};
+use crate::{Error, ErrorKind, Ids, Reason, Schema, Table, Tally, WildValues};
 
 /// Consecutive people from a table. It is empty if all its rows were left out.
 #[derive(Debug, Clone)]
@@ -90,26 +90,30 @@ impl Table {
     pub fn batches(&self, schema: &Schema, id: Option<&str>, weights: Option<&str>) -> Result<Batches> {
         self.in_file(|| {
             let saved = &schema.0;
-            let mut conventions = self.conventions.clone();
-            conventions.missing.extend_from_slice(&saved.missing);
-            conventions.doubt_point |= saved.decimal_comma;
+            let column = |name: &str, levels: Option<&[String]>| {
+                let mut conventions = self.conventions_of(self.find(name)?);
+                conventions.missing.extend_from_slice(&saved.missing);
+                conventions.doubt_point |= saved.decimal_comma;
+                conventions.keeps_na |=
+                    levels.is_some_and(|levels| levels.iter().any(|level| spelling::is_missing(level)));
+                Ok::<_, Error>(Column::new(name, &conventions, levels.is_some()))
+            };
 
             let mut claims = Claims::new(self);
             let mut columns = Vec::new();
-            for name in saved.protected.grouping().columns {
-                columns.push(Column::new(
-                    &claims.claim(&name, "the policy's protected attribute")?,
-                    &conventions,
-                    true,
-                ));
+            let grouping = saved.protected.grouping();
+            for (at, name) in grouping.columns.iter().enumerate() {
+                let levels = Vec::from_iter(grouping.groups.iter().flatten().map(|values| values[at].clone()));
+                columns.push(column(&claims.claim(name, "the policy's protected attribute")?, Some(&levels))?);
             }
             let (mut covariates, mut categorical) = (Vec::new(), claims.positions.clone());
             for field in schema.fields() {
                 let name = claims.claim(field.name(), POLICY_COVARIATES)?;
                 let kind = field.kind();
-                let lookup = if let Kind::Categorical(levels) = &kind { Some(Lookup::new(levels)) } else { None };
+                let levels = if let Kind::Categorical(levels) = &kind { Some(&levels[..]) } else { None };
+                let lookup = levels.map(Lookup::new);
                 categorical.extend(claims.positions.last().filter(|_| lookup.is_some()));
-                columns.push(Column::new(&name, &conventions, lookup.is_some()));
+                columns.push(column(&name, levels)?);
                 let (mut field, empty) = (field.clone(), Covariate::new(field.name(), kind, Vec::new())?);
                 if let Field::Date { style, .. } = &mut field {
                     style.order = self.date_order.or(style.order);
@@ -131,10 +135,12 @@ impl Table {
                 return Err(ErrorKind::setting("--keep-wild", problem));
             }
             let costs = saved.costs.iter().map(|cost| claims.cost(cost)).collect::<Result<_>>()?;
-            columns.extend(claims.given_to("--cost").iter().map(|name| Column::new(name, &conventions, false)));
-            columns.extend(claims.optional(weights, "--weights")?.map(|name| Column::new(&name, &conventions, false)));
+            for name in claims.given_to("--cost").into_iter().chain(claims.optional(weights, "--weights")?) {
+                columns.push(column(&name, None)?);
+            }
             let id = claims.optional(id, "--id")?.map(|name| self.id_source(name)).transpose()?;
 
+            let no_dates = self.date_order.filter(|_| schema.dates().is_empty()).map(|_| NO_DATES.to_owned());
             Ok(Batches {
                 chunks: Some(self.chunks(&claims.positions)?),
                 path: self.path().map(Into::into),
@@ -148,16 +154,14 @@ impl Table {
                 tally: Tally::default(),
                 unseen: Vec::new(),
                 wild: Vec::new(),
-                notes: Vec::from_iter(
-                    self.date_order.filter(|_| schema.dates().is_empty()).map(|_| NO_DATES.to_owned()),
-                ),
+                notes: self.heading().notes.iter().cloned().chain(no_dates).collect(),
             })
         })
     }
 
     /// An output's id column needs its type before the first batch, so this reads ahead to the first id that is text.
     fn id_source(&self, name: String) -> Result<IdSource> {
-        let (position, typed) = (self.find(&name)?, self.source().is_typed());
+        let (position, typed) = (self.find(&name)?, !self.heading().is_all_text);
         for chunk in self.chunks(&[position])? {
             let (chunk, mut ids) = (chunk?, IdColumn::new(&name, typed, true));
             ids.extend(&chunk.columns[0], &chunk.places)?;
@@ -203,9 +207,10 @@ impl Batches {
             .collect::<Vec<_>>()
             .into_iter()
             .collect::<Result<()>>()?;
-        if chunk.guessed_encoding && !self.notes.iter().any(|note| note == GUESSED_ENCODING) {
-            self.notes.push(GUESSED_ENCODING.to_owned());
-        }
+        add_notes(
+            &mut self.notes,
+            chunk.notes.iter().cloned().chain(self.columns.iter().filter_map(Column::note_on_errors)),
+        );
         let first_row = self.tally.rows_read;
         self.tally.read(chunk.rows);
 
@@ -239,14 +244,15 @@ impl Batches {
             ids.extend(cells, places)?;
             ids.select(&rows, places)
         });
-        Ok(Batch {
-            people,
-            as_written,
-            ids: ids.transpose()?,
-            weights,
-            costs,
-            rows: rows.iter().map(|row| first_row + row).collect(),
-        })
+        let ids = ids.transpose()?;
+        if let Some(ids) = ids.as_ref().filter(|ids| ids.first_repeat().is_some()) {
+            let note = format!(
+                "column {} repeats some ids; rows with one id share one lot, which is right only if they are one person",
+                quoted(ids.column())
+            );
+            add_notes(&mut self.notes, [note]);
+        }
+        Ok(Batch { people, as_written, ids, weights, costs, rows: rows.iter().map(|row| first_row + row).collect() })
     }
 
     fn read_covariates(&mut self, rows: &[usize], places: &Places) -> Result<Vec<Covariate>> {

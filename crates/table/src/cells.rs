@@ -11,6 +11,9 @@ pub enum Flaw {
     Encoding,
     TooLong,
     Type,
+    TooMuchText,
+    Formula,
+    Merged,
 }
 
 impl Flaw {
@@ -25,6 +28,17 @@ impl Flaw {
             }
             Flaw::Type => {
                 ("has a value that is not a number, text or date".to_owned(), "convert the column or choose another")
+            }
+            Flaw::TooMuchText => (
+                format!("passes the limit of {} MiB of text in 65,536 rows", limits::CHUNK_TEXT_BYTES >> 20),
+                "shorten its cells",
+            ),
+            Flaw::Formula => (
+                "has a formula that was never calculated".to_owned(),
+                "open the workbook in a spreadsheet program, and save it",
+            ),
+            Flaw::Merged => {
+                ("is merged with the column to its left".to_owned(), "unmerge the cells, and give each its value")
             }
         };
         ErrorKind::cell(column, place, problem, remedy)
@@ -69,6 +83,11 @@ pub(crate) struct Cells {
 }
 
 impl Cells {
+    pub(crate) fn with_capacity(rows: usize) -> Cells {
+        Cells { slots: Vec::with_capacity(rows), text: String::new() }
+    }
+
+    #[inline]
     pub(crate) fn push(&mut self, cell: Cell<'_>) {
         self.slots.push(match cell {
             Cell::Empty => Slot::Empty,
@@ -77,6 +96,7 @@ impl Cells {
             Cell::Time(seconds) => Slot::Time(seconds),
             Cell::Flawed(flaw) => Slot::Flawed(flaw),
             Cell::Text(text) if text.len() > limits::CELL_BYTES => Slot::Flawed(Flaw::TooLong),
+            Cell::Text(_) if self.text.len() > limits::CHUNK_TEXT_BYTES => Slot::Flawed(Flaw::TooMuchText),
             Cell::Text(text) => {
                 let start = self.text.len();
                 self.text.push_str(text);
@@ -113,15 +133,27 @@ pub(crate) struct Chunk {
     pub(crate) rows: usize,
     pub(crate) columns: Vec<Cells>,
     pub(crate) places: Places,
-    /// Whether some text was not UTF-8 and was read as Windows-1252.
-    pub(crate) guessed_encoding: bool,
+    /// Sentences on anything assumed in reading these rows. Other chunks may repeat them.
+    pub(crate) notes: Vec<String>,
+}
+
+/// Adds the notes that are new.
+pub(crate) fn add_notes(notes: &mut Vec<String>, more: impl IntoIterator<Item = String>) {
+    for note in more {
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
 }
 
 pub(crate) type Chunks = Box<dyn Iterator<Item = Result<Chunk>> + Send>;
 
 impl Chunk {
     pub(crate) fn new(columns: usize) -> Chunk {
-        Chunk { columns: (0..columns).map(|_| Cells::default()).collect(), ..Chunk::default() }
+        Chunk {
+            columns: (0..columns).map(|_| Cells::with_capacity(Chunk::capacity(columns))).collect(),
+            ..Chunk::default()
+        }
     }
 
     /// The rows in a full chunk: about a million cells, however wide the table.

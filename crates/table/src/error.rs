@@ -120,6 +120,11 @@ pub enum ErrorKind {
     Overwrite { input: PathBuf },
     #[error("cannot write the table: {0}")]
     Output(String),
+    #[error("the {format} file uses {}, which cannot be read here; save it without that, or as CSV", escaped(feature))]
+    #[non_exhaustive]
+    Unsupported { format: &'static str, feature: String },
+    #[error("{0}")]
+    Layout(String),
 }
 
 impl ErrorKind {
@@ -137,6 +142,10 @@ impl ErrorKind {
 
     pub(crate) fn damaged(format: &'static str, detail: impl fmt::Display) -> Error {
         ErrorKind::Damaged { format, detail: detail.to_string() }.into()
+    }
+
+    pub(crate) fn unsupported(format: &'static str, feature: impl Into<String>) -> Error {
+        ErrorKind::Unsupported { format, feature: feature.into() }.into()
     }
 
     pub(crate) fn limit(what: impl Into<String>, limit: impl fmt::Display, remedy: &'static str) -> Error {

@@ -50,13 +50,21 @@ impl Ids {
         }
     }
 
+    /// What a person's lot is keyed on: their id, however a whole number was written.
+    #[doc(hidden)]
+    pub fn key(&self, index: usize) -> Cow<'_, str> {
+        let text = self.text(index);
+        let respelt = text.contains(['.', 'e']).then(|| whole_number(&text)).flatten();
+        respelt.filter(|_| !text.starts_with('0')).map_or(text, |id| id.to_string().into())
+    }
+
     /// Every id, if they are integers.
     pub fn integers(&self) -> Option<&[i64]> {
         if let Store::Integers(ids) = &self.store { Some(ids) } else { None }
     }
 
-    /// Refuses an id that two people share. `rows` gives each id's input row.
-    pub(crate) fn check_distinct(&self, rows: &[usize], places: &Places) -> Result<()> {
+    /// The earliest id that repeats another, after that other.
+    pub(crate) fn first_repeat(&self) -> Option<[usize; 2]> {
         let compare = |a: usize, b: usize| match &self.store {
             Store::Integers(ids) => ids[a].cmp(&ids[b]),
             Store::Text(..) => self.text(a).cmp(&self.text(b)),
@@ -64,13 +72,36 @@ impl Ids {
         let mut order: Vec<usize> = (0..self.len()).collect();
         order.sort_unstable_by(|&a, &b| compare(a, b).then(a.cmp(&b)));
         let repeats = order.windows(2).filter(|pair| compare(pair[0], pair[1]).is_eq());
-        repeats.min_by_key(|pair| pair[1]).map_or(Ok(()), |pair| {
+        repeats.min_by_key(|pair| pair[1]).map(|pair| [pair[0], pair[1]])
+    }
+
+    /// Refuses an id that two people share. `rows` gives each id's input row.
+    pub(crate) fn check_distinct(&self, rows: &[usize], places: &Places) -> Result<()> {
+        self.first_repeat().map_or(Ok(()), |pair| {
             let problem =
                 format!("has the id {} on {} and again", quoted(&self.text(pair[0])), places.of(rows[pair[0]]));
             let remedy = "give each row its own id, or use `cluster` in place of `id` if a person has several rows";
             Err(ErrorKind::cell(&self.column, places.of(rows[pair[1]]), problem, remedy))
         })
     }
+}
+
+/// From `1001`, from `1001.0` as pandas writes it, or from `1e+05` as R does.
+fn whole_number(text: &str) -> Option<i64> {
+    match text.split_once('.') {
+        _ if text.contains("e+") => {
+            text.parse().ok().filter(|id: &f64| id.fract() == 0.0 && id.abs() < 1e15).map(|id| id as i64)
+        }
+        Some((whole, "0" | "00")) => whole.parse().ok(),
+        _ => text.parse().ok(),
+    }
+}
+
+/// Whether the text is like `1.23457E+11`, with fewer digits than the number has.
+fn is_rounded(text: &str) -> bool {
+    let Some((digits, exponent)) = text.split_once("E+") else { return false };
+    let is_number = digits.len() > 2 && digits.replace(',', ".").parse::<f64>().is_ok();
+    is_number && exponent.parse().is_ok_and(|exponent: usize| exponent + 2 > digits.len())
 }
 
 /// Gathers ids. They are integers until one is not.
@@ -101,9 +132,17 @@ impl IdColumn {
                 Cell::Number(id) if !id.is_nan() => self.push_text(&number::spell(id)),
                 Cell::Text(text) if !spelling::is_missing(spelling::trim(text)) => {
                     let text = spelling::trim(text);
+                    if is_rounded(text) {
+                        let problem = format!(
+                            "has {}, an id that a spreadsheet rounded, so that others repeat it,",
+                            quoted(text)
+                        );
+                        let remedy = "export the table again with the ids as text, or leave out `id`";
+                        return Err(ErrorKind::cell(&self.ids.column, places.of(index), problem, remedy));
+                    }
                     let plain = text == "0" || !text.trim_start_matches('-').starts_with(['0', '+']);
-                    match text.parse() {
-                        Ok(id) if plain && !self.typed && self.holds_integers() => self.push_integer(id),
+                    match whole_number(text) {
+                        Some(id) if plain && !self.typed && self.holds_integers() => self.push_integer(id),
                         _ => self.push_text(text),
                     }
                 }

@@ -25,8 +25,12 @@ impl Lookup {
         let (mut known, mut unseen) = (HashMap::new(), Vec::new());
         let level = |row| {
             let entry = Some(column.entry(row)).filter(|entry| *entry != Entry::Missing)?;
-            let level =
-                *known.entry(entry).or_insert_with(|| self.0.get(&spelling::key(&spelt(column, entry))).copied());
+            let level = *known.entry(entry).or_insert_with(|| {
+                // The study may have had a code's label, or the code itself.
+                let code = spelt(column, entry);
+                let label = column.value_labels().and_then(|labels| labels.of(&code));
+                label.into_iter().chain([&*code]).find_map(|value| self.0.get(&spelling::key(value)).copied())
+            });
             unseen.extend(level.is_none().then_some(row));
             level
         };

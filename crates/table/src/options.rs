@@ -41,6 +41,9 @@ pub struct ReadOptions {
     /// Columns whose values are all used, however far they lie from the rest.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub keep_wild: Vec<String>,
+    /// Columns in which `NA` and the other usual words for missing are real values.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub keep_na: Vec<String>,
 }
 
 impl ReadOptions {

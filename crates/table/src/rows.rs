@@ -31,7 +31,7 @@ impl Table {
     ) -> Result<(), E> {
         let bytes_read = || self.file.as_ref().map_or(0, SharedFile::bytes_read);
         let before = bytes_read();
-        let mut chunks = self.in_file(|| self.source().chunks(columns, Times::AsSeconds))?;
+        let mut chunks = self.in_file(|| self.chunks_with(columns, Times::AsSeconds))?;
         let mut next = chunks.next();
         while let Some(chunk) = next.take() {
             let chunk = self.in_file(|| chunk)?;

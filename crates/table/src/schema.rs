@@ -163,10 +163,20 @@ impl Schema {
         self.fields().filter(|field| matches!(field, Field::Date { .. })).map(|field| field.name().to_owned()).collect()
     }
 
-    /// Whether it holds limits for wild values or a way to read dates, which format 1 has no place for.
+    /// Whether it holds limits for wild values.
     #[doc(hidden)]
     pub fn has_fences(&self) -> bool {
         self.fields().any(|field| field.fences().is_some())
+    }
+
+    /// Whether it holds what format 1 has no place for: limits for wild values, a way to read dates, or a level such as `NA`.
+    #[doc(hidden)]
+    pub fn needs_format_2(&self) -> bool {
+        let has_na = |levels: &[String]| levels.iter().any(|level| spelling::is_missing(level));
+        let is_new = |field: &Field| {
+            field.fences().is_some() || matches!(field, Field::Categorical { levels, .. } if has_na(levels))
+        };
+        self.fields().any(is_new) || Group::BOTH.into_iter().any(|group| has_na(self.values(group)))
     }
 
     /// The protected column.

@@ -7,7 +7,8 @@ use rayon::prelude::*;
 
 use crate::cells::Cells;
 use crate::error::Result;
-use crate::values::{Labels, Reader, Value, Verdict, Words, number};
+use crate::source::Heading;
+use crate::values::{Labels, Reader, Value, ValueLabels, Verdict, Words, number};
 use crate::{ErrorKind, Table, limits};
 
 /// How a column would be read as a confounder or mediator.
@@ -42,6 +43,8 @@ impl fmt::Display for ColumnType {
 pub struct ColumnSummary {
     /// Its name.
     pub name: String,
+    /// Its longer name, if the file has one.
+    pub label: Option<String>,
     /// Its type.
     pub kind: ColumnType,
     /// The number of data rows.
@@ -61,7 +64,10 @@ impl Table {
             let positions: Vec<usize> = (0..self.names().len()).collect();
             let profile = |position| {
                 let categorical = self.categorical.contains(position);
-                (Reader::new(&self.conventions, categorical), Profile { categorical, ..Profile::default() })
+                (
+                    Reader::new(&self.conventions_of(*position), categorical),
+                    Profile { categorical, ..Profile::default() },
+                )
             };
             let mut profiles: Vec<_> = positions.iter().map(profile).collect();
             let mut rows = 0;
@@ -76,10 +82,17 @@ impl Table {
             if rows == 0 {
                 return Err(ErrorKind::Empty.into());
             }
-            let columns = profiles.iter().zip(self.names()).zip(self.source().names());
+            let Heading { names: written, labels, .. } = self.heading();
             // A separator at the end of each row leaves a column with neither a name nor a value.
-            let real = columns.filter(|(((_, profile), _), written)| !written.is_empty() || profile.missing < rows);
-            Ok(real.map(|(((_, profile), name), _)| profile.summary(name, rows)).collect())
+            let real = profiles
+                .iter()
+                .enumerate()
+                .filter(|(at, (_, profile))| !written[*at].is_empty() || profile.missing < rows);
+            let summary = |(at, (reader, profile)): (usize, &(Reader, Profile))| ColumnSummary {
+                label: labels.get(&at).cloned(),
+                ..profile.summary(&self.names()[at], rows, reader.value_labels())
+            };
+            Ok(real.map(summary).collect())
         })
     }
 }
@@ -123,12 +136,15 @@ impl Profile {
         }
     }
 
-    fn summary(&self, name: &str, rows: usize) -> ColumnSummary {
+    fn summary(&self, name: &str, rows: usize, labels: Option<&ValueLabels>) -> ColumnSummary {
         let words = self.words.iter().map(str::to_owned).zip(self.word_counts.iter().copied());
         let numbers = self.numbers.iter().map(|(&bits, &count)| (number::spell(f64::from_bits(bits)), count));
-        let names = Labels::merge(&words.chain(numbers).collect::<Vec<_>>(), Vec::new()).names;
+        let label = |code: &str| labels.and_then(|labels| labels.of(code)).map(str::to_owned);
+        let is_labelled = 2 * numbers.clone().filter(|(code, _)| label(code).is_some()).count() > self.numbers.len();
+        let spellings = words.chain(numbers).map(|(code, count)| (label(&code).unwrap_or(code), count));
+        let names = Labels::merge(&Vec::from_iter(spellings), Vec::new()).names;
         let levels = (names.len() <= limits::LEVELS && self.words.len() <= Profile::SPELLINGS).then_some(names);
-        let verdict = match self.categorical {
+        let verdict = match self.categorical || is_labelled {
             true => Verdict::Categories,
             false => self.words.verdict(&self.word_counts, self.number_cells, self.numbers.len()),
         };
@@ -141,6 +157,14 @@ impl Profile {
             Verdict::Categories if levels.is_some() => ColumnType::Categories,
             Verdict::Categories => ColumnType::Text,
         };
-        ColumnSummary { name: name.to_owned(), kind, rows, missing: self.missing, range: self.range, levels }
+        ColumnSummary {
+            name: name.to_owned(),
+            label: None,
+            kind,
+            rows,
+            missing: self.missing,
+            range: self.range,
+            levels,
+        }
     }
 }

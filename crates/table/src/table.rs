@@ -1,4 +1,5 @@
 use std::fmt;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use benefair_cohort::checkpoint;
@@ -6,12 +7,10 @@ use polars::prelude::DataFrame;
 
 use crate::cells::{Chunks, Times};
 use crate::error::{Result, suggestion};
-use crate::source::{Columnar, SharedFile, Source};
+use crate::source::{self, Columnar, Heading, SharedFile, Source};
 use crate::values::{Conventions, spelling};
-use crate::{DateOrder, Error, ErrorKind, Frames, ReadOptions, limits};
+use crate::{DateOrder, ErrorKind, Frames, ReadOptions, limits};
 
-pub(crate) const GUESSED_ENCODING: &str =
-    "some text is not UTF-8 and was read as Windows-1252; if its letters look wrong, set `encoding`";
 pub(crate) const NO_DATES: &str = "`date-order` is not used, since no confounder or mediator holds dates";
 
 /// An open table: its format and column names are known, and its rows are read when they are asked for.
@@ -20,45 +19,63 @@ pub struct Table {
     pub(crate) file: Option<SharedFile>,
     source: Source,
     names: Vec<String>,
-    pub(crate) conventions: Conventions,
+    conventions: Conventions,
     /// The positions of the `categorical` columns.
     pub(crate) categorical: Vec<usize>,
     /// The positions of the `keep-wild` columns.
     pub(crate) keep_wild: Vec<usize>,
+    /// The positions of the `keep-na` columns.
+    pub(crate) keep_na: Vec<usize>,
     pub(crate) date_order: Option<DateOrder>,
 }
 
 impl Table {
-    /// Opens Parquet, Arrow IPC, xlsx or delimited text (plain or gzipped), whatever the file is called.
+    /// Opens delimited text, a workbook, Parquet, Arrow IPC or a Stata, SPSS or SAS file, whatever it is called. It may
+    /// be compressed with gzip, zstd or zip. A folder is read as the parts of a Parquet table.
     pub fn open(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Table> {
         let path = path.as_ref();
-        let open = || {
-            let file = SharedFile::open(path).map_err(ErrorKind::Read)?;
-            let table = Table::new(Some(path), Source::open(file.rewound(), options)?, options)?;
-            Ok::<_, Error>(Table { file: Some(file), ..table })
+        let table = match path.is_dir() {
+            true => source::open_folder(path, options).and_then(|source| Table::new(Some(path), source, options)),
+            false => Table::of_file(path, SharedFile::open(path), options),
         };
-        open().map_err(|error| error.in_file(Some(path)))
+        table.map_err(|error| error.in_file(Some(path)))
+    }
+
+    /// The same for a stream, which is first copied to a temporary file. Errors call it `name`.
+    #[doc(hidden)]
+    pub fn read(name: &str, bytes: impl Read, options: &ReadOptions) -> Result<Table> {
+        let name = Path::new(name);
+        Table::of_file(name, SharedFile::copy_of(bytes), options).map_err(|error| error.in_file(Some(name)))
+    }
+
+    fn of_file(path: &Path, file: std::io::Result<SharedFile>, options: &ReadOptions) -> Result<Table> {
+        let file = file.map_err(ErrorKind::Read)?;
+        let table = Table::new(Some(path), source::open(file.rewound(), options)?, options)?;
+        Ok(Table { file: Some(file), ..table })
     }
 
     /// A table in memory. Its data is shared, not copied.
     pub fn from_frame(frame: &DataFrame, options: &ReadOptions) -> Result<Table> {
-        Table::new(None, Source::Columnar(Columnar::from_frame(frame, options)?), options)
+        Table::new(None, Columnar::from_frame(frame, options)?.into(), options)
     }
 
     fn new(path: Option<&Path>, source: Source, options: &ReadOptions) -> Result<Table> {
-        if source.names().len() > limits::COLUMNS {
+        if source.heading.names.len() > limits::COLUMNS {
             return Err(ErrorKind::limit("the number of columns", limits::COLUMNS, "save only those that you need"));
         }
         let named = |(index, name): (usize, &String)| match spelling::tidy(name) {
             name if name.is_empty() => format!("column {}", index + 1),
             name => name,
         };
-        let names: Vec<String> = source.names().iter().enumerate().map(named).collect();
+        let names: Vec<String> = source.heading.names.iter().enumerate().map(named).collect();
         if names.is_empty() {
             return Err(ErrorKind::Empty.into());
         }
-        let conventions =
-            Conventions { decimal: options.decimal, missing: options.missing.clone(), ..source.conventions() };
+        let conventions = Conventions {
+            decimal: options.decimal,
+            missing: options.missing.clone(),
+            ..source.heading.conventions.clone()
+        };
         let mut table = Table {
             path: path.map(Path::to_owned),
             file: None,
@@ -67,10 +84,12 @@ impl Table {
             conventions,
             categorical: Vec::new(),
             keep_wild: Vec::new(),
+            keep_na: Vec::new(),
             date_order: options.date_order,
         };
         table.categorical = options.categorical.iter().map(|name| table.find(name)).collect::<Result<_>>()?;
         table.keep_wild = options.keep_wild.iter().map(|name| table.find(name)).collect::<Result<_>>()?;
+        table.keep_na = options.keep_na.iter().map(|name| table.find(name)).collect::<Result<_>>()?;
         Ok(table)
     }
 
@@ -84,7 +103,7 @@ impl Table {
     /// The frames have the columns in this order, under these names. Parquet categoricals come as text.
     pub fn frames(&self, columns: &[&str]) -> Result<Frames> {
         self.in_file(|| {
-            let Source::Columnar(source) = &self.source else {
+            let Some(source) = self.source.rows.columnar()? else {
                 return Err(
                     ErrorKind::Format { found: "not Parquet or Arrow IPC, which alone can be read as frames" }.into()
                 );
@@ -119,7 +138,7 @@ impl Table {
         }
         let mut hint = suggestion(name, &self.names, "columns");
         if !hint.ends_with('?') {
-            hint += self.source.header_advice();
+            hint += self.heading().advice;
         }
         Err(ErrorKind::UnknownColumn { name: name.to_owned(), hint }.into())
     }
@@ -130,11 +149,26 @@ impl Table {
 
     /// The rows of these distinct columns, from the top.
     pub(crate) fn chunks(&self, columns: &[usize]) -> Result<Chunks> {
-        Ok(Box::new(self.source.chunks(columns, Times::AsText)?.inspect(|_| checkpoint())))
+        Ok(Box::new(self.chunks_with(columns, Times::AsText)?.inspect(|_| checkpoint())))
     }
 
-    pub(crate) fn source(&self) -> &Source {
-        &self.source
+    pub(crate) fn chunks_with(&self, columns: &[usize], times: Times) -> Result<Chunks> {
+        self.source.rows.chunks(columns, times)
+    }
+
+    pub(crate) fn heading(&self) -> &Heading {
+        &self.source.heading
+    }
+
+    /// How one column is to be read.
+    pub(crate) fn conventions_of(&self, position: usize) -> Conventions {
+        let value_labels = self.heading().value_labels.get(&position).cloned();
+        Conventions { keeps_na: self.keep_na.contains(&position), value_labels, ..self.conventions.clone() }
+    }
+
+    /// The user's further words for missing.
+    pub(crate) fn missing(&self) -> &[String] {
+        &self.conventions.missing
     }
 
     pub(crate) fn path(&self) -> Option<&Path> {

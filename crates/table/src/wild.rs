@@ -14,6 +14,8 @@ const SURPRISE: f64 = 10.0;
 const TAIL_VALUES: (usize, usize) = (9, 50);
 /// Wild values fill at most the first share of the rows, and the second if they are all different.
 const FEW: (f64, f64) = (0.1, 0.02);
+const FEWEST_FLAGS: usize = 20;
+const MOST_FLAG_CODES: usize = 4;
 const OPEN: f64 = benefair_cohort::LARGEST;
 
 /// The wild values of one column.
@@ -55,6 +57,9 @@ impl Fences {
         if plain.len() <= TAIL_VALUES.0 {
             return Fences::NONE;
         }
+        if let Some(fences) = Fences::around_a_flag(&plain) {
+            return fences;
+        }
         let (rows, middle) = (plain.len(), plain.len() / 2);
         let median = *plain.select_nth_unstable_by(middle, f64::total_cmp).1;
         let mut distances: Vec<f64> =
@@ -71,6 +76,23 @@ impl Fences {
         let is_never_negative = plain.iter().all(|&value| value >= 0.0 || (value - median).abs() > far);
         let lowest_code = if is_never_negative { 0.0 } else { median - FAR_FOR_A_CODE * reach };
         Fences { values: (median - far, median + far), codes: (lowest_code, median + FAR_FOR_A_CODE * reach) }
+    }
+
+    /// The fences of a yes-or-no column: one of 0 and 1, or 1 and 2, whose only other values are codes such as 9 or −8.
+    pub(crate) fn around_a_flag(values: &[f64]) -> Option<Fences> {
+        let count = |wanted: f64| values.iter().filter(|&&value| value == wanted).count();
+        let no = if values.contains(&0.0) { 0.0 } else { 1.0 };
+        let mut codes = Vec::new();
+        for &value in values.iter().filter(|&&value| value != no && value != no + 1.0) {
+            codes.extend((!codes.contains(&value)).then_some(value));
+            if codes.len() > MOST_FLAG_CODES || !is_flag_code(value) {
+                return None;
+            }
+        }
+        // A frequent −1 is more likely the low end of a scale.
+        let is_flag =
+            values.len() >= FEWEST_FLAGS && count(no).min(count(no + 1.0)) > 0 && 7 * count(-1.0) < values.len();
+        is_flag.then_some(Fences { values: (-0.5, 6.5), codes: (-0.5, 6.5) })
     }
 
     /// The same for dates, in days, where people yet to come may have any date in the next century.
@@ -101,6 +123,13 @@ fn is_code(value: f64) -> bool {
     let digits = size.to_string().replace('.', "");
     let last = digits.trim_start_matches('9');
     last.is_empty() || (digits.len() >= 3 && ["7", "8"].contains(&last))
+}
+
+/// Whether surveys use the number for an answer that was not given.
+pub(crate) fn is_flag_code(value: f64) -> bool {
+    is_code(value)
+        || [-1.0, -2.0, -3.0, 97.0].contains(&value)
+        || [7.0, 8.0, 9.0, 66.0, 77.0, 88.0, 666.0, 777.0, 888.0].contains(&value.abs())
 }
 
 /// How many of the distances, which fall, lie beyond the innermost gap that the rest cannot explain.

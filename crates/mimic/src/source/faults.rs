@@ -13,7 +13,7 @@ pub(super) fn as_damage(path: &Path, error: Error) -> Error {
             return Error::Io { path: path.to_owned(), cause: io::Error::new(cause.kind(), cause.to_string()) };
         }
         ErrorKind::Empty => "it is empty".to_owned(),
-        ErrorKind::Damaged { format: "gzip" | "text", detail, .. } => detail.clone(),
+        ErrorKind::Damaged { format: "gzip", detail, .. } | ErrorKind::Layout(detail) => detail.clone(),
         // Rows count from 1, after the header's line.
         ErrorKind::Ragged { place: Place::Line(line), found, expected, .. } => {
             format!("row {} has {found} fields and the header has {expected}", line - 1)

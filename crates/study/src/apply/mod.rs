@@ -72,7 +72,7 @@ fn decide_alone(saved: &Contents, batch: Batch, seed: Seed, tally: &mut Tally) -
             own.clear();
             own.extend(chances.iter().map(|chances| chances[at]));
             draw_option_alone(&own, seed, || {
-                ids.as_ref().map_or_else(|| rows[at].to_string(), |ids| ids.text(at).into())
+                ids.as_ref().map_or_else(|| rows[at].to_string(), |ids| ids.key(at).into())
             })
         };
         let drawn = Received::new((0..rows.len()).map(draw), menu.options());

@@ -22,6 +22,7 @@ impl Settings {
         options.categorical.clone_from(&self.categorical);
         options.date_order = self.date_order;
         options.keep_wild.clone_from(&self.keep_wild);
+        options.keep_na.clone_from(&self.keep_na);
         options
     }
 

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use super::chart::{Axis, Forest, Plot};
 use super::context::Report;
 use super::diagram;
-use super::layout::{cells, figure, numbers, table};
+use super::layout::{cells, figure, numbers, table, titled_table};
 use super::names::{self, PARTS, Policy};
 use super::units::p_value;
 use crate::words::{count, percent};
@@ -62,6 +62,10 @@ pub(super) fn roles(report: &Report) -> Markup {
         (figure("What is assumed to cause what", picture,
             "The analyst chose these roles; the data cannot check them. Dark arrows carry the pathways from the group \
              to the decision."))
+        @if !cohort.labels.is_empty() {
+            @let rows = cohort.labels.iter().map(|(column, label)| cells![names::column(column), names::text(label)]);
+            (titled_table("What the columns hold", table(cells!["Column", "Label"], rows), "The labels are the file’s own."))
+        }
     }
 }
 

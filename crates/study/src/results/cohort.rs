@@ -1,5 +1,6 @@
 use benefair_cohort::{Covariate, Group, Kind, People, Sampling};
 use benefair_table::{LeftOut, Origin, is_code};
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
 /// One value for each protected group.
@@ -44,6 +45,9 @@ pub struct CohortSummary {
     /// How each confounder and mediator was read.
     #[serde(default)]
     pub covariates: Vec<CovariateSummary>,
+    /// The longer names that the file gives to the columns with a role.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub labels: IndexMap<String, String>,
 }
 
 /// How one covariate was read.
@@ -134,6 +138,7 @@ impl CohortSummary {
             left_out: origin.tally.left_out.clone(),
             clusters: sampling.is_clustered().then(|| sampling.units_with_weight()),
             groups: ByGroup::new(|side| describe(side_name(side), &|row| people.groups()[row] == side)),
+            labels: origin.labels.iter().cloned().collect(),
             all_groups: origin.groups.iter().enumerate().map(of_group).collect(),
             covariates: people.covariates().iter().map(|covariate| CovariateSummary::new(covariate, origin)).collect(),
         }

@@ -132,7 +132,7 @@ declare_settings! {
         /// The decimal mark.
         decimal: Option<Decimal> =>
             Key::new(Reading, Choice(&["point", "comma"]), READING).example("comma").otherwise("detected"),
-        /// A text file's encoding.
+        /// The encoding of a text, Stata, SPSS or SAS transport file.
         encoding: Option<String> => Key::new(Reading, Text("NAME"), READING).example("windows-1250").otherwise("detected"),
         /// A workbook's sheet, by name or by position from 1.
         sheet: Option<String> => Key::new(Reading, Text("NAME"), READING).example(1),
@@ -145,6 +145,8 @@ declare_settings! {
             Key::new(Reading, Choice(&["dmy", "mdy", "ymd"]), READING).example("dmy").otherwise("detected").since_format(2),
         /// Columns whose values are all real, however far they lie from the rest.
         keep_wild: Vec<String> => Key::new(Reading, Columns, READING).since_format(2),
+        /// Columns in which NA is a real value, and only an empty cell is missing.
+        keep_na: Vec<String> => Key::new(Reading, Columns, WITH_ROLES).since_format(2),
     }
 }
 

@@ -30,7 +30,11 @@ impl Arms {
         if !given.doses.is_empty() {
             return Ok(Arms::Dose(selection.require_amounts(column, Reason::MissingDecision)?));
         }
-        let labels = selection.take(column)?.levels(selection.all_rows())?;
+        let mut decisions = selection.take(column)?;
+        if given.options.is_empty() && decisions.value_labels().is_none() {
+            selection.remove_flag_codes(&mut decisions, [&given.treated, &given.untreated]);
+        }
+        let labels = decisions.levels(selection.all_rows())?;
         let options = listed_levels(column, &labels, &given.options, "--options")?;
         if let Some(at) = (0..options.len()).find(|&at| options[..at].contains(&options[at])) {
             return Err(ErrorKind::setting(

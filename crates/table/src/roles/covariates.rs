@@ -64,7 +64,7 @@ fn with_units(column: &Column, rows: &[usize]) -> crate::Error {
     let word = |&row: &usize| if let Entry::Word(code) = column.entry(row) { Some(code) } else { None };
     let example = rows.iter().find_map(word).map(|code| quoted(column.words().get(code))).unwrap_or_default();
     let problem = format!(
-        "holds numbers with a unit or an accountant's sign, such as {example}; write them as plain numbers, or list it in `categorical`"
+        "holds numbers with a unit, a currency or an accountant's sign, such as {example}; write them as plain numbers, or list it in `categorical`"
     );
     ErrorKind::column(&column.name, problem)
 }

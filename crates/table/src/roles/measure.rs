@@ -1,5 +1,6 @@
 //! An outcome or target column: numbers, or values that are good or bad.
 
+use super::remarks;
 use super::selection::Selection;
 use super::split::{RESULTS, Split, usual_sides};
 use crate::error::Result;
@@ -41,22 +42,29 @@ impl Measure {
             return Err(ErrorKind::setting("--lower-is-better", problem));
         }
         let mut column = selection.take(&name)?;
+        selection.remove_flag_codes(&mut column, [&given.good, &given.bad]);
         if !has_list && !selection.is_categorical(&name) {
             selection.remove_wild_codes(&mut column);
         }
         let rows = selection.all_rows();
-        let labels =
-            if has_list || selection.is_categorical(&name) || column.verdict(rows.clone()) == Verdict::Categories {
-                Some(column.levels(rows)?)
-            } else {
-                column
-                    .labels(rows, 2)
-                    .filter(|labels| usual_sides(labels).is_some() || two_are_codes && labels.names.len() == 2)
-            };
+        // The codes of a labelled scale are its numbers.
+        let is_scale = column.labelled_numbers().is_some_and(|(labelled, _)| labelled.len() > 2);
+        let labels = if has_list
+            || selection.is_categorical(&name)
+            || !is_scale && column.verdict(rows.clone()) == Verdict::Categories
+        {
+            Some(column.levels(rows)?)
+        } else {
+            column
+                .labels(rows, 2)
+                .filter(|labels| usual_sides(labels).is_some() || two_are_codes && labels.names.len() == 2)
+        };
         let Some(labels) = labels else {
+            selection.note(remarks::of_labelled_numbers(&column));
             return Ok((Measure::Numbers(column), Outcome { column: name, ..given.clone() }));
         };
         let mut split = Split::new(&name, labels, [&given.bad, &given.good], &RESULTS)?;
+        selection.note(split.note_on_rest(&name, &RESULTS));
         if given.lower_is_better {
             split.swap_sides();
         }

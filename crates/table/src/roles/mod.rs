@@ -9,6 +9,7 @@ mod doses;
 mod groups;
 mod measure;
 mod propensity;
+mod remarks;
 mod selection;
 mod split;
 mod times;
@@ -160,6 +161,9 @@ pub struct Origin {
     pub dates: Vec<String>,
     /// The columns that had wild values.
     pub wild: Vec<WildValues>,
+    /// The columns with a role that the file gives a longer name, each with that name.
+    #[doc(hidden)]
+    pub labels: Vec<(String, String)>,
     #[doc(hidden)]
     pub loss: Option<Loss>,
     /// The groups' names, the reference first. Empty if the two lists of `roles` define them.

@@ -10,12 +10,14 @@ use super::costs::read_costs;
 use super::covariates::{self, Advice};
 use super::groups::Combinations;
 use super::propensity::read_propensities;
+use super::remarks;
 use super::split::{GROUPS, Pair, REFERENCE, Split, usual_sides};
+use crate::cells::add_notes;
 use crate::error::{Result, listed, quoted};
 use crate::ids::IdColumn;
 use crate::place::{Place, Places};
 use crate::schema::{Field, Protected};
-use crate::table::{GUESSED_ENCODING, NO_DATES};
+use crate::table::NO_DATES;
 use crate::values::{Column, Entry, Labels, number, spelling};
 use crate::wild::Fences;
 use crate::{Error, ErrorKind, Loss, Origin, Reason, Roles, Schema, Table, Tally, WildValues, limits};
@@ -35,6 +37,7 @@ pub(super) struct Selection<'a> {
     wild: Vec<WildValues>,
     tally: Tally,
     notes: Vec<String>,
+    labels: Vec<(String, String)>,
     decimal_comma: bool,
 }
 
@@ -62,7 +65,7 @@ impl<'a> Selection<'a> {
         let roles = claims.roles(roles)?;
         let mut selection = Selection {
             table,
-            ids: roles.id.as_deref().map(|name| IdColumn::new(name, table.source().is_typed(), true)),
+            ids: roles.id.as_deref().map(|name| IdColumn::new(name, !table.heading().is_all_text, true)),
             roles,
             columns: HashMap::new(),
             places: Places::default(),
@@ -71,7 +74,12 @@ impl<'a> Selection<'a> {
             sides: Vec::new(),
             wild: Vec::new(),
             tally: Tally::default(),
-            notes: Vec::new(),
+            notes: table.heading().notes.clone(),
+            labels: claims
+                .positions
+                .iter()
+                .filter_map(|at| Some((table.names()[*at].clone(), table.heading().labels.get(at)?.clone())))
+                .collect(),
             decimal_comma: false,
         };
         selection.check_listed_columns(&claims)?;
@@ -130,9 +138,11 @@ impl<'a> Selection<'a> {
                 Some(_) => {}
             }
         }
-        for &position in self.table.keep_wild.iter().filter(|&&position| claims.flag_of(position).is_none()) {
-            let name = quoted(&self.table.names()[position]);
-            self.notes.push(format!("`keep-wild` lists {name}, which has no role and is not used"));
+        for (key, listed) in [("keep-wild", &self.table.keep_wild), ("keep-na", &self.table.keep_na)] {
+            for &position in listed.iter().filter(|&&position| claims.flag_of(position).is_none()) {
+                let name = quoted(&self.table.names()[position]);
+                self.notes.push(format!("`{key}` lists {name}, which has no role and is not used"));
+            }
         }
         Ok(())
     }
@@ -144,10 +154,9 @@ impl<'a> Selection<'a> {
         let new_column = |(position, flag): (&usize, &&str)| {
             let name = &table.names()[*position];
             let labels = self.advice(name).is_categorical || ["--protected", "--decision", "--event"].contains(flag);
-            Column::new(name, &table.conventions, labels)
+            Column::new(name, &table.conventions_of(*position), labels)
         };
         let mut columns: Vec<Column> = claimed.map(new_column).collect();
-        let mut guessed_encoding = false;
         for chunk in table.chunks(&claims.positions)? {
             let chunk = chunk?;
             let extend = |(column, cells): (&mut Column, _)| column.extend(cells, &chunk.places);
@@ -163,13 +172,14 @@ impl<'a> Selection<'a> {
             }
             self.places.append(self.tally.rows_read, &chunk.places);
             self.tally.read(chunk.rows);
-            guessed_encoding |= chunk.guessed_encoding;
+            add_notes(&mut self.notes, chunk.notes);
             columns.iter().try_for_each(|column| self.check_spellings(column))?;
         }
         if self.tally.rows_read == 0 {
             return Err(ErrorKind::Empty.into());
         }
-        self.notes.extend(guessed_encoding.then(|| GUESSED_ENCODING.to_owned()));
+        remarks::check_totals(&columns, &claims.given_to("--protected"), self.tally.rows_read, &self.places)?;
+        self.notes.extend(remarks::of_columns(&columns, self.tally.rows_read));
         self.kept = vec![true; self.tally.rows_read];
         self.unwanted = vec![false; self.tally.rows_read];
         self.decimal_comma = columns.iter().any(Column::has_decimal_comma);
@@ -194,6 +204,10 @@ impl<'a> Selection<'a> {
 
     pub(super) fn all_rows(&self) -> std::ops::Range<usize> {
         0..self.tally.rows_read
+    }
+
+    pub(super) fn note(&mut self, note: Option<String>) {
+        self.notes.extend(note);
     }
 
     pub(super) fn is_kept(&self, row: usize) -> bool {
@@ -240,16 +254,44 @@ impl<'a> Selection<'a> {
         let fences = Fences::around(column.written_numbers().map(|(_, number)| number));
         let wild = column.written_numbers().filter(|&(row, number)| self.kept[row] && fences.is_wild(number));
         let (codes, others): (Vec<_>, Vec<_>) = wild.partition(|&(_, number)| fences.is_wild_code(number));
-        codes.iter().for_each(|&(row, _)| column.make_missing(row));
-        for (found, are_missing) in [(codes, true), (others, false)] {
-            self.wild.extend(found.first().map(|&(row, number)| WildValues {
-                column: column.name.clone(),
-                rows: found.len(),
-                example: number::spell(number),
-                place: self.places.of(row),
-                are_missing,
-            }));
+        self.record_wild(column, &codes, true);
+        self.record_wild(column, &others, false);
+    }
+
+    /// In a yes-or-no column, a code such as 9 counts as missing unless one of the `lists` names it.
+    pub(super) fn remove_flag_codes(&mut self, column: &mut Column, lists: [&[String]; 2]) {
+        // Two lists leave out every other value as it is.
+        if lists.iter().all(|list| !list.is_empty()) {
+            return;
         }
+        let numbers = Vec::from_iter(column.written_numbers().map(|(_, number)| number));
+        let Some(fences) = Fences::around_a_flag(&numbers).filter(|_| !self.table.keeps_wild(&column.name)) else {
+            return;
+        };
+        let keys = Vec::from_iter(lists.into_iter().flatten().map(|value| spelling::key(value)));
+        let is_listed = |code: String| {
+            column
+                .value_labels()
+                .and_then(|labels| labels.of(&code))
+                .into_iter()
+                .chain([&*code])
+                .any(|value| keys.contains(&spelling::key(value)))
+        };
+        let codes = Vec::from_iter(
+            column.written_numbers().filter(|&(_, code)| fences.is_wild(code) && !is_listed(number::spell(code))),
+        );
+        self.record_wild(column, &codes, true);
+    }
+
+    fn record_wild(&mut self, column: &mut Column, found: &[(usize, f64)], are_missing: bool) {
+        found.iter().filter(|_| are_missing).for_each(|&(row, _)| column.make_missing(row));
+        self.wild.extend(found.first().map(|&(row, number)| WildValues {
+            column: column.name.clone(),
+            rows: found.len(),
+            example: number::spell(number),
+            place: self.places.of(row),
+            are_missing,
+        }));
     }
 
     pub(super) fn keep_present(&mut self, column: &Column, reason: Reason) {
@@ -264,6 +306,7 @@ impl<'a> Selection<'a> {
     /// The same for the groups or the decision, where a row that is not listed is not wanted.
     pub(super) fn keep_wanted(&mut self, column: &str, split: &Split, pair: &Pair) {
         self.keep_listed(column, split, pair);
+        self.note(split.note_on_rest(column, pair));
         let sides: Vec<Option<bool>> = self.all_rows().map(|row| split.side(row)).collect();
         self.all_rows().for_each(|row| self.unwanted[row] |= sides[row].is_none() && !split.is_missing(row));
         self.sides
@@ -321,7 +364,7 @@ impl<'a> Selection<'a> {
         let people = People::new(members, confounders, mediators)?.in_groups(indices, groups.len().max(2));
         let ids = self.ids.map(|ids| ids.select(&rows, &self.places)).transpose()?;
         ids.iter().try_for_each(|ids| ids.check_distinct(&rows, &self.places))?;
-        let (fields, missing) = ([confounder_fields, mediator_fields], &self.table.conventions.missing);
+        let (fields, missing) = ([confounder_fields, mediator_fields], self.table.missing());
         let schema = Schema::new(protected, fields, missing, self.decimal_comma).with_costs(roles.costs.clone());
         let dates = schema.dates();
         self.notes.extend(self.table.date_order.filter(|_| dates.is_empty()).map(|_| NO_DATES.to_owned()));
@@ -333,6 +376,7 @@ impl<'a> Selection<'a> {
             notes: self.notes,
             dates,
             wild: self.wild,
+            labels: self.labels,
             loss,
             groups,
             small_groups,
@@ -353,6 +397,9 @@ impl<'a> Selection<'a> {
             if read.covariate.values().iter().all(|value| value.is_nan()) {
                 self.notes.push(format!("column {} is missing in every row used", quoted(name)));
             }
+            self.note(
+                matches!(read.field, Field::Numeric { .. }).then(|| remarks::of_labelled_numbers(&column)).flatten(),
+            );
             self.wild.extend(read.wild);
             covariates.push(read.covariate);
             fields.push(read.field);

@@ -1,7 +1,8 @@
 //! Divides a column's values into two sides: the groups, the arms, or good and bad.
 
-use crate::error::{Result, named_values, quoted, setting, suggestion};
+use crate::error::{Result, listed, named_values, quoted, setting, suggestion};
 use crate::values::{Labels, spelling};
+use crate::wild::is_flag_code;
 use crate::{ErrorKind, Reason};
 
 /// What differs between the roles that split a column. Side 0 comes first.
@@ -49,17 +50,41 @@ pub(super) const EVENTS: Pair = Pair { flags: ["--good", "--bad"], ..RESULTS };
 pub(super) struct Split {
     pub(super) labels: Labels,
     sides: Vec<Option<bool>>,
+    /// The side that no list was given for, which has every other value.
+    rest: Option<bool>,
 }
+
+/// Words that often stand for a value that is not known.
+const NOT_KNOWN: [&str; 16] = [
+    "?",
+    "-",
+    "--",
+    "unknown",
+    "unk",
+    "missing",
+    "refused",
+    "don't know",
+    "dont know",
+    "not known",
+    "not recorded",
+    "not applicable",
+    "n.a.",
+    "lost",
+    "lost to follow-up",
+    "pending",
+];
 
 impl Split {
     pub(super) fn new(column: &str, labels: Labels, lists: [&[String]; 2], pair: &Pair) -> Result<Split> {
         if labels.names.is_empty() {
             return Err(ErrorKind::column(column, "is missing in every row; choose another column"));
         }
+        let mut rest = None;
         let sides = match lists.map(<[String]>::is_empty) {
             [true, true] => match usual_sides(&labels) {
                 Some(sides) => sides,
                 None if pair.ordered && labels.names.len() == 2 => vec![Some(false), Some(true)],
+                None if let Some(sides) = sides_of_codes(&labels) => sides,
                 None if labels.names.len() == 1 => {
                     let problem = format!("has only the {}; choose a column that varies", named_values(&labels.names));
                     return Err(ErrorKind::column(column, problem));
@@ -72,12 +97,29 @@ impl Split {
             },
             [no_first, no_second] => {
                 let mut sides = listed_sides(column, &labels, lists, pair)?;
-                let rest = (no_first || no_second).then_some(no_second);
+                rest = (no_first || no_second).then_some(no_second);
                 sides.iter_mut().for_each(|side| *side = side.or(rest));
                 sides
             }
         };
-        Ok(Split { labels, sides })
+        Ok(Split { labels, sides, rest })
+    }
+
+    /// A sentence on values that were swept onto a side with others, though they look like codes for missing.
+    pub(super) fn note_on_rest(&self, column: &str, pair: &Pair) -> Option<String> {
+        let swept = self.values(Some(self.rest?));
+        let is_code = |value: &String| value.parse().is_ok_and(is_flag_code) && self.labels.names.len() <= 5;
+        let doubtful = Vec::from_iter(
+            swept.iter().filter(|value| NOT_KNOWN.contains(&&*spelling::fold(value)) || is_code(value)).cloned(),
+        );
+        let flag = setting(pair.flags[usize::from(self.rest?)]);
+        (!doubtful.is_empty() && swept.len() > 1).then(|| {
+            format!(
+                "in column {}, {flag} takes in {}; list in `missing` any value that means unknown, or give {flag} too",
+                quoted(column),
+                listed(&doubtful)
+            )
+        })
     }
 
     pub(super) fn swap_sides(&mut self) {
@@ -114,6 +156,14 @@ pub(super) fn usual_sides(labels: &Labels) -> Option<Vec<Option<bool>>> {
     labels.keys.iter().map(side).collect()
 }
 
+/// The sides of a column whose labels stand for the codes 0 and 1.
+pub(super) fn sides_of_codes(labels: &Labels) -> Option<Vec<Option<bool>>> {
+    let side = |level: usize| {
+        ["0", "1"].into_iter().position(|code| labels.level_of(code) == Some(level)).map(|side| Some(side == 1))
+    };
+    (0..labels.names.len()).map(side).collect()
+}
+
 fn listed_sides(column: &str, labels: &Labels, lists: [&[String]; 2], pair: &Pair) -> Result<Vec<Option<bool>>> {
     let mut sides = vec![None; labels.names.len()];
     for ((list, flag), side) in lists.into_iter().zip(pair.flags).zip([false, true]) {
@@ -138,10 +188,7 @@ pub(super) fn listed_levels(
     mut list: &[String],
     flag: &'static str,
 ) -> Result<Vec<usize>> {
-    let level = |value: &str| {
-        let key = spelling::key(value);
-        labels.keys.iter().position(|known| *known == key)
-    };
+    let level = |value: &str| labels.level_of(&spelling::key(value));
     let mut levels = Vec::new();
     while let Some(value) = list.first() {
         // A value that holds commas reaches here in pieces from a comma-separated flag.
@@ -150,7 +197,9 @@ pub(super) fn listed_levels(
         });
         let Some((pieces, level)) = found else {
             let hint = match spelling::is_missing(spelling::trim(value)) {
-                true => "it means missing, and such rows are left out".to_owned(),
+                true => {
+                    "it means missing, and such rows are left out, unless the column is named in `keep-na`".to_owned()
+                }
                 false => suggestion(value, &labels.names, "values"),
             };
             return Err(ErrorKind::UnknownValue { flag, value: value.clone(), column: column.to_owned(), hint }.into());

@@ -3,7 +3,7 @@
 use benefair_cohort::{FollowUp, Measure, Received, Sampling};
 
 use super::selection::Selection;
-use super::split::{EVENTS, Split};
+use super::split::{EVENTS, Split, sides_of_codes};
 use crate::error::{Result, quoted};
 use crate::place::Places;
 use crate::values::{Column, Labels, number};
@@ -55,10 +55,11 @@ impl Times {
         }
         selection.remove_wild_codes(&mut times);
         let labels = selection.take(&event.column)?.levels(selection.all_rows())?;
-        if event.bad.is_empty() {
+        if event.bad.is_empty() && sides_of_codes(&labels).is_none() {
             check_yes_or_no(selection, &event.column, &labels)?;
         }
         let events = Split::new(&event.column, labels, [&[], &event.bad], &EVENTS)?;
+        selection.note(events.note_on_rest(&event.column, &EVENTS));
         if !keeps_missing {
             selection.keep_present(&times, Reason::MissingOutcome);
             selection.keep_listed(&event.column, &events, &EVENTS);

@@ -5,9 +5,9 @@ use polars_arrow::array::{
     PrimitiveArray, Utf8Array, Utf8ViewArray,
 };
 use polars_arrow::datatypes::{ArrowDataType as Type, IntegerType, TimeUnit};
-use polars_arrow::temporal_conversions::timestamp_s_to_datetime_opt;
 use polars_arrow::types::NativeType;
 
+use super::typed::{SECONDS_IN_A_DAY, as_text, push_decimal, push_moment, push_uuid};
 use crate::cells::{Cell, Cells, Flaw, Times};
 
 /// Adds the cell at one index of an array.
@@ -56,18 +56,17 @@ fn typed_pusher(array: &dyn Array) -> Option<Push<'_>> {
         Type::LargeUtf8 => {
             each(array, |array: &Utf8Array<i64>, index, cells| cells.push(Cell::Text(array.value(index))))
         }
-        // Some Parquet writers do not mark their text as text.
-        Type::BinaryView => each(array, |array: &BinaryViewArray, index, cells| cells.push(bytes(array.value(index)))),
-        Type::Binary => each(array, |array: &BinaryArray<i32>, index, cells| cells.push(bytes(array.value(index)))),
+        Type::BinaryView => {
+            each(array, |array: &BinaryViewArray, index, cells| cells.push(as_text(array.value(index))))
+        }
+        Type::Binary => each(array, |array: &BinaryArray<i32>, index, cells| cells.push(as_text(array.value(index)))),
         Type::LargeBinary => {
-            each(array, |array: &BinaryArray<i64>, index, cells| cells.push(bytes(array.value(index))))
+            each(array, |array: &BinaryArray<i64>, index, cells| cells.push(as_text(array.value(index))))
         }
         Type::FixedSizeBinary(16) => each(array, |array: &FixedSizeBinaryArray, index, cells| {
-            let hex: String = array.value(index).iter().map(|byte| format!("{byte:02x}")).collect();
-            let uuid = [0..8, 8..12, 12..16, 16..20, 20..32].map(|part| &hex[part]).join("-");
-            cells.push(Cell::Text(&uuid));
+            push_uuid(array.value(index).try_into().unwrap_or(&[0; 16]), cells);
         }),
-        Type::Date32 => moments::<i32>(array, 86_400, 1),
+        Type::Date32 => moments::<i32>(array, SECONDS_IN_A_DAY, 1),
         Type::Date64 => moments::<i64>(array, 1, 1_000),
         Type::Timestamp(unit, _) => moments::<i64>(array, 1, ticks_per_second(unit)),
         Type::Dictionary(key, ..) => match key {
@@ -98,21 +97,9 @@ fn floats<T: NativeType + Into<f64>>(array: &dyn Array) -> Option<Push<'_>> {
     each(array, |array: &PrimitiveArray<T>, index, cells| cells.push(Cell::Number(array.value(index).into())))
 }
 
-/// Integers that count units of 10^-scale, read as the same digits in a text file would be.
 fn decimals<T: NativeType + Into<i128>>(array: &dyn Array, scale: usize) -> Option<Push<'_>> {
-    let unit = 10_u64.checked_pow(u32::try_from(scale).ok()?);
-    each(array, move |array: &PrimitiveArray<T>, index, cells| {
-        let units: i128 = array.value(index).into();
-        match (i64::try_from(units), unit) {
-            (Ok(integer), Some(1)) => cells.push(Cell::Integer(integer)),
-            (Err(_), Some(1)) => cells.push(Cell::Text(&units.to_string())),
-            // Both are exact as f64, so the quotient is correctly rounded.
-            (Ok(units), Some(unit)) if units.unsigned_abs() < 1 << 53 => {
-                cells.push(Cell::Number(units as f64 / unit as f64))
-            }
-            _ => cells.push(format!("{units}e-{scale}").parse().map_or(Cell::Flawed(Flaw::Type), Cell::Number)),
-        }
-    })
+    let scale = u32::try_from(scale).ok()?;
+    each(array, move |array: &PrimitiveArray<T>, index, cells| push_decimal(array.value(index).into(), scale, cells))
 }
 
 fn seconds(array: &dyn Array) -> Option<Push<'_>> {
@@ -135,17 +122,11 @@ fn ticks_per_second(unit: TimeUnit) -> i64 {
 fn moments<T: NativeType + Into<i64>>(array: &dyn Array, seconds: i64, ticks: i64) -> Option<Push<'_>> {
     each(array, move |array: &PrimitiveArray<T>, index, cells| {
         let value: i64 = array.value(index).into();
-        let text = timestamp_s_to_datetime_opt((value * seconds).div_euclid(ticks)).map(|moment| moment.to_string());
-        let text = text.as_deref().map(|text| text.strip_suffix(" 00:00:00").unwrap_or(text));
-        cells.push(text.map_or(Cell::Flawed(Flaw::Type), Cell::Text));
+        push_moment((value * seconds).div_euclid(ticks), cells);
     })
 }
 
 fn dictionary<K: DictionaryKey>(array: &dyn Array) -> Option<Push<'_>> {
     let values = pusher(array.as_any().downcast_ref::<DictionaryArray<K>>()?.values().as_ref(), Times::AsText);
     each(array, move |array: &DictionaryArray<K>, index, cells| values(array.key_value(index), cells))
-}
-
-fn bytes(bytes: &[u8]) -> Cell<'_> {
-    str::from_utf8(bytes).map_or(Cell::Flawed(Flaw::Type), Cell::Text)
 }

@@ -6,14 +6,14 @@ use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use polars::prelude::{ArrayRef, ArrowField, CompatLevel, DataFrame, PolarsResult, Series, polars_err};
+use polars::prelude::{ArrayRef, ArrowField, CompatLevel, DataFrame, PolarsError, PolarsResult, Series, polars_err};
 use polars_arrow::io::ipc::read as ipc;
 use polars_arrow::record_batch::RecordBatch;
 
 use super::arrow::{is_skipped, pusher};
 use super::file::SharedFile;
 use super::guard::guarded;
-use super::parquet::{self, Parquet};
+use super::parquet_frames::{self as parquet, Parquet};
 use super::stretch::{Stretch, Stretches};
 use crate::cells::{Cell, Cells, Chunk, Chunks, Flaw, Times};
 use crate::error::Result;
@@ -21,25 +21,29 @@ use crate::{ErrorKind, Place, ReadOptions};
 
 const IPC: &str = "Arrow IPC";
 
+#[derive(Clone)]
 pub(crate) struct Columnar {
-    pub(super) names: Vec<String>,
     fields: Vec<ArrowField>,
     store: Store,
 }
 
+#[derive(Clone)]
 enum Store {
     Parquet(Arc<Parquet>),
-    Ipc { file: SharedFile, stream: bool },
+    Ipc { file: Arc<SharedFile>, stream: bool },
     Frame(DataFrame),
 }
 
 impl Columnar {
     fn new(fields: Vec<ArrowField>, store: Store) -> Columnar {
-        Columnar { names: fields.iter().map(|field| field.name.to_string()).collect(), fields, store }
+        Columnar { fields, store }
     }
 
-    pub(super) fn parquet(file: SharedFile, options: &ReadOptions) -> Result<Columnar> {
-        options.allow_only(&["--decimal"], "a Parquet file")?;
+    pub(super) fn names(&self) -> Vec<String> {
+        self.fields.iter().map(|field| field.name.to_string()).collect()
+    }
+
+    pub(super) fn parquet(file: SharedFile) -> Result<Columnar> {
         let parquet = Parquet::open(file)?;
         Ok(Columnar::new(parquet.fields.clone(), Store::Parquet(Arc::new(parquet))))
     }
@@ -47,7 +51,7 @@ impl Columnar {
     pub(super) fn ipc(file: SharedFile, stream: bool, options: &ReadOptions) -> Result<Columnar> {
         options.allow_only(&["--decimal"], "an Arrow IPC file")?;
         let (fields, _) = checked(IPC, || open_ipc(&file, stream, None))?;
-        Ok(Columnar::new(fields, Store::Ipc { file, stream }))
+        Ok(Columnar::new(fields, Store::Ipc { file: Arc::new(file), stream }))
     }
 
     pub(crate) fn from_frame(frame: &DataFrame, options: &ReadOptions) -> Result<Columnar> {
@@ -93,7 +97,7 @@ impl Columnar {
         }
     }
 
-    pub(super) fn chunks(&self, columns: &[usize], times: Times) -> Result<Chunks> {
+    pub(super) fn cells(&self, columns: &[usize], times: Times) -> Result<Chunks> {
         let (capacity, format, mut next_row) = (Chunk::capacity(columns.len()), self.format(), 0);
         let split = move |stretch: Result<Stretch>| -> Chunks {
             let stretch = match stretch {
@@ -115,6 +119,9 @@ impl Columnar {
     }
 
     pub(crate) fn frames(&self, columns: &[usize], names: &[&str], path: Option<PathBuf>) -> Result<Frames> {
+        if columns.iter().any(|&column| column >= self.fields.len()) {
+            return Err(ErrorKind::unsupported(self.format(), "an index that pandas keeps outside the columns"));
+        }
         let renamed =
             |(&column, name): (&usize, &&str)| ArrowField { name: (*name).into(), ..self.fields[column].clone() };
         let fields: Vec<ArrowField> = columns.iter().zip(names).map(renamed).collect();
@@ -129,7 +136,11 @@ impl Columnar {
 }
 
 fn checked<T>(format: &'static str, job: impl FnOnce() -> PolarsResult<T>) -> Result<T> {
-    guarded(format, || job().map_err(|error| ErrorKind::damaged(format, error)))
+    let refusal = |error: PolarsError| match error.to_string().contains("delta dictionary") {
+        true => ErrorKind::unsupported(format, "delta dictionaries"),
+        false => ErrorKind::damaged(format, error),
+    };
+    guarded(format, || job().map_err(refusal))
 }
 
 type RecordBatches = Box<dyn Iterator<Item = PolarsResult<RecordBatch>> + Send>;

@@ -5,44 +5,63 @@ use std::io::{self, Read};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
-use flate2::read::MultiGzDecoder;
 
 use super::file::SharedFile;
+use super::packing::Packing;
 use crate::error::Result;
 use crate::options::named_encoding;
 use crate::{Error, ErrorKind};
 
-const OTHER_FORMATS: [(&[u8], &str); 14] = [
-    (b"\xd0\xcf\x11\xe0", "an old .xls or a password-protected workbook"),
-    (b"\x28\xb5\x2f\xfd", "compressed with zstd"),
-    (b"BZh91AY&SY", "compressed with bzip2"),
+pub(super) const GUESSED_ENCODING: &str =
+    "some text is not UTF-8 and was read as Windows-1252; if its letters look wrong, set `encoding`";
+
+const OTHER_FORMATS: [(&[u8], &str); 12] = [
     (b"\xfd7zXZ", "compressed with xz"),
-    (b"\x1f\x8b", "gzipped twice"),
-    (b"PAR1\x15", "a gzipped Parquet file"),
-    (b"PK\x03\x04", "a gzipped workbook or archive"),
-    (b"<stata_dta>", "a Stata file"),
-    (b"$FL2", "an SPSS file"),
+    (b"7z\xbc\xaf", "a 7-Zip archive"),
+    (b"Rar!\x1a", "a RAR archive"),
     (b"%PDF-", "a PDF file"),
-    (b"<?xml", "XML"),
-    (b"<!DOCTYPE", "a web page"),
-    (b"<html", "a web page"),
     (b"\xff\xfe\0\0", "UTF-32 text"),
+    (b"X\n\0\0", "an R .rds file"),
+    (b"RDX2\n", "an R .RData file"),
+    (b"RDX3\n", "an R .RData file"),
+    (b"SQLite format", "an SQLite database"),
+    (b"**COMPRESSED**", "a SAS CPORT file"),
+    (b"Obj\x01", "an Avro file"),
+    (b"FEA1\0", "a Feather file of version 1"),
 ];
+
+/// What a file is, if it starts as something other than a table that can be read.
+fn other_format(head: &[u8]) -> Option<&'static str> {
+    let text = head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head);
+    let squeezed =
+        Vec::from_iter(text.iter().filter(|byte| !byte.is_ascii_whitespace()).take(16).map(u8::to_ascii_lowercase));
+    let opens = |starts: &[&str]| starts.iter().any(|start| squeezed.starts_with(start.as_bytes()));
+    match head {
+        [b'B', b'Z', b'h', _, b'1', b'A', b'Y', ..] => Some("compressed with bzip2"),
+        _ if head.get(257..262) == Some(b"ustar") => Some("a tar archive"),
+        _ if opens(&["[{", "[[", "{\""]) => Some("JSON"),
+        _ if opens(&["<!doctype", "<html", "<table", "<meta", "<head>", "<style", "<div", "<body"]) => {
+            Some("a web page")
+        }
+        _ if opens(&["<?xml"]) => Some("XML"),
+        _ => OTHER_FORMATS.iter().find(|(magic, _)| head.starts_with(magic)).map(|(_, found)| *found),
+    }
+}
 
 /// How a text file's bytes are stored.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Coding {
-    gzip: bool,
+    packing: Packing,
     /// None if neither the file nor the user says.
     encoding: Option<&'static Encoding>,
 }
 
 impl Coding {
-    pub(super) fn detect(file: &SharedFile, gzip: bool, label: Option<&str>) -> Result<Coding> {
-        let plain = Coding { gzip, encoding: None };
+    pub(super) fn detect(file: &SharedFile, packing: Packing, label: Option<&str>) -> Result<Coding> {
+        let plain = Coding { packing, encoding: None };
         let mut head = Vec::new();
         plain.bytes(file).take(4096).read_to_end(&mut head).map_err(|error| plain.error(error))?;
-        if let Some((_, found)) = OTHER_FORMATS.iter().find(|(magic, _)| head.starts_with(magic)) {
+        if let Some(found) = other_format(&head) {
             return Err(ErrorKind::Format { found }.into());
         }
         let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding).or_else(|| unmarked_utf16(&head));
@@ -64,7 +83,7 @@ impl Coding {
         if binary && !encoding.is_some_and(is_utf16) {
             return Err(ErrorKind::Format { found: "not a table in a known format" }.into());
         }
-        Ok(Coding { gzip, encoding })
+        Ok(Coding { packing, encoding })
     }
 
     fn transcodes(self) -> bool {
@@ -73,29 +92,29 @@ impl Coding {
 
     /// The file's text from its start: UTF-8 if the encoding is known, and otherwise as it is.
     pub(super) fn bytes(self, file: &SharedFile) -> Box<dyn Read + Send> {
-        let file = file.rewound();
-        let bytes: Box<dyn Read + Send> = if self.gzip { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
+        let bytes = self.packing.bytes(file);
         match self.transcodes() {
             true => Box::new(DecodeReaderBytesBuilder::new().encoding(self.encoding).bom_override(true).build(bytes)),
             false => bytes,
         }
     }
 
+    /// The text, if it needs no guess at its encoding and has no fault.
+    pub(super) fn valid(self, bytes: &[u8]) -> Option<&str> {
+        str::from_utf8(bytes).ok().filter(|text| !self.transcodes() || !text.contains(char::REPLACEMENT_CHARACTER))
+    }
+
     /// One cell's text, unless it is not valid. It is owned only if its encoding was guessed.
     pub(super) fn text(self, bytes: &[u8]) -> Option<Cow<'_, str>> {
         match str::from_utf8(bytes) {
-            Ok(text) => (!self.transcodes() || !text.contains(char::REPLACEMENT_CHARACTER)).then_some(text.into()),
+            Ok(_) => self.valid(bytes).map(Cow::Borrowed),
             Err(_) if self.encoding.is_none() && looks_western(bytes) => Some(western(bytes).into()),
             Err(_) => None,
         }
     }
 
     pub(super) fn error(self, error: io::Error) -> Error {
-        if self.gzip && error.raw_os_error().is_none() {
-            ErrorKind::damaged("gzip", error)
-        } else {
-            ErrorKind::Read(error).into()
-        }
+        self.packing.error(error)
     }
 }
 

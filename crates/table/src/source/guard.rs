@@ -15,7 +15,12 @@ pub(super) fn guarded<T>(format: &'static str, job: impl FnOnce() -> Result<T>) 
     let outer = GUARDED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(job));
     GUARDED.set(outer);
-    outcome.unwrap_or_else(|_| Err(ErrorKind::damaged(format, "its contents contradict each other")))
+    outcome.unwrap_or_else(|panic| match panic.downcast_ref::<&str>() {
+        Some(&("not yet implemented" | "not implemented")) => {
+            Err(ErrorKind::unsupported(format, "a newer type of column, such as a list view"))
+        }
+        _ => Err(ErrorKind::damaged(format, "its contents contradict each other")),
+    })
 }
 
 /// Stops the panic hook from printing the panics that this crate catches and returns as errors.

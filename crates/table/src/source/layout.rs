@@ -1,7 +1,8 @@
 //! Finds the table among the titles and totals that people put around it.
 
+use super::format::Heading;
 use crate::error::Result;
-use crate::values::number;
+use crate::values::{number, spelling};
 use crate::{ErrorKind, Place};
 
 /// The rows in which the header, the delimiter and the decimal mark are looked for.
@@ -44,6 +45,36 @@ fn likeliest_header(rows: &[Row]) -> usize {
     let all_words = |index: &usize| !rows[*index].cells.iter().any(|cell| number::is_number(cell));
     let below = (first + 1..rows.len()).take(20).filter(all_words);
     below.fold(first, |best, index| if named(index) > named(best) { index } else { best })
+}
+
+/// Passes over the rows of labels that survey tools write below the names, and returns the header's last row.
+/// `rows` start at the names.
+pub(super) fn pass_labels(rows: &[Row], place: fn(usize) -> Place, heading: &mut Heading) -> usize {
+    let mut last = rows[0].number;
+    for (at, row) in rows.iter().enumerate().skip(1).take(2).take_while(|&(at, row)| is_of_labels(row, &rows[at + 1..]))
+    {
+        last = row.number;
+        heading
+            .notes
+            .push(format!("{} holds labels below the column names, and is not counted as a person", place(last)));
+        let labels = row.cells.iter().cloned().enumerate().filter(|(_, label)| at == 1 && !label.is_empty());
+        heading.labels.extend(labels);
+    }
+    last
+}
+
+/// Whether the row is nearly full, has words over columns of numbers, and has nothing that any row below has.
+fn is_of_labels(row: &Row, below: &[Row]) -> bool {
+    let column =
+        |at: usize| below.iter().filter_map(move |row| row.cells.get(at)).filter(|cell| !spelling::is_missing(cell));
+    let is_numeric = |at: usize| {
+        let numbers = column(at).filter(|cell| number::is_number(cell)).count();
+        numbers >= 5 && numbers + 1 >= column(at).count()
+    };
+    let words = || row.cells.iter().enumerate().filter(|(_, cell)| !spelling::is_missing(cell));
+    5 * words().count() >= 4 * row.cells.len()
+        && words().all(|(at, cell)| !number::is_number(cell) && column(at).all(|other| other != cell))
+        && words().any(|(at, _)| is_numeric(at))
 }
 
 /// Watches the first column for a last row of totals.

@@ -3,11 +3,12 @@
 use std::io::{self, Read};
 
 use csv::{ByteRecord, ReaderBuilder, Terminator};
+use memchr::memchr;
 
 use super::decode::Coding;
 use super::file::SharedFile;
 use crate::error::Result;
-use crate::values::spelling;
+use crate::values::{number, spelling};
 use crate::{ErrorKind, Place, limits};
 
 const BUFFER: usize = 1 << 16;
@@ -34,7 +35,7 @@ impl Read for Lines {
                 (self.closed, buffer[0]) = (true, b'\n');
                 return Ok(1);
             }
-            if self.after_return || buffer[..length].contains(&b'\r') {
+            if self.after_return || memchr(b'\r', &buffer[..length]).is_some() {
                 length = self.unify(&mut buffer[..length]);
             }
             if length > 0 {
@@ -60,27 +61,43 @@ impl Lines {
     }
 }
 
+/// How fields are set apart.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Dialect {
+    pub(super) delimiter: u8,
+    /// Whether a backslash comes before a quote within a field, as R's `write.table` has it.
+    pub(super) has_escapes: bool,
+    /// Whether a run of spaces is one delimiter.
+    pub(super) is_aligned: bool,
+}
+
 /// The records of a file, without its empty rows.
 pub(super) struct Records {
     reader: csv::Reader<Lines>,
     coding: Coding,
     delimiter: u8,
+    is_aligned: bool,
     pub(super) record: ByteRecord,
     /// The line on which the record starts, from 1.
     pub(super) line: usize,
 }
 
 impl Records {
-    pub(super) fn new(file: &SharedFile, coding: Coding, delimiter: u8) -> Records {
+    pub(super) fn new(
+        file: &SharedFile,
+        coding: Coding,
+        Dialect { delimiter, has_escapes, is_aligned }: Dialect,
+    ) -> Records {
         let lines = Lines { bytes: coding.bytes(file), after_return: false, closed: false, drained: false, given: 0 };
         let reader = ReaderBuilder::new()
             .delimiter(delimiter)
             .terminator(Terminator::Any(b'\n'))
+            .escape(has_escapes.then_some(b'\\'))
             .has_headers(false)
             .flexible(true)
             .buffer_capacity(BUFFER)
             .from_reader(lines);
-        Records { reader, coding, delimiter, record: ByteRecord::new(), line: 0 }
+        Records { reader, coding, delimiter, is_aligned, record: ByteRecord::new(), line: 0 }
     }
 
     pub(super) fn bytes_read(&self) -> u64 {
@@ -121,12 +138,26 @@ impl Records {
         }
     }
 
-    /// Two stray quotes in one column enclose exactly the delimiters of the rows between them.
+    /// Two stray quotes in one column enclose the end of one row, any whole rows, and the start of another.
+    /// Those have numbers where the record around them does, which a note with as many commas has not.
     fn has_swallowed_rows(&self) -> bool {
-        let per_row = self.record.len() - 1;
-        let swallows =
-            |field: &[u8]| field.contains(&b'\n') && count(field, self.delimiter) == count(field, b'\n') * per_row;
-        per_row > 1 && self.record.iter().any(swallows)
+        let width = self.record.len();
+        let is_number = |field: &[u8]| str::from_utf8(field).is_ok_and(|text| number::is_number(spelling::trim(text)));
+        let is_word = |field: &[u8]| {
+            !is_number(field) && !str::from_utf8(field).is_ok_and(|text| spelling::is_missing(spelling::trim(text)))
+        };
+        let swallows = |(column, field): (usize, &[u8])| {
+            let lines = Vec::from_iter(field.split(|&byte| byte == b'\n'));
+            let is_part_of_a_row = |(at, line): (usize, &&[u8])| {
+                let (first, end) =
+                    (if at == 0 { column } else { 0 }, if at + 1 == lines.len() { column + 1 } else { width });
+                let cells = || line.split(|&byte| byte == self.delimiter).zip(first..);
+                cells().count() == end - first
+                    && !cells().any(|(cell, own)| own != column && is_number(&self.record[own]) && is_word(cell))
+            };
+            lines.len() > 1 && lines.iter().enumerate().all(is_part_of_a_row)
+        };
+        width > 2 && self.record.iter().enumerate().any(swallows)
     }
 
     fn is_blank(&self) -> bool {
@@ -140,7 +171,7 @@ impl Records {
     /// In `a, "b, c"` the parser takes the quotes for text, since a space comes first.
     fn unquote_after_spaces(&mut self) {
         let opens = |field: &[u8]| field.starts_with(b" ") && field.trim_ascii_start().starts_with(b"\"");
-        if !self.record.as_slice().contains(&b'"') || !self.record.iter().any(opens) {
+        if memchr(b'"', self.record.as_slice()).is_none() || !self.record.iter().any(opens) {
             return;
         }
         let (mut mended, mut fields) = (ByteRecord::new(), self.record.iter());
@@ -171,7 +202,7 @@ impl Records {
 
     /// Drops the empty fields that runs of spaces leave between aligned columns.
     pub(super) fn squeeze(&mut self) {
-        if self.delimiter == b' ' {
+        if self.is_aligned {
             self.record = self.record.iter().filter(|field| !field.is_empty()).collect();
         }
     }

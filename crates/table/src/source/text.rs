@@ -1,124 +1,82 @@
 //! Delimited text.
 
 use std::borrow::Cow;
-use std::collections::{BTreeMap, HashSet};
 use std::io::Read;
 
-use super::decode::{Coding, western};
+use super::decode::{Coding, GUESSED_ENCODING};
 use super::file::SharedFile;
-use super::layout::{self, Row, SAMPLE_ROWS, Totals};
-use super::records::Records;
-use crate::cells::{Cell, Chunk, Chunks, Flaw};
+use super::format::{Heading, Rows, Source};
+use super::layout::{self, Totals};
+use super::packing::Packing;
+use super::records::{Dialect, Records};
+use super::sample::{SAMPLE_BYTES, Sample, Top};
+use crate::cells::{Cell, Chunk, Chunks, Flaw, Times};
 use crate::error::Result;
-use crate::values::{Conventions, Evidence, spelling};
-use crate::{Error, ErrorKind, Place, ReadOptions, limits};
+use crate::values::{Conventions, Evidence};
+use crate::{ErrorKind, Place, ReadOptions};
 
-const SAMPLE_BYTES: u64 = 1 << 20;
 /// A chunk ends early once its rows have had this much text.
 const CHUNK_BYTES: u64 = 16 << 20;
 
-pub(crate) struct Text {
+struct Text {
     file: SharedFile,
     coding: Coding,
-    delimiter: u8,
+    dialect: Dialect,
+    /// The last line of the header.
     header_line: usize,
     /// The fields that a row must have. Those past it are unnamed and may be left off.
     required: usize,
-    pub(super) names: Vec<String>,
-    pub(super) conventions: Conventions,
+    width: usize,
 }
 
-/// The top of the file as one delimiter splits it, up to any error.
-struct Sample {
-    delimiter: u8,
-    rows: Vec<Row>,
-    error: Option<Error>,
-}
-
-impl Sample {
-    fn read(file: &SharedFile, coding: Coding, delimiter: u8, first_line: usize) -> Sample {
-        let (mut records, mut rows, mut start) = (Records::new(file, coding, delimiter), Vec::new(), 0);
-        while rows.len() < SAMPLE_ROWS && (rows.len() < 3 || records.bytes_read() - start < SAMPLE_BYTES) {
-            match records.advance() {
-                Ok(true) if records.line < first_line => start = records.bytes_read(),
-                Ok(true) => {
-                    records.squeeze();
-                    let text = |field| spelling::trim(&western(field)).to_owned();
-                    let cells = records.record.iter().take(limits::COLUMNS + 1).map(text).collect();
-                    rows.push(Row { number: records.line, cells });
-                }
-                ended => return Sample { delimiter, rows, error: ended.err() },
-            }
-        }
-        Sample { delimiter, rows, error: None }
+pub(super) fn open(file: SharedFile, packing: Packing, options: &ReadOptions) -> Result<Source> {
+    options.allow_only(&["--delimiter", "--decimal", "--encoding", "--header-row"], "a text file")?;
+    let coding = Coding::detect(&file, packing, options.encoding.as_deref())?;
+    let mut head = Vec::new();
+    coding.bytes(&file).take(SAMPLE_BYTES).read_to_end(&mut head).map_err(|error| coding.error(error))?;
+    let declared = declared_delimiter(&head);
+    let first_line = options.header_row.unwrap_or(1 + usize::from(declared.is_some()));
+    let top = Top { file: &file, coding, head: &head, first_line };
+    let Sample { dialect, rows, error } =
+        options.delimiter.map(|given| given.0).or(declared).map_or_else(|| top.best(), |given| top.split_by(given));
+    if let Some(error) = error {
+        return Err(error);
     }
-
-    /// How many rows have the commonest width above 1, and that width.
-    fn fit(&self) -> (usize, usize) {
-        let mut counts = BTreeMap::new();
-        self.rows
-            .iter()
-            .filter(|row| row.cells.len() > 1)
-            .for_each(|row| *counts.entry(row.cells.len()).or_insert(0) += 1);
-        counts.into_iter().map(|(width, rows)| (rows, width)).max().unwrap_or_default()
-    }
-
-    /// The sample whose rows agree best on a width.
-    fn best(file: &SharedFile, coding: Coding, first_line: usize) -> Sample {
-        let read = |delimiter| Sample::read(file, coding, delimiter, first_line);
-        // Decimal commas can split every row but the header evenly, so a comma has to fit strictly better.
-        let mut best = read(b'\t');
-        for sample in [b';', b'|', b','].map(read) {
-            if sample.fit() > best.fit() || best.fit().0 == 0 {
-                best = sample;
-            }
-        }
-        // Spaces occur in any text, so they separate fields only if they split into more than the others do.
-        let spaces = read(b' ');
-        let ((rows, width), (best_rows, best_width)) = (spaces.fit(), best.fit());
-        let mostly = 2 * rows > spaces.rows.len();
-        if mostly && rows > best_rows && (width > best_width || 2 * best_rows <= rows) { spaces } else { best }
-    }
-}
-
-impl Text {
-    pub(super) fn open(file: SharedFile, gzip: bool, options: &ReadOptions) -> Result<Text> {
-        options.allow_only(&["--delimiter", "--decimal", "--encoding", "--header-row"], "a text file")?;
-        let coding = Coding::detect(&file, gzip, options.encoding.as_deref())?;
-        let declared = declared_delimiter(&file, coding);
-        let first_line = options.header_row.unwrap_or(1 + usize::from(declared.is_some()));
-        let Sample { delimiter, rows, error } = match options.delimiter.map(|given| given.0).or(declared) {
-            Some(delimiter) => Sample::read(&file, coding, delimiter, first_line),
-            None => Sample::best(&file, coding, first_line),
-        };
-        if let Some(error) = error {
-            return Err(error);
-        }
-        let at = layout::header(&rows, options.header_row)?;
-        let (header, body) = (&rows[at], &rows[at + 1..]);
-        let mut names = header.cells.clone();
-        if has_row_names(header, body, delimiter) {
-            names.insert(0, String::new());
-        }
-        let conventions = Conventions {
+    let (at, delimiter) = (layout::header(&rows, options.header_row)?, dialect.delimiter);
+    let (header, body) = (&rows[at], &rows[at + 1..]);
+    let mut heading = Heading {
+        names: header.cells.clone(),
+        conventions: Conventions {
             evidence: Evidence::of(body.iter().flat_map(|row| &row.cells).map(String::as_str)),
             doubt_point: delimiter == b';',
             doubt_comma: delimiter == b',',
             ..Conventions::default()
-        };
-        let required = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
-        Ok(Text { file, coding, delimiter, header_line: header.number, required, names, conventions })
+        },
+        is_all_text: true,
+        advice: "; if those are not the names, set `header-row`, `delimiter` or `encoding`",
+        ..Heading::default()
+    };
+    if top.has_row_names(&rows[at..], delimiter) {
+        heading.names.insert(0, String::new());
     }
+    let header_line = layout::pass_labels(&rows[at..], Place::Line, &mut heading);
+    let required = heading.names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
+    Ok(Source {
+        rows: Box::new(Text { file, coding, dialect, header_line, required, width: heading.names.len() }),
+        heading,
+    })
+}
 
-    pub(super) fn chunks(&self, columns: &[usize]) -> Result<Chunks> {
-        let mut records = Records::new(&self.file, self.coding, self.delimiter);
+impl Rows for Text {
+    fn chunks(&self, columns: &[usize], _: Times) -> Result<Chunks> {
+        let mut records = Records::new(&self.file, self.coding, self.dialect);
         while records.line < self.header_line && records.advance()? {}
         let mut scan = Scan {
             records,
             coding: self.coding,
             columns: columns.to_vec(),
             required: self.required,
-            width: self.names.len(),
+            width: self.width,
             first_width: None,
             totals: Totals::default(),
         };
@@ -127,25 +85,12 @@ impl Text {
 }
 
 /// Excel's `sep=;` line.
-fn declared_delimiter(file: &SharedFile, coding: Coding) -> Option<u8> {
-    let mut head = Vec::new();
-    coding.bytes(file).take(12).read_to_end(&mut head).ok()?;
-    match head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&head) {
+fn declared_delimiter(head: &[u8]) -> Option<u8> {
+    match head.strip_prefix("\u{feff}".as_bytes()).unwrap_or(head) {
         [b's', b'e', b'p', b'=', delimiter, b'\r' | b'\n', ..]
         | [b'"', b's', b'e', b'p', b'=', delimiter, b'"', b'\r' | b'\n', ..] => Some(*delimiter),
         _ => None,
     }
-}
-
-/// R's `write.table` starts each row with a distinct name, and leaves that column out of the header.
-///
-/// With commas, an unquoted decimal comma would look the same, so there the rows stay an error.
-fn has_row_names(header: &Row, body: &[Row], delimiter: u8) -> bool {
-    let mut names = HashSet::new();
-    delimiter != b','
-        && body.len() > 1
-        && body.iter().all(|row| row.cells.len() == header.cells.len() + 1 && names.insert(&row.cells[0]))
-        && body.iter().any(|row| row.cells.last().is_some_and(|cell| !cell.is_empty()))
 }
 
 struct Scan {
@@ -171,9 +116,17 @@ impl Scan {
             self.check_width(place)?;
             let record = &self.records.record;
             self.totals.see(record.get(0).unwrap_or_default(), place);
+            // Most rows are valid as a whole, which is much quicker to check than cell by cell.
+            let whole = self.coding.valid(record.as_slice());
             for (cells, &column) in chunk.columns.iter_mut().zip(&self.columns) {
+                if let Some(text) = whole.and_then(|whole| whole.get(record.range(column)?)) {
+                    cells.push(Cell::Text(text));
+                    continue;
+                }
                 let text = self.coding.text(record.get(column).unwrap_or_default());
-                chunk.guessed_encoding |= matches!(text, Some(Cow::Owned(_)));
+                if matches!(text, Some(Cow::Owned(_))) && chunk.notes.is_empty() {
+                    chunk.notes.push(GUESSED_ENCODING.to_owned());
+                }
                 cells.push(text.as_deref().map_or(Cell::Flawed(Flaw::Encoding), Cell::Text));
             }
             chunk.end_row(place);
@@ -197,8 +150,10 @@ impl Scan {
             return Ok(());
         }
         if found == self.width {
-            let problem = format!("{place} has {found} fields like the header, but the rows above it have {usual}");
-            return Err(ErrorKind::damaged("text", problem));
+            let problem = format!(
+                "{place} has {found} fields like the header, but the rows above it have {usual}; give every row as many"
+            );
+            return Err(ErrorKind::Layout(problem).into());
         }
         Err(ErrorKind::Ragged { place, found, expected: self.width }.into())
     }

@@ -2,13 +2,14 @@ use std::collections::{HashMap, HashSet};
 
 use benefair_cohort::LARGEST;
 
+use super::amounts::is_bound;
 use super::date::Written;
 use super::number::{self, Reading};
-use super::{Conventions, DateStyle, Labels, Reader, Value, Verdict, Words, spelling};
-use crate::cells::Cells;
+use super::{Conventions, DateStyle, Labels, Reader, Value, ValueLabels, Verdict, Words, spelling};
+use crate::cells::{Cell, Cells};
 use crate::error::{Result, quoted};
 use crate::place::Places;
-use crate::{DateOrder, Decimal, Error, ErrorKind, limits};
+use crate::{DateOrder, Decimal, Error, ErrorKind, Place, limits};
 
 const NO_WORD: u32 = u32::MAX;
 
@@ -31,6 +32,28 @@ pub(crate) struct Column {
     numbers: Vec<f64>,
     codes: Vec<u32>,
     words: Words,
+    pub(crate) gaps: Gaps,
+}
+
+/// How a column's missing values were written.
+#[derive(Debug, Default)]
+pub(crate) struct Gaps {
+    pub(crate) empty: usize,
+    pub(crate) written_na: usize,
+    first_error: Option<(String, Place)>,
+}
+
+impl Gaps {
+    fn see(&mut self, cell: Cell, place: impl Fn() -> Place) {
+        match if let Cell::Text(text) = cell { spelling::trim(text) } else { "" } {
+            "" => self.empty += 1,
+            "NA" => self.written_na += 1,
+            text if self.first_error.is_none() && spelling::is_spreadsheet_error(text) => {
+                self.first_error = Some((text.to_owned(), place()))
+            }
+            _ => {}
+        }
+    }
 }
 
 impl Column {
@@ -44,13 +67,14 @@ impl Column {
             numbers: Vec::new(),
             codes: Vec::new(),
             words: Words::default(),
+            gaps: Gaps::default(),
         }
     }
 
     pub(crate) fn extend(&mut self, cells: &Cells, places: &Places) -> Result<()> {
         for (index, value) in self.reader.values(cells).enumerate() {
             match value.map_err(|flaw| flaw.error(&self.name, places.of(index)))? {
-                Value::Missing => {}
+                Value::Missing => self.gaps.see(cells.get(index), || places.of(index)),
                 Value::Number(number) => {
                     self.numbers.resize(self.rows, f64::NAN);
                     self.numbers.push(number);
@@ -100,7 +124,35 @@ impl Column {
         self.numbers[row] = f64::NAN;
     }
 
+    pub(crate) fn note_on_errors(&self) -> Option<String> {
+        let (error, place) = self.gaps.first_error.as_ref()?;
+        Some(format!(
+            "column {} has spreadsheet errors, such as {} on {place}; they count as missing",
+            quoted(&self.name),
+            quoted(error)
+        ))
+    }
+
+    pub(crate) fn value_labels(&self) -> Option<&ValueLabels> {
+        self.reader.value_labels()
+    }
+
+    /// If the column has value labels: its numbers that have one, rising, and whether they are most of its numbers.
+    pub(crate) fn labelled_numbers(&self) -> Option<(Vec<(f64, &str)>, bool)> {
+        let labels = self.value_labels()?;
+        let mut distinct = Vec::from_iter(self.written_numbers().map(|(_, number)| number));
+        distinct.sort_unstable_by(f64::total_cmp);
+        distinct.dedup();
+        let labelled =
+            Vec::from_iter(distinct.iter().filter_map(|&code| Some((code, labels.of(&number::spell(code))?))));
+        let are_most = 2 * labelled.len() > distinct.len();
+        Some((labelled, are_most))
+    }
+
     pub(crate) fn verdict(&self, rows: impl Iterator<Item = usize>) -> Verdict {
+        if self.labelled_numbers().is_some_and(|(_, are_most)| are_most) {
+            return Verdict::Categories;
+        }
         if self.words.len() == 0 {
             return Verdict::Numbers;
         }
@@ -146,7 +198,11 @@ impl Column {
             }
             codes.push(code);
         }
-        Some(Labels::merge(&spellings, codes)).filter(|labels| labels.names.len() <= limit)
+        let labels = match self.value_labels() {
+            Some(value_labels) => Labels::merge_labelled(&spellings, codes, value_labels),
+            None => Labels::merge(&spellings, codes),
+        };
+        Some(labels).filter(|labels| labels.names.len() <= limit)
     }
 
     pub(crate) fn levels(&self, rows: impl Iterator<Item = usize>) -> Result<Labels> {
@@ -205,6 +261,10 @@ impl Column {
             (Reading::Only(mark, _), Some(decimal)) => (
                 format!("is read with a decimal {decimal} but has {shown}"),
                 format!("write every number the same way, or use `decimal={mark}`"),
+            ),
+            _ if is_bound(word) => (
+                format!("has {shown}, which is a bound and not a number,"),
+                "put a number in the place of each such bound, such as the bound itself; to blank them would lose the extremes".to_owned(),
             ),
             _ if infinite => (format!("has the infinite value {shown}"), "correct it or empty the cell".to_owned()),
             _ => (

@@ -1,7 +1,7 @@
 use std::cmp::Reverse;
 use std::collections::HashMap;
 
-use super::spelling;
+use super::{ValueLabels, spelling};
 
 /// A column as categories.
 #[derive(Debug, Default)]
@@ -12,6 +12,8 @@ pub(crate) struct Labels {
     pub(crate) keys: Vec<String>,
     /// Each row's level, or [`Labels::MISSING`].
     pub(crate) codes: Vec<u32>,
+    /// If the column has value labels, the key of each labelled code, with its level.
+    pub(crate) aliases: Vec<(String, usize)>,
     /// A spelling that differs from its level's name by more than spaces, and that name.
     pub(crate) merged: Option<(String, String)>,
 }
@@ -22,6 +24,23 @@ impl Labels {
     /// Each row's level as a covariate holds it.
     pub(crate) fn values(&self) -> Vec<f64> {
         self.codes.iter().map(|&code| if code == Labels::MISSING { f64::NAN } else { f64::from(code) }).collect()
+    }
+
+    /// The level of a value, or else of a code.
+    pub(crate) fn level_of(&self, key: &str) -> Option<usize> {
+        let of_code = || self.aliases.iter().find(|(code, _)| code == key).map(|&(_, level)| level);
+        self.keys.iter().position(|known| known == key).or_else(of_code)
+    }
+
+    /// The same as `merge`, with each code's label in its place.
+    pub(super) fn merge_labelled(spellings: &[(String, usize)], codes: Vec<u32>, value_labels: &ValueLabels) -> Labels {
+        let labelled = |(code, count): &(String, usize)| (value_labels.of(code).unwrap_or(code).to_owned(), *count);
+        let mut labels = Labels::merge(&Vec::from_iter(spellings.iter().map(labelled)), codes);
+        let alias = |(code, _): &(String, usize)| {
+            Some((spelling::key(code), labels.level_of(&spelling::key(value_labels.of(code)?))?))
+        };
+        labels.aliases = spellings.iter().filter_map(alias).collect();
+        labels
     }
 
     /// Merges spellings of one value. `codes` index `spellings`, each of which has its count.

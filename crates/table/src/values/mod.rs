@@ -1,5 +1,6 @@
 //! From cells to numbers and categories, in the same way for every format and every command.
 
+mod amounts;
 mod column;
 mod date;
 mod labels;
@@ -7,6 +8,7 @@ pub(crate) mod number;
 mod reader;
 pub(crate) mod spelling;
 mod time;
+mod value_labels;
 mod words;
 
 pub(crate) use column::{Column, Entry};
@@ -14,4 +16,5 @@ pub(crate) use date::DateStyle;
 pub use date::{DateOrder, spell_date};
 pub(crate) use labels::Labels;
 pub(crate) use reader::{Conventions, Evidence, Reader, Value};
+pub(crate) use value_labels::ValueLabels;
 pub(crate) use words::{Verdict, Words};

@@ -1,7 +1,8 @@
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::number::{self, Reading};
-use super::spelling;
+use super::{ValueLabels, spelling};
 use crate::Decimal;
 use crate::cells::{Cell, Cells, Flaw};
 
@@ -51,6 +52,10 @@ pub(crate) struct Conventions {
     /// Whether commas separate the fields, so that one column's decimal comma says little of another's.
     pub(crate) doubt_comma: bool,
     pub(crate) missing: Vec<String>,
+    /// For one column, whether words such as `NA` are values.
+    pub(crate) keeps_na: bool,
+    /// For one column, the labels of its codes.
+    pub(crate) value_labels: Option<Arc<ValueLabels>>,
 }
 
 /// Reads one column's cells in order.
@@ -66,13 +71,20 @@ pub(crate) struct Reader {
 
 impl Reader {
     pub(crate) fn new(conventions: &Conventions, labels: bool) -> Reader {
-        let missing_keys: Vec<String> = conventions.missing.iter().map(|word| spelling::key(word)).collect();
+        let mut missing_keys: Vec<String> = conventions.missing.iter().map(|word| spelling::key(word)).collect();
+        missing_keys.extend(
+            conventions.value_labels.as_ref().map_or(Vec::new(), |labels| labels.codes_labelled(&missing_keys)),
+        );
         let missing_numbers = missing_keys.iter().filter_map(|key| key.parse().ok()).collect();
         Reader { conventions: conventions.clone(), decimal: conventions.decimal, missing_keys, missing_numbers, labels }
     }
 
     pub(crate) fn decimal(&self) -> Option<Decimal> {
         self.decimal
+    }
+
+    pub(crate) fn value_labels(&self) -> Option<&ValueLabels> {
+        self.conventions.value_labels.as_deref()
     }
 
     pub(crate) fn values<'a>(&'a mut self, cells: &'a Cells) -> impl Iterator<Item = Result<Value<'a>, Flaw>> {
@@ -95,8 +107,18 @@ impl Reader {
             };
         }
         let has_comma = || texts().any(|text| text.contains(',') && number::is_number(spelling::trim(text)));
+        // Beside 950, and with never one or two decimals, 2.331 is likely to be in the thousands.
+        let is_in_hundreds = |cell: Cell| match cell {
+            Cell::Text(text) => spelling::trim(text).parse().is_ok_and(|whole: u16| (100..1_000).contains(&whole)),
+            Cell::Number(number) => number.fract() == 0.0 && (100.0..1_000.0).contains(&number),
+            _ => false,
+        };
+        let may_be_thousands =
+            || own.ambiguous >= if file.point > 0 { 10 } else { 3 } && !has_comma() && cells.iter().any(is_in_hundreds);
         match (file.point > 0, file.comma > 0) {
             _ if own.ambiguous == 0 => None,
+            (true, _) | (_, false) if may_be_thousands() => None,
+            (false, true) if doubt_comma && may_be_thousands() => None,
             (true, false) => Some(Decimal::Point),
             (false, true) => (!doubt_comma).then_some(Decimal::Comma),
             _ => (!doubt_point && (file.comma == 0 || doubt_comma) && !has_comma()).then_some(Decimal::Point),
@@ -140,6 +162,7 @@ impl Reader {
 
     fn word<'a>(&self, word: Cow<'a, str>) -> Value<'a> {
         let listed = || !self.missing_keys.is_empty() && self.missing_keys.contains(&spelling::key(&word));
-        if spelling::is_missing(&word) || listed() { Value::Missing } else { Value::Word(word) }
+        let is_missing = if self.conventions.keeps_na { word.is_empty() } else { spelling::is_missing(&word) };
+        if is_missing || listed() { Value::Missing } else { Value::Word(word) }
     }
 }

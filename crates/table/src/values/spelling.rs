@@ -7,7 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 use super::number::{self, Reading, narrow};
 use crate::Decimal;
 
-const MISSING: [&str; 9] = ["", "NA", "N/A", ".", "#N/A", "NaN", "NULL", "#NULL!", "<NA>"];
+const MISSING: [&str; 10] = ["", "NA", "N/A", ".", "#N/A", "NaN", "NULL", "#NULL!", "<NA>", "\\N"];
+/// The errors of spreadsheets that end in no mark of their own.
+const ERRORS: [&str; 8] = ["#NV", "#N/D", "#N/B", "#N/V", "#Н/Д", "#SAKNAS", "#GETTING_DATA", "#ERROR"];
 
 fn is_blank(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\0' | '\u{200b}' | '\u{feff}')
@@ -22,7 +24,20 @@ pub(crate) fn trim(text: &str) -> &str {
 
 /// Whether a trimmed text is one of the usual ways to write a missing value.
 pub(crate) fn is_missing(text: &str) -> bool {
-    MISSING.iter().any(|word| word.eq_ignore_ascii_case(text))
+    // Stata and SAS have .a to .z, and SAS also ._.
+    let is_extended = matches!(text.as_bytes(), [b'.', b'a'..=b'z' | b'A'..=b'Z' | b'_']);
+    is_extended || MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) || is_spreadsheet_error(text)
+}
+
+/// Whether a trimmed text is like `#VALUE!`, `#NAME?`, `#####` or `Err:502`, in any language.
+pub(crate) fn is_spreadsheet_error(text: &str) -> bool {
+    match text.strip_prefix('#') {
+        Some(rest) if rest.ends_with(['!', '?']) => {
+            rest.len() > 3 && !rest.contains(char::is_lowercase) && rest != "NULL!"
+        }
+        Some(rest) => ERRORS.contains(&text) || rest.len() > 1 && rest.bytes().all(|byte| byte == b'#'),
+        None => text.strip_prefix("Err:").is_some_and(|code| code.parse::<u16>().is_ok()),
+    }
 }
 
 /// The text with single spaces inside, none outside, and accents composed.

@@ -1,8 +1,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::amounts::is_amount;
 use super::date::Written;
 use super::{number, spelling};
+use crate::limits;
 
 /// The distinct spellings in a column, numbered in order of appearance.
 #[derive(Debug, Default)]
@@ -57,6 +59,9 @@ impl Words {
             Verdict::Dates
         } else if all > 10 && 2 * share(is_amount).0 > all {
             Verdict::Amounts
+        } else if (100..=limits::LEVELS).contains(&all) && 2 * all > all_cells && 2 * share(has_one_number).0 > all {
+            // Whatever is written around these numbers, nearly everyone would have a level of their own.
+            Verdict::Amounts
         } else {
             Verdict::Categories
         }
@@ -75,12 +80,10 @@ pub(crate) enum Verdict {
     Amounts,
 }
 
-fn is_date(word: &str) -> bool {
-    Written::parse(word).is_some()
+fn has_one_number(word: &str) -> bool {
+    number::is_number(word.trim_matches(|c: char| !c.is_ascii_digit()))
 }
 
-/// Whether the word is like `$1,200`, `-$5`, `12%`, `70 kg`, `(4.5)` or `4.5-`.
-fn is_amount(word: &str) -> bool {
-    let unit = |c: char| c.is_alphabetic() || "$€£¥₹%°/)- ".contains(c);
-    number::is_number(word.trim_start_matches(|c| "$€£¥₹(- ".contains(c)).trim_end_matches(unit))
+fn is_date(word: &str) -> bool {
+    Written::parse(word).is_some()
 }

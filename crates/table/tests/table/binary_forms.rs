@@ -7,7 +7,7 @@ use rust_xlsxwriter::{ExcelDateTime, Workbook, Worksheet};
 use crate::common::*;
 
 /// The cohort with categorical, decimal, boolean and small integer columns, and some odd ones with no role.
-fn frame() -> DataFrame {
+pub(crate) fn frame() -> DataFrame {
     let mut frame = df!(
         "score" => each(|row| score(row) as f32),
         "id" => each(|row| format!("{row:04}")),
@@ -27,7 +27,7 @@ fn frame() -> DataFrame {
     frame
 }
 
-fn parquet(mut frame: DataFrame, rows_per_group: usize) -> Vec<u8> {
+pub(crate) fn parquet(mut frame: DataFrame, rows_per_group: usize) -> Vec<u8> {
     let mut bytes = Vec::new();
     ParquetWriter::new(&mut bytes).with_row_group_size(Some(rows_per_group)).finish(&mut frame).unwrap();
     bytes
@@ -40,7 +40,7 @@ fn ipc(mut frame: DataFrame, compression: Option<IpcCompression>, level: CompatL
 }
 
 /// Writes the grid with its corner at `top` and `left`, with numbers as numbers.
-fn fill(sheet: &mut Worksheet, grid: &Grid, top: u32, left: u16) {
+pub(crate) fn fill(sheet: &mut Worksheet, grid: &Grid, top: u32, left: u16) {
     for (cells, row) in grid.iter().zip(top..) {
         for (cell, column) in cells.iter().zip(left..) {
             match cell.parse::<f64>() {
@@ -51,7 +51,7 @@ fn fill(sheet: &mut Worksheet, grid: &Grid, top: u32, left: u16) {
     }
 }
 
-fn workbook(build: impl FnOnce(&mut Workbook)) -> Vec<u8> {
+pub(crate) fn workbook(build: impl FnOnce(&mut Workbook)) -> Vec<u8> {
     set(Workbook::new(), build).save_to_buffer().unwrap()
 }
 

@@ -11,7 +11,7 @@ fn a_file_that_is_absent_empty_or_of_another_kind_is_named() {
     for text in ["", "\n\n", "\u{feff}", &HEADER.join(",")] {
         assert_refused(study(text), &["no rows of data"]);
     }
-    assert_refused(study(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), &[".xls"]);
+    assert_refused(study(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"), &["xls file is damaged"]);
     assert_refused(study((0..=255).collect::<Vec<u8>>()), &["not a table"]);
 }
 
@@ -71,7 +71,7 @@ fn stray_words_never_turn_numbers_into_categories() {
     assert_refused(study(csv(&mostly_words)), &parts);
     assert_refused(study(csv(&changed(grid(), "income", |_, cell| format!("${cell}")))), &["\"$900\"", "unit"]);
     assert_refused(study(csv(&changed(grid(), "income", |_, cell| format!("{cell}-")))), &["\"900-\"", "sign"]);
-    assert_refused(study(csv(&with_cell(grid(), "score", 5, "#DIV/0!"))), &["\"score\"", "line 7", "`missing`"]);
+    assert_refused(study(csv(&with_cell(grid(), "score", 5, "absent"))), &["\"score\"", "line 7", "`missing`"]);
 }
 
 #[test]

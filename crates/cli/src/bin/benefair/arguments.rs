@@ -13,7 +13,9 @@ const MOST_ROWS: u64 = 100_000_000;
 const LISTS: &str = "Lists are comma-separated; write \\, for a comma within a value.";
 
 pub(crate) fn command() -> Command {
-    let data = || path("DATA", "A table: CSV or other delimited text (plain or gzipped), xlsx, Parquet or Arrow IPC");
+    let data = || {
+        path("DATA", "A table: delimited text, a workbook, Parquet, Arrow, Stata, SPSS or SAS; or - for standard input")
+    };
     let rows = |help| {
         Arg::new("rows").long("rows").value_name("N").value_parser(value_parser!(u64).range(1..=MOST_ROWS)).help(help)
     };

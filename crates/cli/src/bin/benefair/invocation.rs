@@ -1,5 +1,6 @@
 //! Flags and a study file, resolved into checked settings.
 
+use std::io::IsTerminal;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, bail};
@@ -101,7 +102,14 @@ impl<'a> Invocation<'a> {
     /// Opens the table that the command line names.
     pub(crate) fn open_data(&self) -> Result<benefair::table::Table> {
         report_progress("Reading the table", 0, None);
-        Ok(benefair::table::Table::open(self.path("DATA"), &self.settings.read_options())?)
+        let (path, options, input) = (self.path("DATA"), self.settings.read_options(), std::io::stdin());
+        match path.as_os_str() == "-" {
+            true if input.is_terminal() => {
+                Err(WrongCommandLine("- reads the table from a pipe; pipe one in, or name a file".to_owned()).into())
+            }
+            true => Ok(benefair::table::Table::read("standard input", input.lock(), &options)?),
+            false => Ok(benefair::table::Table::open(path, &options)?),
+        }
     }
 
     /// Prints the results as the user asked, then the warnings.

@@ -73,5 +73,6 @@ fn describe(column: &ColumnSummary) -> String {
     if column.missing > 0 {
         text += &format!("; {} missing", column.missing);
     }
+    text.extend(column.label.as_ref().map(|label| format!("; labelled {label:?}")));
     text
 }

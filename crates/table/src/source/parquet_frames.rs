@@ -1,4 +1,4 @@
-//! Decodes Parquet a stretch of rows at a time.
+//! Decodes Parquet to polars' own arrays, a stretch of rows at a time, for `Table::frames`.
 //!
 //! polars' own reader maps the whole file, whose pages then count as memory in use, and its decoding
 //! threads can panic out of reach. This reads one column of one row group at a time.
