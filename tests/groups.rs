@@ -104,7 +104,7 @@ fn each_groups_mediators_are_moved_to_any_baseline_and_the_saved_policy_agrees()
 #[test]
 fn combinations_are_groups_and_small_ones_are_pooled_with_nobody_dropped() {
     let (desk, cases) = regions(1_000);
-    let tier = |row: usize, _: &str| if row % 25 == 0 { "gold" } else { "plain" };
+    let tier = |row: usize, _: &str| if row.is_multiple_of(25) { "gold" } else { "plain" };
     desk.save("cases.csv", &cases.with("tier", tier));
     let roles = REGIONS.replace("region", "region,tier");
     let results = desk.json(&format!("run cases.csv {roles} {QUICK} --reference south,plain --remove total"));

@@ -108,7 +108,7 @@ fn each_option_fills_its_own_places_in_the_study_and_for_new_people() {
 #[test]
 fn an_option_that_some_could_never_get_is_never_given_to_them() {
     let (desk, cases) = courses(5_000);
-    let is_late = |row: usize| row % 4 == 0;
+    let is_late = |row: usize| row.is_multiple_of(4);
     let courses = cases.texts("course");
     let kept = (0..5_000).filter(|&row| !(is_late(row) && courses[row] == "long"));
     let cases = cases.with("late", |row, _| u8::from(is_late(row))).rows(Vec::from_iter(kept));

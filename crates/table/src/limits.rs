@@ -1,8 +1,5 @@
 //! The sizes past which a table is refused. Each is well above real use.
 
-use crate::ErrorKind;
-use crate::error::Result;
-
 /// The most columns in a table.
 pub const COLUMNS: usize = 20_000;
 /// The most distinct values in a category, group, decision or listed outcome column.
@@ -25,14 +22,5 @@ pub(crate) const PARTS: usize = 100_000;
 pub(crate) const SWELLING: u64 = 300;
 pub(crate) const FREE_SWELLING_BYTES: u64 = 64 << 20;
 /// How many rows a file may claim for each of its bytes, once that is more than `FREE_ROWS`.
-const ROWS_PER_BYTE: u64 = 100;
-const FREE_ROWS: u64 = 5_000_000;
-
-pub(crate) fn check_rows(rows: u64, bytes: u64) -> Result<()> {
-    if rows <= bytes.saturating_mul(ROWS_PER_BYTE).max(FREE_ROWS) {
-        return Ok(());
-    }
-    let (what, limit) =
-        (format!("the number of rows that the file claims, {rows},"), format!("{ROWS_PER_BYTE} for each of its bytes"));
-    Err(ErrorKind::limit(what, limit, "if it is a real table, save it without compression"))
-}
+pub(crate) const ROWS_PER_BYTE: u64 = 100;
+pub(crate) const FREE_ROWS: u64 = 5_000_000;

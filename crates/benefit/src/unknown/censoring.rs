@@ -6,9 +6,9 @@
 use benefair_cohort::{Cohort, Covariate, Ending, Folds, FollowUp, Seed, checkpoint};
 use rayon::prelude::*;
 
+use super::allowance::{Cause, LEAST_CHANCE, Unknown};
 use super::hazard::{Hazard, Record};
 use super::timeline::Timeline;
-use super::{Cause, LEAST_CHANCE, Unknown};
 use crate::Error;
 
 pub(super) fn fit(

@@ -2,8 +2,8 @@
 
 use benefair_cohort::{Cohort, Ending};
 
+use super::allowance::{Cause, LEAST_CHANCE};
 use super::timeline::Timeline;
-use super::{Cause, LEAST_CHANCE};
 use crate::Benefits;
 
 /// The survival of everyone, or of one group, had they all got one decision.

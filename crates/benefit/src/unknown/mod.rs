@@ -3,6 +3,7 @@
 //! Everyone is given a *completed* outcome, whose mean among people like them is that of the real one if either the
 //! model of the outcome or the model of who is lost is right. The doubly robust scores take it in place of the outcome.
 
+mod allowance;
 mod censoring;
 mod curves;
 mod hazard;
@@ -11,28 +12,10 @@ mod timeline;
 
 use benefair_cohort::{Cohort, Covariate, Folds, Kind, Seed};
 
+use self::allowance::Cause;
+pub use self::allowance::Unknown;
 pub use self::curves::SurvivalCurve;
-use self::hazard::Hazard;
 use crate::Error;
-
-/// No chance of a known outcome is taken to be less, so that no row stands for more than 50.
-const LEAST_CHANCE: f64 = 0.02;
-
-/// How a cohort's unknown outcomes are allowed for.
-#[derive(Debug, Clone)]
-pub struct Unknown {
-    /// Each person's chance of having their outcome recorded, or of being followed to the horizon.
-    pub chances: Vec<f64>,
-    /// How many people each known outcome stands for; 0 where it is unknown.
-    pub(crate) weights: Vec<f64>,
-    cause: Cause,
-}
-
-#[derive(Debug, Clone)]
-enum Cause {
-    Missing,
-    Censored { hazard: Hazard, completed: Vec<f64> },
-}
 
 impl Unknown {
     /// None if every outcome is known. `strata` is a trial's known chance of treatment, if that varies.

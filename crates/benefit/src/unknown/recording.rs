@@ -3,7 +3,7 @@
 use benefair_cohort::{Cohort, Covariate, Folds, Seed, WithinLevels};
 use benefair_learn::{CrossFit, Features};
 
-use super::{Cause, LEAST_CHANCE, Unknown};
+use super::allowance::{Cause, LEAST_CHANCE, Unknown};
 use crate::Error;
 
 pub(super) fn fit(cohort: &Cohort, columns: &[Covariate], folds: &Folds, seed: Seed) -> Result<Unknown, Error> {

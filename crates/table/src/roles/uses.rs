@@ -57,19 +57,22 @@ pub struct TargetData {
 
 /// The columns of a study's outcome.
 enum Observed {
-    Once(Measure),
-    OverTime(Times),
+    Once(Box<Measure>),
+    OverTime(Box<Times>),
 }
 
 impl Observed {
     fn read(selection: &mut Selection, outcome: Outcome, observation: &Observation) -> Result<(Observed, Outcome)> {
         let Observation { keeps_missing, timing } = observation.clone();
         if let Some(timing) = timing {
-            return Ok((Observed::OverTime(Times::read(selection, timing, &outcome, keeps_missing)?), outcome));
+            return Ok((
+                Observed::OverTime(Box::new(Times::read(selection, timing, &outcome, keeps_missing)?)),
+                outcome,
+            ));
         }
         let read = if keeps_missing { Measure::read_keeping_missing } else { Measure::read };
         let (measure, outcome) = read(selection, outcome.column.clone(), &outcome, true)?;
-        Ok((Observed::Once(measure), outcome))
+        Ok((Observed::Once(Box::new(measure)), outcome))
     }
 }
 

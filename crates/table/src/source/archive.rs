@@ -38,7 +38,7 @@ pub(super) fn open(file: SharedFile) -> Result<Contents> {
     if entry.size() > packing::most_unpacked(file.length()) {
         return Err(packing::swells());
     }
-    let unpacked = SharedFile::copy_of(Bounded::new(entry, file.length()));
+    let unpacked = SharedFile::copy_of(Bounded::new(entry, file.counter()));
     unpacked.map(Contents::Other).map_err(|error| packing::unpacking_error("zip", error))
 }
 

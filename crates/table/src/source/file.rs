@@ -88,6 +88,12 @@ impl SharedFile {
         self.traffic.load(Ordering::Relaxed)
     }
 
+    /// Tells how many bytes have been read since now.
+    pub(super) fn counter(&self) -> impl Fn() -> u64 + use<> {
+        let (file, before) = (self.rewound(), self.bytes_read());
+        move || file.bytes_read() - before
+    }
+
     pub(super) fn length(&self) -> u64 {
         self.length
     }

@@ -17,12 +17,12 @@ pub(super) enum Packing {
 impl Packing {
     /// The file's contents from their start.
     pub(super) fn bytes(self, file: &SharedFile) -> Box<dyn Read + Send> {
-        let packed = || BufReader::with_capacity(1 << 16, file.rewound());
+        let (packed, stored) = (BufReader::with_capacity(1 << 16, file.rewound()), file.counter());
         match self {
             Packing::None => Box::new(file.rewound()),
-            Packing::Gzip => Box::new(Bounded::new(Members(Some(GzDecoder::new(packed()))), file.length())),
-            Packing::Zstd => match zstd::Decoder::with_buffer(packed()) {
-                Ok(decoder) => Box::new(Bounded::new(decoder, file.length())),
+            Packing::Gzip => Box::new(Bounded::new(Members(Some(GzDecoder::new(packed))), stored)),
+            Packing::Zstd => match zstd::Decoder::with_buffer(packed) {
+                Ok(decoder) => Box::new(Bounded::new(decoder, stored)),
                 Err(error) => Box::new(Failed(error.kind())),
             },
         }
@@ -59,23 +59,40 @@ pub(super) fn swells() -> Error {
     )
 }
 
-/// Fails once more has been read than the stored bytes may unpack to.
-pub(super) struct Bounded<R> {
-    bytes: R,
-    left: u64,
+/// Refuses more rows than so many bytes would hold.
+pub(super) fn check_rows(rows: u64, bytes: u64) -> Result<(), Error> {
+    if rows <= bytes.saturating_mul(limits::ROWS_PER_BYTE).max(limits::FREE_ROWS) {
+        return Ok(());
+    }
+    let (what, limit) = (
+        format!("the number of rows that the file claims, {rows},"),
+        format!("{} for each of its bytes", limits::ROWS_PER_BYTE),
+    );
+    Err(ErrorKind::limit(what, limit, "if it is a real table, save it without compression"))
 }
 
-impl<R> Bounded<R> {
-    pub(super) fn new(bytes: R, stored: u64) -> Bounded<R> {
-        Bounded { bytes, left: most_unpacked(stored) }
+/// Fails once more has come out than the stored bytes that were read so far may unpack to.
+pub(super) struct Bounded<R, S> {
+    bytes: R,
+    stored: S,
+    unpacked: u64,
+}
+
+impl<R, S> Bounded<R, S> {
+    pub(super) fn new(bytes: R, stored: S) -> Bounded<R, S> {
+        Bounded { bytes, stored, unpacked: 0 }
     }
 }
 
-impl<R: Read> Read for Bounded<R> {
+impl<R: Read, S: Fn() -> u64> Read for Bounded<R, S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let length = self.bytes.read(buffer)?;
-        self.left = self.left.checked_sub(length as u64).ok_or(io::ErrorKind::QuotaExceeded)?;
-        Ok(length)
+        self.unpacked += length as u64;
+        if self.unpacked > most_unpacked((self.stored)()) {
+            Err(io::ErrorKind::QuotaExceeded.into())
+        } else {
+            Ok(length)
+        }
     }
 }
 

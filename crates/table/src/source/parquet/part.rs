@@ -15,7 +15,8 @@ use crate::cells::{Cell, Cells, Chunk, Chunks, Flaw, Times};
 use crate::error::Result;
 use crate::source::file::SharedFile;
 use crate::source::guard::guarded;
-use crate::{Error, ErrorKind, limits};
+use crate::source::packing::check_rows;
+use crate::{Error, ErrorKind};
 
 const FORMAT: &str = "Parquet";
 
@@ -63,7 +64,7 @@ impl Part {
         })?;
         let rows =
             metadata.row_groups().iter().map(|group| group.num_rows().cast_unsigned()).fold(0, u64::saturating_add);
-        limits::check_rows(rows, file.length())?;
+        check_rows(rows, file.length())?;
         let mut part = Part { file, metadata, index: None };
         part.index = part.range_index(rows).filter(|index| !part.names().contains(&index.name));
         Ok(part)

@@ -13,8 +13,9 @@ use crate::error::Result;
 use crate::source::file::SharedFile;
 use crate::source::format::{Heading, Rows, Source};
 use crate::source::guard::guarded;
+use crate::source::packing::check_rows;
 use crate::values::{ValueLabels, number};
-use crate::{Error, ErrorKind, Place, ReadOptions, limits};
+use crate::{Error, ErrorKind, Place, ReadOptions};
 
 const FORMAT: &str = "SAS";
 
@@ -32,7 +33,7 @@ pub(in crate::source) fn open(file: SharedFile, options: &ReadOptions) -> Result
     let mut dataset = guarded(FORMAT, || {
         file.path().map_or_else(|| Dataset::from_reader(file.rewound()), Dataset::open).map_err(error)
     })?;
-    limits::check_rows(dataset.metadata().row_count, file.length())?;
+    check_rows(dataset.metadata().row_count, file.length())?;
     let mut heading = Heading::default();
     if let Some(catalogue) = file.path().and_then(catalogue_beside)
         && guarded(FORMAT, || dataset.attach_catalog(&catalogue).map_err(error)).is_err()

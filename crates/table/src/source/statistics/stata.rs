@@ -19,8 +19,9 @@ use crate::options::named_encoding;
 use crate::source::file::SharedFile;
 use crate::source::format::{Heading, Rows, Source, row_by_row};
 use crate::source::guard::guarded;
+use crate::source::packing::check_rows;
 use crate::values::ValueLabels;
-use crate::{Error, ErrorKind, ReadOptions, limits};
+use crate::{Error, ErrorKind, ReadOptions};
 
 const FORMAT: &str = "Stata";
 
@@ -47,7 +48,7 @@ pub(in crate::source) fn open(file: SharedFile, options: &ReadOptions) -> Result
     options.allow_only(&["--decimal", "--encoding"], "a Stata file")?;
     let stata = Stata { file, encoding: options.encoding.as_deref().map(named_encoding).transpose()? };
     let (heading, rows) = guarded(FORMAT, || stata.heading().map_err(error))?;
-    limits::check_rows(rows, stata.file.length())?;
+    check_rows(rows, stata.file.length())?;
     Ok(Source { heading, rows: Box::new(stata) })
 }
 

@@ -35,7 +35,7 @@ impl Cases {
                 let mut header = Fields { reader: BufReader::new(file.at(start)), order };
                 let (_own, trailer, _length) = (header.offset()?, header.offset()?, header.offset()?);
                 let blocks = header.reader.take(trailer.saturating_sub(start + 24));
-                Box::new(Bounded::new(Blocks(Some(ZlibDecoder::new(blocks))), file.length()))
+                Box::new(Bounded::new(Blocks(Some(ZlibDecoder::new(blocks))), file.counter()))
             }
             _ => return Err(invalid("its compression is of no known kind")),
         };

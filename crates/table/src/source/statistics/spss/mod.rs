@@ -23,9 +23,9 @@ use crate::error::Result;
 use crate::options::named_encoding;
 use crate::source::file::SharedFile;
 use crate::source::format::{Heading, Rows, Source, row_by_row};
-use crate::source::packing::unpacking_error;
+use crate::source::packing::{check_rows, unpacking_error};
 use crate::values::{ValueLabels, number};
-use crate::{Error, ReadOptions, limits};
+use crate::{Error, ReadOptions};
 
 const FORMAT: &str = "SPSS";
 
@@ -44,7 +44,7 @@ pub(in crate::source) fn open(file: SharedFile, options: &ReadOptions) -> Result
     options.allow_only(&["--decimal", "--encoding"], "an SPSS file")?;
     let (mut dictionary, extensions) = Dictionary::read(&file).map_err(error)?;
     extensions::apply(&extensions, &mut dictionary).map_err(error)?;
-    limits::check_rows(dictionary.cases.unwrap_or(0), file.length())?;
+    check_rows(dictionary.cases.unwrap_or(0), file.length())?;
     let encoding = options.encoding.as_deref().map_or(Ok(dictionary.encoding), named_encoding)?;
     let spss = Spss { file: Arc::new(file), dictionary: Arc::new(dictionary), encoding };
     Ok(Source { heading: spss.heading(), rows: Box::new(spss) })
