@@ -72,8 +72,26 @@ def installed() -> dict[str, Peer]:
     return peers
 
 
+def arrays(cohort: pd.DataFrame) -> tuple[Array, Array, Array]:
+    """Every column but the decision d, the outcome y and the answers; then d; then y.
+
+    Categories become indicators. A missing number becomes the mean, with an indicator.
+    """
+    covariates = pd.get_dummies(cohort.drop(columns=["d", "y"]).filter(regex="^(?!true_)")).astype(float)
+    gaps = covariates.isna().loc[:, covariates.isna().any()]
+    filled = np.column_stack([covariates.fillna(covariates.mean()), gaps]).astype(float)
+    return filled, cohort.d.to_numpy(float), cohort.y.to_numpy(float)
+
+
 def benefits(peer: Peer, cohort: pd.DataFrame) -> Array:
-    """A peer's estimates from every column but the decision d, the outcome y and the answers."""
-    covariates = cohort.drop(columns=["d", "y"]).filter(regex="^(?!true_)")
     with warnings.catch_warnings(action="ignore"):
-        return peer(pd.get_dummies(covariates).to_numpy(float), cohort.d.to_numpy(float), cohort.y.to_numpy(float))
+        return peer(*arrays(cohort))
+
+
+def bayesian_forest(cohort: pd.DataFrame) -> Array:
+    """Draws of everyone's benefit from stochtree's Bayesian causal forest, with a row for each person."""
+    covariates, treated, outcome = arrays(cohort)
+    model = load("stochtree").BCFModel()
+    with warnings.catch_warnings(action="ignore"):
+        model.sample(covariates, treated, outcome, num_gfr=10, num_mcmc=200, general_params={"random_seed": 0})
+    return np.asarray(model.tau_hat_train).reshape(len(cohort), -1)

@@ -27,6 +27,15 @@
 //! assert!((bf.rates.rate - 0.25).abs() < 1e-9 && bf.rates.rate_x1 > bf.rates.rate_x0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 
+#[doc(hidden)]
+pub mod command;
+mod files;
+mod flags;
+#[doc(hidden)]
+pub mod hosted;
+mod saving;
+mod simulating;
+
 pub use benefair_benefit as benefit;
 pub use benefair_cohort as cohort;
 pub use benefair_cohort::{Monitor, Progress, Stopped};

@@ -116,6 +116,12 @@ impl Cohort {
         Cohort { sampling: self.known_sampling(), known: None, ..self.clone() }
     }
 
+    /// The same with everyone in one group, for a benefit that is to know no protected attribute.
+    #[doc(hidden)]
+    pub fn in_one_group(&self) -> Cohort {
+        Cohort { people: self.people.all_in(Group::X0), ..self.clone() }
+    }
+
     /// The same people with other outcomes, all of them known.
     #[doc(hidden)]
     pub fn with_outcomes(&self, outcomes: Vec<f64>) -> Cohort {

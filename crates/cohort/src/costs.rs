@@ -1,7 +1,9 @@
+use serde::{Deserialize, Serialize};
+
 use crate::{Error, LARGEST};
 
 /// What one option costs.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub enum Cost {
     /// The same for everyone.
     Same(f64),
@@ -10,7 +12,7 @@ pub enum Cost {
 }
 
 /// What each option costs for each person. No cost is negative or missing.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Costs(Vec<Cost>);
 
 impl Costs {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use nalgebra::{DMatrix, DVector};
+use crate::algebra::{Cholesky, Matrix};
 
 /// More terms than this are first screened by their marginal association with the target.
 const MOST_ACTIVE: usize = 500;
@@ -10,7 +10,7 @@ const MOST_ACTIVE: usize = 500;
 const NEGLIGIBLE: f64 = 0.01;
 
 /// Weighted cross-products of the terms, with the target as the last row and column.
-pub(crate) type Gram = DMatrix<f64>;
+pub(crate) type Gram = Matrix;
 
 /// Terms that share a penalty.
 #[derive(Debug, Clone)]
@@ -68,14 +68,18 @@ impl Evidence {
             let terms: Vec<usize> = self.groups.iter().flat_map(|group| group.terms.clone()).collect();
             let penalties: Vec<f64> =
                 self.groups.iter().flat_map(|group| group.terms.clone().map(|_| group.penalty)).collect();
-            let mut matrix = DMatrix::from_fn(terms.len(), terms.len(), |a, b| gram[(terms[a], terms[b])]);
+            let mut matrix = Matrix::zeros(terms.len(), terms.len());
+            for (at, &term) in terms.iter().enumerate() {
+                let (from, to) = (gram.col_as_slice(term), &mut matrix.col_as_slice_mut(at)[at..]);
+                to.iter_mut().zip(&terms[at..]).for_each(|(cell, &other)| *cell = from[other]);
+            }
             for (at, penalty) in penalties.iter().enumerate() {
                 // The small share of the diagonal keeps duplicated columns solvable.
                 matrix[(at, at)] += penalty + 1e-9 * matrix[(at, at)];
             }
-            let Some(factor) = matrix.cholesky() else { break };
-            let moments = DVector::from_fn(terms.len(), |at, _| gram[(terms[at], target)]);
-            let solution = factor.solve(&moments);
+            let Some(factor) = Cholesky::new(matrix) else { break };
+            let moments = Vec::from_iter(terms.iter().map(|&term| gram[(term, target)]));
+            let solution = factor.solve(moments.clone());
             coefficients.fill(0.0);
             terms.iter().zip(&solution).for_each(|(&term, &value)| coefficients[term] = value);
 
@@ -88,12 +92,13 @@ impl Evidence {
             }
             previous.clone_from(&coefficients);
 
-            let freedom = freedom(factor.l_dirty(), &penalties);
+            let freedom = freedom(&factor, &penalties);
             let variance = match noise {
                 Noise::Unit => 1.0,
                 Noise::Estimated(rows, weight) => {
                     let shrinkage: f64 = penalties.iter().zip(&solution).map(|(p, value)| p * value * value).sum();
-                    let residual = gram[(target, target)] - solution.dot(&moments) - shrinkage;
+                    let explained: f64 = solution.iter().zip(&moments).map(|(value, moment)| value * moment).sum();
+                    let residual = gram[(target, target)] - explained - shrinkage;
                     (residual / (rows - freedom.iter().sum::<f64>()).max(1.0)).max(1e-10 * weight / rows)
                 }
             };
@@ -128,14 +133,11 @@ impl Evidence {
 }
 
 /// Each term's effective number of parameters, 1 − penalty × (LLᵀ)⁻¹ on the diagonal.
-fn freedom(factor: &DMatrix<f64>, penalties: &[f64]) -> Vec<f64> {
-    let size = penalties.len();
-    let term = |(at, penalty): (usize, &f64)| {
-        // Column `at` of L⁻¹ is zero above the diagonal, so only the trailing block is needed.
-        let mut column = DVector::zeros(size - at);
-        column[0] = 1.0;
-        factor.view((at, at), (size - at, size - at)).solve_lower_triangular_unchecked_mut(&mut column);
-        (1.0 - penalty * column.norm_squared()).max(0.0)
-    };
-    penalties.iter().enumerate().map(term).collect()
+fn freedom(factor: &Cholesky, penalties: &[f64]) -> Vec<f64> {
+    factor
+        .inverse_diagonal()
+        .iter()
+        .zip(penalties)
+        .map(|(inverse, penalty)| (1.0 - penalty * inverse).max(0.0))
+        .collect()
 }

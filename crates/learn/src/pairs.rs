@@ -1,9 +1,7 @@
 //! Finds the products of two basis terms that explain part of a fit's residuals.
 
-use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, ArrayView2};
-
 use crate::Features;
+use crate::algebra::{Matrix, add_products};
 use crate::features::BLOCK;
 
 /// The search reads at most this many rows, evenly spaced.
@@ -29,14 +27,13 @@ pub(crate) fn search(features: &Features, splines: bool, rows: &[usize], residua
         rows.iter().zip(residuals).step_by(stride).map(|(&a, &b)| (a, b)).unzip();
 
     // Σ r·a·b and Σ (r·a·b)² for every pair, each as one matrix product.
-    let (mut sums, mut squares) = (Array2::zeros((width, width)), Array2::zeros((width, width)));
+    let (mut sums, mut squares) = (Matrix::zeros(width, width), Matrix::zeros(width, width));
     for (rows, residuals) in rows.chunks(BLOCK).zip(residuals.chunks(BLOCK)) {
         let mut plain = vec![0.0; width * rows.len()];
         features.fill_basis(rows, &mut plain);
         let mut weighted: Vec<f64> = plain.iter().zip(residuals.iter().cycle()).map(|(term, r)| term * r).collect();
         for total in [&mut sums, &mut squares] {
-            let view = |terms| ArrayView2::from_shape((width, rows.len()), terms).expect("the block has this shape");
-            general_mat_mul(1.0, &view(&plain[..]), &view(&weighted[..]).t(), 1.0, total);
+            add_products(total, &plain, &weighted);
             plain.iter_mut().chain(&mut weighted).for_each(|value| *value *= *value);
         }
     }

@@ -1,6 +1,4 @@
-use ndarray::linalg::general_mat_mul;
-use ndarray::{Array2, ArrayView2};
-
+use crate::algebra::{Matrix, add_products};
 use crate::evidence::{Evidence, Gram, Group, Noise};
 use crate::features::BLOCK;
 use crate::function::{Node, logistic};
@@ -185,7 +183,7 @@ impl Problem<'_> {
         };
         let (off, size) = (side(false), self.width() + 1);
         if self.switch.is_none() {
-            return Gram::from_fn(size + 1, size + 1, |a, b| off[(a, b)]);
+            return off;
         }
         // The products with ±½ follow from the two sides' own cross-products.
         let on = side(true);
@@ -207,9 +205,9 @@ impl Problem<'_> {
         chosen: &[usize],
         current: Option<&[f64]>,
         working: impl Fn(f64, f64) -> (f64, f64),
-    ) -> Array2<f64> {
+    ) -> Matrix {
         let size = self.width() + 2;
-        let mut products = Array2::zeros((size, size));
+        let mut products = Matrix::zeros(size, size);
         let mut buffer = vec![0.0; size * BLOCK.min(chosen.len())];
         for chosen in chosen.chunks(BLOCK) {
             let count = chosen.len();
@@ -233,10 +231,9 @@ impl Problem<'_> {
                 (*target, *root) = (value, (weight * examples.weights[at]).sqrt());
             }
             block.chunks_mut(count).for_each(|term| term.iter_mut().zip(&roots).for_each(|(term, root)| *term *= root));
-            let block = ArrayView2::from_shape((size, count), block).expect("the block has this shape");
-            general_mat_mul(1.0, &block, &block.t(), 1.0, &mut products);
+            add_products(&mut products, block, block);
         }
-        products
+        Matrix::from_fn(size, size, |a, b| products[(a.max(b), a.min(b))])
     }
 }
 

@@ -36,7 +36,7 @@ pub(crate) struct Cases<'a> {
     benefits: Vec<&'a [f64]>,
     /// Each case's person and share, unless the cases are the people.
     owners: Option<&'a [(usize, f64)]>,
-    floor: f64,
+    pub(crate) floor: f64,
 }
 
 impl<'a> Cases<'a> {

@@ -68,7 +68,7 @@ pub(crate) fn draw(menu: &Menu, chances: &[Vec<f64>], ceiling: &Ceiling, seed: S
 }
 
 /// The one of these chances, laid end to end, in which a lot falls.
-fn pick(mut chances: impl Iterator<Item = f64>, lot: f64) -> Option<usize> {
+pub(crate) fn pick(mut chances: impl Iterator<Item = f64>, lot: f64) -> Option<usize> {
     let mut reached = 0.0;
     chances.position(|chance| {
         reached += chance;
@@ -113,5 +113,10 @@ pub fn draw_option_alone(chances: &[f64], seed: Seed, key: impl FnOnce() -> Stri
     if chances.iter().all(|&chance| chance <= 0.0 || chance >= 1.0) {
         return chances.iter().position(|&chance| chance >= 1.0);
     }
-    pick(chances.iter().copied(), lots::fraction(&mut seed.child("alone", 0).stream(&key(), 0)))
+    pick(chances.iter().copied(), lot_of(seed, &key()))
+}
+
+/// A person's own lot, from 0 to 1.
+pub fn lot_of(seed: Seed, key: &str) -> f64 {
+    lots::fraction(&mut seed.child("alone", 0).stream(key, 0))
 }

@@ -25,4 +25,10 @@ pub enum Error {
     Options { found: usize, options: usize },
     #[error("options that have their own places cannot have costs, percentiles or a max-min policy")]
     OwnPlaces,
+    #[doc(hidden)]
+    #[error("rows that share an id tie for the last place; give each row its own id")]
+    SharedLot,
+    #[doc(hidden)]
+    #[error("the weights, costs or benefits add up to more than 1e20; rescale them")]
+    TooLargeToSum,
 }

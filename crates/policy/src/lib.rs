@@ -21,6 +21,7 @@
 //! # Ok::<(), benefair_policy::Error>(())
 //! ```
 
+mod apart;
 mod audit;
 mod benefit_fair;
 mod boundary;
@@ -31,6 +32,7 @@ mod cases;
 mod causally_fair;
 mod compare;
 mod counterfactual;
+mod crowd;
 mod curves;
 mod distribution;
 mod draw;
@@ -70,8 +72,9 @@ pub use yes_or_no::{Allocation, Allocator, Assignment, OutOfFold, Policy, Pool};
 // The engine for any groups, options and costs. Programs reach it through `benefair::run` and `benefair::allocate`.
 #[doc(hidden)]
 pub use {
+    apart::{Census, Cutoffs, Grid, Lottery, Settled, Total},
     curves::CurveSweep,
-    draw::draw_option_alone,
+    draw::{draw_option_alone, lot_of},
     intervals::ThresholdSweep,
     menu::{Chances, Menu, any_option},
     rule::Rule,

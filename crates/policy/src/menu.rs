@@ -129,6 +129,11 @@ impl<'a> Menu<'a> {
         self.is_open(option, person) && self.benefits[option][person] > self.floor
     }
 
+    /// Whether that holds for any option.
+    pub fn gains(&self, person: usize) -> bool {
+        (0..self.options()).any(|option| self.would_benefit(option, person))
+    }
+
     /// What an option costs for a person.
     #[inline]
     pub fn cost(&self, option: usize, person: usize) -> f64 {

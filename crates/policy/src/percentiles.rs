@@ -32,6 +32,10 @@ impl Percentiles {
         Percentiles(least)
     }
 
+    pub(crate) fn edges(&self) -> &[f64] {
+        &self.0
+    }
+
     /// Replaces each positive benefit by the least of its percentile.
     pub(crate) fn coarsen<'a>(&self, mut distribution: Distribution<'a>) -> Distribution<'a> {
         if !self.0.is_empty() {

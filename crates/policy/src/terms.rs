@@ -1,10 +1,12 @@
 //! Builds every policy for a menu: for everyone, or within each fold.
 
 use benefair_cohort::{Folds, Received, Seed};
+use serde::{Deserialize, Serialize};
 
 use crate::by_places::Applicants;
 use crate::cap::Cap;
 use crate::causally_fair::Population;
+use crate::crowd::Listed;
 use crate::draw::{self, Ceiling};
 use crate::{Chances, Error, Menu, Rule, rule};
 
@@ -33,7 +35,7 @@ pub struct Terms {
 }
 
 /// One value for each policy that was built.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[allow(missing_docs, reason = "the fields are the policies' names")]
 pub struct Each<T> {
     pub bf: T,
@@ -66,7 +68,7 @@ pub struct Allotments {
 
 /// People who share one supply.
 pub(crate) enum Sharers<'a> {
-    OfBudget(Population<'a>),
+    OfBudget(Population<Listed<'a>>),
     OfPlaces(Applicants<'a>),
 }
 
@@ -154,7 +156,9 @@ impl Terms {
 
     pub(crate) fn sharers<'a>(&self, menu: &'a Menu<'a>, rows: Option<&'a [usize]>) -> Sharers<'a> {
         match &self.supply {
-            Supply::PerPerson(amount) => Sharers::OfBudget(Population::new(menu, rows, *amount, self.percentiles)),
+            Supply::PerPerson(amount) => {
+                Sharers::OfBudget(Population::new(Listed::new(menu, rows), *amount, self.percentiles))
+            }
             Supply::Places(shares) => Sharers::OfPlaces(Applicants::new(menu, rows, shares)),
         }
     }

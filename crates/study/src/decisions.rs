@@ -123,6 +123,20 @@ impl Decisions {
         }
     }
 
+    /// No rows, but the columns that a saved policy with these options and policies gives.
+    pub(crate) fn for_nobody(options: &[String], policies: &Each<()>) -> Decisions {
+        let nobody = |(): &()| Decided::new(vec![Vec::new(); options.len().max(1)], &Received::from_flags(&[]));
+        let Each { bf, cf, ut, mm } = policies.map(nobody);
+        let (benefit, counterfactual_benefit) = (Vec::new(), Some(Vec::new()));
+        let of_option = |name: &String| OptionBenefits {
+            name: name.clone(),
+            benefit: Vec::new(),
+            counterfactual_benefit: Some(Vec::new()),
+        };
+        let options = options.iter().map(of_option).collect();
+        Decisions { rows: Vec::new(), ids: None, benefit, counterfactual_benefit, bf, cf, ut, mm, options }
+    }
+
     /// The decisions of as many people as there are `rows`, from the one at `start`.
     pub(crate) fn part(&self, start: usize, rows: Vec<usize>, ids: Option<Ids>) -> Decisions {
         let people = || start..start + rows.len();
@@ -159,6 +173,12 @@ impl Decisions {
 
     /// Writes the decisions as the next batch of a table.
     pub fn append_to(&self, writer: &mut TableWriter<impl Write>) -> Result<(), Error> {
+        Ok(self.with_columns(|columns| writer.write(columns))??)
+    }
+
+    /// Hands the columns of that table to `take`.
+    #[doc(hidden)]
+    pub fn with_columns<T>(&self, take: impl FnOnce(&[(&str, Values<'_>)]) -> T) -> Result<T, Error> {
         let (policies, benefits) = (self.each(), self.option_columns());
         let name = |option: &Option<usize>| option.map_or("", |option| &self.options[option].name);
         let drawn = Vec::from_iter(policies.iter().map(|(_, decided)| Vec::from_iter(decided.option.iter().map(name))));
@@ -188,7 +208,7 @@ impl Decisions {
             }
             columns.insert(1, (ids.column().to_owned(), Values::Ids(ids)));
         }
-        Ok(writer.write(&Vec::from_iter(columns.iter().map(|(name, values)| (name.as_str(), *values))))?)
+        Ok(take(&Vec::from_iter(columns.iter().map(|(name, values)| (name.as_str(), *values)))))
     }
 
     /// Each option's benefits and then its counterfactual ones, with NaN for a cell that is to be empty.

@@ -101,21 +101,38 @@ impl Profile {
 
 /// Counts of new people in the study's bins.
 pub(crate) struct Drift<'a> {
-    profiles: &'a [Profile],
+    pub(crate) profiles: &'a [Profile],
+    pub(crate) seen: Seen,
+}
+
+/// For each column, the people in each bin and those with a wild value.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Seen {
     counts: Vec<Vec<usize>>,
     wild: Vec<usize>,
+}
+
+impl Seen {
+    pub(crate) fn add(&mut self, other: Seen) {
+        if self.counts.is_empty() {
+            *self = other;
+        } else {
+            self.counts.iter_mut().flatten().zip(other.counts.iter().flatten()).for_each(|(own, more)| *own += more);
+            self.wild.iter_mut().zip(other.wild).for_each(|(own, more)| *own += more);
+        }
+    }
 }
 
 impl<'a> Drift<'a> {
     pub(crate) fn new(profiles: &'a [Profile]) -> Drift<'a> {
         let counts = profiles.iter().map(|profile| vec![0; profile.counts.len()]).collect();
-        Drift { profiles, counts, wild: vec![0; profiles.len()] }
+        Drift { profiles, seen: Seen { counts, wild: vec![0; profiles.len()] } }
     }
 
     pub(crate) fn observe(&mut self, people: &People) {
         for (at, (profile, column)) in self.profiles.iter().zip(people.features()).enumerate() {
-            profile.count(&column, &mut self.counts[at]);
-            self.wild[at] += column.values().iter().filter(|&&value| profile.is_wild(value)).count();
+            profile.count(&column, &mut self.seen.counts[at]);
+            self.seen.wild[at] += column.values().iter().filter(|&&value| profile.is_wild(value)).count();
         }
     }
 
@@ -130,12 +147,12 @@ impl<'a> Drift<'a> {
             );
             (rows > 0 && is_doubted(name)).then(|| Warning::new(WarningCode::WildValues, message))
         };
-        names.iter().zip(&self.wild).filter_map(warning).collect()
+        names.iter().zip(&self.seen.wild).filter_map(warning).collect()
     }
 
     /// `names` are the columns' names, in the profiles' order.
     pub(crate) fn warning(&self, names: &[&str]) -> Option<Warning> {
-        let columns = self.profiles.iter().zip(&self.counts).zip(names);
+        let columns = self.profiles.iter().zip(&self.seen.counts).zip(names);
         let changes: Vec<String> = columns
             .filter_map(|((profile, counts), name)| Some(format!("{name:?} ({})", profile.difference(counts)?)))
             .collect();

@@ -11,6 +11,7 @@ mod decompose;
 mod demo;
 mod drift;
 mod error;
+mod fitted;
 mod json;
 mod plan;
 mod report;
@@ -35,5 +36,7 @@ pub use words::printable;
 /// What the command and the bindings need in order to offer the settings in their own ways.
 #[doc(hidden)]
 pub mod front_end {
-    pub use crate::settings::{Form, KEYS, Key, Section, respell};
+    pub use crate::apply::{Answer, Apart};
+    pub use crate::fitted::FittedBenefit;
+    pub use crate::settings::{Form, KEYS, Key, Section, respell, respell_flags};
 }

@@ -165,11 +165,17 @@ pub(crate) fn predicted_gain(menu: &Menu, chances: &[Vec<f64>], person: usize) -
 }
 
 pub(crate) fn share_who_benefit(menu: &Menu) -> f64 {
-    menu.sampling().mean(|row| f64::from((0..menu.options()).any(|option| menu.would_benefit(option, row))))
+    menu.sampling().mean(|row| f64::from(menu.gains(row)))
 }
 
 /// The share of everyone who gets an option though their benefit from it is not positive.
 pub(crate) fn treated_without_benefit(menu: &Menu, chances: &[Vec<f64>]) -> f64 {
-    let idle = |row: usize, option: usize| if menu.would_benefit(option, row) { 0.0 } else { chances[option][row] };
-    menu.sampling().mean(|row| (0..chances.len()).map(|option| idle(row, option)).sum())
+    menu.sampling().mean(|row| without_benefit(menu, chances, row))
+}
+
+/// One person's chance of that.
+pub(crate) fn without_benefit(menu: &Menu, chances: &[Vec<f64>], person: usize) -> f64 {
+    (0..chances.len())
+        .map(|option| if menu.would_benefit(option, person) { 0.0 } else { chances[option][person] })
+        .sum()
 }

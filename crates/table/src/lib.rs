@@ -1,6 +1,6 @@
 //! Reads files and polars `DataFrame`s into checked cohorts, and writes result tables.
 //!
-//! A [`Table`] is Parquet, Arrow IPC, xlsx or delimited text, recognised by its content. Given the
+//! A [`Table`] is a file in any of the usual formats, recognised by its content. Given the
 //! [`Roles`] of its columns it yields the data for a study, and says which rows it left out and why.
 //! A file as people save it reads like a clean one; an ambiguous one is an error that names the
 //! setting that settles it.
@@ -29,6 +29,7 @@ mod error;
 mod ids;
 pub mod limits;
 mod lookup;
+mod memory;
 mod options;
 mod output;
 mod place;
@@ -47,8 +48,12 @@ pub use batches::{Batch, Batches, UnseenLevels};
 pub use cells::{Cell, Flaw};
 pub use error::{Error, ErrorKind};
 pub use ids::Ids;
+#[doc(hidden)]
+pub use memory::MemoryColumn;
 pub use options::{Decimal, Delimiter, ReadOptions};
 pub use output::{Format, Outputs, TableWriter, Values};
+#[doc(hidden)]
+pub use output::{OwnedColumn, OwnedValues};
 pub use place::Place;
 /// The version of polars whose `DataFrame` this crate takes and gives.
 pub use polars;

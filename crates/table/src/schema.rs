@@ -149,6 +149,14 @@ impl Schema {
         &self.0.costs
     }
 
+    /// The name of each column that new people need.
+    #[doc(hidden)]
+    pub fn columns(&self) -> Vec<String> {
+        let costs = self.0.costs.iter().filter(|cost| cost.parse::<f64>().is_err()).cloned();
+        let covariates = self.fields().map(|field| field.name().to_owned());
+        self.0.protected.grouping().columns.into_iter().chain(covariates).chain(costs).collect()
+    }
+
     /// The number of groups.
     #[doc(hidden)]
     pub fn groups(&self) -> usize {

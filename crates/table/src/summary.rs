@@ -9,7 +9,7 @@ use crate::cells::Cells;
 use crate::error::Result;
 use crate::source::Heading;
 use crate::values::{Labels, Reader, Value, ValueLabels, Verdict, Words, number};
-use crate::{ErrorKind, Table, limits};
+use crate::{ErrorKind, MemoryColumn, ReadOptions, Table, limits};
 
 /// How a column would be read as a confounder or mediator.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,6 +55,18 @@ pub struct ColumnSummary {
     pub range: Option<(f64, f64)>,
     /// Its distinct values in order, numbers included, unless there are more than [`limits::LEVELS`].
     pub levels: Option<Vec<String>>,
+}
+
+impl MemoryColumn {
+    /// Whether it is a category whose levels would be taken for numbers or dates. Two levels read alike either way.
+    pub fn holds_codes(&self) -> bool {
+        let summary = || Table::from_columns(std::slice::from_ref(self), &ReadOptions::default())?.summary();
+        let is_misread = |column: &ColumnSummary| {
+            matches!(column.kind, ColumnType::Numbers | ColumnType::Mixed | ColumnType::Dates)
+                && column.levels.as_ref().is_none_or(|levels| levels.len() > 2)
+        };
+        self.is_category && summary().is_ok_and(|columns| columns.iter().any(is_misread))
+    }
 }
 
 impl Table {

@@ -9,7 +9,7 @@ use crate::cells::{Chunks, Times};
 use crate::error::{Result, suggestion};
 use crate::source::{self, Columnar, Heading, SharedFile, Source};
 use crate::values::{Conventions, spelling};
-use crate::{DateOrder, ErrorKind, Frames, ReadOptions, limits};
+use crate::{DateOrder, ErrorKind, Frames, MemoryColumn, ReadOptions, limits};
 
 pub(crate) const NO_DATES: &str = "`date-order` is not used, since no confounder or mediator holds dates";
 
@@ -57,6 +57,13 @@ impl Table {
     /// A table in memory. Its data is shared, not copied.
     pub fn from_frame(frame: &DataFrame, options: &ReadOptions) -> Result<Table> {
         Table::new(None, Columnar::from_frame(frame, options)?.into(), options)
+    }
+
+    /// The same for the columns of another language's data frame.
+    #[doc(hidden)]
+    pub fn from_columns(columns: &[MemoryColumn], options: &ReadOptions) -> Result<Table> {
+        options.allow_only(&["--decimal"], "a data frame")?;
+        Table::new(None, columns.into(), options)
     }
 
     fn new(path: Option<&Path>, source: Source, options: &ReadOptions) -> Result<Table> {
@@ -123,6 +130,12 @@ impl Table {
     /// Whether a column has this name: exactly, or else but for case and spaces.
     pub fn has_column(&self, name: &str) -> bool {
         !self.find(name).is_err_and(|error| matches!(error.kind(), ErrorKind::UnknownColumn { .. }))
+    }
+
+    /// The position of that column, if there is just one.
+    #[doc(hidden)]
+    pub fn position(&self, name: &str) -> Option<usize> {
+        self.find(name).ok()
     }
 
     /// The position of the column with this name: exactly, or else but for case and spaces.

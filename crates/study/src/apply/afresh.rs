@@ -1,27 +1,14 @@
 //! Ranks new people among themselves, on a budget of their own.
 
-use benefair_cohort::{Costs, Membership, Sampling, Seed};
-use benefair_policy::{Counterfactual, Menu};
-use benefair_table::{Batch, Ids};
+use benefair_cohort::{Sampling, Seed};
+use benefair_table::Batch;
 
+use super::kept::Kept;
 use super::tally::Tally;
 use crate::plan::{Limit, Sharing};
 use crate::results::Warning;
 use crate::saved::Contents;
-use crate::scorer::Scored;
 use crate::{Decisions, Error, decisions, warnings};
-
-/// All that is kept of the people while the batches pass. Lists of lists have one for each option.
-#[derive(Default)]
-struct Kept {
-    labels: Vec<(Vec<usize>, Option<Ids>)>,
-    groups: Vec<u8>,
-    weights: Vec<f64>,
-    costs: Option<Costs>,
-    benefits: Vec<Vec<f64>>,
-    closed: Vec<Vec<bool>>,
-    copies: Vec<Vec<(usize, f64, f64)>>,
-}
 
 pub(super) fn rank(
     saved: &Contents,
@@ -31,36 +18,24 @@ pub(super) fn rank(
     tally: &mut Tally,
     take: &mut dyn FnMut(&Decisions) -> Result<(), Error>,
 ) -> Result<Vec<Warning>, Error> {
-    let mut kept = Kept::default();
+    let (mut kept, mut labels) = (Kept::default(), Vec::new());
     for batch in batches {
         let batch = batch?;
-        kept.add(saved.scorer.score(&batch.people)?, batch);
+        kept.add(saved.scorer.score(&batch.people)?, &batch);
+        labels.push((batch.rows, batch.ids));
     }
-    let Kept { labels, groups, weights, costs, benefits, closed, copies } = kept;
-    if groups.is_empty() {
+    if kept.people() == 0 {
         return Err(Error::NobodyToDecide);
     }
-    let mut sampling = Sampling::uniform(groups.len());
-    if !weights.is_empty() {
-        sampling = sampling.with_weights(&weights)?;
+    let mut sampling = Sampling::uniform(kept.people());
+    if !kept.weights.is_empty() {
+        sampling = sampling.with_weights(&kept.weights)?;
     }
-    let sharing = Sharing {
-        limit: match &sharing.limit {
-            // A standing number of places must also serve on a day when fewer people come.
-            Limit::Places(places) => Limit::Places(groups.len().min(*places)),
-            other => other.clone(),
-        },
-        max_gap: sharing.max_gap.or(saved.max_gap),
-        strict_gap: sharing.strict_gap || saved.strict_gap,
-        percentiles: sharing.percentiles || saved.percentiles,
-        max_min: sharing.max_min || saved.mm.is_some(),
-    };
-    let counterfactual = copies.into_iter().map(Counterfactual::from_copies).collect::<Result<Vec<_>, _>>()?;
-    let membership = Membership::Many { indices: &groups, count: saved.schema.groups() };
-    let menu = Menu::new(membership, benefits.iter().map(Vec::as_slice).collect(), &sampling)?;
-    let menu = menu.with_costs(costs.as_ref())?.with_closed(&closed)?.with_counterfactual(&counterfactual)?;
+    let counterfactual = kept.counterfactual()?;
+    let menu = kept.menu(saved.schema.groups(), &sampling, &counterfactual)?;
     let options = if saved.options.is_empty() { &[String::new()][..] } else { &saved.options };
-    let built = sharing.terms(options, None, costs.as_ref(), &sampling)?.allot(&menu)?;
+    let terms = in_force(saved, sharing, kept.people()).terms(options, None, kept.costs.as_ref(), &sampling)?;
+    let built = terms.allot(&menu)?;
 
     let decided = decisions::draw(&menu, &built, seed);
     tally.add(&menu, &decided);
@@ -73,26 +48,17 @@ pub(super) fn rank(
     Ok(warnings::of_allocation(&menu, &built))
 }
 
-impl Kept {
-    fn add(&mut self, scored: Scored, batch: Batch) {
-        let (first, groups) = (self.groups.len(), batch.people.membership());
-        let copies = |option: &Counterfactual| {
-            option.copies().map(|(person, share, benefit)| (first + person, share, benefit)).collect()
-        };
-        append(&mut self.copies, scored.counterfactual.iter().map(copies).collect());
-        append(&mut self.benefits, scored.benefits);
-        append(&mut self.closed, scored.closed);
-        self.groups.extend((0..groups.people()).map(|row| groups.of(row) as u8));
-        self.weights.extend(batch.weights.unwrap_or_default());
-        match (&mut self.costs, batch.costs) {
-            (Some(all), Some(more)) => all.extend(more),
-            (all, first) => *all = first,
-        }
-        self.labels.push((batch.rows, batch.ids));
+/// What was `given`, with the study's choices wherever it is silent.
+pub(super) fn in_force(saved: &Contents, given: &Sharing, people: usize) -> Sharing {
+    Sharing {
+        limit: match &given.limit {
+            // A standing number of places must also serve on a day when fewer people come.
+            Limit::Places(places) => Limit::Places(people.min(*places)),
+            other => other.clone(),
+        },
+        max_gap: given.max_gap.or(saved.max_gap),
+        strict_gap: given.strict_gap || saved.strict_gap,
+        percentiles: given.percentiles || saved.percentiles,
+        max_min: given.max_min || saved.mm.is_some(),
     }
-}
-
-fn append<T>(lists: &mut Vec<Vec<T>>, more: Vec<Vec<T>>) {
-    lists.resize_with(more.len(), Vec::new);
-    lists.iter_mut().zip(more).for_each(|(list, more)| list.extend(more));
 }

@@ -15,4 +15,4 @@ pub use self::job::Job;
 pub use self::key::{Form, Key, Section};
 pub use self::missing_outcomes::MissingOutcomes;
 pub use self::share::Share;
-pub use self::spelling::respell;
+pub use self::spelling::{respell, respell_flags};

@@ -1,6 +1,6 @@
 //! Settings as text: in a study file, and within a message.
 
-use super::{KEYS, Settings};
+use super::{Form, KEYS, Settings};
 use crate::error::{Error, refuse};
 
 impl Settings {
@@ -20,21 +20,39 @@ impl Settings {
 /// Messages write a setting as `` `max-gap` ``, or with a value as `` `remove=total` ``. This rewrites each as `spell`
 /// does, given its key and any value. Text in double quotes is the user's, and is left alone.
 pub fn respell(message: &str, spell: impl Fn(&str, Option<&str>) -> String) -> String {
-    let (mut respelt, mut rest) = (String::new(), message);
-    while let Some(start) = rest.find(['"', '`']) {
-        respelt += &rest[..start];
-        rest = &rest[start..];
-        let (text, length) = match setting_at(rest) {
-            Some((key, value, length)) => (spell(key, value), length),
-            None => {
-                let length = quotation_at(rest).unwrap_or(1);
-                (rest[..length].to_owned(), length)
+    rewrite(message, '`', |text| setting_at(text).map(|(key, value, length)| (spell(key, value), length)))
+}
+
+/// Stored messages spell a setting as a flag. This spells it as a library does again.
+pub fn respell_flags(message: &str) -> String {
+    rewrite(message, '-', |text| {
+        let word = |text: &str| text.chars().take_while(|&c| c.is_ascii_alphanumeric() || c == '-').collect::<String>();
+        let name = word(text.strip_prefix("--")?);
+        let key = KEYS.iter().find(|key| key.name == name)?;
+        let next = text[2 + name.len()..].strip_prefix(' ').map(word);
+        Some(match (key.form, next) {
+            (Form::Choice(choices), Some(value)) if choices.contains(&&*value) => {
+                (format!("`{name}={value}`"), 3 + name.len() + value.len())
             }
-        };
-        respelt += &text;
+            _ => (format!("`{name}`"), 2 + name.len()),
+        })
+    })
+}
+
+/// At each `mark` outside double quotes, `replace` may give new text and the length that it replaces.
+fn rewrite(message: &str, mark: char, replace: impl Fn(&str) -> Option<(String, usize)>) -> String {
+    let (mut rewritten, mut rest) = (String::new(), message);
+    while let Some(start) = rest.find(['"', mark]) {
+        rewritten += &rest[..start];
+        rest = &rest[start..];
+        let (text, length) = replace(rest).unwrap_or_else(|| {
+            let length = quotation_at(rest).unwrap_or(1);
+            (rest[..length].to_owned(), length)
+        });
+        rewritten += &text;
         rest = &rest[length..];
     }
-    respelt + rest
+    rewritten + rest
 }
 
 /// The key, value and length of the setting that `text` starts with. `out` and `format` belong to the front ends.

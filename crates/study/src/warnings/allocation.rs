@@ -1,57 +1,88 @@
 //! What a budget or a cap did not do.
 
-use benefair_policy::{Allotments, Menu, Supply, whole_places};
+use benefair_policy::{Allotments, Menu, Supply, Terms, whole_places};
 
 use crate::results::Warning;
 use crate::results::WarningCode::{GapAboveCap, NoPlaces, NotScarce, TreatsWithoutBenefit};
 use crate::shares::{share_who_benefit, treated_without_benefit};
 use crate::words::{amount, count, percent};
 
+/// How the policies met their terms.
+pub(crate) struct Allocated<'a> {
+    /// With the cap that `ut` worked to.
+    pub(crate) terms: &'a Terms,
+    /// None if they are weighted.
+    pub(crate) people: Option<usize>,
+    pub(crate) has_costs: bool,
+    pub(crate) scarce: bool,
+    pub(crate) gap_above_cap: bool,
+    /// The share of the people who would benefit.
+    pub(crate) who_benefit: f64,
+    /// The share whom `cf` treats though they would not. None without `cf`.
+    pub(crate) without_benefit: Option<f64>,
+}
+
 pub(crate) fn of_allocation(menu: &Menu, built: &Allotments) -> Vec<Warning> {
-    let mut warnings = Vec::new();
-    let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
-    let (is_weighted, policies) = (menu.sampling().weights().is_some(), &built.policies);
-    let share = match built.terms.supply {
-        Supply::PerPerson(share) if !menu.has_costs() => Some(share),
-        _ => None,
+    let allocated = Allocated {
+        terms: &built.terms,
+        people: menu.sampling().weights().is_none().then_some(menu.people()),
+        has_costs: menu.has_costs(),
+        scarce: built.scarce,
+        gap_above_cap: built.gap_above_cap,
+        who_benefit: share_who_benefit(menu),
+        without_benefit: built.policies.cf.as_ref().map(|cf| treated_without_benefit(menu, &cf.chances)),
     };
-    if !is_weighted && share.is_some_and(|share| whole_places(share, menu.people()) == 0) {
-        warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
-    }
-    if !built.scarce {
-        let who = match (share_who_benefit(menu), share) {
-            (0.0, _) => "nobody is estimated to benefit, so the policies treat nobody".to_owned(),
-            (who, Some(share)) => {
-                format!("the budget of {} covers all {} who are estimated to benefit", percent(share), percent(who))
-            }
-            (who, None) => {
-                format!("the budget covers the best option for all {} who are estimated to benefit", percent(who))
-            }
+    allocated.warnings()
+}
+
+impl Allocated<'_> {
+    pub(crate) fn warnings(&self) -> Vec<Warning> {
+        let mut warnings = Vec::new();
+        let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
+        let share = match self.terms.supply {
+            Supply::PerPerson(share) if !self.has_costs => Some(share),
+            _ => None,
         };
-        let removal = if policies.cf.is_some() { ", and no pathway was removed" } else { "" };
-        warn(NotScarce, format!("The treatment is not scarce: {who}{removal}."));
+        if share.zip(self.people).is_some_and(|(share, people)| whole_places(share, people) == 0) {
+            warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
+        }
+        if !self.scarce {
+            let who = match (self.who_benefit, share) {
+                (0.0, _) => "nobody is estimated to benefit, so the policies treat nobody".to_owned(),
+                (who, Some(share)) => {
+                    format!("the budget of {} covers all {} who are estimated to benefit", percent(share), percent(who))
+                }
+                (who, None) => {
+                    format!("the budget covers the best option for all {} who are estimated to benefit", percent(who))
+                }
+            };
+            let removal = if self.without_benefit.is_some() { ", and no pathway was removed" } else { "" };
+            warn(NotScarce, format!("The treatment is not scarce: {who}{removal}."));
+        }
+        if let Some(cap) = self.terms.max_gap.filter(|_| self.gap_above_cap) {
+            let cap = if self.has_costs {
+                format!("{} per person", amount(cap))
+            } else {
+                format!("{:.1} points", 100.0 * cap)
+            };
+            let message = format!(
+                "The gap under ut stays above its cap of {cap}, because everyone who benefits in the group behind \
+                 is already treated. `strict-gap` would meet the cap by leaving budget unspent."
+            );
+            warn(GapAboveCap, message);
+        }
+        if let Some(harmed) = self.without_benefit.filter(|&harmed| harmed > 0.0) {
+            let people = match self.people.map(|people| (harmed * people as f64).round() as usize) {
+                None => "people".to_owned(),
+                Some(0 | 1) => "one person".to_owned(),
+                Some(people) => format!("{} people", count(people)),
+            };
+            let message = format!(
+                "cf treats {people} ({} of everyone) whose own estimated benefit is not positive.",
+                percent(harmed)
+            );
+            warn(TreatsWithoutBenefit, message);
+        }
+        warnings
     }
-    if let Some(cap) = built.terms.max_gap.filter(|_| built.gap_above_cap) {
-        let cap =
-            if menu.has_costs() { format!("{} per person", amount(cap)) } else { format!("{:.1} points", 100.0 * cap) };
-        let message = format!(
-            "The gap under ut stays above its cap of {cap}, because everyone who benefits in the group behind \
-             is already treated. `strict-gap` would meet the cap by leaving budget unspent."
-        );
-        warn(GapAboveCap, message);
-    }
-    let harmed = policies.cf.as_ref().map_or(0.0, |cf| treated_without_benefit(menu, &cf.chances));
-    if harmed > 0.0 {
-        let people = match (harmed * menu.people() as f64).round() as usize {
-            _ if is_weighted => "people".to_owned(),
-            0 | 1 => "one person".to_owned(),
-            people => format!("{} people", count(people)),
-        };
-        let message = format!(
-            "cf treats {people} ({} of everyone) whose own estimated benefit is not positive.",
-            percent(harmed)
-        );
-        warn(TreatsWithoutBenefit, message);
-    }
-    warnings
 }

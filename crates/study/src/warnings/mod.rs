@@ -15,12 +15,12 @@ use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
 use benefair_table::{Origin, Reason};
 
-pub(crate) use self::allocation::of_allocation;
+pub(crate) use self::allocation::{Allocated, of_allocation};
 pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
 use self::leaks::Restated;
 pub(crate) use self::likeness::{of_groups, of_removal};
 pub(crate) use self::options::of_options;
-pub(crate) use self::reading::of_reading;
+pub(crate) use self::reading::{of_reading, sentence};
 use crate::Error;
 use crate::results::WarningCode::*;
 use crate::results::{CohortSummary, Results, Warning};
@@ -97,6 +97,22 @@ pub(crate) fn of_known_outcomes(
     Ok(warnings)
 }
 
+fn no_ranking(benefits: &Benefits) -> String {
+    let p = p_value(benefits.heterogeneity().p_value);
+    format!(
+        "There is no evidence that the benefit varies between people ({p}), so a ranking by it cannot be told from a lottery."
+    )
+}
+
+/// For benefits that are estimated outside a study.
+pub(crate) fn of_benefits(benefits: &Benefits) -> Vec<Warning> {
+    let apart =
+        "Some kinds of people were almost always, or almost never, treated, so their benefits are extrapolated.";
+    let overlap = benefits.overlap().filter(|overlap| overlap.is_poor()).map(|_| Warning::new(PoorOverlap, apart));
+    let flat = (!benefits.heterogeneity().is_found()).then(|| Warning::new(NoHeterogeneity, no_ranking(benefits)));
+    overlap.into_iter().chain(flat).collect()
+}
+
 /// `rows` gives each person's row in the input, and `mediator_rows` the size of any sample that the mediators were learned from.
 pub(crate) fn of_study(
     results: &Results,
@@ -123,13 +139,7 @@ pub(crate) fn of_study(
             format!("The benefit differs between groups, but beyond that there is no evidence that it varies ({p})."),
         );
     } else if !results.heterogeneity.is_found() {
-        warn(
-            NoHeterogeneity,
-            format!(
-                "There is no evidence that the benefit varies between people ({}), so a ranking by it cannot be told from a lottery.",
-                p_value(results.heterogeneity.p_value)
-            ),
-        );
+        warn(NoHeterogeneity, no_ranking(benefits));
     }
     let square = |row: usize| (sampling.weight(row) * (benefits.scores().benefit()[row] - average.estimate)).powi(2);
     let largest = (0..rows.len()).max_by(|&a, &b| square(a).total_cmp(&square(b)));

@@ -23,7 +23,7 @@ pub(crate) fn of_reading(tally: &Tally, notes: &[String], wild: &[WildValues]) -
     warnings
 }
 
-fn sentence(note: &str) -> String {
+pub(crate) fn sentence(note: &str) -> String {
     let mut letters = note.trim_end_matches('.').chars();
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }

@@ -83,7 +83,7 @@ pub enum Values<'a> {
 }
 
 /// A column as one of the three types written. `None` is a missing value.
-enum Typed<'a> {
+pub(super) enum Typed<'a> {
     Numbers(Box<dyn Fn(usize) -> Option<f64> + 'a>),
     Integers(Box<dyn Fn(usize) -> Option<i64> + 'a>),
     Text(Box<dyn Fn(usize) -> Option<Cow<'a, str>> + 'a>),
@@ -91,7 +91,7 @@ enum Typed<'a> {
 
 impl<'a> Values<'a> {
     /// The column's length and its cells.
-    fn typed(self) -> (usize, Typed<'a>) {
+    pub(super) fn typed(self) -> (usize, Typed<'a>) {
         match self {
             Values::Numbers(all) => (all.len(), Typed::Numbers(Box::new(|row| Some(all[row]).filter(|x| !x.is_nan())))),
             Values::Integers(all) => (all.len(), Typed::Integers(Box::new(|row| Some(all[row])))),

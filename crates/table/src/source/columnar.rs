@@ -32,6 +32,7 @@ enum Store {
     Parquet(Arc<Parquet>),
     Ipc { file: Arc<SharedFile>, stream: bool },
     Frame(DataFrame),
+    Arrays { rows: usize, columns: Vec<Vec<ArrayRef>> },
 }
 
 impl Columnar {
@@ -58,6 +59,11 @@ impl Columnar {
         options.allow_only(&["--decimal"], "a DataFrame")?;
         let fields = frame.columns().iter().map(|column| column.field().to_arrow(CompatLevel::newest()));
         Ok(Columnar::new(fields.collect(), Store::Frame(frame.clone())))
+    }
+
+    /// Columns that are short, or have no arrays, are unreadable from there on.
+    pub(super) fn from_arrays(rows: usize, columns: Vec<Vec<ArrayRef>>) -> Columnar {
+        Columnar::new(Vec::new(), Store::Arrays { rows, columns })
     }
 
     fn format(&self) -> &'static str {
@@ -92,6 +98,10 @@ impl Columnar {
                     (0..series.n_chunks()).map(|chunk| series.to_arrow(chunk, CompatLevel::newest())).collect()
                 };
                 let stretch = Stretch { rows: frame.height(), columns: columns.iter().map(arrays).collect() };
+                Ok(Box::new(std::iter::once(Ok(stretch))))
+            }
+            Store::Arrays { rows, columns: all } => {
+                let stretch = Stretch { rows: *rows, columns: columns.iter().map(|&at| all[at].clone()).collect() };
                 Ok(Box::new(std::iter::once(Ok(stretch))))
             }
         }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::columnar::Columnar;
 use super::guard::guarded;
-use crate::Place;
 use crate::cells::{Cells, Chunk, Chunks, Times};
 use crate::error::Result;
 use crate::values::{Conventions, ValueLabels};
+use crate::{MemoryColumn, Place};
 
 /// An open file.
 pub(crate) struct Source {
@@ -56,6 +56,19 @@ impl Heading {
 impl From<Columnar> for Source {
     fn from(columnar: Columnar) -> Source {
         Source { heading: Heading { names: columnar.names(), ..Heading::default() }, rows: Box::new(columnar) }
+    }
+}
+
+impl From<&[MemoryColumn]> for Source {
+    fn from(columns: &[MemoryColumn]) -> Source {
+        let mut heading = Heading::default();
+        for MemoryColumn { name, label, value_labels, .. } in columns {
+            let labels = (!value_labels.is_empty()).then(|| Arc::new(value_labels.iter().cloned().collect()));
+            heading.add_column(name, label, labels);
+        }
+        let rows = columns.iter().map(MemoryColumn::rows).max().unwrap_or(0);
+        let arrays = columns.iter().map(|column| column.arrays.clone()).collect();
+        Source { heading, rows: Box::new(Columnar::from_arrays(rows, arrays)) }
     }
 }
 

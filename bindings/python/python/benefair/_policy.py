@@ -1,0 +1,46 @@
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+from . import _native, _tables
+from ._calls import perform, with_settings
+from ._progress import Progress
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+    from ._settings import ApplySettings
+
+
+class Policy:
+    """A study's policies with their models. Get one from `Study.policy` or `Policy.load`."""
+
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Policy:
+        """Reads the policy.json that any release wrote, from the command, Python or R."""
+        return cls(_native.read_policy(os.path.expanduser(path)))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes it, as a study's policy.json."""
+        folder, name = os.path.split(os.path.expanduser(path))
+        _native.save(folder, [(name, self._text)], [], "parquet", None)
+
+    @with_settings("apply")
+    def apply(
+        self, data: Any, *, threads: int | None = None, progress: Progress = None, **settings: Unpack[ApplySettings]
+    ) -> Any:
+        """Decides for new people, and returns a frame of the kind that came in.
+
+        By default each person is decided alone, by the saved thresholds. With `budget`, `places`, `spend` or
+        `spend_per_person` the people are ranked afresh, and the limit is firm.
+        """
+        table = _tables.read(data)
+        finished = perform({"job": "apply", "policy": self._text}, table, settings, threads, progress)
+        return _tables.frame(finished.columns, table.library, table.index)
+
+    def __repr__(self) -> str:
+        return f"<benefair.Policy of {len(self._text):,} characters>"

@@ -1,0 +1,104 @@
+//! `benefair._native`: carries plain data between Python and `benefair::hosted`.
+
+mod apart;
+mod arrow;
+mod columns;
+mod errors;
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use benefair::hosted::{self, Data, Failure, Finished};
+use pyo3::prelude::*;
+
+use crate::columns::{Incoming, Outgoing};
+use crate::errors::{from_json, raise};
+
+type Pairs = Vec<(String, String)>;
+
+#[derive(FromPyObject)]
+enum Source<'py> {
+    File(PathBuf),
+    Columns(Vec<Incoming<'py>>),
+}
+
+/// Runs a job without the GIL. Between looks for Ctrl-C it passes a line about its progress to `show`.
+fn watch<T: Send>(
+    py: Python<'_>,
+    threads: Option<usize>,
+    show: Option<Py<PyAny>>,
+    job: impl FnOnce() -> Result<T, Failure> + Send,
+) -> PyResult<T> {
+    let mut stopped_by = None;
+    let go_on = |line: &str| {
+        let look = |py: Python<'_>| {
+            py.check_signals()?;
+            show.iter().try_for_each(|show| show.call1(py, (line,)).map(drop))
+        };
+        stopped_by = Python::attach(look).err();
+        stopped_by.is_none()
+    };
+    let result = py.detach(|| hosted::watch(threads, job, go_on));
+    stopped_by.map_or_else(|| result.map_err(raise), Err)
+}
+
+#[pyfunction]
+fn perform<'py>(
+    py: Python<'py>,
+    request: &str,
+    keywords: &str,
+    source: Source<'py>,
+    threads: Option<usize>,
+    show: Option<Py<PyAny>>,
+) -> PyResult<(Pairs, String, Pairs, Vec<Outgoing<'py>>)> {
+    let data = match source {
+        Source::File(path) => Data::File(path),
+        Source::Columns(given) => Data::Columns(columns::read(given)?),
+    };
+    let (request, keywords) = (from_json(request)?, from_json(keywords)?);
+    let Finished { files, summary, warnings, columns } =
+        watch(py, threads, show, || hosted::perform(request, keywords, data))?;
+    Ok((files, summary, warnings, columns::to_python(py, columns)?))
+}
+
+#[pyfunction]
+fn save(
+    py: Python<'_>,
+    folder: PathBuf,
+    files: Pairs,
+    decisions: Vec<Outgoing<'_>>,
+    format: &str,
+    input: Option<PathBuf>,
+) -> PyResult<()> {
+    let decisions = columns::from_python(decisions)?;
+    watch(py, Some(1), None, || hosted::save(&folder, &files, &decisions, format, input))
+}
+
+#[pyfunction]
+fn read_policy(py: Python<'_>, path: PathBuf) -> PyResult<String> {
+    watch(py, Some(1), None, || hosted::read_policy(&path))
+}
+
+#[pyfunction]
+fn report(py: Python<'_>, results: &str) -> PyResult<String> {
+    watch(py, Some(1), None, || hosted::report(results))
+}
+
+#[pyfunction]
+fn describe_keywords() -> String {
+    hosted::describe_keywords()
+}
+
+#[pyfunction]
+fn command(py: Python<'_>, words: Vec<OsString>) -> u8 {
+    py.detach(|| benefair::command::main(words))
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{apart::Apart, command, describe_keywords, errors::Error, perform, read_policy, report, save};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,167 @@
+//! Each job, from a request to plain data.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow, bail};
+use benefair_study::front_end::FittedBenefit;
+use serde::Deserialize;
+use serde_json::{Map, Value};
+
+use super::data::Data;
+use super::failure::Failure;
+use super::keywords;
+use super::spelling::{as_keywords, warnings_with_keywords};
+use crate::cohort::report_progress;
+use crate::flags::{as_flags, warn_of_flags};
+use crate::results::{Results, Warning};
+use crate::saving::{self, POLICY, REPORT, RESULTS, STUDY};
+use crate::simulating::{MOST_ROWS, Simulated, load};
+use crate::table::{OwnedColumn, Table};
+use crate::{Job, SavedPolicy, Settings, Study};
+
+/// A job, with what it needs besides a table and keywords. A host writes it as JSON.
+#[derive(Deserialize)]
+#[serde(tag = "job", rename_all = "snake_case", deny_unknown_fields)]
+#[allow(missing_docs, reason = "each is named after the function that it serves")]
+pub enum Request {
+    Run,
+    Decompose,
+    Allocate,
+    Apply { policy: String },
+    Simulate { model: PathBuf, rows: f64, truth: bool, set: BTreeMap<String, f64> },
+    Fit,
+    Predict { model: String },
+}
+
+/// What a job gives.
+#[derive(Default)]
+pub struct Finished {
+    /// The name and text of each file that the command would write, but for a table.
+    pub files: Vec<(String, String)>,
+    /// What the command would print.
+    pub summary: String,
+    /// Each warning's code and message.
+    pub warnings: Vec<(String, String)>,
+    /// The table that it makes, if any.
+    pub columns: Vec<OwnedColumn>,
+}
+
+/// Does a job. Call it within [`watch`](super::watch).
+pub fn perform(request: Request, keywords: Map<String, Value>, data: Data) -> Result<Finished, Failure> {
+    let job = match request {
+        Request::Run | Request::Fit | Request::Simulate { .. } => Job::Run,
+        Request::Decompose => Job::Decompose,
+        Request::Allocate => Job::Allocate,
+        Request::Apply { .. } | Request::Predict { .. } => Job::Apply,
+    };
+    let mut settings = keywords::settings(job, keywords)?;
+    let on_table = |job: &dyn Fn(&Table, &Settings) -> Result<Finished>| {
+        report_progress("Reading the table", 0, None);
+        job(&data.open(&mut settings)?, &settings)
+    };
+    let finished = match request {
+        Request::Run => on_table(&run),
+        Request::Decompose => on_table(&decompose),
+        Request::Allocate => on_table(&allocate),
+        Request::Apply { policy } => on_table(&|table, settings| apply(&policy, table, settings)),
+        Request::Fit => on_table(&fit),
+        Request::Predict { model } => on_table(&|table, _| predict(&model, table)),
+        Request::Simulate { model, rows, truth, set } => simulate(&model, rows, truth, &set, &settings),
+    };
+    finished.map_err(Failure::of)
+}
+
+/// The text of a saved policy, once it is known to be whole.
+pub fn read_policy(path: &Path) -> Result<String, Failure> {
+    saving::read_policy(path).map(|(_, text)| text).map_err(Failure::of)
+}
+
+/// The report of a study's `results.json`, for a notebook.
+pub fn report(results: &str) -> Result<String, Failure> {
+    let mut results = Results::from_json(results).map_err(Failure::of)?;
+    results.warnings.iter_mut().for_each(|warning| warning.message = as_keywords(&warning.message));
+    Ok(results.to_html())
+}
+
+impl Finished {
+    fn new(warnings: &[Warning]) -> Finished {
+        Finished { warnings: warnings_with_keywords(warnings), ..Finished::default() }
+    }
+
+    fn with_results(self, json: String, summary: String) -> Finished {
+        Finished { files: vec![(RESULTS.to_owned(), json)], summary, ..self }
+    }
+}
+
+fn run(table: &Table, settings: &Settings) -> Result<Finished> {
+    let mut study = Study::run(table, settings, |_| {})?;
+    let finished = Finished::new(&study.results.warnings);
+    study.respell(as_flags);
+    report_progress("Writing the results", 0, None);
+    let Study { results, decisions, policy, .. } = study;
+    let mut finished = finished.with_results(results.to_json()?, results.summary());
+    let files = [
+        (REPORT, results.to_html()),
+        (POLICY, policy.to_json()?),
+        (STUDY, saving::heading() + &results.settings.to_toml()?),
+    ];
+    finished.files.extend(files.map(|(name, text)| (name.to_owned(), text)));
+    decisions.with_columns(|columns| OwnedColumn::append(&mut finished.columns, columns))?;
+    Ok(finished)
+}
+
+fn decompose(table: &Table, settings: &Settings) -> Result<Finished> {
+    let mut results = crate::decompose(table, settings)?;
+    let finished = Finished::new(&results.warnings);
+    warn_of_flags(&mut results.warnings);
+    Ok(finished.with_results(results.to_json()?, results.summary()))
+}
+
+fn allocate(table: &Table, settings: &Settings) -> Result<Finished> {
+    let (mut results, decisions) = crate::allocate(table, settings)?;
+    let mut finished = Finished::new(&results.warnings);
+    warn_of_flags(&mut results.warnings);
+    decisions.with_columns(|columns| OwnedColumn::append(&mut finished.columns, columns))?;
+    Ok(finished.with_results(results.to_json()?, results.summary()))
+}
+
+fn apply(policy: &str, table: &Table, settings: &Settings) -> Result<Finished> {
+    let mut columns = Vec::new();
+    let results = SavedPolicy::from_json(policy)?
+        .apply(table, settings, |decisions| decisions.with_columns(|more| OwnedColumn::append(&mut columns, more)))?;
+    Ok(Finished { columns, ..Finished::new(&results.warnings) })
+}
+
+fn fit(table: &Table, settings: &Settings) -> Result<Finished> {
+    let (model, warnings) = FittedBenefit::new(table, settings)?;
+    Ok(Finished { files: vec![("model".to_owned(), serde_json::to_string(&model)?)], ..Finished::new(&warnings) })
+}
+
+fn predict(model: &str, table: &Table) -> Result<Finished> {
+    let (columns, warnings) = serde_json::from_str::<FittedBenefit>(model)?.predict(table)?;
+    Ok(Finished { columns, ..Finished::new(&warnings) })
+}
+
+fn simulate(
+    source: &Path,
+    rows: f64,
+    truth: bool,
+    set: &BTreeMap<String, f64>,
+    settings: &Settings,
+) -> Result<Finished> {
+    if rows.fract() != 0.0 || !(1.0..=MOST_ROWS as f64).contains(&rows) {
+        bail!("`rows` must be a whole number from 1 to {MOST_ROWS}");
+    }
+    if !truth && (settings.baseline.is_some() || settings.baseline_group.is_some()) {
+        bail!("`baseline` concerns the true benefits, so it needs `truth`");
+    }
+    let mut model = load(source)?;
+    for (variable, &value) in set {
+        model = model.intervene(variable, value).map_err(|error| anyhow!("`do`: {error}"))?;
+    }
+    let mut finished = Finished::default();
+    let people = Simulated::new(&model, source, rows as usize, truth, settings)?;
+    OwnedColumn::append(&mut finished.columns, &people.columns());
+    Ok(finished)
+}
