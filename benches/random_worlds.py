@@ -104,14 +104,16 @@ def with_margin(rng: Random, normal: Array) -> npt.NDArray[np.generic]:
 
 
 def real_covariates(rng: Random, source: RealCohort, rows: int, data: Path) -> pd.DataFrame:
-    table = pd.read_csv(data / source.file, sep=" " if source.file.endswith(".txt") else ",", encoding="latin-1", low_memory=False)
+    table = pd.read_csv(
+        data / source.file, sep=" " if source.file.endswith(".txt") else ",", encoding="latin-1", low_memory=False
+    )
     table = table.iloc[rng.permutation(len(table))[:rows]].reset_index(drop=True)
     columns = {f"z{at + 1}": table[name] for at, name in enumerate(source.covariates.split(","))}
     return pd.DataFrame({"x": (table[source.protected] == table[source.protected].max()).astype(int), **columns})
 
 
 def signals(rng: Random, covariates: pd.DataFrame) -> list[Array]:
-    """The covariates as standard scores, in a random order. A missing value is the mean, so truth rests on what is seen."""
+    """The covariates as standard scores, in a random order. A missing value counts as the mean."""
 
     def score(column: pd.Series) -> Array:
         if not pd.api.types.is_numeric_dtype(column):
@@ -164,7 +166,9 @@ def benefit_shape(rng: Random, kind: str, scores: list[Array]) -> Array:
             cut = np.quantile(index, rng.uniform(0.2, 0.6))
             return standard(np.maximum(index - (cut if cut < index.max() else index.min()), 0))
         case "product":
-            factor = (lambda score: expit(2.5 * score)) if rng.random() < 0.5 else (lambda score: score + rng.uniform(0, 1))
+            factor = (
+                (lambda score: expit(2.5 * score)) if rng.random() < 0.5 else (lambda score: score + rng.uniform(0, 1))
+            )
             return standard(np.prod([factor(score) for score in pick(rng, scores, 2, 3)], axis=0))
         case _:
             return weighted_sum(rng, pick(rng, scores, 1, 5))
@@ -195,7 +199,9 @@ def observe(rng: Random, outcome: str, mean: Array, scores: list[Array]) -> Arra
             return rng.poisson(mean * rng.gamma(10, 0.1, len(mean))).astype(float)
         case "heavy":
             spread = np.exp(rng.uniform(0, 0.4) * pick(rng, scores, 1, 1)[0])
-            noise = rng.standard_t(3, len(mean)) if rng.random() < 0.5 else rng.lognormal(0, 0.9, len(mean)) - np.exp(0.405)
+            noise = (
+                rng.standard_t(3, len(mean)) if rng.random() < 0.5 else rng.lognormal(0, 0.9, len(mean)) - np.exp(0.405)
+            )
             return np.asarray(mean + 0.6 * spread * noise)
         case _:
             return mean + rng.normal(size=len(mean))

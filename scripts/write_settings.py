@@ -36,14 +36,20 @@ def python_stubs(keys: list[Key]) -> str:
         lines += ["", "", f"class {job.title()}Settings(TypedDict, total=False):"]
         for key in keys:
             if job in key["jobs"] and key["name"] not in OWN_PARAMETERS:
-                kind = LISTS_TOO.get(key["name"]) or PYTHON_TYPES.get(key["form"]) or f"Literal{json.dumps(key['choices'])}"
+                kind = (
+                    LISTS_TOO.get(key["name"])
+                    or PYTHON_TYPES.get(key["form"])
+                    or f"Literal{json.dumps(key['choices'])}"
+                )
                 lines.append(f"    {key['name']}: {kind} | None")
     return "\n".join([*lines, ""])
 
 
 def r_help(keys: list[Key]) -> str:
     lines = [f"% {NOTICE}", r"\name{settings}", r"\alias{settings}", r"\title{The settings of a study}"]
-    lines.append(r"\description{Each is a named argument of the functions listed after it. A list of values is a vector.}")
+    lines.append(
+        r"\description{Each is a named argument of the functions listed after it. A list of values is a vector.}"
+    )
     for section in dict.fromkeys(key["section"] for key in keys):
         lines.append(rf"\section{{{section}}}{{\describe{{")
         for key in (key for key in keys if key["section"] == section):
@@ -57,7 +63,10 @@ def r_help(keys: list[Key]) -> str:
 
 def main() -> None:
     keys = json.loads(_native.describe_keywords())
-    files = {"bindings/python/python/benefair/_settings.py": python_stubs(keys), "bindings/r/man/settings.Rd": r_help(keys)}
+    files = {
+        "bindings/python/python/benefair/_settings.py": python_stubs(keys),
+        "bindings/r/man/settings.Rd": r_help(keys),
+    }
     for name, text in files.items():
         if "--check" not in sys.argv:
             (ROOT / name).write_text(text)

@@ -78,11 +78,15 @@ class BenefitEstimator:
         table = covariates(X)
         if table.library == "matrix" or not hasattr(self, "feature_names_in_"):
             if len(table.columns) != self.n_features_in_:
-                raise Error(f"X has {len(table.columns)} features, but the estimator was fitted with {self.n_features_in_}")
+                raise Error(
+                    f"X has {len(table.columns)} features, but the estimator was fitted with {self.n_features_in_}"
+                )
             table.columns = [own._replace(name=name) for own, name in zip(table.columns, self._names, strict=True)]
         table.columns = [own for own in table.columns if own.name != self._half]
         table.columns.append(column(self._half, numpy.zeros(table.rows or 0)))
-        finished = perform({"job": "predict", "model": self.model_}, table, {"keep_wild": self.keep_wild}, self.threads, None)
+        finished = perform(
+            {"job": "predict", "model": self.model_}, table, {"keep_wild": self.keep_wild}, self.threads, None
+        )
         return {name: numpy.frombuffer(cells).copy() for name, _, cells in finished.columns}
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:

@@ -64,16 +64,23 @@ def allocate(
 
 def benefit_columns(table: _tables.Table, keyword: str, given: Any) -> Any:
     """The names of the columns, after adding any that were given as values."""
-    if given is None or isinstance(given, str) or (isinstance(given, list | tuple) and all(isinstance(own, str) for own in given)):
+    if (
+        given is None
+        or isinstance(given, str)
+        or (isinstance(given, list | tuple) and all(isinstance(own, str) for own in given))
+    ):
         return given
-    shape = getattr(given, "shape", ())
+    shape: tuple[int, ...] = getattr(given, "shape", ())
     if len(shape) > 2:
         raise Error(f"`{keyword}` has the shape {shape}; give a row for each person and a column for each option")
     if len(shape) < 2:
         return table.add(keyword, given)
     if hasattr(given, "columns"):
         return [table.add(str(name), given[name]) for name in given.columns]
-    return [table.add(f"option_{at + 1}" if keyword == "benefit" else f"{keyword}_{at + 1}", given[:, at]) for at in range(shape[1])]
+    return [
+        table.add(f"option_{at + 1}" if keyword == "benefit" else f"{keyword}_{at + 1}", given[:, at])
+        for at in range(shape[1])
+    ]
 
 
 def simulate(

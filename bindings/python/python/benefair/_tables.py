@@ -31,7 +31,11 @@ class Table:
             raise Error(f"`{name}` is given as values, so the table must be a frame; or give the name of a column")
         if len(values) != self.rows:
             raise Error(f"`{name}` has {len(values):,} values for {self.rows:,} rows; give one for each row")
-        if library_of(values) == "pandas" and self.index is not None and not self.index.equals(getattr(values, "index", self.index)):
+        if (
+            library_of(values) == "pandas"
+            and self.index is not None
+            and not self.index.equals(getattr(values, "index", self.index))
+        ):
             raise Error(f"`{name}` has another index than the table; align the two, or pass its `.to_numpy()`")
         while any(loosely(own.name) == loosely(name) for own in self.columns):
             name = f"given_{name}"
@@ -65,12 +69,16 @@ def read(data: Any) -> Table:
         lengths = {len(values) for values in data.values()}
         if len(lengths) > 1:
             raise Error(f"the columns have from {min(lengths):,} to {max(lengths):,} values; give them all one length")
-        return Table([column(str(name), own) for name, own in data.items()], rows=max(lengths, default=0), library="dict")
+        return Table(
+            [column(str(name), own) for name, own in data.items()], rows=max(lengths, default=0), library="dict"
+        )
     if type(data).__module__.startswith("pyspark"):
         raise TypeError("this work runs on one machine; pass a sample's `.toArrow()`, or see `benefair.spark.apply`")
     if hasattr(data, "__arrow_c_stream__") and not library:
         return Table([Incoming("", "table", data)])
-    raise TypeError(f"a table is a pandas, polars or pyarrow frame, a dict of columns or a path, not a {type(data).__name__}")
+    raise TypeError(
+        f"a table is a pandas, polars or pyarrow frame, a dict of columns or a path, not a {type(data).__name__}"
+    )
 
 
 def frame(columns: list[Outgoing], library: str = "", index: Any = None) -> Any:
@@ -80,13 +88,18 @@ def frame(columns: list[Outgoing], library: str = "", index: Any = None) -> Any:
         import numpy
         import pandas
 
-        own = {name: cells if kind == "text" else numpy.frombuffer(cells, TYPE_CODES[kind]) for name, kind, cells in columns}
+        own = {
+            name: cells if kind == "text" else numpy.frombuffer(cells, TYPE_CODES[kind])
+            for name, kind, cells in columns
+        }
         return pandas.DataFrame(own, index=None if index is None else index[own["row"]], copy=True)
     if library == "polars":
         import polars
 
         types = {"numbers": polars.Float64, "integers": polars.Int64, "text": polars.String}
-        return polars.DataFrame([polars.Series(name, as_list(kind, cells), types[kind]) for name, kind, cells in columns])
+        return polars.DataFrame(
+            [polars.Series(name, as_list(kind, cells), types[kind]) for name, kind, cells in columns]
+        )
     if library == "pyarrow":
         import pyarrow
 

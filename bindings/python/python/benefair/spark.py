@@ -62,7 +62,7 @@ def only(frame: DataFrame, names: list[str]) -> DataFrame:
 
 
 def with_lots(frame: DataFrame) -> DataFrame:
-    """Keys each row's lot on its contents. Identical rows are numbered, and it cannot matter which gets which number."""
+    """Keys each row's lot on its contents. Identical rows are numbered, in an order that cannot matter."""
     from pyspark.sql import Window, functions
 
     hashed = frame.withColumn(LOT, functions.xxhash64(functions.to_json(functions.struct(*map(quoted, frame.columns)))))

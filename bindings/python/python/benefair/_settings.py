@@ -1,0 +1,154 @@
+# Written by scripts/write_settings.py; do not edit.
+
+from collections.abc import Iterable
+from typing import Literal, TypedDict
+
+Value = str | float | bool
+
+
+class RunSettings(TypedDict, total=False):
+    protected: str | Iterable[str] | None
+    x0: Value | Iterable[Value] | None
+    x1: Value | Iterable[Value] | None
+    reference: Value | None
+    min_group: int | None
+    confounders: str | Iterable[str] | None
+    mediators: str | Iterable[str] | None
+    categorical: str | Iterable[str] | None
+    decision: str | None
+    treated: Value | Iterable[Value] | None
+    untreated: Value | Iterable[Value] | None
+    options: Value | Iterable[Value] | None
+    doses: Value | Iterable[Value] | None
+    cost: Value | Iterable[Value] | None
+    outcome: str | None
+    time: str | None
+    event: str | None
+    horizon: float | None
+    measure: Literal["survival", "time"] | None
+    good: Value | Iterable[Value] | None
+    bad: Value | Iterable[Value] | None
+    lower_is_better: bool | None
+    id: str | None
+    weights: str | None
+    cluster: str | None
+    budget: float | str | None
+    places: int | Iterable[int] | None
+    spend: float | None
+    spend_per_person: float | None
+    remove: Literal["direct", "indirect", "total"] | None
+    baseline: Value | None
+    unfair_mediators: str | Iterable[str] | None
+    max_gap: float | str | None
+    max_spend_gap: float | None
+    strict_gap: bool | None
+    percentiles: bool | None
+    maxmin: bool | None
+    learner: Literal["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"] | None
+    propensity: float | str | None
+    missing_outcomes: Literal["drop", "adjust"] | None
+    folds: int | None
+    bootstrap: int | None
+    seed: int | None
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None
+    keep_na: str | Iterable[str] | None
+
+
+class DecomposeSettings(TypedDict, total=False):
+    protected: str | Iterable[str] | None
+    x0: Value | Iterable[Value] | None
+    x1: Value | Iterable[Value] | None
+    reference: Value | None
+    min_group: int | None
+    confounders: str | Iterable[str] | None
+    mediators: str | Iterable[str] | None
+    categorical: str | Iterable[str] | None
+    treated: Value | Iterable[Value] | None
+    untreated: Value | Iterable[Value] | None
+    good: Value | Iterable[Value] | None
+    bad: Value | Iterable[Value] | None
+    lower_is_better: bool | None
+    target: str | None
+    weights: str | None
+    cluster: str | None
+    folds: int | None
+    bootstrap: int | None
+    seed: int | None
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None
+    keep_na: str | Iterable[str] | None
+
+
+class AllocateSettings(TypedDict, total=False):
+    protected: str | Iterable[str] | None
+    x0: Value | Iterable[Value] | None
+    x1: Value | Iterable[Value] | None
+    reference: Value | None
+    min_group: int | None
+    confounders: str | Iterable[str] | None
+    mediators: str | Iterable[str] | None
+    categorical: str | Iterable[str] | None
+    decision: str | None
+    treated: Value | Iterable[Value] | None
+    untreated: Value | Iterable[Value] | None
+    options: Value | Iterable[Value] | None
+    cost: Value | Iterable[Value] | None
+    id: str | None
+    weights: str | None
+    cluster: str | None
+    budget: float | str | None
+    places: int | Iterable[int] | None
+    spend: float | None
+    spend_per_person: float | None
+    max_gap: float | str | None
+    max_spend_gap: float | None
+    strict_gap: bool | None
+    percentiles: bool | None
+    maxmin: bool | None
+    folds: int | None
+    seed: int | None
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None
+    keep_na: str | Iterable[str] | None
+
+
+class ApplySettings(TypedDict, total=False):
+    id: str | None
+    weights: str | None
+    budget: float | str | None
+    places: int | Iterable[int] | None
+    spend: float | None
+    spend_per_person: float | None
+    max_gap: float | str | None
+    max_spend_gap: float | None
+    strict_gap: bool | None
+    percentiles: bool | None
+    maxmin: bool | None
+    seed: int | None
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None

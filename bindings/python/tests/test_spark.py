@@ -1,0 +1,64 @@
+"""Spark decides as one machine does, however the rows are parted."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from conftest import SURGERY, with_towns
+
+import benefair
+
+
+@pytest.fixture(scope="module")
+def waiting():
+    """Rounding makes many people tie."""
+    people = benefair.simulate("surgery", 4000, seed=5)[["x", "w"]]
+    return people.assign(w=people.w.round(2), person=np.arange(len(people)))
+
+
+def on_spark(spark, policy, people, partitions, **settings):
+    frame = spark.createDataFrame(people).repartition(partitions)
+    return benefair.spark.apply(policy, frame, **settings).toPandas().sort_values("person", ignore_index=True)
+
+
+def assert_same_chances(found, expected):
+    columns = [name for name in expected if "probability" in name or "benefit" in name]
+    assert len(columns) > 3
+    pd.testing.assert_frame_equal(found[columns], expected[columns].reset_index(drop=True), atol=1e-9, rtol=0)
+
+
+@pytest.mark.parametrize("limit", [{"places": 777}, {"budget": 0.25}])
+def test_a_limit_is_exact_on_any_partitioning(spark, study, waiting, limit):
+    one, seven = (on_spark(spark, study.policy, waiting, parts, id="person", **limit) for parts in (1, 7))
+    pd.testing.assert_frame_equal(one, seven, check_exact=True)
+    assert_same_chances(seven, study.policy.apply(waiting, id="person", **limit))
+    assert seven.bf_probability.between(0.01, 0.99).any()
+    assert [seven[policy].sum() for policy in ("bf", "cf", "ut")] == [limit.get("places", 1000)] * 3
+
+
+def test_saved_thresholds_give_the_same_decisions(spark, study, waiting):
+    found, expected = on_spark(spark, study.policy, waiting, 7, id="person"), study.policy.apply(waiting, id="person")
+    assert_same_chances(found, expected)
+    assert np.array_equal(found[["bf", "cf", "ut"]], expected[["bf", "cf", "ut"]])
+
+
+def test_people_without_an_id_get_exactly_the_places(spark, study, waiting):
+    frame = spark.createDataFrame(waiting[["x", "w"]])
+    counts = [
+        benefair.spark.apply(study.policy, frame.repartition(parts), places=777).toPandas().groupby(["x", "w"]).bf.sum()
+        for parts in (1, 7)
+    ]
+    assert counts[0].equals(counts[1]) and counts[0].sum() == 777
+
+
+def test_groups_options_and_money(spark, costed):
+    people = with_towns(benefair.simulate("courses", 2000, seed=5)).assign(person=np.arange(2000))
+    found = on_spark(spark, costed.policy, people, 7, id="person", spend=900)
+    assert_same_chances(found, costed.policy.apply(people, id="person", spend=900))
+    spent = (found.bf_option == "short") + (found.bf_option == "evening") * found.fee + (found.bf_option == "long") * 3
+    assert 890 < spent.sum() <= 900
+
+
+def test_percentiles_within_groups(spark, surgery, waiting):
+    policy = benefair.run(surgery, **SURGERY, percentiles=True).policy
+    found = on_spark(spark, policy, waiting, 7, id="person", places=500)
+    assert_same_chances(found, policy.apply(waiting, id="person", places=500))

@@ -1,0 +1,33 @@
+test_that("decisions keep the row names of those who were used", {
+  cases <- surgery
+  row.names(cases) <- paste0("p", seq_len(nrow(cases)))
+  cases$y[7] <- NA
+  decisions <- study_of(cases)$decisions
+  expect_equal(row.names(decisions), row.names(cases)[-7])
+  expect_equal(decisions$row, seq_len(nrow(cases))[-7])
+})
+
+test_that("a tibble gives a tibble", {
+  skip_if_not_installed("tibble")
+  found <- study_of(tibble::as_tibble(surgery))
+  expect_s3_class(found$decisions, "tbl_df")
+  expect_identical(found$results, study$results)
+})
+
+test_that("a factor of numbers is a category, and a date is days", {
+  codes <- seq_len(nrow(surgery)) %% 5 * 10
+  benefit <- function(z, ...) study_of(cbind(surgery, z), confounders = "z", learner = "linear", ...)$decisions$benefit
+  expect_identical(benefit(factor(codes)), benefit(codes, categorical = "z"))
+  expect_false(identical(benefit(factor(codes)), benefit(codes)))
+  expect_equal(benefit(as.Date("2020-01-01") + codes), benefit(codes))
+})
+
+test_that("labelled columns keep their labels and their declared missing values", {
+  skip_if_not_installed("haven")
+  cases <- surgery
+  cases$x <- haven::labelled(cases$x + 1, c(men = 1, women = 2))
+  cases$y <- haven::labelled_spss(replace(cases$y, 1:10, 9), c(no = 0, yes = 1, refused = 9), na_values = 9)
+  decisions <- study_of(cases, x0 = "men")$decisions
+  expect_setequal(decisions$group, c("men", "women"))
+  expect_equal(decisions$row, 11:2000)
+})

@@ -1,0 +1,49 @@
+waiting <- simulate_cohort("surgery", 300, seed = 2)[c("x", "w")]
+
+test_that("a study survives saveRDS and fills the places", {
+  path <- tempfile()
+  saveRDS(study, path)
+  decided <- quietly(predict(readRDS(path), waiting, places = 40))
+  expect_equal(sum(decided$bf), 40)
+  expect_identical(decided, quietly(predict(study, waiting, places = 40)))
+})
+
+test_that("a written policy is read back", {
+  folder <- tempfile()
+  write_results(study, folder, format = "csv")
+  expect_equal(quietly(predict(read_policy(file.path(folder, "policy.json")), surgery))$benefit, study$decisions$benefit)
+  expect_equal(utils::read.csv(file.path(folder, "decisions.csv"))$bf, study$decisions$bf)
+})
+
+test_that("the generics work", {
+  expect_output(print(study), "2,000")
+  expect_identical(as.data.frame(study), study$decisions)
+  gap <- as.data.frame(decompose_gap(surgery, protected = "x", mediators = "w", target = "d"))
+  expect_equal(gap$estimate[gap$effect == "total"], unname(diff(tapply(surgery$d, surgery$x, mean))), ignore_attr = TRUE)
+})
+
+test_that("allocate gives the places to those who benefit most", {
+  decided <- quietly(allocate(surgery, protected = "x", benefit = "w", places = 25))$decisions
+  expect_setequal(which(decided$bf == 1), order(-surgery$w)[1:25])
+})
+
+test_that("errors and warnings are conditions that speak of arguments", {
+  expect_error(study_of(surgery, outcome = "survived"), "survived", class = "benefair_error")
+  expect_error(study_of(surgery, max_gap = 7), "max_gap", class = "benefair_error")
+  expect_error(study_of(surgery, confounder = "w"), "confounders", class = "benefair_error")
+  expect_error(benefair(1:3), "data frame", class = "benefair_error")
+  cases <- surgery
+  cases$w[1:5] <- 999999
+  codes <- character()
+  withCallingHandlers(do.call(benefair, c(list(cases), roles)), benefair_warning = function(found) {
+    codes <<- c(codes, found$code)
+    invokeRestart("muffleWarning")
+  })
+  expect_true("wild-values" %in% codes)
+})
+
+test_that("an error while a job runs stops it, and leaves the package usable", {
+  stopping <- function(found) stop("enough")
+  expect_error(withCallingHandlers(study_of(simulate_cohort("surgery", 1e5), progress = TRUE), message = stopping), "enough")
+  expect_identical(study_of(surgery)$results, study$results)
+})
