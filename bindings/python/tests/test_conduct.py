@@ -9,7 +9,13 @@ from conftest import SURGERY
 
 import benefair
 
-ICU = {"protected": "x", "confounders": "age", "mediators": ["organ_score", "saturation"], "decision": "d", "outcome": "y"}
+ICU = {
+    "protected": "x",
+    "confounders": "age",
+    "mediators": ["organ_score", "saturation"],
+    "decision": "d",
+    "outcome": "y",
+}
 
 
 def test_bad_data_is_a_value_error_that_names_the_column(surgery):

@@ -1,7 +1,11 @@
 """Spark decides as one machine does, however the rows are parted."""
 
+import json
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from conftest import SURGERY, with_towns
 
@@ -62,3 +66,32 @@ def test_percentiles_within_groups(spark, surgery, waiting):
     policy = benefair.run(surgery, **SURGERY, percentiles=True).policy
     found = on_spark(spark, policy, waiting, 7, id="person", places=500)
     assert_same_chances(found, policy.apply(waiting, id="person", places=500))
+
+
+def without_spark(policy, people, parts, **settings):
+    """The exchange between the driver and the workers, quick enough to try on many cohorts."""
+    work = benefair.spark.Work(policy._text, json.dumps(settings))
+    batches = [pa.record_batch(people.iloc[part::parts].reset_index(drop=True)) for part in range(parts)]
+    driver, scored = work.start(), list(work.score(batches))
+    while True:
+        for part in scored:
+            (answer,) = replace(work, stage=driver.stage()).answer([part])
+            driver.hear_answer(answer[0][0].as_py())
+        if driver.advance() is not None:
+            decided = pa.Table.from_batches(list(replace(work, stage=driver.stage()).decide(batches)))
+            return decided.to_pandas().sort_values("person", ignore_index=True)
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_random_cohorts_and_limits_get_the_chances_of_one_machine(study, costed, seed):
+    rng = np.random.default_rng(seed)
+    rows = int(rng.choice([12, 90, 1500]))
+    if seed % 2:
+        policy, people = costed.policy, with_towns(benefair.simulate("courses", rows, seed=seed))
+        limit = {"spend": float(rng.uniform(0, 2.5 * rows))}
+    else:
+        policy, people = study.policy, benefair.simulate("surgery", rows, seed=seed).round(int(rng.integers(1, 5)))
+        limit = {"places": int(rng.integers(1, rows))}
+    people = people.assign(person=np.arange(rows))
+    found = without_spark(policy, people, int(rng.integers(1, 6)), id="person", **limit)
+    assert_same_chances(found, policy.apply(people, id="person", **limit))

@@ -11,7 +11,8 @@ test_that("a study survives saveRDS and fills the places", {
 test_that("a written policy is read back", {
   folder <- tempfile()
   write_results(study, folder, format = "csv")
-  expect_equal(quietly(predict(read_policy(file.path(folder, "policy.json")), surgery))$benefit, study$decisions$benefit)
+  policy <- read_policy(file.path(folder, "policy.json"))
+  expect_equal(quietly(predict(policy, surgery))$benefit, study$decisions$benefit)
   expect_equal(utils::read.csv(file.path(folder, "decisions.csv"))$bf, study$decisions$bf)
 })
 
@@ -19,7 +20,8 @@ test_that("the generics work", {
   expect_output(print(study), "2,000")
   expect_identical(as.data.frame(study), study$decisions)
   gap <- as.data.frame(decompose_gap(surgery, protected = "x", mediators = "w", target = "d"))
-  expect_equal(gap$estimate[gap$effect == "total"], unname(diff(tapply(surgery$d, surgery$x, mean))), ignore_attr = TRUE)
+  rates <- tapply(surgery$d, surgery$x, mean)
+  expect_equal(gap$estimate[gap$effect == "total"], rates[[2]] - rates[[1]])
 })
 
 test_that("allocate gives the places to those who benefit most", {
@@ -44,6 +46,7 @@ test_that("errors and warnings are conditions that speak of arguments", {
 
 test_that("an error while a job runs stops it, and leaves the package usable", {
   stopping <- function(found) stop("enough")
-  expect_error(withCallingHandlers(study_of(simulate_cohort("surgery", 1e5), progress = TRUE), message = stopping), "enough")
+  cases <- simulate_cohort("surgery", 1e5)
+  expect_error(withCallingHandlers(study_of(cases, progress = TRUE), message = stopping), "enough")
   expect_identical(study_of(surgery)$results, study$results)
 })
