@@ -18,6 +18,7 @@ PYTHON_TYPES = {
     "Column": "str",
     "Columns": "str | Iterable[str]",
     "Values": "Value | Iterable[Value]",
+    "Pairs": "Mapping[str, Any]",
     "Share": "float | str",
     "Count": "int",
     "Amount": "float",
@@ -30,7 +31,13 @@ R_FUNCTIONS = {"run": "benefair", "decompose": "decompose_gap", "allocate": "all
 
 
 def python_stubs(keys: list[Key]) -> str:
-    lines = [f"# {NOTICE}", "", "from collections.abc import Iterable", "from typing import Literal, TypedDict", ""]
+    lines = [
+        f"# {NOTICE}",
+        "",
+        "from collections.abc import Iterable, Mapping",
+        "from typing import Any, Literal, TypedDict",
+        "",
+    ]
     lines.append("Value = str | float | bool")
     for job in R_FUNCTIONS:
         lines += ["", "", f"class {job.title()}Settings(TypedDict, total=False):"]

@@ -68,7 +68,7 @@ fn each_group_is_compared_with_the_largest_and_matches_the_truth() {
     assert_near(spread(in_groups(&results, "ut", "rate")), 0.02, 1e-6);
     assert_near(spread(in_groups(&results, "mm", "predicted_gain")), 0.0, 1e-6);
     let decisions = desk.sheet("results/decisions.csv");
-    assert_eq!(decisions.names[9..], ["mm_probability", "mm"]);
+    assert_eq!(decisions.names[11..], ["mm_probability", "mm"]);
     assert_eq!(["bf", "cf", "ut", "mm"].map(|policy| decisions.sum(policy)), [3_600.0; 4]);
 }
 

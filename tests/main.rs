@@ -1,15 +1,19 @@
 //! End-to-end tests of the binary. Each works in an empty folder of its own, as a user at a terminal would.
 
+mod advice;
 mod allocating;
 mod applying;
 mod bad_input;
 mod command_line;
 mod decomposing;
 mod drift;
+mod explaining;
 mod file_forms;
 mod formats;
 mod groups;
+mod individuals;
 mod interrupting;
+mod labels;
 mod learners;
 mod options;
 mod output;

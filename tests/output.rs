@@ -76,7 +76,8 @@ fn decisions_have_one_line_for_each_row_used_and_agree_with_the_results() {
     assert_eq!(results["cohort"]["left_out"], left_out);
 
     let decisions = desk.sheet("results/decisions.csv");
-    let columns = "row no benefit counterfactual_benefit bf_probability bf cf_probability cf ut_probability ut";
+    let columns = "row no benefit counterfactual_benefit bf_probability bf cf_probability cf ut_probability ut \
+                   benefit_low benefit_high";
     assert_eq!(decisions.names.join(" "), columns);
     assert_eq!(decisions.numbers("row"), Vec::from_iter([3].into_iter().chain(5..300).map(f64::from)));
     assert_eq!(decisions.texts("no")[..2], ["1003", "1005"]);
@@ -155,7 +156,7 @@ fn the_reference_names_every_field() {
     for results in &all {
         walk(results, "", &mut |path, _| {
             let (parent, key) = path.rsplit_once('.').unwrap_or(("", path));
-            let is_a_name = parent.ends_with("by_group") || parent.ends_with("by_option");
+            let is_a_name = ["by_group", "by_option", "value_labels"].iter().any(|end| parent.ends_with(end));
             if !path.starts_with("settings.") && !is_a_name && !words.contains(key) {
                 absent.insert(path.to_owned());
             }

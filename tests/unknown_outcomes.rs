@@ -23,6 +23,9 @@ fn miss(results: &Value, path: &str, truth: f64) -> f64 {
 
 #[track_caller]
 fn assert_same_findings(first: &Value, second: &Value) {
+    // Only the labels name the outcome's column.
+    let [mut first, mut second] = [first, second].map(Value::clone);
+    [&mut first, &mut second].into_iter().for_each(|results| results["cohort"]["value_labels"] = Value::Null);
     for (field, value) in first.as_object().unwrap() {
         if !["settings", "format", "survival", "warnings"].contains(&field.as_str()) {
             assert!(*value == second[field], "{field}");

@@ -6,8 +6,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use assert_cmd::Command;
+use serde_json::Value;
 
-use crate::studies::{self, HOSTILE_NAMES, ORDINARY};
+use crate::studies::{self, HOSTILE_LABELS, HOSTILE_NAMES, ORDINARY, SURGERY, TWELVE_BY_SIX};
 
 /// Chromium will not start as root with its sandbox on. `own` is a folder that this process made.
 #[cfg(unix)]
@@ -20,15 +21,15 @@ fn is_root(_own: &Path) -> bool {
     false
 }
 
-/// The faults that `measure.html` finds in these pages, at phone and desktop width.
-fn faults(pages: &[(&str, String)]) -> Vec<String> {
+/// The lines that a `driver` page writes about these pages.
+fn visit(driver: &str, pages: &[(&str, String)]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
     let files = Vec::from_iter(pages.iter().map(|(name, _)| format!("{name}.html")));
     for (file, (_, html)) in files.iter().zip(pages) {
         fs::write(folder.path().join(file), html).unwrap();
     }
-    let measure = folder.path().join("measure.html");
-    fs::write(&measure, include_str!("measure.html")).unwrap();
+    let start = folder.path().join("driver.html");
+    fs::write(&start, driver).unwrap();
 
     let output = Command::new(std::env::var_os("BENEFAIR_CHROMIUM").unwrap_or(OsString::from("chromium")))
         .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
@@ -36,7 +37,7 @@ fn faults(pages: &[(&str, String)]) -> Vec<String> {
         .args(["--allow-file-access-from-files", "--dump-dom"])
         .args(is_root(folder.path()).then_some("--no-sandbox"))
         .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
-        .arg(format!("file://{}#{}", measure.display(), files.join(",")))
+        .arg(format!("file://{}#{}", start.display(), files.join(",")))
         .timeout(Duration::from_secs(120))
         .output()
         .expect("Chromium should be on the path, or named by BENEFAIR_CHROMIUM");
@@ -44,7 +45,12 @@ fn faults(pages: &[(&str, String)]) -> Vec<String> {
     let Some((found, _)) = page.split_once("<pre>").and_then(|(_, rest)| rest.split_once("</pre>")) else {
         panic!("Chromium measured nothing:\n{}", String::from_utf8_lossy(&output.stderr));
     };
-    let mut lines = found.lines().map(str::to_owned);
+    found.lines().map(str::to_owned).collect()
+}
+
+/// The faults that `measure.html` finds in these pages, at phone and desktop width.
+fn faults(pages: &[(&str, String)]) -> Vec<String> {
+    let mut lines = visit(include_str!("measure.html"), pages).into_iter();
     assert_eq!(lines.next(), Some(format!("checked {}", 2 * pages.len())));
     lines.collect()
 }
@@ -65,7 +71,59 @@ fn nothing_overflows_or_is_clipped_or_overlaps_on_a_phone_or_a_desktop() {
 #[test]
 #[ignore = "needs Chromium"]
 fn hostile_names_run_no_script() {
-    assert_eq!(faults(&[("hostile", without_content_policy(HOSTILE_NAMES.to_html()))]), [""; 0]);
+    let pages = [("names", &HOSTILE_NAMES), ("labels", &HOSTILE_LABELS)];
+    assert_eq!(faults(&pages.map(|(name, results)| (name, without_content_policy(results.to_html())))), [""; 0]);
+}
+
+/// Checks that the figure at this place in some text is `value`, rounded to the digits that it shows.
+#[track_caller]
+fn assert_shows(text: &str, place: usize, value: f64) {
+    let text = text.replace('−', "-");
+    let is_numeral = |letter: char| letter.is_ascii_digit() || "-.".contains(letter);
+    let figure = text.split(|letter| !is_numeral(letter)).filter(|word| !word.is_empty()).nth(place).unwrap();
+    let unit = 0.1_f64.powi(figure.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32));
+    assert!((figure.parse::<f64>().unwrap() - value).abs() <= 0.501 * unit, "{text:?} does not show {value}");
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn moving_the_budget_shows_the_figures_of_the_results() {
+    for (results, gain_factor, budget_factor) in
+        [(&ORDINARY, 1.0, 100.0), (&SURGERY, 100.0, 100.0), (&TWELVE_BY_SIX, 1.0, 1.0)]
+    {
+        let json: Value = serde_json::from_str(&results.to_json().unwrap()).unwrap();
+        let (points, lines) = (
+            json["curves"]["budget"].as_array().unwrap(),
+            visit(include_str!("slide.html"), &[("report", results.to_html())]),
+        );
+        assert!(points.len() > 5 && lines.len() == points.len(), "{lines:?}");
+        for (at, (point, line)) in points.iter().zip(lines).enumerate() {
+            let rows = Vec::from_iter(line.split(';').map(|row| Vec::from_iter(row.split('|'))));
+            assert_shows(rows[0][0], 0, budget_factor * point["budget"].as_f64().unwrap());
+            for (column, policy) in [(1, "bf"), (2, "cf")] {
+                for (place, end) in ["estimate", "low", "high"].into_iter().enumerate() {
+                    assert_shows(rows[1][column], place, gain_factor * point[policy][end].as_f64().unwrap());
+                }
+                let rates: Vec<f64> = serde_json::from_value(json["rates_by_budget"][at][policy].clone()).unwrap();
+                assert_eq!(rows.len(), 2 + rates.len());
+                for (row, rate) in rows[3..].iter().zip(&rates[1..]) {
+                    assert_shows(row[column], 0, 100.0 * rate);
+                    assert_shows(row[column], 1, 100.0 * (rate - rates[0]));
+                }
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn without_scripts_the_studys_own_budget_shows_and_the_slider_does_not() {
+    let html = ORDINARY.to_html().replace("<script>", "<script type=\"text/plain\">");
+    let lines = visit(include_str!("slide.html"), &[("report", html)]);
+    assert_eq!(lines[0], "no slider");
+    let budget = ORDINARY.curves.as_ref().unwrap().budget.iter().map(|point| point.budget);
+    let nearest = budget.min_by(|a, b| (a - ORDINARY.budget.share).abs().total_cmp(&(b - ORDINARY.budget.share).abs()));
+    assert_shows(&lines[1], 0, 100.0 * nearest.unwrap());
 }
 
 #[test]

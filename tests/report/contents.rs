@@ -158,6 +158,8 @@ fn damaged_results_never_panic() {
         damage(&mut json, &mut 0, &|value, seen| match value {
             Value::Number(number) if number.is_f64() => *value = EXTREMES[pick(seen) % EXTREMES.len()].into(),
             Value::Number(_) => *value = [0, u64::MAX][pick(seen) % 2].into(),
+            // An interval with one end is refused on reading.
+            Value::Array(items) if items.len() == 2 && items[0].is_number() => {}
             Value::Array(items) => items.truncate([0, 1, 3, usize::MAX][pick(seen) % 4]),
             _ => {}
         });

@@ -144,7 +144,7 @@ fn every_warning_comes_before_the_first_figure() {
     for (_, results) in studies::all() {
         let text = body(results);
         let (opening, _) = text.split_once("Step 1").unwrap();
-        assert_eq!(opening.contains("before acting on the findings"), !results.warnings.is_empty());
+        assert_eq!(opening.contains("before acting."), !results.warnings.is_empty());
         for warning in &results.warnings {
             assert_says(opening, &benefair::printable(&warning.message));
         }

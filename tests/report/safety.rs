@@ -1,7 +1,7 @@
-//! The report can be passed around: it runs nothing, fetches nothing and shows nobody.
+//! The report can be passed around: it runs only its own script, fetches nothing and shows nobody.
 
 use crate::page::{assert_omits, assert_says, section, tags};
-use crate::studies::{self, HOSTILE, HOSTILE_NAMES, ORDINARY, ROWS};
+use crate::studies::{self, HOSTILE, HOSTILE_LABELS, HOSTILE_NAMES, ORDINARY, ROWS};
 
 #[test]
 fn hostile_names_stay_text() {
@@ -12,6 +12,13 @@ fn hostile_names_stay_text() {
     let html = HOSTILE_NAMES.to_html();
     assert!(tags(&html).all(|tag| !tag.contains("document.title")));
     assert!(!html.contains(['\u{202e}', '\u{7}']));
+}
+
+#[test]
+fn hostile_labels_stay_text() {
+    let brief = section(&HOSTILE_LABELS, "brief");
+    assert_says(&brief, HOSTILE[0]);
+    assert!(tags(&HOSTILE_LABELS.to_html()).all(|tag| !tag.contains("document.title")));
 }
 
 #[test]
@@ -35,9 +42,10 @@ fn groups_whose_long_names_start_alike_are_told_apart() {
 }
 
 #[test]
-fn the_page_has_no_script_and_refers_to_nothing_outside_itself() {
+fn the_page_has_no_script_but_the_sliders_and_refers_to_nothing_outside_itself() {
     for (name, results) in studies::all() {
-        let html = results.to_html();
+        let slider = concat!("<script>", include_str!("../../crates/study/src/report/slider.js"), "</script>");
+        let html = results.to_html().replacen(slider, "", 1);
         for tag in tags(&html) {
             let element = tag.split(' ').next().unwrap();
             assert!(!["script", "link", "img", "image", "iframe", "object", "use"].contains(&element), "{name}: {tag}");

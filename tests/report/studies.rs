@@ -88,6 +88,16 @@ pub(crate) static SURVEY: LazyLock<Results> =
 pub(crate) static HOSTILE_NAMES: LazyLock<Results> =
     LazyLock::new(|| study(HOSTILE, ROWS, health, |settings| settings.remove = Some(Pathway::Total)));
 
+pub(crate) static HOSTILE_LABELS: LazyLock<Results> = LazyLock::new(|| {
+    plain(health, |settings| {
+        let pairs =
+            |names: &[&str]| names.iter().zip(HOSTILE).map(|(name, text)| (name.to_string(), text.into())).collect();
+        settings.labels = pairs(&["health", "severity", "sex", "ventilated", "age"]);
+        settings.units = pairs(&["severity", "age", "health"]);
+        settings.value_labels = pairs(&["sex:female", "sex:male", "ventilated:1", "ventilated:0"]);
+    })
+});
+
 /// Treatment does the same harm to everyone, so no policy treats anyone.
 pub(crate) static HARMFUL: LazyLock<Results> =
     LazyLock::new(|| plain(|row| f64::from(uniform(row, 2) > 0.2 + 0.6 * f64::from(is_treated(row))), |_| {}));
@@ -172,11 +182,12 @@ pub(crate) static DOSES: LazyLock<Results> = LazyLock::new(|| {
     study_of_many(&numbered("district", 3), doses, |row| dose(row) * (12.0 - dose(row)) / 20.0, &mut settings)
 });
 
-pub(crate) fn all() -> [(&'static str, &'static Results); 14] {
+pub(crate) fn all() -> [(&'static str, &'static Results); 15] {
     [
         ("ordinary", &ORDINARY),
         ("surgery", &SURGERY),
         ("hostile", &HOSTILE_NAMES),
+        ("hostile-labels", &HOSTILE_LABELS),
         ("harmful", &HARMFUL),
         ("too-small", &TOO_SMALL),
         ("bare", &BARE),

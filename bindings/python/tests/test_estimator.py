@@ -39,3 +39,9 @@ def test_a_frames_columns_are_found_by_name():
     assert np.array_equal(fitted.predict(frame[["c", "y", "half"]]), fitted.predict(frame))
     with pytest.raises(benefair.Error, match="3"):
         fitted.predict(X[:, :2])
+
+
+def test_its_intervals_hold_most_benefits():
+    low, high = benefair.BenefitEstimator().fit(X, Y, treatment=D).predict_interval(X)
+    assert np.mean((low <= BENEFIT) & (high >= BENEFIT)) > 0.85
+    assert np.mean(high - low) < 0.5

@@ -45,7 +45,9 @@ perform <- function(request, source, settings, threads, progress) {
 }
 
 as_setting <- function(value, name) {
-  if (is.list(value)) {
+  if (name %in% c("labels", "value_labels", "units") && !is.null(names(value))) {
+    lapply(as.list(value), as_setting, name)
+  } else if (is.list(value)) {
     lapply(value, as_setting, name)
   } else if (is.null(value) || length(value) == 0) {
     NULL

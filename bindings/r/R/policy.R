@@ -19,6 +19,21 @@ predict.benefair_study <- function(object, newdata, ...) {
   if (missing(newdata) && ...length() == 0) object$decisions else predict(object$policy, newdata, ...)
 }
 
+explain_decision <- function(object, newdata, ..., person = NULL, row = NULL, threads = NULL) {
+  policy <- if (inherits(object, "benefair_study")) object$policy else object
+  if (!inherits(policy, "benefair_policy")) {
+    refuse("`object` must be a study or a policy")
+  }
+  if (length(c(person, row)) != 1 || anyNA(c(person, row)) || !(is.null(row) || is.numeric(row))) {
+    refuse("give one `person`, by their id, or one `row` number")
+  }
+  whom <- if (is.null(row)) list(person = as_codes(person)) else list(row = row - 1)
+  finished <- perform(c(list(job = "explain", policy = policy$text), whom), as_source(newdata), list(...), threads, FALSE)
+  explanation <- as_results(finished, newdata, "benefair_explanation")
+  explanation$results$row <- explanation$results$row + 1L
+  explanation
+}
+
 print.benefair_policy <- function(x, ...) {
   cat("A Benefair policy. Decide for new people with predict().\n")
   invisible(x)

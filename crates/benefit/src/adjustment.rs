@@ -1,7 +1,7 @@
 //! The shared models' view of each person: the mean outcome under each decision, and the chance of treatment.
 
 use benefair_cohort::{Covariate, Resemble, WithinLevels};
-use benefair_learn::CrossFit;
+use benefair_learn::{CrossFit, Function};
 
 use crate::nuisance::{Arms, Problem, Residuals};
 use crate::{Error, Overlap, Predictions, Scores, overlap};
@@ -74,6 +74,15 @@ impl Adjustment {
             predictions.completed = Some((0..problem.targets.len()).map(completed).collect());
         }
         Ok(Adjustment { within, saw_more: for_outcome.is_some(), outcome, propensity, predictions, residuals, overlap })
+    }
+
+    /// The chances of treatment under the mean of the folds' models, if those see only a person's own columns.
+    pub(crate) fn steady_chances(&self, problem: &Problem) -> Vec<f64> {
+        if self.saw_more || self.overlap.is_none() {
+            return self.predictions.propensity().to_vec();
+        }
+        let (low, high) = overlap::limits(problem.everyone);
+        problem.features.predict_all(&Function::mean(self.propensity.functions()).clamped(low, high))
     }
 
     /// The doubly robust scores. Someone whose level has only one arm tells nothing of the benefit, so

@@ -40,12 +40,14 @@ impl Benefits {
     /// If there is no such fold.
     pub fn model_without(&self, fold: usize) -> BenefitModel {
         let options = self.options.as_ref().map_or(Vec::new(), |options| options.fold_models[fold].clone());
-        let BenefitModel { covariates, encoder, .. } = &self.model;
+        let BenefitModel { covariates, encoder, limit, .. } = &self.model;
         BenefitModel {
             covariates: covariates.clone(),
             encoder: encoder.clone(),
             function: self.fold_functions[fold].clone(),
             options,
+            spreads: Vec::new(),
+            limit: *limit,
         }
     }
 
@@ -148,7 +150,8 @@ pub struct OneOption<'a> {
     weights: &'a [f64],
     unknown: Option<&'a Unknown>,
     closed: Option<&'a [bool]>,
-    index: usize,
+    /// None for treatment by any option.
+    index: Option<usize>,
 }
 
 #[doc(hidden)]
@@ -158,21 +161,16 @@ impl Benefits {
         self.options.as_ref()
     }
 
+    /// The estimates for treatment by any option, as the options were given.
+    pub fn any_option(&self) -> OneOption<'_> {
+        let (Benefits { fitted, out_of_fold, scores, weights, .. }, unknown) = (self, self.unknown());
+        OneOption { fitted, out_of_fold, scores: scores.benefit(), weights, unknown, closed: None, index: None }
+    }
+
     /// Each option's estimates.
     pub fn each_option(&self) -> Vec<OneOption<'_>> {
         let unknown = self.unknown();
-        let Some(options) = &self.options else {
-            let Benefits { fitted, out_of_fold, scores, weights, .. } = self;
-            return vec![OneOption {
-                fitted,
-                out_of_fold,
-                scores: scores.benefit(),
-                weights,
-                unknown,
-                closed: None,
-                index: 0,
-            }];
-        };
+        let Some(options) = &self.options else { return vec![self.any_option()] };
         let one = |index: usize| {
             let OptionBenefits { fitted, out_of_fold, scores, weights, .. } = &options.each[index];
             OneOption {
@@ -182,7 +180,7 @@ impl Benefits {
                 weights,
                 unknown,
                 closed: options.closed.get(index).map(Vec::as_slice),
-                index,
+                index: Some(index),
             }
         };
         (0..options.each.len()).map(one).collect()
@@ -204,8 +202,11 @@ impl OneOption<'_> {
     /// None if they are too few for an interval.
     pub fn support(&self, cohort: &Cohort, chosen: impl Fn(usize) -> bool) -> Option<usize> {
         let counts = |row: usize| chosen(row) && self.is_open(row) && cohort.is_known(row);
-        let in_arm = |arm| cohort.sampling().units_among(|row| counts(row) && cohort.received().of(row) == arm);
-        Some(in_arm(None).min(in_arm(Some(self.index)))).filter(|&units| units >= FEWEST_IN_AN_ARM)
+        let got = |row: usize| cohort.received().of(row);
+        let untreated = cohort.sampling().units_among(|row| counts(row) && got(row).is_none());
+        let is_own = |option: usize| self.index.is_none_or(|own| own == option);
+        let treated = cohort.sampling().units_among(|row| counts(row) && got(row).is_some_and(is_own));
+        Some(untreated.min(treated)).filter(|&units| units >= FEWEST_IN_AN_ARM)
     }
 
     /// The mean benefit of the chosen people who could get the option. `events` are the outcome's, if it has any.

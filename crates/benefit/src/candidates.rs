@@ -1,8 +1,9 @@
 //! The models of the benefit that each learner fits.
 
-use benefair_learn::{Boosting, CrossFit, Forest, Function, Regressor, Ridge, SingleIndex, Task};
+use benefair_learn::{Boosting, CrossFit, Forest, Function, Ramps, Regressor, Ridge, SingleIndex, Task};
 
 use crate::nuisance::{Arms, Problem, Residuals, contrast};
+use crate::sharpened::{self, Sharpened};
 use crate::{Error, Learner};
 
 /// What the learners are built from.
@@ -15,25 +16,18 @@ pub(crate) struct Ingredients<'a> {
     pub(crate) scores: &'a [f64],
 }
 
-/// The first candidates of `auto` are simple: the constant and the two linear ones.
-pub(crate) const SIMPLE_CANDIDATES: usize = 3;
-
 /// Shallow and slow, because a benefit is a weak signal in much noise.
 pub(crate) fn gentle_boosting() -> Boosting {
     Boosting::default().depth(2).rate(0.05)
 }
 
 impl Ingredients<'_> {
-    /// The learner's named candidates: one, or for `auto` all that it stacks.
-    pub(crate) fn candidates(
-        self,
-        learner: Learner,
-        base: Option<&dyn Regressor>,
-    ) -> Result<Vec<(String, CrossFit)>, Error> {
+    /// The one candidate of a learner. For `auto`, which has [more](Ingredients::stacked), it is a plain sum of ramps.
+    pub(crate) fn alone(self, learner: Learner, base: Option<&dyn Regressor>) -> Result<(String, CrossFit), Error> {
         let (problem, residuals) = (self.problem, self.residuals);
         let (usual, gentle) = (Boosting::default(), gentle_boosting());
         let fitted = match learner {
-            Learner::Auto => return self.all(),
+            Learner::Auto => self.ramps(residuals, None, None)?,
             Learner::Paper => {
                 let rows = Vec::from_iter(0..problem.targets.len());
                 let (task, switch) = (problem.outcome_task(&rows, "rounds", 0), Some(problem.cohort.decisions()));
@@ -56,28 +50,37 @@ impl Ingredients<'_> {
                 })?
             }
             Learner::R => residuals.fit(problem, base.unwrap_or(&gentle))?,
+            Learner::Constant => residuals.constant(problem)?,
             Learner::Linear => residuals.fit(problem, &Ridge::linear())?,
             Learner::Forest => residuals.fit(problem, &Forest::default().trees(100))?,
         };
-        Ok(vec![(learner.to_string(), fitted)])
+        Ok((learner.to_string(), fitted))
     }
 
-    fn all(self) -> Result<Vec<(String, CrossFit)>, Error> {
-        let (problem, residuals) = (self.problem, self.residuals);
-        let mut candidates = vec![("constant".to_owned(), residuals.constant(problem)?)];
-        let direct: [(&str, &dyn Regressor); 6] = [
-            ("linear", &Ridge::linear()),
-            ("pooled linear", &Ridge::linear().pooled()),
-            ("splines", &Ridge::splines().with_interactions()),
-            ("single index", &SingleIndex::default()),
-            ("boosting", &gentle_boosting()),
-            ("forest", &Forest::default().trees(40)),
-        ];
-        for (name, regressor) in direct {
-            candidates.push((name.to_owned(), residuals.fit(problem, regressor)?));
-        }
-        candidates.push(("outcome models".to_owned(), contrast(&self.outcome_models()?)));
-        Ok(candidates)
+    /// The candidates of `auto`. The first is the sum of ramps, and the others are for what it cannot express.
+    pub(crate) fn stacked(self, sharpened: &Sharpened) -> Result<Vec<(String, CrossFit)>, Error> {
+        let (problem, residuals, outcome) = (self.problem, &sharpened.by_fold, self.outcome_models()?);
+        let ramps = || self.ramps(residuals, self.shared.map(|_| &outcome[0]), Some(&sharpened.relevance));
+        let (index, forest) = (SingleIndex::default(), Forest::default().trees(40));
+        let (ramps, (index, forest)) =
+            rayon::join(ramps, || rayon::join(|| residuals.fit(problem, &index), || residuals.fit(problem, &forest)));
+        let candidates =
+            [("ramps", ramps?), ("single index", index?), ("forest", forest?), ("outcome models", contrast(&outcome))];
+        Ok(candidates.map(|(name, fit)| (name.to_owned(), fit)).into())
+    }
+
+    fn ramps(
+        &self,
+        residuals: &Residuals,
+        untreated: Option<&CrossFit>,
+        related: Option<&[f64]>,
+    ) -> Result<CrossFit, Error> {
+        let problem = self.problem;
+        Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
+            let of_fold = |mean: &CrossFit| sharpened::summaries(problem, &mean.functions()[fold], mean.predictions());
+            let ramps = Ramps { summaries: &untreated.map_or(Vec::new(), of_fold), related, ..Ramps::default() };
+            Ok(ramps.fit(&problem.features, &residuals.task(problem, rows, "benefit", fold))?.mean)
+        })?)
     }
 
     fn outcome_models(&self) -> Result<Arms, Error> {

@@ -2,14 +2,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use benefair_cohort::{Cohort, Covariate, Folds, Seed};
-use benefair_learn::{CrossFit, Function, Regressor};
+use benefair_learn::{Function, Posterior, Regressor};
 
 use crate::adjustment::{Adjustment, Known};
 use crate::candidates::Ingredients;
-use crate::nuisance::Problem;
+use crate::nuisance::{Problem, Residuals};
 use crate::options::{AnyOption, Method};
+use crate::sharpened::Sharpened;
 use crate::stack::Stack;
-use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, Unknown, rounding};
+use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, Unknown, rounding, spread};
 
 /// The settings of a benefit estimate. The default is [`Learner::Auto`] on 5 folds.
 #[derive(Clone)]
@@ -20,6 +21,17 @@ pub struct Estimator {
     folds: usize,
     seed: Seed,
     doses: Option<Vec<f64>>,
+}
+
+/// What is learned of the benefit of treatment, taken as yes or no.
+struct Learned {
+    stack: Stack,
+    /// Each candidate's model of all the rows.
+    finals: Vec<Function>,
+    heterogeneity: Heterogeneity,
+    /// Whatever the learner, a sum of ramps says how sure anyone can be, at the rows of the `probes`.
+    posterior: Posterior,
+    probes: Vec<usize>,
 }
 
 impl Default for Estimator {
@@ -97,11 +109,7 @@ impl Estimator {
             ..Problem::new(learnable.as_ref().unwrap_or(cohort), &folds, self.seed)?
         };
         let adjustment = Adjustment::fit(problem, known)?;
-        let (candidates, heterogeneity) = rayon::join(
-            || self.candidates(problem, &adjustment),
-            || Heterogeneity::test(problem, &adjustment.residuals),
-        );
-        let (mut stack, mut heterogeneity) = (Stack::new(problem, &adjustment.residuals, &candidates?), heterogeneity?);
+        let Learned { mut stack, mut heterogeneity, posterior, probes, finals } = self.learn(problem, &adjustment)?;
         let features = &problem.features;
         let mut fitted = features.predict_all(&stack.function);
         if let Some(benefit) = rounding::common_benefit(problem, &fitted) {
@@ -121,11 +129,17 @@ impl Estimator {
             heterogeneity =
                 heterogeneity.with_options(&Vec::from_iter(options.each.iter().map(|option| option.heterogeneity)));
         }
+        let spreads = match &options {
+            Some(options) => options.spreads.clone(),
+            None => vec![spread::fit(problem, &fitted, (&posterior, &probes), &Vec::from_iter(&finals[1..]))?],
+        };
         Ok(Benefits {
             model: BenefitModel {
                 covariates: crate::model::names(cohort.people()),
                 encoder: features.encoder().clone(),
                 function,
+                spreads,
+                limit: problem.binary.then_some(problem.scale.abs()),
                 options: options.as_ref().map_or(Vec::new(), |options| options.models.clone()),
             },
             scores: adjustment.scores(problem, &out_of_fold)?,
@@ -145,13 +159,32 @@ impl Estimator {
     }
 
     /// The learner's models of the benefit. They see a person's own columns, and never a summary of a level or a stratum.
-    fn candidates(&self, problem: &Problem, adjustment: &Adjustment) -> Result<Vec<(String, CrossFit)>, Error> {
+    fn learn(&self, problem: &Problem, adjustment: &Adjustment) -> Result<Learned, Error> {
         let Adjustment { saw_more, outcome, propensity, predictions, residuals, .. } = adjustment;
-        let scores = predictions.scores(problem.cohort)?;
+        let (scores, steady) = (predictions.scores(problem.cohort)?, adjustment.steady_chances(problem));
         let net = saw_more.then(|| problem.net_of(outcome[0].predictions()));
-        let shared = (!saw_more).then_some((outcome, propensity));
-        let ingredients =
-            Ingredients { problem: net.as_ref().unwrap_or(problem), shared, residuals, scores: scores.benefit() };
-        ingredients.candidates(self.learner, self.base.as_deref())
+        let (own, shared) = (net.as_ref().unwrap_or(problem), (!saw_more).then_some((outcome, propensity)));
+        let ingredients = Ingredients { problem: own, shared, residuals, scores: scores.benefit() };
+        let (sharpened, probes) =
+            (Sharpened::new(own, residuals, predictions.propensity(), &steady)?, spread::probes(own));
+        let candidates = || match self.learner {
+            Learner::Auto => ingredients.stacked(&sharpened),
+            learner => Ok(vec![ingredients.alone(learner, self.base.as_deref())?]),
+        };
+        let weighted =
+            Residuals { targets: residuals.targets.clone(), precisions: sharpened.by_fold.precisions.clone() };
+        let test = || Heterogeneity::test(problem, &weighted, Some(&sharpened.relevance));
+        let (candidates, (posterior, heterogeneity)) =
+            rayon::join(candidates, || rayon::join(|| sharpened.posterior(own, &probes), test));
+        let (candidates, posterior, heterogeneity) = (candidates?, posterior?, heterogeneity?);
+
+        let mut finals = Vec::from_iter(candidates.iter().map(|(_, fit)| Function::mean(fit.functions())));
+        let stack = if self.learner == Learner::Auto {
+            finals[0] = posterior.mean.clone();
+            Stack::new(problem, &sharpened.by_fold, &candidates, &finals)
+        } else {
+            Stack::new(problem, residuals, &candidates, &finals)
+        };
+        Ok(Learned { stack, finals, heterogeneity, posterior, probes })
     }
 }

@@ -1,15 +1,19 @@
-use benefair_cohort::normal_tail;
-use benefair_learn::{Function, Regressor, Ridge};
+use benefair_cohort::{Estimate, Sampling, normal_tail};
+use benefair_learn::{Function, Ramps, Regressor, Ridge};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
-use crate::candidates::gentle_boosting;
 use crate::nuisance::{Problem, Residuals};
+
+/// The ranking's share of the chance of a false alarm. The columns share the rest.
+const FOR_THE_RANKING: f64 = 0.4;
 
 /// A test of whether the benefit varies in a way that can be learned.
 ///
-/// Each fold is ranked by a model of the earlier folds only. Their statistics are then uncorrelated,
-/// which those of ordinary cross-fitting are not (Wager 2024, arXiv:2405.05534).
+/// It joins two kinds of test by Simes's rule. In one, each fold is ranked by a model of the earlier folds only. Their
+/// statistics are then uncorrelated, which those of ordinary cross-fitting are not (Wager 2024, arXiv:2405.05534).
+/// In the other, the benefit is regressed on one column at a time, which spends no rows on learning.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Heterogeneity {
@@ -38,37 +42,88 @@ impl Heterogeneity {
         own.fold(scaled(&self, 2), |best, test| if test.p_value < best.p_value { test } else { best })
     }
 
-    pub(crate) fn test(problem: &Problem, residuals: &Residuals) -> Result<Heterogeneity, Error> {
-        let steps = problem.folds.each(|fold| if fold == 0 { Ok(0.0) } else { step(problem, residuals, fold) })?;
+    /// `related` says which columns bear on the outcome.
+    pub(crate) fn test(
+        problem: &Problem,
+        residuals: &Residuals,
+        related: Option<&[f64]>,
+    ) -> Result<Heterogeneity, Error> {
+        let step = |fold: usize| if fold == 0 { Ok(0.0) } else { step(problem, residuals, related, fold) };
+        let steps = problem.folds.each(step)?;
         // Later folds have better rankings, so fold k has weight √k.
         let sum: f64 = steps.iter().enumerate().map(|(fold, z)| (fold as f64).sqrt() * z).sum();
-        let statistic = sum / ((0..steps.len()).sum::<usize>() as f64).sqrt();
-        Ok(Heterogeneity { statistic, p_value: normal_tail(statistic) })
+        let ranked = normal_tail(sum / ((0..steps.len()).sum::<usize>() as f64).sqrt());
+
+        let by_column = by_column(problem, residuals);
+        let share = (1.0 - FOR_THE_RANKING) / by_column.len() as f64;
+        let mut tests = Vec::from_iter(by_column.into_iter().map(|p| (p, share)).chain([(ranked, FOR_THE_RANKING)]));
+        tests.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut shares, mut p_value) = (0.0, 0.999_f64);
+        for (p, share) in tests {
+            shares += share;
+            p_value = p_value.min(p / shares);
+        }
+        Ok(Heterogeneity { statistic: normal_score(p_value), p_value })
     }
 }
 
+/// The z with this much of the normal distribution above it, by bisection, and within ±40.
+fn normal_score(tail: f64) -> f64 {
+    let halve = |(low, high): (f64, f64), _| {
+        let middle = low.midpoint(high);
+        if normal_tail(middle) > tail { (middle, high) } else { (low, middle) }
+    };
+    (0..60).fold((-40.0, 40.0), halve).1
+}
+
+/// For each linear term, the two-sided p-value of the benefit's slope in it.
+fn by_column(problem: &Problem, residuals: &Residuals) -> Vec<f64> {
+    let (sampling, rows) = (problem.cohort.sampling(), Vec::from_iter(0..problem.targets.len()));
+    let units = sampling.units_with_weight();
+    let test = |term: usize| {
+        let mut values = vec![0.0; rows.len()];
+        problem.features.fill_term(term, &rows, &mut values);
+        let (covariance, error) = covariance(sampling, residuals, &values, |_| true);
+        if error > 0.0 { Estimate::new(covariance, error, units).p_value(units) } else { 1.0 }
+    };
+    (0..problem.features.linear_terms()).into_par_iter().map(test).collect()
+}
+
 /// The standardised covariance, within one fold, of the benefit and its prediction from earlier folds.
-fn step(problem: &Problem, residuals: &Residuals, fold: usize) -> Result<f64, Error> {
-    let (sampling, folds) = (problem.cohort.sampling(), problem.folds);
+fn step(problem: &Problem, residuals: &Residuals, related: Option<&[f64]>, fold: usize) -> Result<f64, Error> {
+    let (features, sampling, folds) = (&problem.features, problem.cohort.sampling(), problem.folds);
     let earlier: Vec<usize> = (0..sampling.rows()).filter(|&row| folds.of(row) < fold).collect();
     let task = residuals.task(problem, &earlier, "heterogeneity", fold);
-    let regressors: [&dyn Regressor; 3] = [&Ridge::linear().pooled(), &Ridge::splines(), &gentle_boosting().rate(0.1)];
-    let fits = regressors.iter().map(|regressor| regressor.regress(&problem.features, &task));
-    let fits = fits.collect::<Result<Vec<Function>, _>>()?;
+    let fits = [
+        Ridge::linear().pooled().regress(features, &task)?,
+        Ramps { related, ..Ramps::default() }.fit(features, &task)?.mean,
+    ];
 
     let rows = folds.held_out(fold);
     let mut predicted = vec![0.0; sampling.rows()];
-    let values = problem.features.predict(&Function::sum(fits.iter().map(|fit| (1.0, fit))), &rows);
+    let values = features.predict(&Function::mean(&fits), &rows);
     if values.iter().all(|&value| value == values[0]) {
         return Ok(0.0);
     }
     rows.into_iter().zip(values).for_each(|(row, value)| predicted[row] = value);
+    let (covariance, error) = covariance(sampling, residuals, &predicted, |row| folds.of(row) == fold);
+    Ok(Some(covariance / error).filter(|z| z.is_finite()).unwrap_or(0.0))
+}
 
-    let precision = |row: usize| if folds.of(row) == fold { residuals.precisions[row] } else { 0.0 };
+/// The covariance of the benefit and some values among the chosen rows, and its standard error.
+fn covariance(
+    sampling: &Sampling,
+    residuals: &Residuals,
+    values: &[f64],
+    chosen: impl Fn(usize) -> bool,
+) -> (f64, f64) {
+    let precision = |row: usize| if chosen(row) { residuals.precisions[row] } else { 0.0 };
     let centre = |values: &[f64]| sampling.mean(|row| precision(row) * values[row]) / sampling.mean(precision);
-    let (mean_predicted, mean_benefit) = (centre(&predicted), centre(&residuals.targets));
-    let product =
-        |row: usize| precision(row) * (predicted[row] - mean_predicted) * (residuals.targets[row] - mean_benefit);
-    let z = sampling.mean(product) / sampling.std_error(product);
-    Ok(if z.is_finite() { z } else { 0.0 })
+    let (mean_value, mean_benefit) = (centre(values), centre(&residuals.targets));
+    let (value, surprise) = (|row: usize| values[row] - mean_value, |row: usize| residuals.targets[row] - mean_benefit);
+    let product = |row: usize| precision(row) * value(row) * surprise(row);
+    // The few people of a rare level may all chance to be quiet, so the error is never far below that of even noise.
+    let noise = sampling.mean(|row| (precision(row) * surprise(row)).powi(2)) / sampling.mean(precision);
+    let even = noise * sampling.mean(|row| precision(row) * value(row).powi(2)) / sampling.rows() as f64;
+    (sampling.mean(product), sampling.std_error(product).max((0.7 * even).sqrt()))
 }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Learner {
-    /// A stack of many candidates, weighted by their out-of-fold R-loss.
+    /// A Bayesian sum of ramps, stacked with any other candidate that clearly does better out of fold.
     #[default]
     Auto,
     /// Plečko and Bareinboim's: one boosted model of the outcome, with rounds set by 10-fold cross-validation.
@@ -26,18 +26,20 @@ pub enum Learner {
     Linear,
     /// An honest causal forest.
     Forest,
+    /// One benefit for everyone, which makes each policy a lottery.
+    Constant,
 }
 
 impl Learner {
     /// Every learner.
     pub const ALL: &'static [Learner] = {
         use Learner::*;
-        &[Auto, Paper, S, T, X, Dr, R, Linear, Forest]
+        &[Auto, Paper, S, T, X, Dr, R, Linear, Forest, Constant]
     };
 
     /// The name used on the command line.
     pub fn name(self) -> &'static str {
-        ["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"][self as usize]
+        ["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest", "constant"][self as usize]
     }
 
     pub(crate) fn has_base(self) -> bool {

@@ -16,6 +16,12 @@ pub struct BenefitModel {
     /// Empty for a yes-or-no decision.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) options: Vec<OptionModel>,
+    /// For each option, the standard deviation of a benefit's error. Models saved in format 1 have none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) spreads: Vec<Function>,
+    /// For a binary outcome, the size that an interval cannot pass.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) limit: Option<f64>,
 }
 
 /// One option's benefit: a function of its own, plus a multiple of the benefit of any option.
@@ -50,18 +56,27 @@ struct Unchecked {
     function: Function,
     #[serde(default)]
     options: Vec<OptionModel>,
+    #[serde(default)]
+    spreads: Vec<Function>,
+    limit: Option<f64>,
 }
 
 impl TryFrom<Unchecked> for BenefitModel {
     type Error = Error;
 
-    fn try_from(Unchecked { covariates, encoder, function, options }: Unchecked) -> Result<BenefitModel, Error> {
+    fn try_from(
+        Unchecked { covariates, encoder, function, options, spreads, limit }: Unchecked,
+    ) -> Result<BenefitModel, Error> {
         function.check(&encoder)?;
         for option in &options {
             option.own.check(&encoder)?;
             option.gate.iter().try_for_each(|gate| gate.chance.check(&encoder))?;
         }
-        Ok(BenefitModel { covariates, encoder, function, options })
+        spreads.iter().try_for_each(|spread| spread.check(&encoder))?;
+        if ![0, options.len().max(1)].contains(&spreads.len()) {
+            return Err(benefair_learn::Error::Damaged("an option has no interval").into());
+        }
+        Ok(BenefitModel { covariates, encoder, function, options, spreads, limit })
     }
 }
 
@@ -94,6 +109,33 @@ impl BenefitModel {
             finite(own.into_iter().zip(&of_any).map(|(own, &of_any)| option.benefit(own, of_any)).collect())
         };
         self.options.iter().map(of_option).collect()
+    }
+
+    /// Whether it gives intervals, as all but the models of the first release do.
+    #[doc(hidden)]
+    pub fn has_intervals(&self) -> bool {
+        !self.spreads.is_empty()
+    }
+
+    /// The low and the high ends of intervals that should hold the true benefit for about 95% of people.
+    /// `chosen` gives a person's option and their benefit from it.
+    #[doc(hidden)]
+    pub fn intervals(
+        &self,
+        people: &People,
+        chosen: impl Fn(usize) -> (usize, f64),
+    ) -> Result<Option<[Vec<f64>; 2]>, Error> {
+        if !self.has_intervals() {
+            return Ok(None);
+        }
+        let (features, limit) = (self.encode(people)?, self.limit.unwrap_or(f64::MAX));
+        let spreads =
+            self.spreads.iter().map(|spread| finite(features.predict_all(spread))).collect::<Result<Vec<_>, _>>()?;
+        let end = |row: usize, deviations: f64| {
+            let (option, benefit) = chosen(row);
+            (benefit + deviations * spreads[option][row]).min(limit.max(benefit)).max(-limit.max(-benefit))
+        };
+        Ok(Some([-1.96, 1.96].map(|deviations| (0..people.len()).map(|row| end(row, deviations)).collect())))
     }
 
     /// For each option, who is of a kind that never got it. Empty if no option was ever closed to anyone.

@@ -3,12 +3,11 @@
 use benefair_learn::{CrossFit, Function, Losses};
 use serde::{Deserialize, Serialize};
 
-use crate::candidates::SIMPLE_CANDIDATES;
 use crate::nuisance::{Problem, Residuals};
 
-/// A flexible candidate must beat the simple ones by this many rows' worth of loss. With a weak signal,
-/// one of several would otherwise often win by chance.
-pub(crate) const HANDICAP_ROWS: f64 = 4.0;
+/// A candidate must beat the first by this many rows' worth of loss. With a weak signal one of several would otherwise
+/// often win by chance, and the ranking would swing with the folds.
+const HANDICAP_ROWS: f64 = 14.0;
 
 /// One candidate model of the benefit, and how it fared.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -24,14 +23,20 @@ pub struct Candidate {
 
 pub(crate) struct Stack {
     pub(crate) candidates: Vec<Candidate>,
-    /// The mean over the folds' models, in the outcome's units.
+    /// The final model, in the outcome's units.
     pub(crate) function: Function,
     /// Each fold's model, with weights chosen on the other folds.
     pub(crate) fold_functions: Vec<Function>,
 }
 
 impl Stack {
-    pub(crate) fn new(problem: &Problem, residuals: &Residuals, candidates: &[(String, CrossFit)]) -> Stack {
+    /// `finals` has each candidate's model of all the rows.
+    pub(crate) fn new(
+        problem: &Problem,
+        residuals: &Residuals,
+        candidates: &[(String, CrossFit)],
+        finals: &[Function],
+    ) -> Stack {
         let (sampling, folds) = (problem.cohort.sampling(), problem.folds);
         let weight = |row: usize| sampling.weight(row) * residuals.precisions[row];
         let error = |row: usize, at: usize| residuals.targets[row] - candidates[at].1.predictions()[row];
@@ -46,10 +51,9 @@ impl Stack {
         let overall = Losses::new(candidates.len(), 0..sampling.rows(), weight, error);
         let without = Losses::without_each_fold(candidates.len(), folds, weight, error);
         let (rows, _) = sampling.effective_size(|_| true);
-        let handicap = |at: usize| if at < SIMPLE_CANDIDATES { 0.0 } else { HANDICAP_ROWS / rows };
+        let handicap = |at: usize| if at == 0 { 0.0 } else { HANDICAP_ROWS / rows };
         let weights = overall.aggregate(handicap);
-        let by_fold: Vec<Function> = (0..folds.count()).map(|fold| blend(&weights, fold)).collect();
-        let function = Function::mean(&by_fold);
+        let function = Function::sum(weights.iter().copied().zip(finals));
 
         let fold_function = |fold: usize| {
             let own = blend(&without[fold].aggregate(handicap), fold);

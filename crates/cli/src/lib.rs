@@ -42,7 +42,7 @@ pub use benefair_cohort::{Monitor, Progress, Stopped};
 pub use benefair_policy as policy;
 pub use benefair_scm as scm;
 pub use benefair_study::{
-    Decided, Decisions, Error, Job, MissingOutcomes, OptionBenefits, SavedPolicy, Settings, Share, Step, Study,
+    Decided, Decisions, Error, Job, MissingOutcomes, OptionBenefits, Person, SavedPolicy, Settings, Share, Step, Study,
     allocate, decompose, printable, results, run,
 };
 pub use benefair_table as table;

@@ -31,6 +31,7 @@ mod received;
 mod sampling;
 mod seed;
 mod share;
+mod vectors;
 mod within_levels;
 
 pub use bootstrap::Bootstrap;
@@ -67,5 +68,7 @@ pub use sampling::Sampling;
 pub use seed::Seed;
 #[doc(hidden)]
 pub use share::parse_share;
+#[doc(hidden)]
+pub use vectors::vectorised;
 #[doc(hidden)]
 pub use within_levels::{OneSided, Resemble, WithinLevels};

@@ -142,11 +142,11 @@ impl Conditioning {
                 fit(&Task::new(&in_x1(rows), target, sampling, self.seed.child("regression", fold as u64)))
             })
         };
-        let parts = [
-            cross_fit(&|task| task.mean(&self.features))?,
-            cross_fit(&|task| Ridge::splines().with_interactions().regress(&self.features, task))?,
-            cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task))?,
-        ];
+        let (ridge, boosting) = rayon::join(
+            || cross_fit(&|task| Ridge::splines().with_interactions().regress(&self.features, task)),
+            || cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task)),
+        );
+        let parts = [cross_fit(&|task| task.mean(&self.features))?, ridge?, boosting?];
         let weight = |row: usize| sampling.weight(row) * groups[row].indicator();
         CrossFitted::new(CrossFit::blend(&parts.each_ref(), &self.folds, target, weight)?, &self.features, &self.folds)
     }

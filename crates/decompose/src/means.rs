@@ -78,11 +78,15 @@ impl Terms {
 pub(crate) struct Totals([Terms; 2]);
 
 impl Totals {
+    #[inline(always)]
     pub(crate) fn add(&mut self, group: Group, person: &Terms, weight: f64) {
-        let sums = &mut self.0[group.index()];
-        sums.own.add(person.own, weight);
-        sums.holding_all.add(person.holding_all, weight);
-        sums.holding_confounders.add(person.holding_confounders, weight);
+        // Adding zero to the other group keeps the sums in registers, which indexing by the group would not.
+        let in_x1 = weight * f64::from(group as u8);
+        for (sums, weight) in self.0.iter_mut().zip([weight - in_x1, in_x1]) {
+            sums.own.add(person.own, weight);
+            sums.holding_all.add(person.holding_all, weight);
+            sums.holding_confounders.add(person.holding_confounders, weight);
+        }
     }
 
     pub(crate) fn of(&self, group: Group, mean: Mean) -> Term {

@@ -17,6 +17,18 @@ pub(crate) fn add_products(total: &mut Matrix, first: &[f64], second: &[f64]) {
     triangular::matmul(total.as_mut(), lower, Accum::Add, first.transpose(), whole, second, whole, 1.0, Par::Seq);
 }
 
+/// The sum of products, as far as the shorter one goes. Eight running sums let it be vectorised.
+pub(crate) fn dot(first: &[f64], second: &[f64]) -> f64 {
+    let length = first.len().min(second.len());
+    let ((first, first_rest), (second, second_rest)) =
+        (first[..length].as_chunks::<8>(), second[..length].as_chunks::<8>());
+    let mut sums = [0.0; 8];
+    for (a, b) in first.iter().zip(second) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    sums.iter().sum::<f64>() + first_rest.iter().zip(second_rest).map(|(a, b)| a * b).sum::<f64>()
+}
+
 /// The L of a symmetric matrix LLᵀ.
 pub(crate) struct Cholesky(Matrix);
 

@@ -1,5 +1,6 @@
 //! A column as the ridge sees it: centred linear terms, indicators and a natural cubic spline.
 
+use benefair_cohort::vectorised;
 use serde::{Deserialize, Serialize};
 
 /// Terms that are read from one column and share one penalty.
@@ -62,11 +63,10 @@ impl Scale {
         (deviation > 0.0).then_some(Scale { low, high, mean: centre, deviation })
     }
 
+    #[inline(always)]
     fn apply(&self, value: f64) -> f64 {
-        // Plain comparisons vectorise, where `max` and `min` must look out for NaN.
-        let held = if value > self.low { value } else { self.low };
-        let held = if held < self.high { held } else { self.high };
-        if value.is_nan() { 0.0 } else { (held - self.mean) / self.deviation }
+        let standard = (value.max(self.low).min(self.high) - self.mean) / self.deviation;
+        if value.is_nan() { 0.0 } else { standard }
     }
 }
 
@@ -106,25 +106,20 @@ impl Spline {
     }
 
     /// Each term's second derivative is a hat over three neighbouring knots.
+    #[inline(always)]
     fn fill(&self, values: &[f64], out: &mut [f64]) {
-        let linear: Vec<f64> = values.iter().map(|&value| self.scale.apply(value)).collect();
-        let cubes =
-            |knot: f64| linear.iter().map(move |z| if z - knot > 0.0 { z - knot } else { 0.0 }).map(|d| d * d * d);
-        // The divided difference of the truncated cubes over each step between knots, kept for the next term.
-        let difference = |knots: &[f64]| {
-            let per_width = (knots[1] - knots[0]).recip();
-            cubes(knots[0]).zip(cubes(knots[1])).map(move |(first, second)| (first - second) * per_width)
-        };
-        let mut left: Vec<f64> = difference(&self.knots).collect();
-        let terms = out.chunks_mut(values.len()).zip(self.knots[1..].windows(2)).zip(&self.adjustments);
+        let mut linear = values.to_vec();
+        linear.iter_mut().for_each(|value| *value = self.scale.apply(*value));
+        let terms = out.chunks_mut(values.len()).zip(self.knots.windows(3)).zip(&self.adjustments);
         for ((term, knots), &[intercept, slope, factor]) in terms {
-            for (((out, left), right), z) in term.iter_mut().zip(&mut left).zip(difference(knots)).zip(&linear) {
-                *out = (*left - right - intercept - slope * z) * factor;
-                *left = right;
+            let knots = [knots[0], knots[1], knots[2]];
+            let per_width = [(knots[1] - knots[0]).recip(), (knots[2] - knots[1]).recip()];
+            for ((out, z), value) in term.iter_mut().zip(&linear).zip(values) {
+                let cube = |at: usize| (z - knots[at]).max(0.0).powi(3);
+                let bend = (cube(0) - cube(1)) * per_width[0] - (cube(1) - cube(2)) * per_width[1];
+                let adjusted = (bend - intercept - slope * z) * factor;
+                *out = if value.is_nan() { 0.0 } else { adjusted };
             }
-        }
-        for (row, _) in values.iter().enumerate().filter(|(_, value)| value.is_nan()) {
-            out.iter_mut().skip(row).step_by(values.len()).for_each(|out| *out = 0.0);
         }
     }
 }
@@ -143,6 +138,11 @@ impl Terms {
         }
     }
 
+    /// Of indicators, the one at this place.
+    pub(crate) fn only(&self, at: usize) -> Terms {
+        if let Terms::Indicators(levels) = self { Terms::Indicators(vec![levels[at]]) } else { self.clone() }
+    }
+
     pub(crate) fn is_spline(&self) -> bool {
         matches!(self, Terms::Spline(_))
     }
@@ -159,11 +159,20 @@ impl Terms {
 
     /// Writes the terms of `values`, which are not empty, one whole term after another.
     pub(crate) fn fill(&self, values: &[f64], out: &mut [f64]) {
+        vectorised(
+            #[inline(always)]
+            || self.write(values, out),
+        );
+    }
+
+    #[inline(always)]
+    fn write(&self, values: &[f64], out: &mut [f64]) {
+        #[inline(always)]
         fn write(out: &mut [f64], values: &[f64], term: impl Fn(f64) -> f64) {
             out.iter_mut().zip(values).for_each(|(out, &value)| *out = term(value));
         }
         match self {
-            Terms::Linear(scale) => write(out, values, |value| scale.apply(value)),
+            &Terms::Linear(scale) => write(out, values, |value| scale.apply(value)),
             Terms::Missing(share) => write(out, values, |value| f64::from(value.is_nan()) - share),
             Terms::Indicators(levels) => {
                 for (out, &(level, share)) in out.chunks_mut(values.len()).zip(levels) {

@@ -189,8 +189,32 @@ impl Features {
         }
     }
 
+    /// The number of linear terms: one for each number, each common level and each column with gaps.
+    #[doc(hidden)]
+    pub fn linear_terms(&self) -> usize {
+        self.encoder.width(false)
+    }
+
+    /// Writes one linear term of the basis at `rows`, which are not empty.
+    #[doc(hidden)]
+    pub fn fill_term(&self, mut term: usize, rows: &[usize], out: &mut [f64]) {
+        for (column, terms) in &*self.encoder.terms {
+            if term < terms.len() {
+                let column = self.columns[*column].values();
+                return terms.only(term).fill(&Vec::from_iter(rows.iter().map(|&row| column[row])), out);
+            }
+            term -= terms.len();
+        }
+    }
+
     pub(crate) fn block<'a>(&'a self, rows: &'a [usize]) -> Block<'a> {
-        Block { features: self, rows, bins: OnceCell::new(), basis: OnceCell::new() }
+        Block {
+            features: self,
+            rows,
+            linear_terms: self.linear_terms(),
+            bins: OnceCell::new(),
+            bases: Default::default(),
+        }
     }
 }
 
@@ -198,8 +222,10 @@ impl Features {
 pub(crate) struct Block<'a> {
     pub(crate) features: &'a Features,
     pub(crate) rows: &'a [usize],
+    linear_terms: usize,
     bins: OnceCell<Vec<Vec<u8>>>,
-    basis: OnceCell<Vec<f64>>,
+    /// Without the splines, and with them.
+    bases: [OnceCell<Vec<f64>>; 2],
 }
 
 impl Block<'_> {
@@ -207,13 +233,14 @@ impl Block<'_> {
         self.bins.get_or_init(|| self.features.bins(self.rows))
     }
 
-    /// One slice per term.
-    pub(crate) fn basis(&self) -> impl Iterator<Item = &[f64]> {
+    /// One slice per term, for at least the first `needed`.
+    pub(crate) fn basis(&self, needed: usize) -> impl Iterator<Item = &[f64]> {
+        let splines = needed > self.linear_terms;
         let fill = || {
-            let mut basis = vec![0.0; self.features.encoder.width(true) * self.rows.len()];
+            let mut basis = vec![0.0; self.features.encoder.width(splines) * self.rows.len()];
             self.features.fill_basis(self.rows, &mut basis);
             basis
         };
-        self.basis.get_or_init(fill).chunks(self.rows.len())
+        self.bases[usize::from(splines)].get_or_init(fill).chunks(self.rows.len())
     }
 }

@@ -150,12 +150,13 @@ impl Function {
         match &*self.0 {
             Node::Constant(value) => add(out, weight, std::iter::repeat(*value)),
             Node::Linear(coefficients) => {
-                for (coefficient, term) in coefficients.iter().zip(block.basis()).filter(|(c, _)| **c != 0.0) {
+                let terms = coefficients.iter().zip(block.basis(coefficients.len()));
+                for (coefficient, term) in terms.filter(|(c, _)| **c != 0.0) {
                     add(out, weight * coefficient, term.iter().copied());
                 }
             }
             Node::Pairs(pairs) => {
-                let basis: Vec<&[f64]> = block.basis().collect();
+                let basis: Vec<&[f64]> = block.basis(usize::MAX).collect();
                 for &(a, b, coefficient) in pairs {
                     add(out, weight * coefficient, basis[a].iter().zip(basis[b]).map(|(a, b)| a * b));
                 }

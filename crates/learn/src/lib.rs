@@ -1,4 +1,4 @@
-//! Plain supervised learners: boosting, evidence-tuned ridge regression and honest forests.
+//! Plain supervised learners: boosting, evidence-tuned ridge regression, honest forests and a Bayesian sum of ramps.
 //!
 //! Columns are encoded once, as [`Features`], and shared by every fit. A [`Regressor`] turns a
 //! [`Task`] into a [`Function`], which can be combined with others and saved. All learners use
@@ -32,6 +32,7 @@ mod function;
 mod grow;
 mod interop;
 mod pairs;
+mod ramps;
 mod ridge;
 mod single_index;
 mod task;
@@ -49,6 +50,8 @@ pub use features::{Encoder, Features};
 pub use forest::Forest;
 pub use function::Function;
 pub use interop::{Linfa, Model};
+#[doc(hidden)]
+pub use ramps::{Posterior, Ramps, Summary};
 pub use ridge::Ridge;
 pub use single_index::SingleIndex;
 pub use task::{Regressor, Task};

@@ -53,6 +53,10 @@ impl<'a> Task<'a> {
         self.sampling.is_clustered()
     }
 
+    pub(crate) fn unit(&self, row: usize) -> usize {
+        self.sampling.unit(row)
+    }
+
     /// The weighted mean of the targets, as a constant function.
     pub fn mean(&self, features: &Features) -> Result<Function, Error> {
         Ok(Function::constant(self.examples(features, None)?.mean()))

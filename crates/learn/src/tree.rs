@@ -3,6 +3,7 @@
 //! All rows start in leaf 0, and split number `k` moves some rows of one leaf to the new leaf `k + 1`.
 //! Each split is then one branch-free pass over bytes, which the compiler vectorises.
 
+use benefair_cohort::vectorised;
 use serde::{Deserialize, Serialize};
 
 use crate::bins::MISSING;
@@ -45,6 +46,15 @@ pub(crate) struct Tree {
 impl Tree {
     /// Finds the leaf of each row from `start` on.
     pub(crate) fn locate(&self, columns: &[Vec<u8>], start: usize, leaves: &mut [u8]) {
+        vectorised(
+            #[inline(always)]
+            || self.follow_splits(columns, start, leaves),
+        );
+    }
+
+    #[inline(always)]
+    fn follow_splits(&self, columns: &[Vec<u8>], start: usize, leaves: &mut [u8]) {
+        #[inline(always)]
         fn move_rows(leaves: &mut [u8], bins: &[u8], from: u8, to: u8, moves: impl Fn(u8) -> bool) {
             for (leaf, &bin) in leaves.iter_mut().zip(bins) {
                 *leaf = if (*leaf == from) & moves(bin) { to } else { *leaf };

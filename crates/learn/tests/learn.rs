@@ -2,7 +2,8 @@
 
 use benefair_cohort::{Covariate, Folds, Kind, Sampling, Seed};
 use benefair_learn::{
-    Boosting, CrossFit, Encoder, Error, Features, Forest, Function, Linfa, Losses, Regressor, Ridge, SingleIndex, Task,
+    Boosting, CrossFit, Encoder, Error, Features, Forest, Function, Linfa, Losses, Ramps, Regressor, Ridge,
+    SingleIndex, Task,
 };
 use linfa::prelude::{Dataset, Fit, Predict};
 use linfa_linear::LinearRegression;
@@ -185,4 +186,26 @@ fn a_linfa_learner_serves_as_a_base_unless_weights_are_needed() {
     let (rows, sampling) =
         (Vec::from_iter(0..ROWS), Sampling::uniform(ROWS).with_weights(&[1.0, 3.0].repeat(ROWS / 2)).unwrap());
     assert!(matches!(base.regress(&features, &Task::new(&rows, &a, &sampling, Seed::new(1))), Err(Error::Unweighted)));
+}
+
+#[test]
+fn ramps_find_lines_steps_and_products_and_know_their_error() {
+    let [a, b, c, d] = ["a", "b", "c", "d"].map(uniform);
+    let (features, noise) = (features(&[&a, &b, &c, &d]), uniform("noise"));
+    let (rows, sampling) = (Vec::from_iter(0..ROWS), Sampling::uniform(ROWS));
+    // The noise's deviation is 0.58, so one coefficient is known to 0.009. A step's edge costs more.
+    let shapes: [(&dyn Fn(usize) -> f64, f64); 4] = [
+        (&|_| 5.0, 0.03),
+        (&|row| 2.0 * a[row] - b[row], 0.04),
+        (&|row| a[row] * b[row] + c[row], 0.05),
+        (&|row| f64::from(a[row] > 0.2), 0.07),
+    ];
+    for (truth, tolerance) in shapes {
+        let targets = Vec::from_iter(rows.iter().map(|&row| truth(row) + noise[row]));
+        let task = Task::new(&rows, &targets, &sampling, Seed::new(1));
+        let posterior = Ramps { thorough: true, probes: &rows, ..Ramps::default() }.fit(&features, &task).unwrap();
+        let error = distance(&features.predict_all(&posterior.mean), truth);
+        let expected = (posterior.variances.iter().sum::<f64>() / ROWS as f64).sqrt();
+        assert!(error < tolerance && error < 3.0 * expected && expected < tolerance, "{error}, {expected}");
+    }
 }

@@ -42,6 +42,12 @@ pub struct AuditBin {
     pub rate_x0: Option<f64>,
     /// The treatment rate in x1, unless the bin has none of that group.
     pub rate_x1: Option<f64>,
+    /// The ends of a 95% interval for the rate in x0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interval_x0: Option<[f64; 2]>,
+    /// The same in x1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interval_x1: Option<[f64; 2]>,
 }
 
 #[derive(Clone, Copy)]
@@ -117,6 +123,8 @@ impl Audit {
                 mean_benefit: mean(bin, |case| case.benefit).unwrap_or(0.0),
                 share_x0: weight(x0.clone()) / total,
                 share_x1: weight(x1.clone()) / total,
+                interval_x0: interval(pool, x0.clone()),
+                interval_x1: interval(pool, x1.clone()),
                 rate_x0: mean(x0, |case| case.chance),
                 rate_x1: mean(x1, |case| case.chance),
             }
@@ -124,6 +132,17 @@ impl Audit {
         let bins = deciles(cases).into_iter().map(describe).collect();
         Audit { p_value: statistic.map(two_sided), statistic, p_value_for_true_benefit: None, bins }
     }
+}
+
+/// Wilson's interval for the cases' rate. Unequal weights lessen the count, and a cluster counts as one case.
+fn interval<'a>(pool: &Pool, cases: impl Iterator<Item = &'a Case> + Clone) -> Option<[f64; 2]> {
+    let (rate, total) = (mean(cases.clone(), |case| case.chance)?.clamp(0.0, 1.0), weight(cases.clone()));
+    let mut parts = Vec::from_iter(cases.map(|case| (pool.sampling().unit(case.person), case.weight)));
+    parts.sort_by_key(|part| part.0);
+    let units = parts.chunk_by(|a, b| a.0 == b.0).map(|unit| unit.iter().map(|part| part.1).sum::<f64>());
+    let extra = 1.96_f64.powi(2) * units.map(|weight| (weight / total).powi(2)).sum::<f64>();
+    let margin = (extra * rate * (1.0 - rate) + extra * extra / 4.0).sqrt();
+    Some([-margin, margin].map(|margin| ((rate + extra / 2.0 + margin) / (1.0 + extra)).clamp(0.0, 1.0)))
 }
 
 fn two_sided(z: f64) -> f64 {

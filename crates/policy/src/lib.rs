@@ -26,6 +26,7 @@ mod audit;
 mod benefit_fair;
 mod boundary;
 mod budget;
+mod budget_rates;
 mod by_places;
 mod cap;
 mod cases;
@@ -58,6 +59,7 @@ pub use benefair_cohort as cohort;
 
 pub use audit::{Audit, AuditBin};
 pub use budget::Budget;
+pub use budget_rates::BudgetRates;
 pub use cases::Ranking;
 pub use compare::{Movement, crossing_share, overlap};
 pub use counterfactual::Counterfactual;

@@ -58,7 +58,7 @@ impl Evaluation<'_> {
     }
 }
 
-fn scaled(supply: &Supply, budget: f64) -> Supply {
+pub(crate) fn scaled(supply: &Supply, budget: f64) -> Supply {
     match supply {
         Supply::PerPerson(_) => Supply::PerPerson(budget),
         Supply::Places(shares) => {

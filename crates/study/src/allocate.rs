@@ -4,7 +4,7 @@ use benefair_cohort::{Received, report_progress};
 use benefair_policy::{Counterfactual, Menu, Movement, Rule, any_option, crossing_share, overlap};
 use benefair_table::{BenefitData, OptionColumn, Table};
 
-use crate::comparisons::{Compared, Comparison, compare, is_too_few};
+use crate::comparisons::{Compared, Comparison, Gatherer, compare, is_too_few};
 use crate::decisions::{self, check_id};
 use crate::plan::AllocatePlan;
 use crate::results::{
@@ -115,15 +115,15 @@ fn scored(options: &[OptionColumn]) -> Result<Scored, Error> {
 
 /// No gaps at all if there are too few people. The benefits are only columns here, so every gap needs a regression.
 fn gaps(data: &BenefitData, menu: &Menu, policies: &[Policy], plan: &AllocatePlan) -> Result<Compared<Target>, Error> {
-    let decompose = |pair: &Comparison| {
-        let mut all = vec![(Target::Benefit, pair.observed(&best_benefit(menu))?)];
+    let decompose = |pair: &Comparison, all: &mut Gatherer<Target>| {
+        all.add(Target::Benefit, pair.observed(&best_benefit(menu))?);
         for &(name, chances, _) in policies {
-            all.push((Target::Rate(name), pair.observed(&any_option(chances))?));
+            all.add(Target::Rate(name), pair.observed(&any_option(chances))?);
             if menu.has_costs() {
-                all.push((Target::Spending(name), pair.observed(&spending(menu, chances))?));
+                all.add(Target::Spending(name), pair.observed(&spending(menu, chances))?);
             }
         }
-        Ok(all)
+        Ok(())
     };
     match compare((&data.people, &data.sampling), &plan.estimation, |_| false, decompose) {
         Err(error) if is_too_few(&error) => Ok(Compared { gaps: BTreeMap::new(), likeness: Vec::new() }),

@@ -13,6 +13,8 @@ use crate::plan::Estimation;
 
 /// Of more than two groups, one with fewer rows or clusters gets no gap of its own.
 const FEWEST_UNITS: usize = 5;
+/// Decompositions wait so as to share one drawing of the resamples, until they hold this many rows in all.
+const MOST_WAITING: usize = 500_000;
 
 /// One group and the reference.
 pub(crate) struct Comparison {
@@ -55,8 +57,46 @@ pub(crate) struct Compared<K> {
     pub(crate) likeness: Vec<Likeness>,
 }
 
-/// Quantities by their keys. Equal ones share a decomposition.
-pub(crate) type Decompositions<K> = Vec<(K, Arc<Decomposition>)>;
+/// Turns one comparison's decompositions into gaps, a batch at a time. Equal quantities may share a decomposition.
+pub(crate) struct Gatherer<'a, K> {
+    comparison: &'a Comparison,
+    everyone: (&'a People, &'a Sampling),
+    bootstrap: Option<Bootstrap>,
+    is_resampled: &'a dyn Fn(K) -> bool,
+    waiting: Vec<(K, Arc<Decomposition>)>,
+    gaps: &'a mut BTreeMap<K, Gaps>,
+    pooled: &'a mut BTreeMap<K, Pooled>,
+}
+
+impl<K: Ord + Copy> Gatherer<'_, K> {
+    pub(crate) fn add(&mut self, key: K, decomposition: Arc<Decomposition>) {
+        self.waiting.push((key, decomposition));
+        if self.waiting.len() * self.comparison.rows.len() > MOST_WAITING {
+            self.settle();
+        }
+    }
+
+    fn settle(&mut self) {
+        let (comparison, (people, sampling), all) = (self.comparison, self.everyone, std::mem::take(&mut self.waiting));
+        let (keys, chosen): (Vec<K>, Vec<&Decomposition>) =
+            all.iter().filter(|(key, _)| (self.is_resampled)(*key)).map(|(key, own)| (*key, &**own)).unzip();
+        let resampled =
+            self.bootstrap.filter(|_| !keys.is_empty()).map(|bootstrap| comparison.resample(&chosen, &bootstrap));
+        let resampled: BTreeMap<K, Option<Gap>> = keys.into_iter().zip(resampled.unwrap_or_default()).collect();
+
+        let groups = people.membership().count();
+        let units = comparison.sampling.units_among(|row| !comparison.is_reference[row]);
+        for (key, decomposition) in &all {
+            let own = GroupGap { gap: decomposition.gap(), resampled: resampled.get(key).copied().flatten(), units };
+            let gaps = self.gaps.entry(*key).or_insert_with(|| Gaps { overall: own.gap, by_group: vec![None; groups] });
+            gaps.by_group[comparison.group] =
+                if groups == 2 { Some(own) } else { (units >= FEWEST_UNITS).then(|| own.resting_on(units)) };
+            if groups > 2 {
+                self.pooled.entry(*key).or_insert_with(|| Pooled::new(sampling)).add(decomposition, &comparison.rows);
+            }
+        }
+    }
+}
 
 impl Comparison {
     fn new(
@@ -121,7 +161,7 @@ pub(crate) fn compare<K: Ord + Copy>(
     (people, sampling): (&People, &Sampling),
     estimation: &Estimation,
     is_resampled: impl Fn(K) -> bool,
-    decompose: impl Fn(&Comparison) -> Result<Decompositions<K>, Error>,
+    decompose: impl Fn(&Comparison, &mut Gatherer<K>) -> Result<(), Error>,
 ) -> Result<Compared<K>, Error> {
     let groups = people.membership().count();
     let mut compared = Compared { gaps: BTreeMap::new(), likeness: Vec::new() };
@@ -131,24 +171,17 @@ pub(crate) fn compare<K: Ord + Copy>(
             Err(error) if is_too_few(&error) && (group + 1 < groups || !compared.gaps.is_empty()) => continue,
             other => other?,
         };
-        let all = decompose(&comparison)?;
-        let (keys, chosen): (Vec<K>, Vec<&Decomposition>) =
-            all.iter().filter(|(key, _)| is_resampled(*key)).map(|(key, own)| (*key, &**own)).unzip();
-        let resampled =
-            estimation.bootstrap.filter(|_| !keys.is_empty()).map(|bootstrap| comparison.resample(&chosen, &bootstrap));
-        let resampled: BTreeMap<K, Option<Gap>> = keys.into_iter().zip(resampled.unwrap_or_default()).collect();
-
-        let units = comparison.sampling.units_among(|row| !comparison.is_reference[row]);
-        for (key, decomposition) in &all {
-            let own = GroupGap { gap: decomposition.gap(), resampled: resampled.get(key).copied().flatten(), units };
-            let gaps =
-                compared.gaps.entry(*key).or_insert_with(|| Gaps { overall: own.gap, by_group: vec![None; groups] });
-            gaps.by_group[group] =
-                if groups == 2 { Some(own) } else { (units >= FEWEST_UNITS).then(|| own.resting_on(units)) };
-            if groups > 2 {
-                pooled.entry(*key).or_insert_with(|| Pooled::new(sampling)).add(decomposition, &comparison.rows);
-            }
-        }
+        let mut gatherer = Gatherer {
+            comparison: &comparison,
+            everyone: (people, sampling),
+            bootstrap: estimation.bootstrap,
+            is_resampled: &is_resampled,
+            waiting: Vec::new(),
+            gaps: &mut compared.gaps,
+            pooled: &mut pooled,
+        };
+        decompose(&comparison, &mut gatherer)?;
+        gatherer.settle();
         compared.likeness.push(comparison.likeness());
     }
     compared.gaps.values_mut().zip(pooled.values()).for_each(|(gaps, pooled)| gaps.overall = pooled.gap());

@@ -5,6 +5,7 @@ use benefair_policy::{Allotments, Chances, Each, Menu, any_option};
 use benefair_table::{Format, Ids, TableWriter, Values};
 
 use crate::Error;
+use crate::scorer::Intervals;
 use crate::shares::{best_benefit, best_counterfactual};
 
 const COLUMNS: [&str; 9] = [
@@ -29,6 +30,11 @@ pub struct Decisions {
     pub ids: Option<Ids>,
     /// Their benefit; with several options, that of their best.
     pub benefit: Vec<f64>,
+    /// The low end of an interval around it. Over many people, about 95% of these hold the true benefit.
+    /// There is none for benefits that were estimated elsewhere, or from a policy that was saved in format 1.
+    pub benefit_low: Option<Vec<f64>>,
+    /// The high end.
+    pub benefit_high: Option<Vec<f64>>,
     /// Their benefit with the unfair pathway removed.
     pub counterfactual_benefit: Option<Vec<f64>>,
     /// Under the benefit-fair policy.
@@ -114,6 +120,8 @@ impl Decisions {
             rows,
             ids,
             benefit: best_benefit(menu),
+            benefit_low: None,
+            benefit_high: None,
             counterfactual_benefit: menu.counterfactual().first().map(|_| best_counterfactual(menu)),
             options: options.iter().enumerate().filter(|_| menu.options() > 1).map(of_option).collect(),
             bf,
@@ -121,6 +129,11 @@ impl Decisions {
             ut,
             mm,
         }
+    }
+
+    pub(crate) fn with_intervals(self, ends: Option<Intervals>) -> Decisions {
+        let (benefit_low, benefit_high) = ends.map(|[low, high]| (low, high)).unzip();
+        Decisions { benefit_low, benefit_high, ..self }
     }
 
     /// No rows, but the columns that a saved policy with these options and policies gives.
@@ -134,10 +147,22 @@ impl Decisions {
             counterfactual_benefit: Some(Vec::new()),
         };
         let options = options.iter().map(of_option).collect();
-        Decisions { rows: Vec::new(), ids: None, benefit, counterfactual_benefit, bf, cf, ut, mm, options }
+        Decisions {
+            rows: Vec::new(),
+            ids: None,
+            benefit,
+            benefit_low: None,
+            benefit_high: None,
+            counterfactual_benefit,
+            bf,
+            cf,
+            ut,
+            mm,
+            options,
+        }
     }
 
-    /// The decisions of as many people as there are `rows`, from the one at `start`.
+    /// The decisions of as many people as there are `rows`, from the one at `start`, without intervals.
     pub(crate) fn part(&self, start: usize, rows: Vec<usize>, ids: Option<Ids>) -> Decisions {
         let people = || start..start + rows.len();
         let of_option = |option: &OptionBenefits| OptionBenefits {
@@ -148,6 +173,8 @@ impl Decisions {
         let Each { bf, cf, ut, mm } = self.each().map(|decided| decided.select(people()));
         Decisions {
             benefit: self.benefit[people()].to_vec(),
+            benefit_low: None,
+            benefit_high: None,
             counterfactual_benefit: self.counterfactual_benefit.as_ref().map(|all| all[people()].to_vec()),
             options: self.options.iter().map(of_option).collect(),
             rows,
@@ -194,6 +221,10 @@ impl Decisions {
             columns.push((format!("{policy}_probability"), Values::Numbers(&decided.probability)));
             columns.push((policy.to_owned(), Values::Flags(&decided.treated)));
         }
+        let ends = [("benefit_low", &self.benefit_low), ("benefit_high", &self.benefit_high)];
+        let ends = ends.into_iter().filter_map(|(name, end)| Some((name.to_owned(), Values::Numbers(end.as_ref()?))));
+        let before_mm = columns.len() - 2 * usize::from(self.mm.is_some());
+        columns.splice(before_mm..before_mm, ends);
         columns.extend(benefits.iter().map(|(name, values)| (name.clone(), Values::Numbers(values))));
         for ((policy, decided), drawn) in policies.iter().zip(&drawn).filter(|_| !self.options.is_empty()) {
             let chances = self.options.iter().zip(&decided.probability_by_option);

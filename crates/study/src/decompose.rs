@@ -19,8 +19,12 @@ pub fn decompose(table: &Table, settings: &Settings) -> Result<DecompositionResu
     let cohort = CohortSummary::new(&data.origin, people, sampling);
 
     report_progress("Explaining the gap", 0, None);
-    let compared =
-        compare((people, sampling), &plan.estimation, |()| true, |pair| Ok(vec![((), pair.observed(&data.values)?)]))?;
+    let compared = compare(
+        (people, sampling),
+        &plan.estimation,
+        |()| true,
+        |pair, all| pair.observed(&data.values).map(|own| all.add((), own)),
+    )?;
     let gaps = &compared.gaps[&()];
     let mean =
         |is_member: &dyn Fn(usize) -> bool| sampling.mean_among(is_member, |row| data.values[row]).unwrap_or(0.0);

@@ -60,6 +60,28 @@ impl Profile {
         }
     }
 
+    /// Values that stand for the study's, each with its share. NaN stands for the missing ones.
+    pub(crate) fn typical(&self) -> Vec<(f64, f64)> {
+        let total = self.counts.iter().sum::<usize>().max(1) as f64;
+        let mut edges = self.edges.clone();
+        if let [low, .., high] = &mut edges[..] {
+            // The fences lie half of the range beyond it.
+            let beyond = (*high - *low) / 4.0;
+            (*low, *high) = (*low + beyond, *high - beyond);
+        }
+        let is_whole = edges.iter().all(|edge| (edge - edge.round()).abs() < 1e-9);
+        let value = |bin: usize, share: f64| {
+            let Some(last) = edges.len().checked_sub(1) else { return bin as f64 };
+            let (low, high) = (edges[bin.saturating_sub(1).min(last)], edges[bin.min(last)]);
+            // A bin is well over a tenth only if many people have the value at its top.
+            let value = if share > 0.15 { high } else { low.midpoint(high) };
+            if is_whole { (value - 1e-6).ceil() } else { value }
+        };
+        let shares =
+            self.counts.iter().map(|&count| count as f64 / total).enumerate().filter(|(_, share)| *share > 0.0);
+        shares.map(|(bin, share)| (bin.checked_sub(1).map_or(f64::NAN, |bin| value(bin, share)), share)).collect()
+    }
+
     fn is_wild(&self, value: f64) -> bool {
         let (Some(&low), Some(&high)) = (self.edges.first(), self.edges.last()) else { return false };
         self.edges.len() > 2 && (low - value).max(value - high) > WILD * (high - low)

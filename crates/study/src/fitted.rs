@@ -28,12 +28,15 @@ impl FittedBenefit {
         Ok((FittedBenefit { schema: data.schema, model: benefits.model().clone() }, warnings))
     }
 
-    /// Everyone's benefit, as a table.
+    /// Everyone's benefit and its interval, as a table.
     pub fn predict(&self, table: &Table) -> Result<(Vec<OwnedColumn>, Vec<Warning>), Error> {
         let (mut batches, mut columns) = (table.batches(&self.schema, None, None)?, Vec::new());
         for batch in batches.by_ref() {
-            let benefits = self.model.predict(&batch?.people.all_in(Group::X0))?;
-            OwnedColumn::append(&mut columns, &[("benefit", Values::Numbers(&benefits))]);
+            let people = batch?.people.all_in(Group::X0);
+            let benefits = self.model.predict(&people)?;
+            let [low, high] = self.model.intervals(&people, |row| (0, benefits[row]))?.unwrap_or_default();
+            let named = [("benefit", &benefits), ("benefit_low", &low), ("benefit_high", &high)];
+            OwnedColumn::append(&mut columns, &named.map(|(name, values)| (name, Values::Numbers(values))));
         }
         let mut warnings = warnings::of_reading(batches.tally(), batches.notes(), batches.wild_values());
         warnings.extend(batches.unseen_levels().iter().map(|own| unseen_levels(&own.column, &own.example, own.rows)));

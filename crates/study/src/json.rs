@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::Error;
-use crate::results::{AllocationResults, ApplyResults, DecompositionResults, FORMAT, Results};
+use crate::results::{AllocationResults, ApplyResults, DecompositionResults, Explanation, FORMAT, Results};
 use crate::words::is_hidden;
 
 /// JSON escapes only the oldest control characters; this escapes the rest, which a terminal also obeys.
@@ -48,4 +48,4 @@ macro_rules! implement_json {
         }
     )*};
 }
-implement_json!(Results, AllocationResults, DecompositionResults, ApplyResults);
+implement_json!(Results, AllocationResults, DecompositionResults, ApplyResults, Explanation);

@@ -15,9 +15,10 @@ use crate::drift::Profile;
 use crate::plan::{Sharing, StudyPlan};
 use crate::results::{ByGroup, Names, Results, Warning, WarningCode, format_for};
 use crate::scorer::Scorer;
+use crate::wording::Wording;
 use crate::words::shortened;
 
-/// The newest format. Format 2 adds dates, fences for wild values, further warning codes, groups, options and costs.
+/// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and costs.
 const FORMAT: u64 = 2;
 const KIND: &str = "benefair-policy";
 
@@ -50,6 +51,8 @@ pub(crate) struct Contents {
     /// The study's doubts about the benefits, which hold wherever they are used.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) profiles: Vec<Profile>,
+    #[serde(default, skip_serializing_if = "Wording::is_empty")]
+    pub(crate) wording: Wording,
     pub(crate) scorer: Scorer,
 }
 
@@ -99,6 +102,7 @@ impl SavedPolicy {
             options: results.by_option.keys().filter(|_| results.by_option.len() > 1).cloned().collect(),
             warnings: results.warnings.iter().filter(|warning| lasting.contains(&warning.code)).cloned().collect(),
             profiles: Profile::all(data.cohort.people()),
+            wording: Wording::new(&results.cohort),
             scorer,
         }))
     }
@@ -108,8 +112,10 @@ impl SavedPolicy {
         // The sum is taken of what a reader will see, so the contents go through text first.
         let seen: Value =
             serde_json::to_string(&self.0).and_then(|json| serde_json::from_str(&json)).map_err(damaged)?;
-        let fits_format_1 =
-            self.0.is_yes_or_no_in_two_groups() && self.0.mm.is_none() && !self.0.schema.needs_format_2();
+        let fits_format_1 = self.0.is_yes_or_no_in_two_groups()
+            && self.0.mm.is_none()
+            && !self.0.scorer.model.has_intervals()
+            && !self.0.schema.needs_format_2();
         let format = if fits_format_1 { format_for(&self.0.warnings, None) } else { 2 };
         let file = File { format, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
         Ok(crate::json::inert(&serde_json::to_string(&file).map_err(damaged)?))

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::copies::{ScoredCopies, scored_in};
+use crate::shares::best_benefit;
 
 /// Everything needed to give anyone their benefits.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -42,7 +43,18 @@ pub(crate) struct Scored {
     pub(crate) closed: Vec<Vec<bool>>,
 }
 
+/// Everyone's low ends, and their high ends.
+pub(crate) type Intervals = [Vec<f64>; 2];
+
 impl Scorer {
+    /// Around each person's benefit from the best option that they can have. The menu is that of these people.
+    pub(crate) fn intervals(&self, people: &People, menu: &Menu) -> Result<Option<Intervals>, Error> {
+        let best = best_benefit(menu);
+        let is_best = |option: usize, row: usize| menu.benefits()[option][row] == best[row];
+        let chosen = |row: usize| ((0..menu.options()).find(|&option| is_best(option, row)).unwrap_or(0), best[row]);
+        Ok(self.model.intervals(people, chosen)?)
+    }
+
     /// Each person's values depend on that person alone.
     pub(crate) fn score(&self, people: &People) -> Result<Scored, Error> {
         let benefits = self.model.predict_options(people)?;

@@ -202,6 +202,16 @@ impl Schema {
         self.0.confounders.iter().map(|field| (field.name(), field.kind()))
     }
 
+    /// Whether a covariate's numbers are days.
+    #[doc(hidden)]
+    pub fn is_date(&self, column: &str) -> bool {
+        self.0
+            .confounders
+            .iter()
+            .chain(&self.0.mediators)
+            .any(|field| matches!(field, Field::Date { .. }) && field.name() == column)
+    }
+
     /// Each mediator's name and kind, in order.
     pub fn mediators(&self) -> impl ExactSizeIterator<Item = (&str, Kind)> {
         self.0.mediators.iter().map(|field| (field.name(), field.kind()))

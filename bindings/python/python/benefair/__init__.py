@@ -7,6 +7,7 @@ A table is a pandas, polars or pyarrow frame, a dict of columns, or the path of 
 from . import _native, spark
 from ._calls import StudyWarning
 from ._estimator import BenefitEstimator
+from ._findings import Explanation
 from ._jobs import allocate, decompose, run, simulate
 from ._native import Error
 from ._policy import Policy
@@ -19,6 +20,7 @@ __all__ = [
     "BenefitEstimator",
     "Decomposition",
     "Error",
+    "Explanation",
     "Policy",
     "Study",
     "StudyWarning",

@@ -70,6 +70,11 @@ class BenefitEstimator:
         """Each row's benefit. A frame's columns are found by name, and a matrix's by position."""
         return self._predict(X)["benefit"]
 
+    def predict_interval(self, X: Any) -> tuple[Any, Any]:
+        """The low and the high ends of intervals that should hold the true benefit for about 95% of people."""
+        found = self._predict(X)
+        return found["benefit_low"], found["benefit_high"]
+
     def _predict(self, X: Any) -> dict[str, Any]:
         import numpy
 

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native, _tables
 from ._calls import perform, with_settings
+from ._columns import word
+from ._findings import Explanation
 from ._progress import Progress
 
 if TYPE_CHECKING:
@@ -41,6 +43,30 @@ class Policy:
         table = _tables.read(data)
         finished = perform({"job": "apply", "policy": self._text}, table, settings, threads, progress)
         return _tables.frame(finished.columns, table.library, table.index)
+
+    @with_settings("apply")
+    def explain(
+        self,
+        data: Any,
+        *,
+        person: object = None,
+        row: int | None = None,
+        threads: int | None = None,
+        progress: Progress = None,
+        **settings: Unpack[ApplySettings],
+    ) -> Explanation:
+        """Explains what `apply` decides for one person, given the same table and settings.
+
+        Name them by their id, as `person`, or by their position in the table, from 0, as `row`.
+        """
+        table = _tables.read(data)
+        request = {
+            "job": "explain",
+            "policy": self._text,
+            "person": None if person is None else word(person),
+            "row": row,
+        }
+        return Explanation(perform(request, table, settings, threads, progress), table)
 
     def __repr__(self) -> str:
         return f"<benefair.Policy of {len(self._text):,} characters>"

@@ -50,3 +50,15 @@ test_that("an error while a job runs stops it, and leaves the package usable", {
   expect_error(withCallingHandlers(study_of(cases, progress = TRUE), message = stopping), "enough")
   expect_identical(study_of(surgery)$results, study$results)
 })
+
+test_that("an explanation has the decision of predict, in the study's words", {
+  labelled <- study_of(surgery, labels = c(w = "Illness, scored"))
+  explained <- quietly(explain_decision(labelled, waiting, row = 7, places = 40))
+  decided <- quietly(predict(labelled, waiting, places = 40))[7, ]
+  expect_equal(explained$results$row, 7)
+  expect_equal(explained$results$benefit_low, decided$benefit_low)
+  expect_equal(explained$results$policies$bf$treated, decided$bf == 1)
+  expect_output(print(explained), "Illness, scored")
+  expect_error(explain_decision(study, waiting, row = 0), "row", class = "benefair_error")
+  expect_error(explain_decision(study, waiting), "person", class = "benefair_error")
+})

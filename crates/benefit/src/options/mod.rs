@@ -7,7 +7,7 @@ mod choice;
 mod stack;
 
 use benefair_cohort::Cohort;
-use benefair_learn::{CrossFit, Regressor, Ridge};
+use benefair_learn::{CrossFit, Function, Ramps, Regressor, Ridge};
 use rayon::prelude::*;
 
 use self::choice::Choice;
@@ -16,7 +16,7 @@ use crate::adjustment::Adjustment;
 use crate::candidates::Ingredients;
 use crate::model::OptionModel;
 use crate::nuisance::{Problem, Residuals};
-use crate::{Balance, Candidate, Error, Heterogeneity, Learner};
+use crate::{Balance, Candidate, Error, Heterogeneity, Learner, spread};
 
 /// Everyone's estimated benefit from one option, with what is needed to judge it.
 #[derive(Debug, Clone)]
@@ -46,6 +46,7 @@ pub struct Options {
     /// For each treated person, the chance of their own option among the treated who are like them.
     pub shares: Vec<f64>,
     pub(crate) models: Vec<OptionModel>,
+    pub(crate) spreads: Vec<Function>,
     /// For each fold, each option's model without it.
     pub(crate) fold_models: Vec<Vec<OptionModel>>,
 }
@@ -114,11 +115,14 @@ impl Options {
         let benefits = |option: usize| {
             contrasts[option].benefits(any, &problems[option], (&stack, option), &choice.closed[option])
         };
-        let each = in_order(options.into_par_iter().map(benefits))?;
+        let each = in_order(options.clone().into_par_iter().map(benefits))?;
+        let spread = |option: usize| contrasts[option].spread(&problems[option], &each[option].fitted);
+        let spreads = in_order(options.into_par_iter().map(spread))?;
 
         let share = |(row, own): (usize, Option<usize>)| own.map_or(1.0, |own| choice.shares[own][row]);
         Ok(Options {
             each,
+            spreads,
             candidates: stack.candidates,
             shares: problem.cohort.received().iter().enumerate().map(share).collect(),
             closed: if choice.gates.iter().any(Option::is_some) { choice.closed } else { Vec::new() },
@@ -173,8 +177,16 @@ impl Contrast {
         let (scores, _) =
             self.scores(any, &Vec::from_iter(self.guess.iter().map(|guess| guess * problem.scale)), closed);
         let ingredients = Ingredients { problem, shared: None, residuals: &self.views.against_none, scores: &scores };
-        let candidates = ingredients.candidates(method.learner, method.base)?;
-        Ok(candidates.into_iter().map(|(name, own)| Part::new(&name, own, 0.0, true)).collect())
+        let (name, own) = ingredients.alone(method.learner, method.base)?;
+        Ok(vec![Part::new(&name, own, 0.0, true)])
+    }
+
+    /// How far the `fitted` benefits may be from the truth, by what the option's own comparison with none shows.
+    fn spread(&self, own: &Problem, fitted: &[f64]) -> Result<Function, Error> {
+        let (rows, probes) = (Vec::from_iter(0..fitted.len()), spread::probes(own));
+        let task = self.views.against_none.task(own, &rows, "spread", 0);
+        let posterior = Ramps { probes: &probes, ..Ramps::default() }.fit(&own.features, &task)?;
+        spread::fit(own, fitted, (&posterior, &probes), &[])
     }
 
     /// Each person's score and its weight on their outcome, given their out-of-fold `benefit` in the outcome's units.
@@ -221,7 +233,7 @@ impl Contrast {
         Ok(OptionBenefits {
             fitted: predict(&stack.models[option], &Vec::from_iter(0..folds.rows()), any.fitted),
             balance: crate::balance::of_comparison(&self.cohort, &self.against_none),
-            heterogeneity: Heterogeneity::test(own, &self.views.against_none)?,
+            heterogeneity: Heterogeneity::test(own, &self.views.against_none, None)?,
             out_of_fold,
             scores,
             weights,

@@ -5,9 +5,10 @@ use benefair_learn::{CrossFit, Forest, Function, Losses, Regressor, Ridge};
 use crate::candidates::gentle_boosting;
 use crate::model::OptionModel;
 use crate::nuisance::{Problem, Residuals};
-use crate::stack::HANDICAP_ROWS;
 use crate::{Candidate, Error};
 
+/// A flexible candidate must beat the simple ones by this many rows' worth of loss.
+const HANDICAP_ROWS: f64 = 4.0;
 /// The standard deviation that is expected of an option's scale, around 1.
 const SCALE_SPREAD: f64 = 0.7;
 

@@ -11,7 +11,7 @@ use crate::World;
 fn every_learner_finds_most_of_the_variation_and_can_be_saved() {
     let world = World::varied(4_000);
     let cohort = world.cohort();
-    for &learner in Learner::ALL {
+    for &learner in Learner::ALL.iter().filter(|&&learner| learner != Learner::Constant) {
         let benefits = Estimator::new(learner.name().parse().unwrap()).estimate(&cohort).unwrap();
         let bound = if learner == Learner::Auto { 0.08 } else { 0.25 };
         assert!(world.error(benefits.fitted()) < bound, "{learner}: {}", world.error(benefits.fitted()));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use benefair_study::front_end::{Form, Key};
 use clap::builder::PossibleValuesParser;
-use clap::{Arg, ArgAction, Command, value_parser};
+use clap::{Arg, ArgAction, ArgGroup, Command, value_parser};
 
 use crate::command::keys;
 use crate::command::subcommands::mimic::HOURS;
@@ -54,10 +54,23 @@ pub(crate) fn command() -> Command {
         "Decide for new people with a saved policy",
         "apply results/policy.json new.csv --out decided.csv",
     )
-    .args([path("POLICY", "The policy.json of a study"), data()])
-    .mut_arg("budget", |budget| budget.help("Rank the new people afresh and treat this share, such as 0.3 or 30%"))
-    .mut_arg("places", |places| places.help("Rank the new people afresh and treat this many"))
-    .mut_arg("seed", |seed| seed.help("The seed of the draw [default: the study's]"));
+    .args([path("POLICY", "The policy.json of a study"), data()]);
+    let explain = subcommand(
+        "explain",
+        "Explain what a saved policy decides for one person",
+        "explain results/policy.json new.csv --person 1042 --places 40",
+    )
+    .args([
+        path("POLICY", "The policy.json of a study"),
+        data(),
+        Arg::new("person").long("person").value_name("ID").allow_negative_numbers(true).help("The person's id"),
+        Arg::new("row")
+            .long("row")
+            .value_name("N")
+            .value_parser(value_parser!(usize))
+            .help("Or their data row, from 0"),
+    ])
+    .group(ArgGroup::new("whom").args(["person", "row"]).required(true));
     let simulate = subcommand(
         "simulate",
         "Sample people from a causal model",
@@ -116,16 +129,24 @@ pub(crate) fn command() -> Command {
             folder(run.arg(data())),
             decompose.arg(data()).mut_arg("out", |out| out.value_name("DIR").help("A folder to write results.json to")),
             folder(allocate.arg(data())),
-            file(apply),
+            file(for_new_people(apply)),
+            for_new_people(explain),
             file(simulate),
             file(mimic),
             completions,
         ])
 }
 
+fn for_new_people(command: Command) -> Command {
+    command
+        .mut_arg("budget", |budget| budget.help("Rank the new people afresh and treat this share, such as 0.3 or 30%"))
+        .mut_arg("places", |places| places.help("Rank the new people afresh and treat this many"))
+        .mut_arg("seed", |seed| seed.help("The seed of the draw [default: the study's]"))
+}
+
 fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {
     let lists = if keys::of(name).any(|key| key.form == Form::Values) { format!("{LISTS}\n\n") } else { String::new() };
-    let study = ["run", "demo", "decompose", "allocate", "apply"].contains(&name).then(|| {
+    let study = ["run", "demo", "decompose", "allocate", "apply", "explain"].contains(&name).then(|| {
         let help = "A TOML file of settings, with the flags' names as its keys; a flag wins";
         Arg::new("study").long("study").value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
     });
@@ -155,6 +176,7 @@ fn flag(key: &'static Key) -> Arg {
         Form::Column => flag.value_name("COLUMN").allow_negative_numbers(true),
         Form::Columns => flag.value_name("COLUMNS").action(ArgAction::Append),
         Form::Values => flag.value_name("VALUES").action(ArgAction::Append).allow_hyphen_values(true),
+        Form::Pairs => flag.value_name("PAIRS").action(ArgAction::Append),
         Form::Count => flag.value_name("N").value_parser(value_parser!(i64).range(0..)).allow_negative_numbers(true),
         // `--percentiles=false` overrides a study file.
         Form::Switch => flag

@@ -7,8 +7,8 @@ use benefair_study::front_end::{self, Key, Section};
 
 use crate::command::delivery;
 
-pub(crate) const SECTIONS: [Section; 5] =
-    [Section::Roles, Section::Policy, Section::Estimation, Section::Reading, Section::Output];
+pub(crate) const SECTIONS: [Section; 6] =
+    [Section::Roles, Section::Policy, Section::Estimation, Section::Reading, Section::Wording, Section::Output];
 
 /// These say what `decompose` and `allocate` are about, so the help lists them first.
 const LEADING: [&str; 3] = ["target", "benefit", "counterfactual-benefit"];
@@ -26,6 +26,7 @@ pub(crate) fn heading(section: Section) -> &'static str {
         Section::Policy => "Policy",
         Section::Estimation => "Estimation",
         Section::Reading => "Reading",
+        Section::Wording => "Wording",
         Section::Output => "Output",
     }
 }
@@ -41,7 +42,8 @@ fn takes(command: &str, key: &Key) -> bool {
         "run" => Job::Run,
         "demo" => Job::Demo,
         "allocate" => Job::Allocate,
-        "apply" => Job::Apply,
+        "explain" if ["out", "format"].contains(&name) => return false,
+        "apply" | "explain" => Job::Apply,
         "decompose" if name == "format" => return false,
         "decompose" => Job::Decompose,
         "init" => return key.section == Section::Reading || name == "categorical",

@@ -16,7 +16,7 @@ use anyhow::{Result, bail};
 use clap::ArgMatches;
 
 use crate::command::invocation::{Invocation, WrongCommandLine};
-use crate::command::subcommands::{apply, init, mimic, simulate, studies};
+use crate::command::subcommands::{apply, explain, init, mimic, simulate, studies};
 
 /// Runs a command line, whose first word is the program's name, and returns the exit code.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
@@ -47,6 +47,7 @@ fn dispatch(name: &str, call: &Invocation) -> Result<()> {
         "decompose" => studies::decompose(call),
         "allocate" => studies::allocate(call),
         "apply" => apply::run(call),
+        "explain" => explain::run(call),
         "simulate" => simulate::run(call),
         "mimic" => mimic::run(call),
         _ => completions(call),

@@ -85,11 +85,12 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
         stale.push("unfair-mediators");
     }
     // New people have no current decisions, and the saved thresholds already stand for the study's.
-    if command == "apply" && file.get("budget").and_then(Value::as_str) == Some("current") {
+    let is_for_new_people = ["apply", "explain"].contains(&command);
+    if is_for_new_people && file.get("budget").and_then(Value::as_str) == Some("current") {
         stale.push("budget");
     }
     // The policy remembers which columns the study trusted, and new people have no outcome column.
-    stale.extend((command == "apply").then_some("keep-wild"));
+    stale.extend(is_for_new_people.then_some("keep-wild"));
     let applies = |name: &str| !stale.contains(&name) && keys::of(command).any(|key| key.name == name);
     let unused = file.keys().filter(|name| !applies(name) && !flags.contains_key(*name)).cloned().collect();
     file.retain(|name, _| applies(name));

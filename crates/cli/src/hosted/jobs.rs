@@ -18,7 +18,7 @@ use crate::results::{Results, Warning};
 use crate::saving::{self, POLICY, REPORT, RESULTS, STUDY};
 use crate::simulating::{MOST_ROWS, Simulated, load};
 use crate::table::{OwnedColumn, Table};
-use crate::{Job, SavedPolicy, Settings, Study};
+use crate::{Job, Person, SavedPolicy, Settings, Study};
 
 /// A job, with what it needs besides a table and keywords. A host writes it as JSON.
 #[derive(Deserialize)]
@@ -29,6 +29,7 @@ pub enum Request {
     Decompose,
     Allocate,
     Apply { policy: String },
+    Explain { policy: String, person: Option<String>, row: Option<f64> },
     Simulate { model: PathBuf, rows: f64, truth: bool, set: BTreeMap<String, f64> },
     Fit,
     Predict { model: String },
@@ -53,7 +54,7 @@ pub fn perform(request: Request, keywords: Map<String, Value>, data: Data) -> Re
         Request::Run | Request::Fit | Request::Simulate { .. } => Job::Run,
         Request::Decompose => Job::Decompose,
         Request::Allocate => Job::Allocate,
-        Request::Apply { .. } | Request::Predict { .. } => Job::Apply,
+        Request::Apply { .. } | Request::Explain { .. } | Request::Predict { .. } => Job::Apply,
     };
     let mut settings = keywords::settings(job, keywords)?;
     let on_table = |job: &dyn Fn(&Table, &Settings) -> Result<Finished>| {
@@ -65,6 +66,9 @@ pub fn perform(request: Request, keywords: Map<String, Value>, data: Data) -> Re
         Request::Decompose => on_table(&decompose),
         Request::Allocate => on_table(&allocate),
         Request::Apply { policy } => on_table(&|table, settings| apply(&policy, table, settings)),
+        Request::Explain { policy, person, row } => {
+            on_table(&|table, settings| explain(&policy, table, settings, person.as_deref(), row))
+        }
         Request::Fit => on_table(&fit),
         Request::Predict { model } => on_table(&|table, _| predict(&model, table)),
         Request::Simulate { model, rows, truth, set } => simulate(&model, rows, truth, &set, &settings),
@@ -131,6 +135,19 @@ fn apply(policy: &str, table: &Table, settings: &Settings) -> Result<Finished> {
     let results = SavedPolicy::from_json(policy)?
         .apply(table, settings, |decisions| decisions.with_columns(|more| OwnedColumn::append(&mut columns, more)))?;
     Ok(Finished { columns, ..Finished::new(&results.warnings) })
+}
+
+fn explain(policy: &str, table: &Table, settings: &Settings, id: Option<&str>, row: Option<f64>) -> Result<Finished> {
+    let person = match (id, row) {
+        (Some(id), None) => Person::Id(id.to_owned()),
+        (None, Some(row)) if row >= 0.0 && row.fract() == 0.0 => Person::Row(row as usize),
+        (None, Some(_)) => bail!("`row` must be the place of one of the table's rows"),
+        _ => bail!("give either `person`, for an id, or `row`"),
+    };
+    let mut explanation = SavedPolicy::from_json(policy)?.explain(table, settings, &person)?;
+    let finished = Finished::new(&explanation.warnings);
+    warn_of_flags(&mut explanation.warnings);
+    Ok(finished.with_results(explanation.to_json()?, explanation.summary()))
 }
 
 fn fit(table: &Table, settings: &Settings) -> Result<Finished> {

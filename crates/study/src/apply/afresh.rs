@@ -1,6 +1,7 @@
 //! Ranks new people among themselves, on a budget of their own.
 
 use benefair_cohort::{Sampling, Seed};
+use benefair_policy::{Each, Rule};
 use benefair_table::Batch;
 
 use super::kept::Kept;
@@ -17,12 +18,14 @@ pub(super) fn rank(
     seed: Seed,
     tally: &mut Tally,
     take: &mut dyn FnMut(&Decisions) -> Result<(), Error>,
-) -> Result<Vec<Warning>, Error> {
+) -> Result<(Each<Rule>, Vec<Warning>), Error> {
     let (mut kept, mut labels) = (Kept::default(), Vec::new());
     for batch in batches {
         let batch = batch?;
-        kept.add(saved.scorer.score(&batch.people)?, &batch);
-        labels.push((batch.rows, batch.ids));
+        let (scored, alike) = (saved.scorer.score(&batch.people)?, Sampling::uniform(batch.rows.len()));
+        let intervals = saved.scorer.intervals(&batch.people, &scored.menu(&batch.people, &alike, None)?)?;
+        kept.add(scored, &batch);
+        labels.push((batch.rows, batch.ids, intervals));
     }
     if kept.people() == 0 {
         return Err(Error::NobodyToDecide);
@@ -40,12 +43,12 @@ pub(super) fn rank(
     let decided = decisions::draw(&menu, &built, seed);
     tally.add(&menu, &decided);
     let (all, mut start) = (Decisions::new(Vec::new(), None, &menu, options, decided), 0);
-    for (rows, ids) in labels {
-        let part = all.part(start, rows, ids);
+    for (rows, ids, intervals) in labels {
+        let part = all.part(start, rows, ids).with_intervals(intervals);
         start += part.rows.len();
         take(&part)?;
     }
-    Ok(warnings::of_allocation(&menu, &built))
+    Ok((built.policies.map(|policy| policy.rule.clone()), warnings::of_allocation(&menu, &built)))
 }
 
 /// What was `given`, with the study's choices wherever it is silent.

@@ -26,5 +26,6 @@ pub(super) fn decide(saved: &Contents, batch: Batch, seed: Seed, tally: &mut Tal
     };
     let decided = saved.rules().map(decide).transpose()?;
     tally.add(&menu, &decided);
-    Ok(Decisions::new(rows, ids, &menu, &saved.options, decided))
+    Ok(Decisions::new(rows, ids, &menu, &saved.options, decided)
+        .with_intervals(saved.scorer.intervals(&people, &menu)?))
 }

@@ -8,7 +8,8 @@ mod kept;
 mod tally;
 
 use benefair_cohort::report_progress;
-use benefair_table::Table;
+use benefair_policy::{Each, Rule};
+use benefair_table::{Batch, Table};
 
 pub use self::apart::{Answer, Apart};
 pub(crate) use self::cautions::unseen_levels;
@@ -28,8 +29,19 @@ impl SavedPolicy {
         &self,
         table: &Table,
         settings: &Settings,
-        mut take: impl FnMut(&Decisions) -> Result<(), Error>,
+        take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<ApplyResults, Error> {
+        self.decide(table, settings, |_| {}, take).map(|(results, _)| results)
+    }
+
+    /// The same, showing each batch of people to `observe`. It also returns the rules that were in force.
+    pub(crate) fn decide(
+        &self,
+        table: &Table,
+        settings: &Settings,
+        mut observe: impl FnMut(&Batch),
+        mut take: impl FnMut(&Decisions) -> Result<(), Error>,
+    ) -> Result<(ApplyResults, Each<Rule>), Error> {
         let saved = &self.0;
         let plan = ApplyPlan::new(settings, !saved.schema.costs().is_empty(), saved.mm.is_some())?;
         let id = plan.id.as_deref().or(saved.id.as_deref().filter(|id| table.has_column(id)));
@@ -40,18 +52,19 @@ impl SavedPolicy {
         let (mut drift, mut tally, mut people_read) = (Drift::new(&saved.profiles), Tally::new(saved.names()), 0);
         let observed = batches.by_ref().map(|batch| {
             let batch = batch?;
+            observe(&batch);
             drift.observe(&batch.as_written);
             people_read += batch.rows.len() as u64;
             report_progress("Deciding", people_read, None);
             Ok(batch)
         });
-        let mut warnings = match &plan.ranking {
+        let (rules, mut warnings) = match &plan.ranking {
             Some(sharing) => afresh::rank(saved, observed, sharing, seed, &mut tally, &mut take)?,
             None => {
                 for batch in observed {
                     take(&alone::decide(saved, batch?, seed, &mut tally)?)?;
                 }
-                cautions::of_deciding_alone(saved, id)
+                (saved.rules().map(|&rule| rule.clone()), cautions::of_deciding_alone(saved, id))
             }
         };
         if batches.tally().rows_used == 0 {
@@ -61,6 +74,9 @@ impl SavedPolicy {
         warnings::sort(&mut warnings);
         let format =
             format_for(&warnings, None).max(if saved.is_yes_or_no_in_two_groups() && !tally.has_mm() { 1 } else { 2 });
-        Ok(tally.into_results(format, batches.tally(), saved.group_names.clone(), plan.ranking.is_some(), warnings))
+        Ok((
+            tally.into_results(format, batches.tally(), saved.group_names.clone(), plan.ranking.is_some(), warnings),
+            rules,
+        ))
     }
 }

@@ -7,7 +7,6 @@ use super::chart::Dots;
 use super::chart::Ink::{Plain, Reference};
 use super::context::Report;
 use super::layout::{cells, figure, numbers, table};
-use super::names;
 use super::units::typeset;
 use crate::words::{Scale, count};
 
@@ -26,7 +25,7 @@ pub(super) fn section(report: &Report) -> Markup {
     let mut chart =
         Dots::new([(Reference, "Before weighting"), (Plain, "After weighting")], (USUAL_LIMIT, "The usual limit, 0.1"));
     for balance in columns.iter().take(MOST_DRAWN) {
-        let label = html! { (names::column(&balance.column)) @if balance.imbalanced { " " b.tag { "imbalanced" } } };
+        let label = html! { (report.column(&balance.column)) @if balance.imbalanced { " " b.tag { "imbalanced" } } };
         chart.row(label, [balance.before.abs(), balance.after.abs()]);
     }
     let note = html! {
@@ -37,7 +36,7 @@ pub(super) fn section(report: &Report) -> Markup {
     };
     let rows = columns.iter().map(|balance| {
         let [before, after] = [balance.before, balance.after].map(|difference| typeset(&HUNDREDTHS.plain(difference)));
-        cells![names::column(&balance.column), before, after]
+        cells![report.column(&balance.column), before, after]
     });
     let chart = chart.draw("Difference between the treated and the untreated (standard deviations)");
     html! {

@@ -128,7 +128,7 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
 /// What the counterfactual benefit is, in this study's terms.
 fn counterfactual(report: &Report) -> Markup {
     let (baseline, unfair) = (report.group(report.baseline()), &report.settings.unfair_mediators);
-    let mediators = names::columns(if unfair.is_empty() { &report.settings.mediators } else { unfair }, 4);
+    let mediators = report.columns(if unfair.is_empty() { &report.settings.mediators } else { unfair }, 4);
     html! {
         "The " dfn { "counterfactual benefit" } " removes " (names::pathway(report.pathway()))
         ". Each person in the group " (report.group(report.baseline().other())) " is scored "

@@ -15,7 +15,7 @@ pub(super) fn assumptions(report: &Report) -> Markup {
                 @if settings.propensity.is_some() {
                     b { "Treatment was assigned at random," } " with the same known chance for everyone."
                 } @else if settings.is_trial() {
-                    b { "Treatment was assigned at random," } " with the chance that " (names::role(&settings.propensity_column))
+                    b { "Treatment was assigned at random," } " with the chance that " (report.role(&settings.propensity_column))
                     " gives for each person."
                 } @else {
                     b { "Nothing unmeasured drove both treatment and outcome." }
@@ -66,7 +66,7 @@ pub(super) fn rows(report: &Report) -> Markup {
             ul { @for rows in &cohort.left_out { li { (names::text(&rows.to_string())) } } }
         }
         @if report.settings.weights.is_some() {
-            p { "Shares and estimates are weighted by " (names::role(&report.settings.weights)) "; counts are not." }
+            p { "Shares and estimates are weighted by " (report.role(&report.settings.weights)) "; counts are not." }
         }
     }
 }
@@ -86,6 +86,9 @@ fn setting(value: &Value) -> Markup {
             Value::String(text) => (names::text(text)),
             Value::Array(items) => {
                 @for (at, item) in items.iter().enumerate() { @if at > 0 { ", " } (setting(item)) }
+            },
+            Value::Table(pairs) => {
+                @for (at, (name, text)) in pairs.iter().enumerate() { @if at > 0 { "; " } (names::text(name)) ": " (setting(text)) }
             },
             other => (other.to_string()),
         }

@@ -7,6 +7,7 @@ use super::names::{self, LONGEST, Policy};
 use super::units::{Side, Unit};
 use crate::Settings;
 use crate::results::{PolicyResults, Results, WarningCode};
+use crate::wording::Wording;
 use crate::words::{Scale, shortened};
 
 pub(super) struct Report<'a> {
@@ -18,16 +19,21 @@ pub(super) struct Report<'a> {
     pub(super) gain: Unit,
     /// For gaps in spending.
     pub(super) money: Unit,
+    wording: Wording,
+}
+
+fn column(wording: &Wording, name: &str) -> Markup {
+    wording.label(name).map_or_else(|| names::column(name), names::label)
 }
 
 impl<'a> Report<'a> {
     pub(super) fn new(results: &'a Results) -> Report<'a> {
-        let unit = |scale| match results.is_binary() {
-            true => Unit::points(scale),
-            false => Unit::of_column(
-                scale,
-                &names::role(&results.settings.time.clone().or(results.settings.outcome.clone())),
-            ),
+        let wording = Wording::new(&results.cohort);
+        let measured = results.settings.time.as_ref().or(results.settings.outcome.as_ref()).map_or("?", String::as_str);
+        let unit = |scale| match (results.is_binary(), wording.unit(measured)) {
+            (true, _) => Unit::points(scale),
+            (false, Some(unit)) => Unit::named(scale, unit),
+            (false, None) => Unit::of_column(scale, &column(&wording, measured)),
         };
         Report {
             results,
@@ -36,6 +42,7 @@ impl<'a> Report<'a> {
             benefit: unit(results.benefit_scale()),
             gain: unit(results.gain_scale()),
             money: Unit::of_column(results.budget.money_scale().unwrap_or(Scale::POINTS), &html! { "cost" }),
+            wording,
         }
     }
 
@@ -43,10 +50,34 @@ impl<'a> Report<'a> {
         policy.of(&self.results.policies)
     }
 
+    /// By its label, if it has one.
+    pub(super) fn column(&self, name: &str) -> Markup {
+        column(&self.wording, name)
+    }
+
+    /// The column in a role. Only results that were edited by hand can lack one.
+    pub(super) fn role(&self, name: &Option<String>) -> Markup {
+        self.column(name.as_deref().unwrap_or("?"))
+    }
+
+    pub(super) fn columns(&self, names: &[String], most: usize) -> Markup {
+        names::listed(names, most, "and", |name| self.column(name))
+    }
+
+    pub(super) fn values(&self, column: &Option<String>, values: &[String]) -> Markup {
+        names::listed(values, 4, "or", |value| {
+            names::value(&self.wording.value(column.as_deref().unwrap_or("?"), value))
+        })
+    }
+
+    fn worded(&self, column: &Option<String>, name: &str) -> String {
+        self.wording.named(column.as_deref().unwrap_or("?"), name)
+    }
+
     pub(super) fn group(&self, group: Group) -> Markup {
-        let name = |group| &self.results.cohort.groups.of(group).name;
-        let alike = shortened(name(Group::X0), LONGEST) == shortened(name(Group::X1), LONGEST);
-        html! { (names::value(name(group))) @if alike { " (" (group.to_string()) ")" } }
+        let name = |group| self.worded(&self.settings.protected, &self.results.cohort.groups.of(group).name);
+        let alike = shortened(&name(Group::X0), LONGEST) == shortened(&name(Group::X1), LONGEST);
+        html! { (names::value(&name(group))) @if alike { " (" (group.to_string()) ")" } }
     }
 
     /// The current decisions, and then the policies.
@@ -68,11 +99,11 @@ impl<'a> Report<'a> {
 
     /// A group by its name.
     pub(super) fn named(&self, name: &str) -> Markup {
-        names::code_or_value(&self.settings.protected, name)
+        names::value(&self.worded(&self.settings.protected, name))
     }
 
     pub(super) fn option(&self, name: &str) -> Markup {
-        names::code_or_value(&self.settings.decision, name)
+        names::value(&self.worded(&self.settings.decision, name))
     }
 
     /// What a benefit is measured against.
@@ -148,17 +179,17 @@ impl<'a> Report<'a> {
 
     /// The outcome's column, or what is measured of a time.
     pub(super) fn outcome_name(&self) -> Markup {
-        if self.settings.time.is_some() { self.outcome() } else { names::role(&self.settings.outcome) }
+        if self.settings.time.is_some() { self.outcome() } else { self.role(&self.settings.outcome) }
     }
 
     /// What a benefit or a gain is a change in.
     pub(super) fn outcome(&self) -> Markup {
-        let column = names::role(&self.settings.outcome);
+        let column = self.role(&self.settings.outcome);
         html! {
             @if let Some([before, between, horizon]) = self.results.measure_in_words() {
-                (before) "event in " (names::role(&self.settings.event)) (between) (names::role(&self.settings.time)) " = " (horizon)
+                (before) "event in " (self.role(&self.settings.event)) (between) (self.role(&self.settings.time)) " = " (horizon)
             } @else if self.results.is_binary() {
-                "the chance that " (column) " is " (names::values(&self.settings.good))
+                "the chance that " (column) " is " (self.values(&self.settings.outcome, &self.settings.good))
             } @else { (column) }
         }
     }

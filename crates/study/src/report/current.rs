@@ -21,31 +21,31 @@ pub(super) fn roles(report: &Report) -> Markup {
         all => all.iter().map(|group| members(report.named(&group.name), group.rows)).collect(),
     };
     let listed = |columns: &[String], meaning: &str| {
-        html! { @if columns.is_empty() { "None were named." } @else { (names::columns(columns, 30)) ": " (meaning) } }
+        html! { @if columns.is_empty() { "None were named." } @else { (report.columns(columns, 30)) ": " (meaning) } }
     };
     let picture = html! {
         .panels {
             (diagram::draw(settings))
             dl.roles {
                 dt { "Group" }
-                dd { (names::role(&settings.protected)) ": " (names::joined(&groups, "or")) "." }
+                dd { (report.role(&settings.protected)) ": " (names::joined(&groups, "or")) "." }
                 dt { "Confounders" }
                 dd { (listed(&settings.confounders, "linked to the group, but not caused by it.")) }
                 dt { "Mediators" }
                 dd { (listed(&settings.mediators, "known before the decision, and possibly shaped by the group.")) }
                 dt { "Decision" }
-                dd { (names::role(&settings.decision)) ": " (arms(report)) }
+                dd { (report.role(&settings.decision)) ": " (arms(report)) }
                 @if report.has_costs() {
                     dt { "Costs" }
                     dd {
                         @if settings.cost.is_empty() { "Each band’s mean dose less the lowest band’s." }
-                        @else { (names::columns(&settings.cost, 30)) "." }
+                        @else { (report.columns(&settings.cost, 30)) "." }
                     }
                 }
                 dt { "Outcome" }
                 dd {
                     (report.outcome_name()) ": "
-                    @if report.results.is_binary() && settings.time.is_none() { (names::values(&settings.good)) " is good." }
+                    @if report.results.is_binary() && settings.time.is_none() { (report.values(&settings.outcome, &settings.good)) " is good." }
                     @else if report.direction() == "fall" { "lower is better, so a positive benefit lowers it." }
                     @else { "higher is better." }
                 }
@@ -64,7 +64,7 @@ pub(super) fn roles(report: &Report) -> Markup {
              to the decision."))
         @if !cohort.labels.is_empty() {
             @let rows = cohort.labels.iter().map(|(column, label)| cells![names::column(column), names::text(label)]);
-            (titled_table("What the columns hold", table(cells!["Column", "Label"], rows), "The labels are the file’s own."))
+            (titled_table("What the columns hold", table(cells!["Column", "Label"], rows), "The labels come from the settings, or else from the file."))
         }
     }
 }
@@ -74,9 +74,9 @@ fn arms(report: &Report) -> Markup {
     html! {
         @if !settings.doses.is_empty() { "a dose, cut into bands at " (names::text(&settings.doses.join(", "))) "." }
         @else if !settings.options.is_empty() {
-            "the options are " (names::joined(&Vec::from_iter(settings.options.iter().map(|option| names::value(option))), "and"))
-            ", and " (names::values(&settings.untreated)) " means none."
-        } @else { (names::values(&settings.treated)) " means treated." }
+            "the options are " (names::joined(&Vec::from_iter(settings.options.iter().map(|option| report.option(option))), "and"))
+            ", and " (report.values(&settings.decision, &settings.untreated)) " means none."
+        } @else { (report.values(&settings.decision, &settings.treated)) " means treated." }
     }
 }
 
@@ -98,6 +98,9 @@ pub(super) fn decisions(report: &Report) -> Markup {
     }
 }
 
+pub(super) const MODEL_TAKEN_AS_GIVEN: &str = "The interval of a built policy’s gap takes the fitted model as given. It \
+    does not allow for the model’s error, so a policy fitted on other cases could leave a gap outside it.";
+
 /// One policy's gap, with the rates that it is the difference of.
 pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup {
     let results = report.policy(policy);
@@ -105,6 +108,7 @@ pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup
         "Treated: " (percent(results.rates.rate_x1)) " of the group " (report.group(X1)) " and "
         (percent(results.rates.rate_x0)) " of the group " (report.group(X0))
         ". Lines and brackets are 95% intervals; a value without one has no sampling error."
+        @if policy != Policy::Current { " " (MODEL_TAKEN_AS_GIVEN) }
     };
     let mut forest = Forest::default();
     for (label, part) in labelled(&results.gap) {
@@ -151,17 +155,21 @@ fn allowing_for_error(report: &Report) -> Markup {
 
 fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
     let rate = |bin: &AuditBin, group| if group == X0 { bin.rate_x0 } else { bin.rate_x1 };
-    let rates = bins.iter().flat_map(|bin| [bin.rate_x0, bin.rate_x1]).flatten();
+    let interval = |bin: &AuditBin, group| if group == X0 { bin.interval_x0 } else { bin.interval_x1 };
+    let ends = bins.iter().flat_map(|bin| [bin.interval_x0, bin.interval_x1]).flatten().flatten();
+    let rates = bins.iter().flat_map(|bin| [bin.rate_x0, bin.rate_x1]).flatten().chain(ends);
     let mut plot = Plot::new(Axis::counting(10), Axis::from_zero(rates, 100.0));
     for group in Group::BOTH {
         let points = || bins.iter().filter_map(|bin| Some((bin.decile as f64, rate(bin, group)?)));
+        let span = |bin: &AuditBin| interval(bin, group).map(|[low, high]| (bin.decile as f64, low, high));
+        plot.area(group.into(), 0.13, &Vec::from_iter(bins.iter().filter_map(span)));
         plot.line(group.into(), points());
         plot.dots(group.into(), points());
         plot.key_dotted_line(group.into(), report.group(group));
     }
     let note = html! {
-        "Under benefit fairness the groups’ rates would be close. They are shown without intervals, and are unsteady \
-         where a tenth holds few of a group."
+        "Under benefit fairness the groups’ rates would be close."
+        @if bins.iter().any(|bin| bin.interval_x0.is_some()) { " Bands are 95% intervals for each rate taken alone." }
         @if bins.len() == 1 { " The model gives everyone the same benefit, so each group has one point." }
         @else if bins.len() < 10 {
             " People with the same estimated benefit stay together, so there are fewer than ten points."
@@ -170,14 +178,17 @@ fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
             " Some points are missing: " (report.reason(&Policy::Current.field("benefit_fairness.bins"))) "."
         }
     };
-    let cell = |rate: Option<f64>, share: f64| {
-        html! { (rate.map_or("nobody".to_owned(), percent)) " " span.interval { "(" (percent(share)) ")" } }
+    let cell = |bin: &AuditBin, group| {
+        html! {
+            (rate(bin, group).map_or("nobody".to_owned(), percent))
+            @if let Some([low, high]) = interval(bin, group) { " " span.interval { "(" (percent(low)) " to\u{a0}" (percent(high)) ")" } }
+        }
     };
-    let treated = |group| html! { (report.group(group)) ": treated (share of cohort)" };
+    let treated = |group| html! { (report.group(group)) ": treated" };
     let head = cells!["Tenth", html! { "Mean benefit (" (report.benefit.name) ")" }, treated(X0), treated(X1)];
     let rows = bins.iter().map(|bin| {
         let benefit = report.benefit.signed(bin.mean_benefit);
-        cells![bin.decile, benefit, cell(bin.rate_x0, bin.share_x0), cell(bin.rate_x1, bin.share_x1)]
+        cells![bin.decile, benefit, cell(bin, X0), cell(bin, X1)]
     });
     let chart = plot.draw("Tenth of estimated benefit, from least (1) to most (10)", "Treated now (%)");
     html! { (figure("Who is treated now, by benefit and group", chart, note)) (numbers(table(head, rows))) }

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 use super::context::Report;
 use super::current::{fairness_verdict, labelled};
 use super::layout::{cells, table, titled_table};
-use super::names::{self, Policy};
+use super::names::Policy;
 use super::rules;
 use super::units::p_value;
 use crate::words::percent;
@@ -61,7 +61,7 @@ fn counterfactual_check(report: &Report) -> Markup {
             } @else if report.is_too_small() { "There are too few people to say whether they are." }
             @else if !remains { "In the policy’s decisions, what is left of them cannot be told from zero." }
             @else if !report.settings.unfair_mediators.is_empty() {
-                "Some remains, as it may when only " (names::columns(&report.settings.unfair_mediators, 4))
+                "Some remains, as it may when only " (report.columns(&report.settings.unfair_mediators, 4))
                 " counted as unfair: the other mediators keep their part."
             } @else { b { "In the policy’s decisions some of it remains, so the removal is incomplete." } }
         }

@@ -101,9 +101,15 @@ fn pathways(report: &Report) -> Markup {
         return html! { "The groups are too unlike for a reliable split by pathway." };
     }
     let parts = [
-        (&gap.direct, html! { "directly to " (names::role(&settings.protected)) }),
-        (&gap.indirect, html! { "to the groups’ differences in " (together(&settings.mediators, "mediators")) }),
-        (&gap.spurious, html! { "to the groups’ different mix of " (together(&settings.confounders, "confounders")) }),
+        (&gap.direct, html! { "directly to " (report.role(&settings.protected)) }),
+        (
+            &gap.indirect,
+            html! { "to the groups’ differences in " (together(report, &settings.mediators, "mediators")) },
+        ),
+        (
+            &gap.spurious,
+            html! { "to the groups’ different mix of " (together(report, &settings.confounders, "confounders")) },
+        ),
     ];
     let clear = Vec::from_iter(parts.iter().filter(|(part, _)| report.claim(&report.points, part).is_some()));
     html! {
@@ -120,9 +126,9 @@ fn pathways(report: &Report) -> Markup {
 }
 
 /// A part belongs to a role's columns jointly, so naming only the first few would seem to blame those.
-fn together(columns: &[String], role: &str) -> Markup {
+fn together(report: &Report, columns: &[String], role: &str) -> Markup {
     html! {
-        @if columns.len() > 4 { "the " (count(columns.len())) " " (role) } @else { (names::columns(columns, 4)) }
+        @if columns.len() > 4 { "the " (count(columns.len())) " " (role) } @else { (report.columns(columns, 4)) }
         @if columns.len() > 1 { " taken together" }
     }
 }

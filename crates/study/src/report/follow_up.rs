@@ -5,7 +5,6 @@ use maud::{Markup, html};
 use super::chart::{Axis, Ink, Plot};
 use super::context::Report;
 use super::layout::{cells, figure, numbers, table};
-use super::names;
 use crate::results::{Survival, SurvivalCurve};
 use crate::words::{count, percent};
 
@@ -69,7 +68,7 @@ fn chart(report: &Report, Survival { times, curves }: &Survival, group: Option<&
             plot.key_line(ink, arm(report, curve));
         }
     }
-    plot.draw(html! { "Time (" (names::role(&report.settings.time)) ")" }, "Without the event (%)")
+    plot.draw(html! { "Time (" (report.role(&report.settings.time)) ")" }, "Without the event (%)")
 }
 
 /// An item for the list of assumptions, if some outcomes are unknown.

@@ -1,6 +1,8 @@
 //! `report.html`: one file, for readers who are not statisticians.
 
 mod balance;
+mod benefit;
+mod brief;
 mod by_benefit;
 mod chart;
 mod closing;
@@ -17,6 +19,7 @@ mod names;
 mod reliability;
 mod rules;
 mod sensitivity;
+mod slider;
 mod summary;
 mod truth;
 mod units;
@@ -29,9 +32,6 @@ use self::context::Report;
 use crate::results::Results;
 use crate::words::{count, shortened};
 
-/// Everything is escaped; this also has the browser refuse any script or request.
-const CONTENT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
-
 impl Results {
     /// The report, as one HTML document that needs no network.
     pub fn to_html(&self) -> String {
@@ -43,13 +43,18 @@ impl Results {
         if let Some(survival) = &self.survival {
             sections.insert(1, ("survival", "The time to the event", follow_up::section(&report, survival)));
         }
+        if let Some(slider) = slider::section(&report) {
+            sections.insert(0, ("budgets", "Try another budget", slider));
+        }
+        // Everything is escaped; this also has the browser refuse any other script, and any request.
+        let policy = format!("default-src 'none'; style-src 'unsafe-inline'; script-src '{}'", slider::SCRIPT_DIGEST);
         let decision = shortened(self.settings.decision.as_deref().unwrap_or_default(), names::LONGEST);
         let page = html! {
             (DOCTYPE)
             html lang="en" {
                 head {
                     meta charset="utf-8";
-                    meta http-equiv="Content-Security-Policy" content=(CONTENT_POLICY);
+                    meta http-equiv="Content-Security-Policy" content=(policy);
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     title { "Benefair report: " (decision) }
                     style { (PreEscaped(include_str!("style.css"))) }
@@ -57,6 +62,7 @@ impl Results {
                 body {
                     (header(&report))
                     main {
+                        @if let Some(advice) = &self.recommendation { (brief::section(&report, advice)) }
                         (findings::section(&report, opening))
                         nav aria-label="Contents" {
                             ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
@@ -89,17 +95,17 @@ fn header(report: &Report) -> Markup {
                 "A study of " (count(results.cohort.rows_used)) " people, comparing "
                 @match results.cohort.all_groups.len() {
                     0 => { "the groups " (report.group(X0)) " and " (report.group(X1)) },
-                    groups => { (groups) " groups by " (names::role(&settings.protected)) },
+                    groups => { (groups) " groups by " (report.role(&settings.protected)) },
                 }
-                @if !settings.doses.is_empty() { ". The treatment is a dose of " (names::role(&settings.decision)) }
-                @else if report.has_options() { ". There are " (results.by_option.len()) " options in " (names::role(&settings.decision)) }
+                @if !settings.doses.is_empty() { ". The treatment is a dose of " (report.role(&settings.decision)) }
+                @else if report.has_options() { ". There are " (results.by_option.len()) " options in " (report.role(&settings.decision)) }
                 @else {
-                    ". Treatment means that " (names::role(&settings.decision)) " is "
-                    (names::values(if settings.options.is_empty() { &settings.treated } else { &settings.options }))
+                    ". Treatment means that " (report.role(&settings.decision)) " is "
+                    (report.values(&settings.decision, if settings.options.is_empty() { &settings.treated } else { &settings.options }))
                 }
                 ", and the outcome is " (report.outcome_name()) "."
             }
-            @if !results.warnings.is_empty() {
+            @if !results.warnings.is_empty() && results.recommendation.is_none() {
                 p.alert { a href="#warnings" {
                     @match results.warnings.len() {
                         1 => "This study has a warning. Read it before acting on the findings.",
@@ -144,10 +150,14 @@ fn sections_of_many(report: &Report) -> Vec<Section> {
 }
 
 fn notes(report: &Report) -> Vec<Section> {
-    vec![
+    // Results of the first release have no such checks.
+    let has_checks = !report.results.calibration.is_empty();
+    let checks = has_checks.then(|| ("drivers", "What drives the benefit", benefit::section(report)));
+    let always = [
         ("reliability", "Technical notes: reliability", reliability::section(report)),
         ("assumptions", "Assumptions", closing::assumptions(report)),
         ("rows", "Rows left out", closing::rows(report)),
         ("settings", "Settings", closing::settings(report)),
-    ]
+    ];
+    checks.into_iter().chain(always).collect()
 }

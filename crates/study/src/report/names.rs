@@ -30,33 +30,17 @@ pub(super) fn value(value: &str) -> Markup {
     isolated(Some("name"), &shortened(value, LONGEST))
 }
 
-/// A value of a column. A bare code, such as 3, comes with the column's name.
-pub(super) fn code_or_value(column: &Option<String>, own: &str) -> Markup {
-    match column.as_ref().filter(|_| benefair_table::is_code(own)) {
-        Some(column) => value(&format!("{} = {own}", shortened(column, LONGEST / 2))),
-        None => value(own),
-    }
-}
-
-/// The column in a role. Only results that were edited by hand can lack one.
-pub(super) fn role(name: &Option<String>) -> Markup {
-    column(name.as_deref().unwrap_or("?"))
+/// A label in place of a column's name.
+pub(super) fn label(label: &str) -> Markup {
+    isolated(Some("labelled"), &shortened(label, 2 * LONGEST))
 }
 
 /// As `a, b and c`, or past `most` names as `a, b and 7 more`.
-fn listed(names: &[String], most: usize, last_word: &str, show: fn(&str) -> Markup) -> Markup {
+pub(super) fn listed(names: &[String], most: usize, last_word: &str, show: impl Fn(&str) -> Markup) -> Markup {
     let shown = if names.len() > most { most.saturating_sub(1) } else { names.len() };
     let mut items = Vec::from_iter(names.iter().take(shown).map(|name| show(name)));
     items.extend((shown < names.len()).then(|| html! { (count(names.len() - shown)) " more" }));
     joined(&items, last_word)
-}
-
-pub(super) fn columns(names: &[String], most: usize) -> Markup {
-    listed(names, most, "and", column)
-}
-
-pub(super) fn values(values: &[String]) -> Markup {
-    listed(values, 4, "or", value)
 }
 
 pub(super) fn joined(items: &[Markup], last_word: &str) -> Markup {

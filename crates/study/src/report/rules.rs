@@ -5,20 +5,23 @@ use maud::{Markup, html};
 use super::context::Report;
 use super::layout::{cells, table, titled_table};
 use super::names::{self, Policy};
+use crate::results::RuleLine;
 use crate::words::percent;
+
+pub(super) fn conditions(line: &RuleLine) -> Markup {
+    // Results of the first release have only the table's own spelling.
+    let conditions = if line.in_words.is_empty() { &line.conditions } else { &line.in_words };
+    html! {
+        @if conditions.is_empty() { "everyone" }
+        @for (at, condition) in conditions.iter().enumerate() { @if at > 0 { i { " and " } } (names::text(condition)) }
+    }
+}
 
 pub(super) fn of(report: &Report, policy: Policy) -> Markup {
     let (results, title) =
         (report.policy(policy), format!("The {} policy as a short rule", policy.name().to_lowercase()));
     let Some(rule) = &results.rule else { return report.missing(title, &policy.field("rule")) };
     let rows = rule.lines.iter().map(|line| {
-        let conditions = html! {
-            @if line.conditions.is_empty() { "everyone" }
-            @for (at, condition) in line.conditions.iter().enumerate() {
-                @if at > 0 { i { " and " } }
-                (names::text(condition))
-            }
-        };
         let decision = html! {
             @match &line.option {
                 Some(option) => b { "Give " (report.option(option)) },
@@ -26,7 +29,7 @@ pub(super) fn of(report: &Report, policy: Policy) -> Markup {
                 None => "Do not treat",
             }
         };
-        cells![conditions, decision, percent(line.share)]
+        cells![conditions(line), decision, percent(line.share)]
     });
     let note = html! {
         "The rule only approximates the policy. It decides alike for " (percent(rule.agreement))

@@ -5,7 +5,6 @@ use maud::{Markup, Render, html};
 
 use super::context::Report;
 use super::layout::{cells, table, titled_table};
-use super::names;
 use crate::words::percent;
 
 pub(super) fn section(report: &Report) -> Markup {
@@ -28,7 +27,7 @@ pub(super) fn section(report: &Report) -> Markup {
     let note = html! {
         "The smaller the strength, the more fragile the result. Gains are over treating nobody."
         @if let Some(strongest) = &report.results.strongest_covariate {
-            " In brackets is how many times as strong as " (names::column(&strongest.column)) " that is."
+            " In brackets is how many times as strong as " (report.column(&strongest.column)) " that is."
         }
         @if report.settings.is_trial() { " If treatment was assigned at random, there is no such factor." }
     };
@@ -50,7 +49,7 @@ fn yardstick(report: &Report) -> Markup {
     };
     html! {
         p {
-            "For scale, the strongest measured covariate is " (names::column(&strongest.column)) ". It explains "
+            "For scale, the strongest measured covariate is " (report.column(&strongest.column)) ". It explains "
             (percent(strongest.weights_share)) " for the weights and " (percent(strongest.outcome_share))
             " for the outcome, so if it were hidden it would have a strength of " (percent(strongest.strength)) "."
         }
@@ -66,7 +65,7 @@ pub(super) fn fragility(report: &Report) -> Markup {
             " A hidden factor "
             @match sensitivity.times_strongest_to_erase_interval.zip(results.strongest_covariate.as_ref()) {
                 Some((multiple, strongest)) => {
-                    (times(multiple)) " as strong as " (names::column(&strongest.column)) ", the strongest measured covariate,"
+                    (times(multiple)) " as strong as " (report.column(&strongest.column)) ", the strongest measured covariate,"
                 },
                 None => { "with a " a href="#sensitivity" { "strength" } " of " (percent(sensitivity.to_erase_interval)) },
             }

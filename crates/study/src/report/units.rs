@@ -18,7 +18,7 @@ pub(super) struct Unit {
     /// As in an axis title.
     pub(super) name: Markup,
     /// As after a number, with its leading space.
-    suffix: &'static str,
+    suffix: String,
 }
 
 /// A formatted number with a true minus sign, and with separators if it has five digits or more.
@@ -37,11 +37,17 @@ pub(super) fn p_value(p: f64) -> String {
 impl Unit {
     /// For differences of shares.
     pub(super) fn points(scale: Scale) -> Unit {
-        Unit { scale, name: html! { "percentage points" }, suffix: "\u{a0}points" }
+        Unit { scale, name: html! { "percentage points" }, suffix: "\u{a0}points".to_owned() }
     }
 
     pub(super) fn of_column(scale: Scale, column: &Markup) -> Unit {
-        Unit { scale, name: html! { "units of " (column) }, suffix: "" }
+        Unit { scale, name: html! { "units of " (column) }, suffix: String::new() }
+    }
+
+    /// A unit that the user named.
+    pub(super) fn named(scale: Scale, unit: &str) -> Unit {
+        let unit = words::shortened(unit, 24);
+        Unit { scale, name: html! { bdi { (unit) } }, suffix: format!(" {unit}") }
     }
 
     pub(super) fn factor(&self) -> f64 {
@@ -58,7 +64,7 @@ impl Unit {
 
     /// As `1.2 points`.
     pub(super) fn amount(&self, value: f64) -> String {
-        self.plain(value) + self.suffix
+        self.plain(value) + &self.suffix
     }
 
     /// With enough digits to tell apart values that are `step` apart.

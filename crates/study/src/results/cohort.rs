@@ -45,9 +45,15 @@ pub struct CohortSummary {
     /// How each confounder and mediator was read.
     #[serde(default)]
     pub covariates: Vec<CovariateSummary>,
-    /// The longer names that the file gives to the columns with a role.
+    /// The longer names that the settings or the file give to the columns with a role.
     #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
     pub labels: IndexMap<String, String>,
+    /// What values are called, under `column:value`.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub value_labels: IndexMap<String, String>,
+    /// The columns' units, from the settings.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    pub units: IndexMap<String, String>,
 }
 
 /// How one covariate was read.
@@ -139,6 +145,8 @@ impl CohortSummary {
             clusters: sampling.is_clustered().then(|| sampling.units_with_weight()),
             groups: ByGroup::new(|side| describe(side_name(side), &|row| people.groups()[row] == side)),
             labels: origin.labels.iter().cloned().collect(),
+            value_labels: IndexMap::new(),
+            units: IndexMap::new(),
             all_groups: origin.groups.iter().enumerate().map(of_group).collect(),
             covariates: people.covariates().iter().map(|covariate| CovariateSummary::new(covariate, origin)).collect(),
         }

@@ -6,30 +6,36 @@
 //! With more than two groups, x0 is the reference group and x1 is all the others. With several options, to be treated is
 //! to get any of them. The fields `by_group` and `by_option` then have the detail.
 
+mod benefit;
 mod by_group;
 mod cohort;
+mod explanation;
 mod follow_up;
 mod jobs;
 mod notes;
 mod policies;
+mod recommendation;
 mod truth;
 
 use benefair_benefit::{Balance, Bounds, Candidate, Heterogeneity, Overlap, Sensitivity, StrongestCovariate, Types};
 use benefair_cohort::{Estimate, Gap, Pathway};
-use benefair_policy::{Curves, ThresholdIntervals};
+use benefair_policy::{BudgetRates, Curves, ThresholdIntervals};
 use serde::{Deserialize, Serialize};
 
+pub use self::benefit::{Band, Driver, Tenth};
 pub(crate) use self::by_group::correct;
 pub use self::by_group::{
     Distribution, Drawn, Named, OptionInGroup, OptionResults, PolicyInGroup, PolicyOfOption, TargetInGroup,
 };
 pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
+pub use self::explanation::{Explanation, Factor, Verdict};
 pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
 pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
 pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
+pub use self::recommendation::{Action, Recommendation, RecommendedInGroup};
 pub use self::truth::{Truth, TypeMap};
 use crate::Settings;
 
@@ -81,6 +87,12 @@ pub struct Results {
     pub counterfactual_gap: CounterfactualGap,
     /// Whether the benefit varies.
     pub heterogeneity: Heterogeneity,
+    /// The true benefit by tenth of the estimated one; with several options, that of any option.
+    #[serde(default)]
+    pub calibration: Vec<Tenth>,
+    /// What the fitted benefit rests on, the most important column first.
+    #[serde(default)]
+    pub drivers: Vec<Driver>,
     /// The learner's candidates, with their losses and weights.
     pub candidates: Vec<Candidate>,
     /// With several options, the same for the models of their own benefits.
@@ -97,6 +109,9 @@ pub struct Results {
     pub budget: BudgetSummary,
     /// The current decisions and the three policies.
     pub policies: Policies<PolicyResults>,
+    /// What the evidence supports doing. Results of the first release have none.
+    #[serde(default)]
+    pub recommendation: Option<Recommendation>,
     /// What fairness costs.
     pub price_of_fairness: PriceOfFairness,
     /// Of the pairs within a group, the share that the benefit and the counterfactual benefit order differently.
@@ -107,6 +122,9 @@ pub struct Results {
     pub pathways: Vec<PathwayResults>,
     /// Gain against the budget and against the cap.
     pub curves: Option<Curves>,
+    /// Whom `bf` and `cf` would treat at each budget of the curves.
+    #[serde(default)]
+    pub rates_by_budget: Vec<BudgetRates>,
     /// For a binary outcome, sharp bounds on the shares who are safe, helped, harmed and doomed.
     pub types: Option<TypeBounds>,
     /// The main gaps again, with bootstrap intervals.

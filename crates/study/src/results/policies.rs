@@ -126,6 +126,9 @@ pub struct ReadableRule {
 pub struct RuleLine {
     /// What must all hold, in words with the user's names, such as `age ≤ 64`.
     pub conditions: Vec<String>,
+    /// The same for a reader, with labels and units.
+    #[serde(default)]
+    pub in_words: Vec<String>,
     /// Whether these people are treated.
     pub treat: bool,
     /// Their share of everyone.

@@ -10,12 +10,12 @@ use super::evidence::Evidence;
 use super::gaps::Target;
 use super::options::Options;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
-use super::{distributions, follow_up};
+use super::{calibration, distributions, drivers, follow_up, recommendation};
 use crate::comparisons::Compared;
 use crate::plan::StudyPlan;
 use crate::results::{
-    BootstrapResults, CohortSummary, CounterfactualGap, FORMAT, PathwayResults, PriceOfFairness, Reasons, Results,
-    TypeBounds, Warning, correct, format_for,
+    Action, BootstrapResults, CohortSummary, CounterfactualGap, FORMAT, PathwayResults, PriceOfFairness, Reasons,
+    Results, TypeBounds, Warning, WarningCode, correct, format_for,
 };
 use crate::shares::Shares;
 use crate::{Error, warnings};
@@ -44,6 +44,8 @@ impl Findings<'_> {
             results.policies.current.distribution.p_values().chain(of_benefit.flat_map(|group| &mut group.p_value)),
         );
         results.warnings = self.warnings(&results, plan)?;
+        let is_unsound = results.warns(WarningCode::SmallSample) || !results.undermined_by().is_empty();
+        results.recommendation.iter_mut().filter(|_| is_unsound).for_each(|advice| advice.action = Action::Wait);
         results.format = format_for(&results.warnings, Some(&results.settings));
         Ok(results)
     }
@@ -71,6 +73,9 @@ impl Findings<'_> {
         let (types, no_types) =
             if built.menu.options() > 1 { (None, SEVERAL_OPTIONS) } else { (type_bounds(&evidence)?, NOT_BINARY) };
         let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
+        let (policies, by_option) =
+            (valuation.of_each(summary, &plan.roles.protected, &mut reasons)?, options.describe(&mut reasons));
+        let recommendation = recommendation::of(&valuation, &policies.bf, &by_option, &mut reasons)?;
 
         Ok(Results {
             format: FORMAT,
@@ -86,6 +91,8 @@ impl Findings<'_> {
                 cf: gaps.gaps.get(&Target::CounterfactualRate).map_or(gap(Target::Rate("cf")), |gaps| gaps.overall),
             },
             heterogeneity: *benefits.heterogeneity(),
+            calibration: calibration::by_tenth(&evidence, &mut reasons),
+            drivers: drivers::describe(&evidence, summary, &plan.roles.protected, plan.estimation.seed)?,
             candidates: benefits.candidates().to_vec(),
             option_candidates: benefits.options().map_or(Vec::new(), |options| options.candidates.clone()),
             overlap: reasons.explain(benefits.overlap().cloned(), "overlap", "the propensity was given, not estimated"),
@@ -95,7 +102,8 @@ impl Findings<'_> {
                 pool.counterfactual().ok_or(benefair_policy::Error::NoCounterfactual)?,
             ),
             budget: shares.budget(&built.allotments),
-            policies: valuation.of_each(summary, &mut reasons)?,
+            policies,
+            recommendation: Some(recommendation),
             price_of_fairness: PriceOfFairness {
                 cf: price(cf)?,
                 ut: price(ut)?,
@@ -104,10 +112,13 @@ impl Findings<'_> {
             crossing_share: reasons.explain(crossing_share(&pool), "crossing_share", "no group has two people"),
             cf_ut_overlap: reasons.explain(cf_ut_overlap, "cf_ut_overlap", "neither policy treats anyone"),
             pathways: self.pathways.clone(),
+            rates_by_budget: curves
+                .as_ref()
+                .map_or(Ok(Vec::new()), |curves| curves.rates(&built.allotments, &built.menu))?,
             curves: reasons.explain(curves, "curves", NO_BOOTSTRAP),
             types: reasons.explain(types, "types", no_types),
             bootstrap: reasons.explain(bootstrap.flatten(), "bootstrap", no_bootstrap),
-            by_option: options.describe(&mut reasons),
+            by_option,
             lowest_dose: doses.map(|doses| doses[0]),
             unknown_outcomes: follow_up::unknown_outcomes(&evidence),
             survival: follow_up::survival(&evidence, shares.names),

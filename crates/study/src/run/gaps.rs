@@ -10,7 +10,7 @@ use super::built::Built;
 use super::counterfactuals::Counterfactuals;
 use super::evidence::Evidence;
 use crate::Error;
-use crate::comparisons::{Compared, Comparison, Decompositions, compare, is_too_few};
+use crate::comparisons::{Compared, Comparison, Gatherer, compare, is_too_few};
 use crate::plan::StudyPlan;
 use crate::scorer::Scored;
 use crate::shares::{best_benefit, best_counterfactual, spending};
@@ -37,31 +37,34 @@ fn algorithm_2(
     evidence: &Evidence,
     built: &Built,
     moved: &Moved,
-) -> Result<Decompositions<Target>, Error> {
+    all: &mut Gatherer<Target>,
+) -> Result<(), Error> {
     let (menu, benefits) = (&built.menu, evidence.benefits);
 
     // Step 1. Decompose the gap in treatment, and in spending: now, and under each policy.
-    let mut all = vec![(Target::Rate("current"), pair.observed(&any_option(evidence.current))?)];
+    all.add(Target::Rate("current"), pair.observed(&any_option(evidence.current))?);
     if menu.has_costs() {
-        all.push((Target::Spending("current"), pair.observed(&spending(menu, evidence.current))?));
+        all.add(Target::Spending("current"), pair.observed(&spending(menu, evidence.current))?);
     }
-    let of_bf = moved.policy(pair, menu, &built.allotments.policies.bf)?;
-    for policy in built.all() {
-        let is_bf = policy.fitted.rule == built.allotments.policies.bf.rule;
-        let (rate, spent) = if is_bf { of_bf.clone() } else { moved.policy(pair, menu, policy.fitted)? };
-        all.push((Target::Rate(policy.name), rate));
-        all.extend(spent.map(|spent| (Target::Spending(policy.name), spent)));
+    let mut policies = Vec::from_iter(built.all());
+    policies.sort_by_key(|policy| policy.fitted.rule != built.allotments.policies.bf.rule);
+    for alike in policies.chunk_by(|first, next| first.fitted.rule == next.fitted.rule) {
+        let (rate, spent) = moved.policy(pair, menu, alike[0].fitted)?;
+        for policy in alike {
+            all.add(Target::Rate(policy.name), rate.clone());
+            spent.iter().for_each(|spent| all.add(Target::Spending(policy.name), spent.clone()));
+        }
     }
 
     // Step 3. Decompose the gap in benefit: the true one through its scores, and the fitted one as the paper does.
     let of_any = pair.scores(benefits.scores().benefit(), evidence.events)?;
     for option in (0..menu.options()).filter(|&option| is_open_to_all(menu, option)) {
         let own = if menu.options() == 1 { of_any.clone() } else { of_option(pair, evidence, option)? };
-        all.push((Target::BenefitOf(option), own));
+        all.add(Target::BenefitOf(option), own);
     }
-    all.push((Target::Benefit, of_any));
-    all.push((Target::FittedBenefit, pair.known(&best_benefit(menu), &best_benefit(&moved.menu))?));
-    Ok(all)
+    all.add(Target::Benefit, of_any);
+    all.add(Target::FittedBenefit, pair.known(&best_benefit(menu), &best_benefit(&moved.menu))?);
+    Ok(())
 }
 
 /// Every gap of every group.
@@ -74,25 +77,23 @@ pub(super) fn explain(
     let (people, sampling, scorer) = (evidence.cohort.people(), evidence.cohort.sampling(), &counterfactuals.scorer);
     let rows = people.membership().rows_in(0);
     let (reference, costs) = (people.select(&rows), evidence.costs.map(|costs| costs.select(&rows)));
-    let of_group = |pair: &Comparison| {
+    let of_group = |pair: &Comparison, all: &mut Gatherer<Target>| {
         let in_group = reference.all_in_one_of(pair.group, people.membership().count());
         let scored = scorer.score(&in_group)?;
         let menu = scored.menu(&in_group, &Sampling::uniform(rows.len()), costs.as_ref())?;
         let moved = Moved { menu, is_known: plan.costs_are_covariates() };
-        let mut all = algorithm_2(pair, evidence, built, &moved)?;
+        algorithm_2(pair, evidence, built, &moved, all)?;
 
         // Beyond the paper: check that the unfair pathway is gone.
         let switched = switched(counterfactuals, (&reference, &rows), &scored, pair.group)?;
         let switched = Moved { menu: moved.menu.with_counterfactual(&switched)?, ..moved };
-        all.push((
-            Target::CounterfactualBenefit,
-            pair.known(&best_counterfactual(&built.menu), &best_counterfactual(&switched.menu))?,
-        ));
+        let of_benefit = pair.known(&best_counterfactual(&built.menu), &best_counterfactual(&switched.menu))?;
+        all.add(Target::CounterfactualBenefit, of_benefit);
         if !scorer.mediators.is_empty() && built.allotments.scarce {
             let [_, cf, _] = built.three()?;
-            all.push((Target::CounterfactualRate, switched.policy(pair, &built.menu, cf.fitted)?.0));
+            all.add(Target::CounterfactualRate, switched.policy(pair, &built.menu, cf.fitted)?.0);
         }
-        Ok(all)
+        Ok(())
     };
     let is_resampled = |target| matches!(target, Target::Rate(_) | Target::Benefit | Target::FittedBenefit);
     let mut compared = compare((people, sampling), &plan.estimation, is_resampled, of_group)?;
@@ -100,7 +101,9 @@ pub(super) fn explain(
     // An option's gap is among those who could get it.
     for option in (0..built.menu.options()).filter(|&option| !is_open_to_all(&built.menu, option)) {
         let open = sampling.among(|row| built.menu.is_open(option, row))?;
-        let of_group = |pair: &Comparison| Ok(vec![(Target::BenefitOf(option), of_option(pair, evidence, option)?)]);
+        let of_group = |pair: &Comparison, all: &mut Gatherer<Target>| {
+            of_option(pair, evidence, option).map(|own| all.add(Target::BenefitOf(option), own))
+        };
         match compare((people, &open), &plan.estimation, |_| false, of_group) {
             Err(error) if is_too_few(&error) => {}
             among_open => compared.gaps.extend(among_open?.gaps),

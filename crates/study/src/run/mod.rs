@@ -1,15 +1,19 @@
 //! The whole study. `perform` lists its steps, each a function from the earlier steps' values to its own.
 
 mod built;
+mod calibration;
 mod counterfactuals;
 mod distributions;
+mod drivers;
 mod evidence;
 mod findings;
 mod follow_up;
 mod gaps;
+mod labels;
 mod options;
 mod pathways;
 mod policies;
+mod recommendation;
 mod resampling;
 mod rule;
 mod step;
@@ -66,6 +70,7 @@ impl Study {
         if let Some(names) = names {
             (summary.groups.x0.name, summary.groups.x1.name) = (names.x0, names.x1);
         }
+        labels::add(&mut summary, &plan.record(), data.cohort.people())?;
         perform(&data, &summary, &plan, &mut progress)
     }
 
@@ -111,7 +116,8 @@ fn perform(
 
     let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed);
     let decisions =
-        Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided);
+        Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided)
+            .with_intervals(counterfactuals.scorer.intervals(cohort.people(), &built.menu)?);
     let policy = SavedPolicy::new(data, counterfactuals.scorer, &built.allotments.policies, plan, &results)?;
     Ok(Study { results, decisions, policy })
 }

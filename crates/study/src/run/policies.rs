@@ -47,10 +47,11 @@ impl<'a> Valuation<'a> {
     pub(super) fn of_each(
         &self,
         cohort: &CohortSummary,
+        protected: &str,
         reasons: &mut Reasons,
     ) -> Result<Policies<PolicyResults>, Error> {
         let [bf, cf, ut] = self.built.three()?;
-        let writer = RuleWriter::new(self.evidence, self.built, cohort, &self.shares.names.options);
+        let writer = RuleWriter::new(self.evidence, self.built, (cohort, protected), &self.shares.names.options);
         let bf_rule = writer.rule(bf)?;
         let mut describe = |policy: Option<BuiltPolicy<'a>>| {
             let Some(policy) = policy else { return self.describe(self.of_current()?, reasons) };
@@ -140,7 +141,7 @@ impl<'a> Valuation<'a> {
     }
 
     /// Without `out_of_fold` chances, the policy is the current decisions.
-    fn gains_by_group(&self, out_of_fold: Option<&[Vec<f64>]>) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
+    pub(super) fn gains_by_group(&self, out_of_fold: Option<&[Vec<f64>]>) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
         let (Evidence { cohort, evaluation, .. }, groups) = (self.evidence, self.built.menu.groups());
         let of_group = |group: usize| {
             let in_arm = |treated| {

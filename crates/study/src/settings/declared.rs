@@ -1,12 +1,14 @@
 //! Every setting, once. Its flag, its key in a study file, its help and its line in `init` all come from here.
 
+use std::collections::BTreeMap;
+
 use benefair_benefit::Learner;
 use benefair_cohort::{Group, Measure, Pathway};
 use benefair_table::{DateOrder, Decimal, Delimiter};
 
-use super::Form::{self, Amount, Choice, Column, Columns, Count, Switch, Text, Values};
+use super::Form::{self, Amount, Choice, Column, Columns, Count, Pairs, Switch, Text, Values};
 use super::Job::{self, Allocate, Apply, Decompose, Demo, Run};
-use super::Section::{Estimation, Policy, Reading, Roles};
+use super::Section::{Estimation, Policy, Reading, Roles, Wording};
 use super::declare::{Optional, declare_settings};
 use super::written::{Written, is_a_column, is_a_name, is_several, sorted_into_fields};
 use super::{Key, MissingOutcomes, Share};
@@ -17,7 +19,7 @@ const READING: &[Job] = &[Run, Decompose, Allocate, Apply];
 const RANKING: &[Job] = &[Run, Demo, Allocate, Apply];
 const MONEY: &[Job] = &[Run, Allocate, Apply];
 const STUDIES: &[Job] = &[Run, Demo];
-const LEARNERS: Form = Choice(&["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"]);
+const LEARNERS: Form = Choice(&["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest", "constant"]);
 
 declare_settings! {
     /// The settings of a study. Each field is a key of a study file, and a flag, in kebab case.
@@ -147,6 +149,13 @@ declare_settings! {
         keep_wild: Vec<String> => Key::new(Reading, Columns, READING).since_format(2),
         /// Columns in which NA is a real value, and only an empty cell is missing.
         keep_na: Vec<String> => Key::new(Reading, Columns, WITH_ROLES).since_format(2),
+
+        /// What the report calls each column, as COLUMN=TEXT.
+        labels: BTreeMap<String, String> => Key::new(Wording, Pairs, STUDIES).since_format(2),
+        /// What it calls their values, as COLUMN:VALUE=TEXT.
+        value_labels: BTreeMap<String, String> => Key::new(Wording, Pairs, STUDIES).since_format(2),
+        /// Their units, as COLUMN=TEXT.
+        units: BTreeMap<String, String> => Key::new(Wording, Pairs, STUDIES).since_format(2),
     }
 }
 
@@ -158,7 +167,7 @@ impl Settings {
 
     /// The oldest format whose readers know each setting that was given.
     pub(crate) fn format(&self) -> u64 {
-        self.given().map(|key| key.format).fold(1, u64::max)
+        self.given().map(|key| key.format).fold(1 + u64::from(self.learner == Some(Learner::Constant)), u64::max)
     }
 }
 

@@ -13,6 +13,8 @@ pub enum Form {
     Columns,
     /// A list of a column's values.
     Values,
+    /// A table of names, each with a text.
+    Pairs,
     /// A share, such as 0.3 or 30%.
     Share,
     /// A whole number.
@@ -38,6 +40,8 @@ pub enum Section {
     Estimation,
     /// How a file is read.
     Reading,
+    /// What the report calls things.
+    Wording,
     /// What a front end writes and prints. These never reach the library.
     Output,
 }
@@ -72,6 +76,7 @@ impl Key {
     pub fn new(section: Section, form: Form, jobs: &'static [Job]) -> Key {
         let example = match form {
             Form::Columns | Form::Values => "[]",
+            Form::Pairs => "{}",
             Form::Switch => "true",
             _ => r#""""#,
         };

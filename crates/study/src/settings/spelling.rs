@@ -6,7 +6,10 @@ use crate::error::{Error, refuse};
 impl Settings {
     /// The text of a study file that holds these settings.
     pub fn to_toml(&self) -> Result<String, Error> {
-        Ok(self.to_table()?.to_string())
+        // A table goes on one line, because under a heading it would swallow any key that is added after it.
+        let (tables, plain): (toml::Table, toml::Table) =
+            self.to_table()?.into_iter().partition(|(_, value)| value.is_table());
+        Ok(plain.to_string() + &String::from_iter(tables.iter().map(|(name, table)| format!("{name} = {table}\n"))))
     }
 
     /// The settings that were given, as the keys and values of a study file.

@@ -50,6 +50,38 @@ impl Written for Vec<String> {
     }
 }
 
+/// A table, or a list of `name=text`. In a table within the table, each name is led by the outer one and a colon.
+impl Written for BTreeMap<String, String> {
+    fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut pairs = BTreeMap::new();
+        match Value::deserialize(deserializer)? {
+            Value::Object(table) => {
+                for (name, value) in table {
+                    let Value::Object(inner) = value else {
+                        pairs.insert(name, word(value)?);
+                        continue;
+                    };
+                    for (own, text) in inner {
+                        pairs.insert(format!("{name}:{own}"), word(text)?);
+                    }
+                }
+            }
+            list => {
+                for pair in Vec::<String>::read(list).map_err(Error::custom)? {
+                    let (name, text) = pair
+                        .split_once('=')
+                        .ok_or_else(|| Error::custom(format!("expected NAME=TEXT, not {pair:?}")))?;
+                    pairs.insert(name.trim().to_owned(), text.trim().to_owned());
+                }
+            }
+        }
+        match pairs.iter().find(|(_, text)| text.trim().is_empty()) {
+            Some((name, _)) => Err(Error::custom(format!("{name:?} has no text; fill it in, or leave it out"))),
+            None => Ok(pairs),
+        }
+    }
+}
+
 impl Written for Vec<usize> {
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         Vec::<String>::read(deserializer)?.into_iter().map(|text| count(Value::String(text))).collect()

@@ -100,7 +100,8 @@ pub(crate) fn of_known_outcomes(
 fn no_ranking(benefits: &Benefits) -> String {
     let p = p_value(benefits.heterogeneity().p_value);
     format!(
-        "There is no evidence that the benefit varies between people ({p}), so a ranking by it cannot be told from a lottery."
+        "There is no evidence that the benefit varies between people ({p}), so a ranking by it cannot be told from a lottery. \
+         To share the places by lot, set `learner` to constant."
     )
 }
 

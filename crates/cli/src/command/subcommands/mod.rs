@@ -1,6 +1,7 @@
 //! One module for each kind of command. Each reads, calls the library, writes and prints.
 
 pub(crate) mod apply;
+pub(crate) mod explain;
 pub(crate) mod init;
 pub(crate) mod mimic;
 pub(crate) mod simulate;

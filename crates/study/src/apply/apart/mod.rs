@@ -175,6 +175,7 @@ impl Apart {
             self.saved.rules().map(|_| ())
         };
         Decisions::for_nobody(&self.saved.options, &rules)
+            .with_intervals(self.saved.scorer.model.has_intervals().then(Default::default))
     }
 
     fn decide_ranked(&self, batch: Batch, rules: &Each<Rule>, cutoffs: &[Cutoffs]) -> Result<Decisions, Error> {
@@ -187,7 +188,8 @@ impl Apart {
             Ok::<_, Error>(Decided::new(chances, &drawn))
         };
         let decided = rules.map(decide).transpose()?;
-        Ok(Decisions::new(batch.rows, None, &menu, &self.saved.options, decided))
+        let intervals = self.saved.scorer.intervals(&batch.people, &menu)?;
+        Ok(Decisions::new(batch.rows, None, &menu, &self.saved.options, decided).with_intervals(intervals))
     }
 
     fn seed(&self) -> Seed {

@@ -7,7 +7,6 @@ use super::groups::{BOLD, gap_table};
 use crate::report::chart::{Axis, Forest, Ink, Plot};
 use crate::report::context::Report;
 use crate::report::layout::{cells, figure, folded, numbers, table, titled_table};
-use crate::report::names;
 use crate::report::units::p_value;
 use crate::results::OptionResults;
 use crate::words::{amount, count, percent};
@@ -66,7 +65,7 @@ fn response(report: &Report, lowest: f64) -> Markup {
         Plot::new(Axis::around(bands.iter().map(|band| band.0), 1.0), Axis::from_zero(ends, report.benefit.factor()));
     plot.line(Ink::Reference, bands.iter().map(|(dose, benefit)| (*dose, benefit.estimate)));
     bands.iter().for_each(|(dose, benefit)| plot.estimate(Ink::Plain, *dose, benefit));
-    let chart = plot.draw(html! { "Mean of " (names::role(&report.settings.decision)) " in the band" }, title(report));
+    let chart = plot.draw(html! { "Mean of " (report.role(&report.settings.decision)) " in the band" }, title(report));
     let note = "Each band is compared with the lowest, and upright lines are 95% intervals. A band’s benefit is that of a dose \
                 from within it, given as such people were given it in the data. It is not that of any one dose.";
     figure("The response to the dose", chart, note)

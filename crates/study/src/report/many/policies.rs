@@ -23,6 +23,7 @@ pub(in crate::report) fn section(report: &Report) -> Markup {
         (gains(report))
         (titled_table("The share of each group that is treated", by_policy(report, |own| percent(own.rate)),
             "The policies’ shares follow from the estimated benefits, and would move with another sample."))
+        p.note { (crate::report::current::MODEL_TAKEN_AS_GIVEN) }
         @for policy in report.built() { (folded(html! { "Gaps in treatment by pathway, in percentage points: " (policy) }, rate_gaps(report, policy))) }
         @if report.has_costs() {
             (titled_table("Spending per person in each group", by_policy(report, |own| amount(own.spend)), "Everyone counts, treated or not."))

@@ -1,5 +1,6 @@
 //! Results as one screen of text.
 
+mod explanation;
 mod jobs;
 mod layout;
 mod many;

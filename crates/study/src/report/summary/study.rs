@@ -32,6 +32,9 @@ impl Results {
         page.entry("Outcome", &self.outcome_in_words());
         page.entry("Benefit", &self.verdict());
         page.entry("Budget", &budget(&self.budget));
+        self.recommendation
+            .iter()
+            .for_each(|advice| page.entry("Advice", super::super::brief::headline(advice.action)));
         page.blank();
         let is_plain = self.is_yes_or_no_in_two_groups();
         page.tables(if is_plain { vec![self.policy_table()] } else { self.tables() });

@@ -15,10 +15,12 @@ use benefair_policy::{Chances, Menu, Supply, any_option};
 use self::case::Cases;
 use self::clause::Clause;
 use self::question::Question;
+pub(super) use self::question::round_cuts;
 use super::built::{Built, BuiltPolicy};
 use super::evidence::Evidence;
 use crate::Error;
 use crate::results::{CohortSummary, ReadableRule, RuleLine};
+use crate::wording::Wording;
 
 /// Writes the rules of one study's policies.
 pub(super) struct RuleWriter<'a> {
@@ -26,6 +28,7 @@ pub(super) struct RuleWriter<'a> {
     menu: &'a Menu<'a>,
     supply: &'a Supply,
     options: &'a [String],
+    wording: Wording,
     questions: Vec<Question>,
     /// For each question, everyone's answer.
     answers: Vec<Vec<u8>>,
@@ -35,14 +38,23 @@ impl<'a> RuleWriter<'a> {
     pub(super) fn new(
         evidence: Evidence<'a>,
         built: &'a Built,
-        cohort: &CohortSummary,
+        (cohort, protected): (&CohortSummary, &str),
         options: &'a [String],
     ) -> RuleWriter<'a> {
         let people = evidence.cohort.people();
-        let questions = Question::all(people, cohort);
+        let wording = Wording::new(cohort);
+        let questions = Question::all(people, cohort, &wording, protected);
         let answers =
             questions.iter().map(|question| (0..people.len()).map(|row| question.answer(row)).collect()).collect();
-        RuleWriter { evidence, menu: &built.menu, supply: &built.allotments.terms.supply, options, questions, answers }
+        RuleWriter {
+            evidence,
+            menu: &built.menu,
+            supply: &built.allotments.terms.supply,
+            options,
+            wording,
+            questions,
+            answers,
+        }
     }
 
     /// None if the best rule decides alike for everyone.
@@ -90,6 +102,10 @@ impl<'a> RuleWriter<'a> {
     fn describe(&self, clause: &Clause) -> RuleLine {
         RuleLine {
             conditions: clause.conditions().map(|(question, span)| self.questions[question].describe(span)).collect(),
+            in_words: clause
+                .conditions()
+                .map(|(question, span)| self.questions[question].in_words(span, &self.wording))
+                .collect(),
             treat: clause.gives.is_some(),
             share: self.menu.sampling().mean(|row| f64::from(clause.holds(&self.answers, row))),
             option: clause.gives.filter(|_| self.options.len() > 1).map(|option| self.options[option].clone()),

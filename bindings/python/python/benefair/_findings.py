@@ -1,0 +1,35 @@
+import json
+import os
+from functools import cached_property
+from typing import Any, Literal
+
+from . import _native, _tables
+from ._calls import Finished
+
+
+class Findings:
+    def __init__(self, finished: Finished, table: _tables.Table) -> None:
+        self._finished = finished
+        self._path, self._library, self._index = table.path, table.library, table.index
+
+    @cached_property
+    def results(self) -> dict[str, Any]:
+        """The fields of results.json, as plain dicts and lists."""
+        return dict(json.loads(self._finished.files["results.json"]))
+
+    def summary(self) -> str:
+        """What the command prints, followed by the warnings."""
+        warnings = (f"warning[{code}]: {message}\n" for code, message in self._finished.warnings)
+        return "\n".join([self._finished.summary, *warnings])
+
+    def save(self, folder: str | os.PathLike[str], format: Literal["parquet", "csv"] = "parquet") -> None:
+        """Writes the files that the command would, together or not at all. `format` is that of the decisions."""
+        files = list(self._finished.files.items())
+        _native.save(os.path.expanduser(folder), files, self._finished.columns, format, self._path)
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+class Explanation(Findings):
+    """Why the policies decide as they do for one person."""

@@ -1,0 +1,24 @@
+\name{explain_decision}
+\alias{explain_decision}
+\title{Explain the decision for one person}
+\description{
+Gives a person's benefit with its interval, each policy's decision and boundary, the columns that moved the benefit
+most, and the benefit without the unfair pathway.
+}
+\usage{
+explain_decision(object, newdata, ..., person = NULL, row = NULL, threads = NULL)
+}
+\arguments{
+\item{object}{A study or a policy.}
+\item{newdata}{Everyone who was decided for, as given to \code{\link[=predict.benefair_policy]{predict}}.}
+\item{\dots}{The \link{settings} that were given to \code{predict}.}
+\item{person}{The person's value in the id column.}
+\item{row}{Or their row in \code{newdata}.}
+\item{threads}{The number of threads, one per core by default.}
+}
+\value{A list that prints as a short account. Its \code{results} has the figures.}
+\examples{
+cases <- simulate_cohort("surgery", 2000)
+study <- benefair(cases, protected = "x", mediators = "w", decision = "d", outcome = "y", budget = 0.3)
+explain_decision(study, simulate_cohort("surgery", 100, seed = 1), row = 7, places = 30)
+}

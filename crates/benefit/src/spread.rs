@@ -1,0 +1,47 @@
+//! How far each person's estimated benefit may be from the truth.
+
+use benefair_learn::{Boosting, Function, Posterior, Regressor};
+
+use crate::Error;
+use crate::nuisance::Problem;
+
+const MOST_PROBES: usize = 4_000;
+
+/// The rows at which the spread is worked out.
+pub(crate) fn probes(problem: &Problem) -> Vec<usize> {
+    let sampling = problem.everyone.sampling();
+    let counted = Vec::from_iter((0..sampling.rows()).filter(|&row| sampling.weight(row) > 0.0));
+    // Multiples of the golden ratio are even, and never fall into step with a pattern in the file.
+    let scattered =
+        |nth: usize| counted[((nth as f64 * 0.618_033_988_749_895).fract() * counted.len() as f64) as usize];
+    if counted.len() <= MOST_PROBES { counted } else { (0..MOST_PROBES).map(scattered).collect() }
+}
+
+/// The standard deviation of each person's error, in the outcome's units, as a small function that can be saved.
+///
+/// `fitted` has everyone's benefit in those units. To the posterior's variance it adds the fit's distance from the
+/// posterior mean, a little of its distance from the `rivals`, and some of everyone's variance, for what no term of
+/// the posterior can express. Those shares were set on the development half of the random worlds.
+pub(crate) fn fit(
+    problem: &Problem,
+    fitted: &[f64],
+    (posterior, probes): (&Posterior, &[usize]),
+    rivals: &[&Function],
+) -> Result<Function, Error> {
+    let at_probes = |function: &Function| problem.features.predict(function, probes);
+    let (means, rivals) = (at_probes(&posterior.mean), Vec::from_iter(rivals.iter().map(|rival| at_probes(rival))));
+    let usual = posterior.variances.iter().sum::<f64>() / probes.len() as f64;
+    let mut deviations = vec![0.0; fitted.len()];
+    for (at, &row) in probes.iter().enumerate() {
+        let distance = |other: &[f64]| (fitted[row] / problem.scale - other[at]).powi(2);
+        let discord: f64 = rivals.iter().map(|rival| distance(rival) / rivals.len() as f64).sum();
+        deviations[row] = (0.9 * posterior.variances[at] + 0.15 * usual + distance(&means) + 0.1 * discord).sqrt();
+    }
+    let (least, most) = probes
+        .iter()
+        .fold((f64::MAX, 0.0_f64), |(least, most), &row| (least.min(deviations[row]), most.max(deviations[row])));
+    let task =
+        benefair_learn::Task::new(probes, &deviations, problem.everyone.sampling(), problem.seed.child("spread", 0));
+    let imitation = Boosting::default().rate(0.25).exact_rounds(30).regress(&problem.features, &task)?;
+    Ok(imitation.clamped(least, most).rescaled(problem.scale.abs(), 0.0))
+}

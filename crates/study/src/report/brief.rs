@@ -1,0 +1,210 @@
+//! The first page, which can be printed alone: what to do, what it gains, for whom, and how far to trust it.
+
+use benefair_cohort::Estimate;
+use maud::{Markup, Render, html};
+
+use super::context::Report;
+use super::layout::{cells, table};
+use super::names::{self, Policy};
+use super::rules::conditions;
+use super::sensitivity::fragility;
+use super::units::{Side, p_value, typeset};
+use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
+use crate::words::{amount, count, percent, shortened};
+
+const MOST_GROUPS: usize = 6;
+const MOST_LINES: usize = 3;
+const MOST_WARNINGS: usize = 2;
+
+pub(super) fn headline(action: Action) -> &'static str {
+    match action {
+        Action::Rank => "Give the places to those who would benefit most.",
+        Action::Lottery => "Share the places by lottery.",
+        Action::Nobody => "Do not give this treatment.",
+        Action::Unproven => "Do not count on this treatment: it is not shown to help.",
+        Action::Wait => "Decide nothing from this study yet.",
+    }
+}
+
+pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
+    html! {
+        section #brief {
+            .advice { h2 { (headline(advice.action)) } p { (why(report, advice)) } (for_whom(report, advice)) }
+            @if advice.action != Action::Wait {
+                h3 { "What it gains over today" }
+                p { (gain(report, advice)) }
+                (groups(report, advice))
+                h3 { "What it costs to remove an unfair pathway" }
+                p { (pathways(report, advice.action)) }
+            }
+            h3 { "How far to trust this" }
+            (trust(report, advice.action))
+        }
+    }
+}
+
+fn why(report: &Report, advice: &Recommendation) -> Markup {
+    let results = report.results;
+    let average = html! {
+        @if report.has_options() { "the options as they were given bring" } @else { "treatment brings" }
+        " a change for the better of " (report.benefit.in_words(&results.average_benefit)) " in " (report.outcome())
+    };
+    let test = p_value(results.heterogeneity.p_value);
+    let over_lottery = &report.policy(Policy::Bf).gains.gain_over_random;
+    let no_ranking = html! {
+        @if results.heterogeneity.is_found() { "The benefit varies (" (test) "), but no ranking is shown to do good." }
+        @else if results.benefit_differs_by_group() { "The benefit differs between groups, but the data support no ranking of individuals (" (test) ")." }
+        @else { "The data do not show who benefits more (" (test) "), so they support no ranking." }
+    };
+    html! {
+        @match advice.action {
+            Action::Rank => {
+                "The benefit varies between people (" (test) "). On average, " (average) ". Against a lottery, the ranking gains "
+                (report.gain.in_words(over_lottery)) " per person"
+                @if report.claim(&report.gain, over_lottery) == Some(Side::Above) { "." } @else { ", so " b { "a lottery might do as well" } "." }
+            },
+            Action::Lottery => { "It helps: on average, " (average) ". " (no_ranking) },
+            Action::Nobody => { "It harms: on average, " (average) ". " (no_ranking) },
+            Action::Unproven => { "On average, " (average) ". " (no_ranking) " If it is given all the same, draw lots." },
+            Action::Wait if report.is_too_small() => "There are too few people to conclude anything. Gather more cases.",
+            Action::Wait => "The data have a fault that may bias every finding. Mend it, and run the study again.",
+        }
+    }
+}
+
+fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
+    let (budget, rate) = (&report.results.budget, advice.by_option.values().sum::<f64>());
+    let mut given = Vec::from_iter(advice.by_option.iter().filter(|(_, rate)| **rate >= 0.005));
+    given.sort_by(|a, b| b.1.total_cmp(a.1));
+    let option = |&(name, &rate): &(&String, &f64)| {
+        let benefit = report.results.by_option.get(name).and_then(|option| option.average_benefit);
+        html! {
+            (report.option(name)) " to " (percent(rate))
+            @if let Some(benefit) = benefit.filter(|_| advice.action != Action::Rank) { ", whose benefit is " (report.benefit.in_words(&benefit)) }
+        }
+    };
+    let rule = report.policy(Policy::Bf).rule.as_ref().filter(|_| advice.action == Action::Rank);
+    html! {
+        @if matches!(advice.action, Action::Rank | Action::Lottery) {
+            p {
+                b { "For whom. " } "This treats " (percent(rate)) " of people, against " (percent(report.policy(Policy::Current).rates.rate)) " today"
+                @if let Some(money) = budget.spend_per_person { ", within a budget of " (amount(money)) " per person" }
+                ". "
+                @if report.has_options() {
+                    "It gives " @for (at, own) in given.iter().take(MOST_LINES).enumerate() { @if at > 0 { "; " } (option(own)) }
+                    @if given.len() > MOST_LINES { "; and " (given.len() - MOST_LINES) " more" } ". "
+                    @if advice.action == Action::Lottery { "Options are preferred by their estimates, which may be too close to tell apart. " }
+                }
+                @if advice.action == Action::Lottery && !report.has_costs() && !report.has_options() { "Everyone has the same chance." }
+                @if let Some(rule) = rule { "A short rule agrees with the ranking for " (percent(rule.agreement)) " of people. It treats mainly:" }
+            }
+            @if let Some(rule) = rule {
+                @let lines = largest_first(rule.lines.iter().filter(|line| line.treat), |line| line.share);
+                ul { @for line in lines.into_iter().take(MOST_LINES) {
+                    li { (conditions(line)) " (" (percent(line.share)) " of people" @if let Some(own) = &line.option { ", " (report.option(own)) } ")" }
+                } }
+            }
+        }
+    }
+}
+
+fn largest_first<T>(items: impl Iterator<Item = T>, size: impl Fn(&T) -> f64) -> Vec<T> {
+    let mut items = Vec::from_iter(items);
+    items.sort_by(|a, b| size(b).total_cmp(&size(a)));
+    items
+}
+
+/// A gain per person, as people if the outcome is good or bad, and otherwise in its units.
+fn in_plain_terms(report: &Report, gain: &Estimate) -> Markup {
+    let [estimate, low, high] =
+        [gain.estimate, gain.low, gain.high].map(|share| typeset(&format!("{:+.0}", (1e3 * share).round() + 0.0)));
+    html! {
+        @if report.results.is_binary() {
+            (estimate) " good outcomes per 1,000 people " span.interval { "(" (low) "\u{a0}to\u{a0}" (high) ")" }
+        } @else { (report.gain.in_words(gain)) " per person" }
+    }
+}
+
+fn gain(report: &Report, advice: &Recommendation) -> Markup {
+    let gain = &advice.gain_over_current;
+    html! {
+        strong { @match report.claim(&report.gain, gain) {
+            Some(Side::Above) => "It would do better than today:",
+            Some(Side::Below) => "It would do worse than today:",
+            None => "It would make no clear difference from today:",
+        } }
+        " " (in_plain_terms(report, gain))
+        @if !report.results.is_binary() { ", as a " (report.direction()) " in " (report.outcome()) }
+        ", counting everyone, treated or not."
+        @if advice.action == Action::Unproven { " That is for a lottery." }
+    }
+}
+
+/// The largest groups, and before them any that clearly loses.
+fn groups(report: &Report, advice: &Recommendation) -> Markup {
+    let side = |own: &RecommendedInGroup| own.gain_over_current.and_then(|gain| report.claim(&report.gain, &gain));
+    let sizes = report.results.cohort.each_group();
+    let rank =
+        |((_, own), size): &((&String, &RecommendedInGroup), f64)| size + f64::from(side(own) == Some(Side::Below));
+    let groups = largest_first(advice.by_group.iter().zip(sizes.iter().map(|group| group.share)), rank);
+    let rows = groups.iter().take(MOST_GROUPS).map(|((name, own), _)| {
+        let now = report
+            .policy(Policy::Current)
+            .distribution
+            .by_group
+            .get(*name)
+            .map_or("–".to_owned(), |now| percent(now.rate));
+        let verdict = match side(own) {
+            Some(Side::Above) => html! { b { "gains" } },
+            Some(Side::Below) => html! { b { "loses" } },
+            None => html! { "unclear" },
+        };
+        let gain = own.gain_over_current.map_or("too few".render(), |gain| report.gain.cell(&gain));
+        cells![report.named(name), now, percent(own.rate), gain, verdict]
+    });
+    let head =
+        cells!["Group", "Treated today", "Then", html! { "Gain per person (" (report.gain.name) ")" }, "Verdict"];
+    html! {
+        .groups { (table(head, rows)) }
+        @if groups.len() > MOST_GROUPS { p.note { (count(groups.len() - MOST_GROUPS)) " smaller groups are left out here." } }
+    }
+}
+
+fn pathways(report: &Report, action: Action) -> Markup {
+    let price = |removal: &crate::results::PathwayResults| {
+        html! { (names::pathway(removal.pathway)) " gives up " (in_plain_terms(report, &removal.price_of_fairness)) }
+    };
+    html! {
+        @if action != Action::Rank { "Nothing. This advice ranks nobody by their benefit, so there is no pathway to remove." }
+        @else if !report.results.budget.scarce { "Nothing. The budget covers all who are estimated to benefit, so nobody is passed over." }
+        @else {
+            "The ranking uses " (report.role(&report.settings.protected)) ", directly and through what it shapes. "
+            strong { "Which pathway is unfair is your choice." } " Removing "
+            @for (at, removal) in report.results.pathways.iter().enumerate() { @if at > 0 { "; " } (price(removal)) }
+            ". The policy " code { "cf" } " removes " (names::pathway(report.pathway())) "."
+        }
+    }
+}
+
+fn trust(report: &Report, action: Action) -> Markup {
+    // The advice has already said what these two say.
+    let said = [WarningCode::NoHeterogeneity, WarningCode::HarmsOnAverage];
+    let warnings = Vec::from_iter(report.results.warnings.iter().filter(|warning| !said.contains(&warning.code)));
+    html! {
+        ul {
+            @for warning in warnings.iter().take(MOST_WARNINGS) { li.warned { (names::text(&shortened(&warning.message, 230))) } }
+            @if !report.results.warnings.is_empty() {
+                li { "Read " a href="#warnings" { @if report.results.warnings.len() == 1 { "the warning" } @else { "all " (report.results.warnings.len()) " warnings" } } " before acting." }
+            }
+            li {
+                @if report.settings.is_trial() { "The figures hold if treatment was assigned at random, as the settings state." }
+                @else { "The figures hold only if nothing outside the study’s columns swayed both who was treated and how they fared, which the data cannot confirm." }
+                (fragility(report))
+                @if report.results.unknown_outcomes.is_some() { " Those whose outcome is unknown are taken to have fared like similar people." }
+            }
+            @if action != Action::Wait {
+                li { "Brackets hold 95% intervals, each taken alone. Gains were judged on people whom the models had not seen." }
+            }
+        }
+    }
+}

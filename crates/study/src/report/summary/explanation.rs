@@ -1,0 +1,52 @@
+use super::layout::{Page, name};
+use crate::results::{Explanation, Verdict};
+use crate::words::{Scale, percent};
+
+const MOST_FACTORS: usize = 5;
+
+impl Explanation {
+    /// The explanation as plain text. It names the warnings but leaves out their messages.
+    pub fn summary(&self) -> String {
+        let ends = self.benefit_low.zip(self.benefit_high);
+        let precision = ends.map_or(0.0, |(low, high)| (high - low) / 20.0).max(self.benefit.abs() / 1e3);
+        let number = |value: f64| Scale::showing(precision, 1.0).signed(value);
+        let mut page = Page::default();
+        let who = self.id.as_deref().map_or(String::new(), |id| format!("{}, ", name(id)));
+        page.entry("Person", &format!("{who}in the group {}", name(&self.group)));
+
+        let mut benefit = number(self.benefit);
+        benefit.extend(self.option.as_deref().map(|option| format!(" from their best option, {}", name(option))));
+        benefit.extend(ends.map(|(low, high)| format!(" (95% interval {} to {})", number(low), number(high))));
+        let without = number(self.counterfactual_benefit);
+        page.entry("Benefit", &format!("{benefit}. Without the {} pathway it would be {without}.", self.pathway));
+        let boundary = self.policies.get("bf").and_then(|bf| bf.boundary);
+        if boundary.zip(ends).is_some_and(|(boundary, (low, high))| (low..=high).contains(&boundary)) {
+            page.entry(
+                "Caution",
+                "The boundary of bf lies within that interval, so their true benefit could be on either side.",
+            );
+        }
+        page.blank();
+
+        let verdict = |(policy, own): (&String, &Verdict)| {
+            let decision =
+                own.option.as_deref().map_or(if own.treated { "treat" } else { "do not treat" }.to_owned(), name);
+            vec![policy.clone(), decision, percent(own.probability), own.boundary.map_or("none".to_owned(), number)]
+        };
+        let head = |words: &[&str]| Vec::from_iter(words.iter().map(ToString::to_string));
+        let policies =
+            [head(&["Policy", "Decision", "Chance", "Boundary"])].into_iter().chain(self.policies.iter().map(verdict));
+        let factors = self.factors.iter().take(MOST_FACTORS).filter(|factor| number(factor.effect) != number(0.0));
+        let factors = factors.map(|factor| vec![name(&factor.label), name(&factor.value), number(factor.effect)]);
+        let factors =
+            Vec::from_iter([head(&["What moved it most", "Their value", "Effect"])].into_iter().chain(factors));
+        page.tables([policies.collect()].into_iter().chain(Some(factors).filter(|rows| rows.len() > 1)));
+        page.entry(
+            "Notes",
+            "A policy treats from its boundary up; cf looks at the benefit without the pathway. An effect compares their \
+             benefit with that of the same person with the study's values in that one column. It describes the model, and \
+             is not what a change would cause.",
+        );
+        page.finish(&self.warnings)
+    }
+}

@@ -1,0 +1,65 @@
+use benefair_cohort::Pathway;
+use serde::{Deserialize, Serialize};
+
+use super::{Named, Warning};
+
+/// Why the policies decide as they do for one person.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The version of this layout.
+    pub format: u64,
+    /// Their data row, from 0.
+    pub row: usize,
+    /// Their id, if there is an id column.
+    pub id: Option<String>,
+    /// Their group.
+    pub group: String,
+    /// Of several options, the one that would benefit them most. The benefits and the factors are of that option.
+    pub option: Option<String>,
+    /// Their estimated benefit.
+    pub benefit: f64,
+    /// The low end of its interval, unless the policy was saved in format 1.
+    pub benefit_low: Option<f64>,
+    /// The high end.
+    pub benefit_high: Option<f64>,
+    /// The pathway deemed unfair.
+    pub pathway: Pathway,
+    /// Their benefit without it.
+    pub counterfactual_benefit: f64,
+    /// What each policy decides.
+    pub policies: Named<Verdict>,
+    /// Each column's part in their benefit, the largest first.
+    pub factors: Vec<Factor>,
+    /// What to distrust, as from applying the policy to the whole table.
+    pub warnings: Vec<Warning>,
+}
+
+/// One policy's decision for one person.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Verdict {
+    /// Their chance of treatment.
+    pub probability: f64,
+    /// The result of the draw.
+    pub treated: bool,
+    /// Which of several options they drew.
+    pub option: Option<String>,
+    /// The benefit from which this person would be treated; for `cf`, the benefit without the pathway.
+    /// None if no benefit would be enough, or any would.
+    pub boundary: Option<f64>,
+}
+
+/// One column's part in one person's benefit.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Factor {
+    /// The column.
+    pub column: String,
+    /// What a reader calls it.
+    pub label: String,
+    /// The person's value as the model saw it, in words.
+    pub value: String,
+    /// Their benefit less its mean over the study's values of this column, with their other columns unchanged.
+    pub effect: f64,
+}

@@ -1,0 +1,45 @@
+use benefair_cohort::Estimate;
+use serde::{Deserialize, Serialize};
+
+use super::Named;
+
+/// What the evidence supports doing, and what that would change. It removes no pathway: that is the user's choice.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Recommendation {
+    /// What to do.
+    pub action: Action,
+    /// For each option, the share of everyone who would get it.
+    pub by_option: Named<f64>,
+    /// The gain per person over the current decisions.
+    pub gain_over_current: Estimate,
+    /// What each group would get and gain.
+    pub by_group: Named<RecommendedInGroup>,
+}
+
+/// What a study can recommend.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Action {
+    /// Follow `bf`: the benefit varies, and that policy is shown to do good.
+    Rank,
+    /// Draw lots: the treatment helps, but no ranking is supported.
+    Lottery,
+    /// Treat nobody: the treatment harms, and nobody can be picked out whom it helps.
+    Nobody,
+    /// The treatment is shown neither to help nor to harm. The figures are those of a lottery.
+    Unproven,
+    /// The data are too few, or have a fault. The figures should guide nothing.
+    Wait,
+}
+
+/// One group under the recommendation.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RecommendedInGroup {
+    /// The share that would be treated.
+    pub rate: f64,
+    /// The gain per member over the current decisions, unless too few were treated or untreated.
+    pub gain_over_current: Option<Estimate>,
+}

@@ -1,0 +1,72 @@
+//! Joins the settings' labels to the file's own, and has flags read as yes or no.
+
+use benefair_cohort::{People, nearest_name};
+
+use crate::Settings;
+use crate::error::{Error, refuse};
+use crate::results::CohortSummary;
+use crate::wording::Wording;
+
+/// In a column with one of these words in its name, 0 and 1 are codes and not answers.
+const CODED: [&str; 12] =
+    ["sex", "gender", "race", "ethnicity", "group", "arm", "region", "site", "type", "class", "category", "status"];
+
+/// `settings` spell every name as the table does, but for those in their labels.
+pub(super) fn add(summary: &mut CohortSummary, settings: &Settings, people: &People) -> Result<(), Error> {
+    let Settings { protected, decision, outcome, time, event, weights, cluster, propensity_column, .. } = settings;
+    let alone = [protected, decision, outcome, time, event, weights, cluster, propensity_column].into_iter().flatten();
+    let listed = [&settings.confounders, &settings.mediators, &settings.cost].into_iter().flatten();
+    let mut columns = Vec::from_iter(alone.chain(listed).map(String::as_str));
+    columns.extend(protected.iter().flat_map(|several| several.split(',')));
+
+    let spelt = |name: &str| columns.iter().copied().find(|column| column.to_lowercase() == name.to_lowercase());
+    let unknown = |key: &str, name: &str| {
+        let hint = nearest_name(name, columns.iter().copied())
+            .map_or("give it a role, or leave it out".to_owned(), |nearest| format!("did you mean {nearest:?}?"));
+        refuse(format!("`{key}` names {name:?}, which is not a column of the study; {hint}"))
+    };
+    for (key, given, all) in
+        [("labels", &settings.labels, &mut summary.labels), ("units", &settings.units, &mut summary.units)]
+    {
+        for (name, text) in given {
+            let Some(column) = spelt(name) else { return unknown(key, name) };
+            all.insert(column.to_owned(), text.clone());
+        }
+    }
+
+    let is_flag = |no: &[String], yes: &[String]| no == ["0"] && yes == ["1"] || no == ["1"] && yes == ["0"];
+    let roles = [
+        (protected, is_flag(&settings.x0, &settings.x1)),
+        (decision, is_flag(&settings.untreated, &settings.treated)),
+        (outcome, is_flag(&settings.bad, &settings.good)),
+    ];
+    let mut flags =
+        Vec::from_iter(roles.into_iter().filter_map(|(column, is_flag)| column.clone().filter(|_| is_flag)));
+    let covariates =
+        people.covariates().into_iter().filter(|column| Wording::few_values(column) == Some(vec![0.0, 1.0]));
+    flags.extend(covariates.map(|column| column.name().to_owned()));
+    for column in flags.iter().filter(|column| asks_a_question(column)) {
+        summary
+            .value_labels
+            .extend([("0", "no"), ("1", "yes")].map(|(code, word)| (format!("{column}:{code}"), word.to_owned())));
+    }
+
+    for (name, text) in &settings.value_labels {
+        let split = name.match_indices(':').find_map(|(at, _)| Some((spelt(&name[..at])?, &name[at + 1..])));
+        match (split, name.split_once(':')) {
+            (Some((column, value)), _) => summary.value_labels.insert(format!("{column}:{value}"), text.clone()),
+            (None, Some((column, _))) => return unknown("value-labels", column),
+            (None, None) => {
+                return refuse(format!("`value-labels` has {name:?} without a value; write it as COLUMN:VALUE"));
+            }
+        };
+    }
+    Ok(())
+}
+
+/// A name of a letter or two says nothing that could be answered.
+fn asks_a_question(column: &str) -> bool {
+    let name = column.to_lowercase();
+    let mut words = name.split(|letter: char| !letter.is_alphabetic());
+    name.chars().filter(|letter| letter.is_alphabetic()).count() > 2 && !words.any(|word| CODED.contains(&word))
+}

@@ -1,0 +1,60 @@
+//! What a study recommends, in worlds where the right advice is known.
+
+use serde_json::Value;
+
+use crate::support::{CHAIN, CHAIN_ROLES, Desk, assert_near, at, number};
+
+fn advice(benefit: &str, rows: usize) -> (Value, String) {
+    let desk = Desk::new();
+    desk.sample(
+        &CHAIN.replace("6 + 0.6 * x + 0.5 * first + second - 0.83 * z", benefit),
+        &format!("--rows {rows}"),
+        "cases.csv",
+    );
+    let results =
+        desk.json(&format!("run cases.csv {CHAIN_ROLES} --decision d --outcome y --budget 30% --bootstrap 0"));
+    (results, desk.read("results/report.html"))
+}
+
+#[track_caller]
+fn assert_advises((results, report): &(Value, String), action: &str, headline: &str, gain: f64) {
+    assert_eq!(at(results, "recommendation.action"), action);
+    assert!(report.split_once("id=\"brief\"").unwrap().1[..200].contains(headline));
+    let error = number(results, "recommendation.gain_over_current.std_error");
+    assert_near(number(results, "recommendation.gain_over_current"), gain, 4.0 * error);
+}
+
+// In each world half are treated today, at random.
+
+#[test]
+fn a_benefit_that_varies_is_ranked_even_if_it_harms_on_average() {
+    // Half of the people gain 1, and the others lose 3.
+    let study = advice("4 * x - 3", 2_000);
+    assert_advises(&study, "rank", "to those who would benefit most", 0.3 + 0.5);
+    assert_eq!(number(&study.0, "recommendation.by_group.x = 0.rate"), 0.0);
+}
+
+#[test]
+fn an_even_benefit_is_shared_by_lottery_and_a_smaller_budget_loses() {
+    let study = advice("1", 2_000);
+    assert_advises(&study, "lottery", "by lottery", 0.3 - 0.5);
+    assert!(study.1.contains("It would do worse than today"));
+    assert_near(number(&study.0, "recommendation.by_group.x = 1.rate"), 0.3, 1e-9);
+}
+
+#[test]
+fn an_even_harm_is_given_to_nobody() {
+    assert_advises(&advice("-1", 2_000), "nobody", "Do not give this treatment", 0.5);
+}
+
+#[test]
+fn no_effect_is_called_unproven() {
+    assert_advises(&advice("0", 2_000), "unproven", "not shown to help", 0.0);
+}
+
+#[test]
+fn too_few_people_get_no_advice() {
+    let (results, report) = advice("4 * x - 3", 120);
+    assert_eq!(at(&results, "recommendation.action"), "wait");
+    assert!(report.contains("Decide nothing") && !report.contains("What it gains over today"));
+}
