@@ -1,7 +1,6 @@
 """How many places change hands when only the seed changes, the rows are shuffled, or 1% of them are removed."""
 
 import argparse
-import itertools
 import json
 import os
 import subprocess
@@ -16,7 +15,7 @@ import pandas as pd
 import random_worlds
 
 HERE = Path(__file__).parent
-RUNS = 4
+RUNS = 3
 REAL = {
     "jobcorps.csv": "--protected female --confounders age,black,hispanic,english --decision assignment --outcome earny4 "
     "--mediators educ,hsdegree,geddegree,haschild,cohabmarried,everwkd,mwearn,health",
@@ -43,12 +42,10 @@ def study(binary: Path, cohort: pd.DataFrame, roles: str, seed: int) -> tuple[pd
 
 
 def swings(binary: Path, cohort: pd.DataFrame, roles: str, change: str) -> list[tuple[float, float]]:
-    """For each two runs, the share of the places that changes hands and how far the gap moves."""
-    runs = [study(binary, CHANGES[change](cohort, run), roles, run if change == "seed" else 0) for run in range(RUNS)]
-    return [
-        ((first - second).abs().mean() / 2 / 0.3, abs(first_gap - second_gap))
-        for (first, first_gap), (second, second_gap) in itertools.combinations(runs, 2)
-    ]
+    """For each changed run, the share of the places that changes hands and how far the gap moves."""
+    chances, gap = study(binary, cohort, roles, 0)
+    runs = (study(binary, CHANGES[change](cohort, run), roles, run * (change == "seed")) for run in range(1, RUNS + 1))
+    return [((chances - own).abs().mean() / 2 / 0.3, abs(gap - own_gap)) for own, own_gap in runs]
 
 
 def cases(data: Path, half: int) -> dict[str, list[tuple[pd.DataFrame, str]]]:
@@ -56,10 +53,10 @@ def cases(data: Path, half: int) -> dict[str, list[tuple[pd.DataFrame, str]]]:
         name.split(".")[0]: [(pd.read_csv(data / name, sep=" " if name.endswith(".txt") else ","), roles)]
         for name, roles in REAL.items()
     }
-    # These seeds hold each kind of benefit twice, in worlds of over 800 rows.
-    small = [random_worlds.world(seed, data).cohort.head(800) for seed in range(12 + half, 36, 2)]
+    # These seeds hold each kind of benefit once, in worlds of over 800 rows.
+    small = [random_worlds.world(seed, data).cohort.head(800) for seed in range(12 + half, 24, 2)]
     roles = "--protected x --decision d --outcome y --confounders "
-    found["12 random worlds of 800 rows"] = [(own, roles + ",".join(map(str, own.filter(regex="^z")))) for own in small]
+    found["6 random worlds of 800 rows"] = [(own, roles + ",".join(map(str, own.filter(regex="^z")))) for own in small]
     return found
 
 

@@ -6,11 +6,11 @@ use benefair_learn::{Function, Posterior, Regressor};
 
 use crate::adjustment::{Adjustment, Known};
 use crate::candidates::Ingredients;
-use crate::nuisance::{Problem, Residuals};
+use crate::nuisance::{Problem, Residuals, check_folds};
 use crate::options::{AnyOption, Method};
 use crate::sharpened::Sharpened;
 use crate::stack::Stack;
-use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, Unknown, rounding, spread};
+use crate::{BenefitModel, Benefits, Error, Heterogeneity, Learner, Options, Unknown, rounding, splits, spread};
 
 /// The settings of a benefit estimate. The default is [`Learner::Auto`] on 5 folds.
 #[derive(Clone)]
@@ -28,7 +28,9 @@ struct Learned {
     stack: Stack,
     /// Each candidate's model of all the rows.
     finals: Vec<Function>,
-    heterogeneity: Heterogeneity,
+    /// What the test of heterogeneity needs: weighted residuals, and which columns bear on the outcome.
+    weighted: Residuals,
+    relevance: Vec<f64>,
     /// Whatever the learner, a sum of ramps says how sure anyone can be, at the rows of the `probes`.
     posterior: Posterior,
     probes: Vec<usize>,
@@ -86,15 +88,11 @@ impl Estimator {
 
     /// Estimates everyone's benefit, on folds that keep clusters whole and spread each group's arms evenly.
     pub fn estimate(&self, cohort: &Cohort) -> Result<Benefits, Error> {
-        let (received, groups) = (cohort.received(), cohort.people().membership());
-        // With very many groups and options, the last groups share a stratum.
-        let per_arm = groups.count().min(256 / (received.options() + 1));
-        let arm = |row: usize| received.of(row).map_or(0, |option| option + 1);
-        let stratum = |row: usize| (per_arm * arm(row) + groups.of(row).min(per_arm - 1)) as u8;
-        self.estimate_on(cohort, Folds::stratified(self.folds, cohort.sampling(), stratum, self.seed)?)
+        self.estimate_on(cohort, split(cohort, self.folds, self.seed)?)
     }
 
     /// Estimates everyone's benefit on the caller's folds, in place of [`Estimator::folds`].
+    /// For a small cohort, the final model of [`Learner::Auto`] is also averaged over splits of its own.
     pub fn estimate_on(&self, cohort: &Cohort, folds: Folds) -> Result<Benefits, Error> {
         if self.base.is_some() && !self.learner.has_base() {
             return Err(Error::NoBase(self.learner));
@@ -109,7 +107,10 @@ impl Estimator {
             ..Problem::new(learnable.as_ref().unwrap_or(cohort), &folds, self.seed)?
         };
         let adjustment = Adjustment::fit(problem, known)?;
-        let Learned { mut stack, mut heterogeneity, posterior, probes, finals } = self.learn(problem, &adjustment)?;
+        let Learned { stack, weighted, relevance, posterior, probes, finals } = self.learn(problem, &adjustment)?;
+        let test = || Heterogeneity::test(problem, &weighted, Some(&relevance));
+        let (stack, heterogeneity) = rayon::join(|| self.steadied(problem, stack), test);
+        let (mut stack, mut heterogeneity) = (stack?, heterogeneity?);
         let features = &problem.features;
         let mut fitted = features.predict_all(&stack.function);
         if let Some(benefit) = rounding::common_benefit(problem, &fitted) {
@@ -118,7 +119,7 @@ impl Estimator {
             fitted.fill(benefit);
             heterogeneity = Heterogeneity::NONE;
         }
-        let Stack { candidates, function, fold_functions } = stack;
+        let Stack { candidates, function, fold_functions, .. } = stack;
         let held_out = |fold: usize| Ok::<_, Error>(features.predict(&fold_functions[fold], &folds.held_out(fold)));
         let out_of_fold = folds.join(&folds.each(held_out)?);
         let any = AnyOption { problem, adjustment: &adjustment, fitted: &fitted, out_of_fold: &out_of_fold };
@@ -158,6 +159,17 @@ impl Estimator {
         })
     }
 
+    fn steadied(&self, problem: &Problem, stack: Stack) -> Result<Stack, Error> {
+        let another = |index: u64| {
+            let seed = self.seed.child("split", index);
+            let folds = &split(problem.everyone, problem.folds.count(), seed)?;
+            check_folds(problem.cohort, folds)?;
+            let problem = &Problem { folds, seed, ..problem.clone() };
+            Ok(self.learn(problem, &Adjustment::fit(problem, self.propensity.as_ref())?)?.stack)
+        };
+        if self.learner == Learner::Auto { splits::averaged(problem, stack, another) } else { Ok(stack) }
+    }
+
     /// The learner's models of the benefit. They see a person's own columns, and never a summary of a level or a stratum.
     fn learn(&self, problem: &Problem, adjustment: &Adjustment) -> Result<Learned, Error> {
         let Adjustment { saw_more, outcome, propensity, predictions, residuals, .. } = adjustment;
@@ -173,10 +185,8 @@ impl Estimator {
         };
         let weighted =
             Residuals { targets: residuals.targets.clone(), precisions: sharpened.by_fold.precisions.clone() };
-        let test = || Heterogeneity::test(problem, &weighted, Some(&sharpened.relevance));
-        let (candidates, (posterior, heterogeneity)) =
-            rayon::join(candidates, || rayon::join(|| sharpened.posterior(own, &probes), test));
-        let (candidates, posterior, heterogeneity) = (candidates?, posterior?, heterogeneity?);
+        let (candidates, posterior) = rayon::join(candidates, || sharpened.posterior(own, &probes));
+        let (candidates, posterior) = (candidates?, posterior?);
 
         let mut finals = Vec::from_iter(candidates.iter().map(|(_, fit)| Function::mean(fit.functions())));
         let stack = if self.learner == Learner::Auto {
@@ -185,6 +195,15 @@ impl Estimator {
         } else {
             Stack::new(problem, residuals, &candidates, &finals)
         };
-        Ok(Learned { stack, finals, heterogeneity, posterior, probes })
+        Ok(Learned { stack, finals, weighted, relevance: sharpened.relevance, posterior, probes })
     }
+}
+
+fn split(cohort: &Cohort, folds: usize, seed: Seed) -> Result<Folds, Error> {
+    let (received, groups) = (cohort.received(), cohort.people().membership());
+    // With very many groups and options, the last groups share a stratum.
+    let per_arm = groups.count().min(256 / (received.options() + 1));
+    let arm = |row: usize| received.of(row).map_or(0, |option| option + 1);
+    let stratum = |row: usize| (per_arm * arm(row) + groups.of(row).min(per_arm - 1)) as u8;
+    Ok(Folds::stratified(folds, cohort.sampling(), stratum, seed)?)
 }

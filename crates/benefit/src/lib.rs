@@ -40,6 +40,7 @@ mod rounding;
 mod scores;
 mod sensitivity;
 mod sharpened;
+mod splits;
 mod spread;
 mod stack;
 mod unknown;

@@ -7,7 +7,7 @@ use crate::nuisance::{Problem, Residuals};
 
 /// A candidate must beat the first by this many rows' worth of loss. With a weak signal one of several would otherwise
 /// often win by chance, and the ranking would swing with the folds.
-const HANDICAP_ROWS: f64 = 14.0;
+const HANDICAP_ROWS: f64 = 12.0;
 
 /// One candidate model of the benefit, and how it fared.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -27,6 +27,19 @@ pub(crate) struct Stack {
     pub(crate) function: Function,
     /// Each fold's model, with weights chosen on the other folds.
     pub(crate) fold_functions: Vec<Function>,
+    /// What the final model is made from: the candidates' losses, and their models of all the rows.
+    losses: Losses,
+    finals: Vec<Function>,
+}
+
+fn weights(problem: &Problem, losses: &Losses) -> Vec<f64> {
+    let (rows, _) = problem.cohort.sampling().effective_size(|_| true);
+    losses.aggregate(|at| if at == 0 { 0.0 } else { HANDICAP_ROWS / rows })
+}
+
+fn in_outcome_units(problem: &Problem, function: Function) -> Function {
+    let function = if problem.binary { function.clamped(-1.0, 1.0) } else { function };
+    function.rescaled(problem.scale, 0.0)
 }
 
 impl Stack {
@@ -43,20 +56,14 @@ impl Stack {
         let blend = |weights: &[f64], fold: usize| {
             Function::sum(weights.iter().zip(candidates).map(|(&weight, (_, fit))| (weight, &fit.functions()[fold])))
         };
-        let in_outcome_units = |function: Function| match problem.binary {
-            true => function.clamped(-1.0, 1.0).rescaled(problem.scale, 0.0),
-            false => function.rescaled(problem.scale, 0.0),
-        };
 
         let overall = Losses::new(candidates.len(), 0..sampling.rows(), weight, error);
         let without = Losses::without_each_fold(candidates.len(), folds, weight, error);
-        let (rows, _) = sampling.effective_size(|_| true);
-        let handicap = |at: usize| if at == 0 { 0.0 } else { HANDICAP_ROWS / rows };
-        let weights = overall.aggregate(handicap);
-        let function = Function::sum(weights.iter().copied().zip(finals));
+        let shares = weights(problem, &overall);
+        let function = Function::sum(shares.iter().copied().zip(finals));
 
         let fold_function = |fold: usize| {
-            let own = blend(&without[fold].aggregate(handicap), fold);
+            let own = blend(&weights(problem, &without[fold]), fold);
             // A constant would be judged as a lottery, with no uncertainty, though the final model does rank.
             // A trace of the fold's candidates breaks the tie.
             if own.as_constant().is_some() && function.as_constant().is_none() {
@@ -69,12 +76,27 @@ impl Stack {
         let describe = |(at, (name, _)): (usize, &(String, CrossFit))| Candidate {
             name: name.clone(),
             loss: overall.of(at) * units,
-            weight: weights[at],
+            weight: shares[at],
         };
         Stack {
             candidates: candidates.iter().enumerate().map(describe).collect(),
-            fold_functions: (0..folds.count()).map(fold_function).map(in_outcome_units).collect(),
-            function: in_outcome_units(function),
+            fold_functions: (0..folds.count()).map(|fold| in_outcome_units(problem, fold_function(fold))).collect(),
+            function: in_outcome_units(problem, function),
+            losses: overall,
+            finals: finals.to_vec(),
         }
+    }
+
+    /// The final model from the same candidates on `others` splits too. Its weights come from the losses over them all,
+    /// so that no candidate gets in by the luck of one split.
+    pub(crate) fn pooled(mut self, problem: &Problem, others: &[Stack]) -> Stack {
+        others.iter().for_each(|other| self.losses.add(&other.losses));
+        for (at, own) in self.finals.iter_mut().enumerate() {
+            *own =
+                Function::mean(&Vec::from_iter(others.iter().map(|other| &other.finals[at]).chain([&*own]).cloned()));
+        }
+        let shares = weights(problem, &self.losses);
+        self.candidates.iter_mut().zip(&shares).for_each(|(candidate, share)| candidate.weight = *share);
+        Stack { function: in_outcome_units(problem, Function::sum(shares.into_iter().zip(&self.finals))), ..self }
     }
 }

@@ -40,13 +40,16 @@ impl Losses {
             (0..folds.count()).map(|fold| Losses::new(candidates, folds.held_out(fold), &weight, &error)).collect();
         let without = |fold: usize| {
             let mut total = Losses::new(candidates, [], &weight, &error);
-            for other in own[..fold].iter().chain(&own[fold + 1..]) {
-                total.products.iter_mut().zip(&other.products).for_each(|(sum, product)| *sum += product);
-                total.weight += other.weight;
-            }
+            own[..fold].iter().chain(&own[fold + 1..]).for_each(|other| total.add(other));
             total
         };
         (0..folds.count()).map(without).collect()
+    }
+
+    /// Takes in the sums over further rows.
+    pub fn add(&mut self, other: &Losses) {
+        self.products.iter_mut().zip(&other.products).for_each(|(sum, product)| *sum += product);
+        self.weight += other.weight;
     }
 
     /// One candidate's mean squared error.

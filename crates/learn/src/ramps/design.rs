@@ -1,5 +1,7 @@
 //! A dictionary's terms on some rows: their cross-products, and sums of them.
 
+use rayon::prelude::*;
+
 use super::source::Sources;
 use super::term::{Ramp, Reader, Term};
 use crate::algebra::{Matrix, add_products};
@@ -8,6 +10,9 @@ use crate::task::Examples;
 
 /// Terms are standardised, but a rare one is not stretched as far, or its few rows could take any value.
 const LEAST_DEVIATION: f64 = 0.6;
+
+/// The rows whose cross-products one thread sums at a time.
+const SHARE: usize = 8 * BLOCK;
 
 /// Terms, centred and scaled.
 pub(super) struct Design<'a> {
@@ -21,20 +26,11 @@ impl<'a> Design<'a> {
     /// Also gives the standardised terms' cross-products over the `noise` variance, with the target last.
     pub(super) fn new(sources: &'a Sources, terms: Vec<Term>, examples: &Examples, noise: f64) -> (Design<'a>, Matrix) {
         let (target, ones) = (terms.len(), terms.len() + 1);
+        let products = |first: usize| products(sources, &terms, examples, first);
+        let firsts = Vec::from_iter((0..examples.rows.len()).step_by(SHARE));
         let mut raw = Matrix::zeros(ones + 1, ones + 1);
-        let mut block = Vec::new();
-        for (at, rows) in examples.rows.chunks(BLOCK).enumerate() {
-            benefair_cohort::checkpoint();
-            let roots = Vec::from_iter(examples.weights[at * BLOCK..][..rows.len()].iter().map(|weight| weight.sqrt()));
-            let mut reader = Reader::new(sources, rows);
-            block.clear();
-            for (index, term) in terms.iter().enumerate() {
-                block.extend_from_slice(&roots);
-                reader.multiply(term, &mut block[index * rows.len()..]);
-            }
-            block.extend(roots.iter().zip(&examples.targets[at * BLOCK..]).map(|(root, target)| root * target));
-            block.extend_from_slice(&roots);
-            add_products(&mut raw, &block, &block);
+        for wave in firsts.chunks(16) {
+            wave.par_iter().copied().map(products).collect::<Vec<_>>().iter().for_each(|part| raw += part);
         }
         let weight = raw[(ones, ones)];
         let means = Vec::from_iter((0..=target).map(|at| raw[(ones, at)] / weight));
@@ -69,4 +65,24 @@ impl<'a> Design<'a> {
         }
         totals
     }
+}
+
+/// The weighted cross-products of the terms, the target and a constant, over the share of examples from `first`.
+fn products(sources: &Sources, terms: &[Term], examples: &Examples, first: usize) -> Matrix {
+    let (mut products, mut block) = (Matrix::zeros(terms.len() + 2, terms.len() + 2), Vec::new());
+    for start in (first..examples.rows.len().min(first + SHARE)).step_by(BLOCK) {
+        benefair_cohort::checkpoint();
+        let part = start..examples.rows.len().min(start + BLOCK);
+        let roots = Vec::from_iter(examples.weights[part.clone()].iter().map(|weight| weight.sqrt()));
+        let mut reader = Reader::new(sources, &examples.rows[part.clone()]);
+        block.clear();
+        for (index, term) in terms.iter().enumerate() {
+            block.extend_from_slice(&roots);
+            reader.multiply(term, &mut block[index * roots.len()..]);
+        }
+        block.extend(roots.iter().zip(&examples.targets[part]).map(|(root, target)| root * target));
+        block.extend_from_slice(&roots);
+        add_products(&mut products, &block, &block);
+    }
+    products
 }

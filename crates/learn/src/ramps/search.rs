@@ -41,9 +41,9 @@ fn ramps(at: usize, source: &Source, coarse: bool) -> Vec<(Ramp, f64)> {
     let bends = [2, 4, 6].into_iter().flat_map(|place| [(first, eighth(place)), (eighth(place), end)]).collect();
     let slopes = [(1, 7), (1, 4), (4, 7)].map(|(from, to)| (eighth(from), eighth(to)));
     let kinds: [(Vec<(usize, usize)>, f64); 3] =
-        [(steps, 0.18), (bends, 0.15), (slopes[..if coarse { 1 } else { 3 }].to_vec(), 0.1)];
+        [(steps, 0.25), (bends, 0.15), (slopes[..if coarse { 1 } else { 3 }].to_vec(), 0.1)];
 
-    let mut chances = BTreeMap::from([(ramp(first, end, Form::Line), 0.57)]);
+    let mut chances = BTreeMap::from([(ramp(first, end, Form::Line), 0.5)]);
     for (ends, chance) in kinds {
         for &(from, to) in &ends {
             let is_line = from >= to || (from, to) == (first, end);

@@ -46,8 +46,12 @@ pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
 fn why(report: &Report, advice: &Recommendation) -> Markup {
     let results = report.results;
     let average = html! {
-        @if report.has_options() { "the options as they were given bring" } @else { "treatment brings" }
-        " a change for the better of " (report.benefit.in_words(&results.average_benefit)) " in " (report.outcome())
+        @if report.has_options() { "The options’ average benefit, as they were given, is " } @else { "The average benefit is " }
+        (report.benefit.in_words(&results.average_benefit)) ", measured as the " (report.direction()) " in " (report.outcome())
+    };
+    let times = results.sensitivity.and_then(|sensitivity| sensitivity.times_strongest_to_erase_interval);
+    let frail = html! {
+        @if times.is_some_and(|times| 0.0 < times && times < 1.0) { " " b { "This is fragile:" } " a hidden factor weaker than one that was measured could undo it." }
     };
     let test = p_value(results.heterogeneity.p_value);
     let over_lottery = &report.policy(Policy::Bf).gains.gain_over_random;
@@ -59,13 +63,13 @@ fn why(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         @match advice.action {
             Action::Rank => {
-                "The benefit varies between people (" (test) "). On average, " (average) ". Against a lottery, the ranking gains "
+                "The benefit varies between people (" (test) "). " (average) ". Against a lottery, the ranking gains "
                 (report.gain.in_words(over_lottery)) " per person"
                 @if report.claim(&report.gain, over_lottery) == Some(Side::Above) { "." } @else { ", so " b { "a lottery might do as well" } "." }
             },
-            Action::Lottery => { "It helps: on average, " (average) ". " (no_ranking) },
-            Action::Nobody => { "It harms: on average, " (average) ". " (no_ranking) },
-            Action::Unproven => { "On average, " (average) ". " (no_ranking) " If it is given all the same, draw lots." },
+            Action::Lottery => { "It helps. " (average) "." (frail) " " (no_ranking) },
+            Action::Nobody => { "It harms. " (average) "." (frail) " " (no_ranking) },
+            Action::Unproven => { (average) ". " (no_ranking) " If it is given all the same, draw lots." },
             Action::Wait if report.is_too_small() => "There are too few people to conclude anything. Gather more cases.",
             Action::Wait => "The data have a fault that may bias every finding. Mend it, and run the study again.",
         }
@@ -127,6 +131,7 @@ fn in_plain_terms(report: &Report, gain: &Estimate) -> Markup {
 
 fn gain(report: &Report, advice: &Recommendation) -> Markup {
     let gain = &advice.gain_over_current;
+    let more = advice.by_option.values().sum::<f64>() - report.policy(Policy::Current).rates.rate;
     html! {
         strong { @match report.claim(&report.gain, gain) {
             Some(Side::Above) => "It would do better than today:",
@@ -136,6 +141,9 @@ fn gain(report: &Report, advice: &Recommendation) -> Markup {
         " " (in_plain_terms(report, gain))
         @if !report.results.is_binary() { ", as a " (report.direction()) " in " (report.outcome()) }
         ", counting everyone, treated or not."
+        @if more.abs() > 0.01 && advice.action != Action::Nobody {
+            " That includes the effect of treating " @if more > 0.0 { "more" } @else { "fewer" } " people than today."
+        }
         @if advice.action == Action::Unproven { " That is for a lottery." }
     }
 }
@@ -187,14 +195,14 @@ fn pathways(report: &Report, action: Action) -> Markup {
 }
 
 fn trust(report: &Report, action: Action) -> Markup {
-    // The advice has already said what these two say.
-    let said = [WarningCode::NoHeterogeneity, WarningCode::HarmsOnAverage];
+    // The advice has already said what these say.
+    let said = [WarningCode::NoHeterogeneity, WarningCode::HarmsOnAverage, WarningCode::NotScarce];
     let warnings = Vec::from_iter(report.results.warnings.iter().filter(|warning| !said.contains(&warning.code)));
     html! {
         ul {
             @for warning in warnings.iter().take(MOST_WARNINGS) { li.warned { (names::text(&shortened(&warning.message, 230))) } }
             @if !report.results.warnings.is_empty() {
-                li { "Read " a href="#warnings" { @if report.results.warnings.len() == 1 { "the warning" } @else { "all " (report.results.warnings.len()) " warnings" } } " before acting." }
+                li { "Read the report’s " a href="#warnings" { @if report.results.warnings.len() == 1 { "one warning" } @else { (report.results.warnings.len()) " warnings" } } " before acting." }
             }
             li {
                 @if report.settings.is_trial() { "The figures hold if treatment was assigned at random, as the settings state." }

@@ -11,7 +11,7 @@ impl Explanation {
         let precision = ends.map_or(0.0, |(low, high)| (high - low) / 20.0).max(self.benefit.abs() / 1e3);
         let number = |value: f64| Scale::showing(precision, 1.0).signed(value);
         let mut page = Page::default();
-        let who = self.id.as_deref().map_or(String::new(), |id| format!("{}, ", name(id)));
+        let who = self.id.as_deref().map_or("Someone ".to_owned(), |id| format!("{}, ", name(id)));
         page.entry("Person", &format!("{who}in the group {}", name(&self.group)));
 
         let mut benefit = number(self.benefit);
