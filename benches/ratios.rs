@@ -8,6 +8,7 @@ use benefair::policy::{Allocator, Budget, Evaluation, Pool};
 use benefair::scm::{MediatorModel, Model};
 use benefair_benches::{Result, random_benefits};
 use benefair_decompose::Decomposer;
+use rayon::prelude::*;
 
 /// The least of five times, in milliseconds. Setting up and dropping the result are not timed.
 fn time<S, T>(set_up: impl Fn() -> S, work: impl Fn(S) -> T) -> f64 {
@@ -39,6 +40,8 @@ fn against_sorting() -> Result<()> {
     let (bf, sweep) = (time(|| (), |()| allocator.allocate(&pool()?)), time(|| (), |()| pool()?.thresholds(&budgets)));
     println!("10 million benefits: sort_by {stable:.0} ms, sort_unstable_by {unstable:.0} ms");
     println!("bf threshold and probabilities: {bf:.0} ms, {:.1} and {:.1} times faster", stable / bf, unstable / bf);
+    let written = time(|| (), |()| benefits.par_iter().map(|benefit| f64::from(*benefit > 0.0)).collect::<Vec<_>>());
+    println!("of which writing 10 million numbers into fresh memory: {written:.0} ms");
     println!("100 budgets: {sweep:.0} ms, {:.2} and {:.2} sorts", sweep / stable, sweep / unstable);
     Ok(())
 }

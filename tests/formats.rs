@@ -79,6 +79,25 @@ fn policies_for_groups_options_and_costs_still_decide_as_recorded() {
 }
 
 #[test]
+fn a_policy_with_intervals_and_labels_still_decides_as_recorded() {
+    let desk = desk();
+    desk.ok("apply intervals-policy.json people.csv --out decided.csv");
+    assert_decided_as_in(&desk, "intervals-decisions.csv");
+    desk.ok("explain intervals-policy.json people.csv --row 0").says("95% interval").says("Illness");
+    let results = Results::from_json(&desk.read("intervals-results.json")).unwrap();
+    assert!(results.to_html().contains("Illness"));
+    assert_eq!(toml::from_str::<Settings>(&desk.read("intervals-study.toml")).unwrap(), results.settings);
+}
+
+#[test]
+fn a_policy_of_format_1_explains_a_decision_without_an_interval() {
+    let desk = desk();
+    let explained = desk.json("explain mediators.policy.json people.csv --row 3");
+    assert_near(number(&explained, "benefit"), desk.sheet("mediators.decisions.csv").numbers("benefit")[3], 1e-6);
+    assert!(explained["benefit_low"].is_null());
+}
+
+#[test]
 fn results_of_format_1_still_open() {
     let text = desk().read("results.json");
     let results = Results::from_json(&text).unwrap();

@@ -38,5 +38,6 @@ fn a_label_for_nothing_is_refused() {
     let run = format!("run cases.csv {CLINIC_ROLES} {QUICK}");
     desk.refuses(&format!("{run} --labels helth=Health"), 2, &["--labels", "did you mean \"health\""]);
     desk.refuses(&format!("{run} --value-labels sex=Women"), 2, &["COLUMN:VALUE"]);
+    desk.refuses(&format!("{run} --value-labels sex:F=Women"), 2, &["no value", "such as \"0\""]);
     desk.refuses(&format!("{run} --units health"), 2, &["--units"]);
 }

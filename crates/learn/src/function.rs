@@ -170,7 +170,10 @@ impl Function {
             Node::Product(first, second) => add(out, weight, values(first).zip(values(second)).map(|(a, b)| a * b)),
             Node::Logistic(inner) => add(out, weight, values(inner).map(logistic)),
             Node::Clamp(inner, low, high) => add(out, weight, values(inner).map(|value| value.max(*low).min(*high))),
-            Node::Curve(inner, points) => add(out, weight, values(inner).map(|value| interpolate(points, value))),
+            Node::Curve(inner, points) => match points[..] {
+                [first, last] => add(out, weight, values(inner).map(move |value| between(first, last, value))),
+                _ => add(out, weight, values(inner).map(|value| interpolate(points, value))),
+            },
             Node::Foreign(model) => add(out, weight, model.values(block)),
         }
     }
@@ -178,8 +181,12 @@ impl Function {
 
 fn interpolate(points: &[(f64, f64)], at: f64) -> f64 {
     let next = points.partition_point(|point| point.0 < at).clamp(1, points.len() - 1);
-    let ((x0, y0), (x1, y1)) = (points[next - 1], points[next]);
-    y0 + (y1 - y0) * ((at - x0) / (x1 - x0)).clamp(0.0, 1.0)
+    between(points[next - 1], points[next], at)
+}
+
+#[allow(clippy::manual_clamp, reason = "`clamp` compiles to branches, which are often mispredicted here")]
+fn between((x0, y0): (f64, f64), (x1, y1): (f64, f64), at: f64) -> f64 {
+    y0 + (y1 - y0) * ((at - x0) / (x1 - x0)).max(0.0).min(1.0)
 }
 
 /// A sum being collected.

@@ -3,7 +3,7 @@
 //! Each step sets aside one member or none, and then draws what takes the free place: any term, or nothing.
 //! Means are averaged over all that the step could have drawn, which leaves little of the chain's own noise.
 
-use benefair_cohort::checkpoint;
+use benefair_cohort::{checkpoint, vectorised};
 use rand::{Rng, RngExt};
 
 use super::subset::{Member, Subset};
@@ -97,6 +97,14 @@ impl<'a, R: Rng> Chain<'a, R> {
 
     /// Works out the offers for a place, which keeps the size of the member that left it.
     fn free_a_place(&mut self) {
+        vectorised(
+            #[inline(always)]
+            || self.make_offers(),
+        );
+    }
+
+    #[inline(always)]
+    fn make_offers(&mut self) {
         let count = self.subset.members.len();
         let size = match count > 0 && self.rng.random::<bool>() {
             true => self.subset.remove(self.rng.random_range(0..count)).size,
@@ -145,7 +153,10 @@ impl<'a, R: Rng> Chain<'a, R> {
         let mut weights = self.size_weights();
         weights.iter_mut().enumerate().for_each(|(size, weight)| *weight *= (evidence(size) - most).exp());
         let size = choose(&weights, &mut self.rng);
-        self.subset.add(Member { term, size }, penalty(size));
+        vectorised(
+            #[inline(always)]
+            || self.subset.add(Member { term, size }, penalty(size)),
+        );
     }
 
     fn draw(&mut self) -> Vec<(usize, f64)> {

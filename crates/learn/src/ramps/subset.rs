@@ -24,6 +24,7 @@ pub(super) struct Subset<'a> {
     pub(super) products: Vec<f64>,
 }
 
+#[inline(always)]
 fn rotate(first: &mut [f64], second: &mut [f64], (cos, sin): (f64, f64)) {
     for (a, b) in first.iter_mut().zip(second) {
         (*a, *b) = (cos * *a + sin * *b, cos * *b - sin * *a);
@@ -43,6 +44,7 @@ impl<'a> Subset<'a> {
         }
     }
 
+    #[inline(always)]
     pub(super) fn add(&mut self, member: Member, penalty: f64) {
         let mut row = self.gram.col_as_slice(member.term).to_vec();
         for (earlier, factor) in self.projected.iter().zip(&mut self.factor) {
@@ -62,6 +64,7 @@ impl<'a> Subset<'a> {
     }
 
     /// Takes the member's column out of R, and makes R triangular again by Givens rotations.
+    #[inline(always)]
     pub(super) fn remove(&mut self, at: usize) -> Member {
         self.factor.iter_mut().for_each(|row| _ = row.remove(at));
         for row in at..self.members.len() - 1 {
@@ -78,6 +81,7 @@ impl<'a> Subset<'a> {
         self.members.remove(at)
     }
 
+    #[inline(always)]
     fn explain(&mut self, row: &[f64], sign: f64) {
         let target = row[row.len() - 1];
         for ((square, product), cell) in self.squares.iter_mut().zip(&mut self.products).zip(row) {

@@ -1,3 +1,4 @@
+use benefair_cohort::vectorised;
 use rayon::prelude::*;
 
 use super::Sorted;
@@ -56,14 +57,7 @@ impl Selection<'_> {
         let bottom = (low * (1.0 - 2.0 * TOLERANCE)).max(floor.next_up());
         let top = high * (1.0 + 2.0 * TOLERANCE);
         let scan = |(chunk, benefits): (usize, &[f64])| {
-            // Nearly all the time goes here, so this loop has no branch.
-            let mut inside = [0_u16; CHUNK];
-            let (mut count, mut above) = (0, 0_usize);
-            for (entry, &benefit) in benefits.iter().enumerate() {
-                inside[count % CHUNK] = entry as u16;
-                count += usize::from((bottom <= benefit) & (benefit <= top));
-                above += usize::from(benefit > top);
-            }
+            let (inside, above) = place(benefits, bottom, top);
             let above = weights.as_ref().map_or(above as f64, |weights| {
                 benefits
                     .iter()
@@ -73,7 +67,7 @@ impl Selection<'_> {
             });
             // The bracket's ends may be tied with very many benefits, so each gets one entry.
             let (mut entries, mut at_low, mut at_high) = (vec![(f64::INFINITY, above)], 0.0, 0.0);
-            for entry in inside[..count].iter().map(|&entry| usize::from(entry)) {
+            for entry in inside {
                 let (benefit, weight) = (benefits[entry], self.distribution.weight(chunk * CHUNK + entry));
                 match benefit {
                     _ if benefit == low => at_low += weight,
@@ -87,4 +81,28 @@ impl Selection<'_> {
         let parts: Vec<Vec<(f64, f64)>> = benefits.par_chunks(CHUNK).enumerate().map(scan).collect();
         Sorted::new(parts.concat(), *floor)
     }
+}
+
+/// Which of a chunk's benefits lie from `bottom` to `top`, and how many lie above.
+fn place(benefits: &[f64], bottom: f64, top: f64) -> (Vec<usize>, usize) {
+    // Nearly all the time goes here, so this loop has no branch.
+    let mut flags = [0_u8; CHUNK];
+    let above = vectorised(
+        #[inline(always)]
+        || {
+            let flagged = flags.iter_mut().zip(benefits);
+            flagged.for_each(move |(flag, &benefit)| *flag = u8::from((bottom <= benefit) & (benefit <= top)));
+            benefits.iter().filter(move |&&benefit| benefit > top).count()
+        },
+    );
+    // Few are inside, so the flags are read sixteen at a time.
+    let mut inside = Vec::new();
+    for (at, &sixteen) in flags.as_chunks::<16>().0.iter().enumerate() {
+        let mut bits = u128::from_le_bytes(sixteen);
+        while bits != 0 {
+            inside.push(16 * at + bits.trailing_zeros() as usize / 8);
+            bits &= bits - 1;
+        }
+    }
+    (inside, above)
 }

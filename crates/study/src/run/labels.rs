@@ -1,6 +1,8 @@
 //! Joins the settings' labels to the file's own, and has flags read as yes or no.
 
-use benefair_cohort::{People, nearest_name};
+use std::collections::BTreeMap;
+
+use benefair_cohort::{Kind, People, nearest_name};
 
 use crate::Settings;
 use crate::error::{Error, refuse};
@@ -51,17 +53,45 @@ pub(super) fn add(summary: &mut CohortSummary, settings: &Settings, people: &Peo
             .extend([("0", "no"), ("1", "yes")].map(|(code, word)| (format!("{column}:{code}"), word.to_owned())));
     }
 
+    let mut labelled = BTreeMap::<&str, Vec<&str>>::new();
     for (name, text) in &settings.value_labels {
         let split = name.match_indices(':').find_map(|(at, _)| Some((spelt(&name[..at])?, &name[at + 1..])));
         match (split, name.split_once(':')) {
-            (Some((column, value)), _) => summary.value_labels.insert(format!("{column}:{value}"), text.clone()),
+            (Some((column, value)), _) => {
+                labelled.entry(column).or_default().push(value);
+                summary.value_labels.insert(format!("{column}:{value}"), text.clone());
+            }
             (None, Some((column, _))) => return unknown("value-labels", column),
             (None, None) => {
                 return refuse(format!("`value-labels` has {name:?} without a value; write it as COLUMN:VALUE"));
             }
-        };
+        }
+    }
+    // A list may serve several tables, so only one that fits no value at all is a mistake.
+    for (column, named) in labelled {
+        let values = values_of(column, settings, people);
+        if let Some(example) = values.first().filter(|_| values.iter().all(|value| !named.contains(&value.as_str()))) {
+            return refuse(format!(
+                "`value-labels` names no value that column {column:?} has; write each as it is read, such as {example:?}"
+            ));
+        }
     }
     Ok(())
+}
+
+/// Empty if the column has too many to label, or if the settings do not list them.
+fn values_of(column: &str, settings: &Settings, people: &People) -> Vec<String> {
+    let is = |role: &Option<String>| role.as_deref() == Some(column);
+    match people.covariates().iter().find(|own| own.name() == column) {
+        Some(own) => match own.kind() {
+            Kind::Categorical(levels) => levels.to_vec(),
+            _ => Wording::few_values(own).unwrap_or_default().iter().map(f64::to_string).collect(),
+        },
+        None if is(&settings.protected) => [&settings.x0[..], &settings.x1].concat(),
+        None if is(&settings.decision) => [&settings.untreated[..], &settings.treated, &settings.options].concat(),
+        None if is(&settings.outcome) => [&settings.good[..], &settings.bad].concat(),
+        None => Vec::new(),
+    }
 }
 
 /// A name of a letter or two says nothing that could be answered.
