@@ -17,8 +17,8 @@ import random_worlds
 HERE = Path(__file__).parent
 RUNS = 3
 REAL = {
-    "jobcorps.csv": "--protected female --confounders age,black,hispanic,english --decision assignment --outcome earny4 "
-    "--mediators educ,hsdegree,geddegree,haschild,cohabmarried,everwkd,mwearn,health",
+    "jobcorps.csv": "--protected female --confounders age,black,hispanic,english --decision assignment "
+    "--outcome earny4 --mediators educ,hsdegree,geddegree,haschild,cohabmarried,everwkd,mwearn,health",
     "actg175.txt": "--protected race --confounders age,gender --decision treat --outcome cd420 "
     "--mediators wtkg,karnof,cd40,cd80,symptom,preanti",
 }

@@ -11,7 +11,7 @@ as_results <- function(finished, data, class) {
 }
 
 write_results <- function(x, folder, format = "parquet") {
-  if (!inherits(x, "benefair_results")) {
+  if (!inherits(x, "benefair_results") || inherits(x, "benefair_explanation")) {
     refuse("`x` must be what benefair(), allocate() or decompose_gap() returned")
   }
   kept <- attr(x, "kept")

@@ -48,7 +48,7 @@
 \item{\code{maxmin}}{Add the policy mm, which does most for the group that gains least. For \code{benefair}, \code{allocate}, \code{predict}.}
 }}
 \section{Estimation}{\describe{
-\item{\code{learner}}{How the benefit is estimated [default: auto]. One of: auto, paper, s, t, x, dr, r, linear, forest. For \code{benefair}.}
+\item{\code{learner}}{How the benefit is estimated [default: auto]. One of: auto, paper, s, t, x, dr, r, linear, forest, constant. For \code{benefair}.}
 \item{\code{propensity}}{A trial's known chance of treatment: a share, or a column. For \code{benefair}.}
 \item{\code{missing_outcomes}}{Whether to drop the rows without an outcome, or keep them and adjust for who is missing [default: drop]. One of: drop, adjust. For \code{benefair}.}
 \item{\code{folds}}{Cross-fitting folds, from 2 to 50 [default: 5]. For \code{benefair}, \code{decompose_gap}, \code{allocate}.}
@@ -65,4 +65,9 @@
 \item{\code{date_order}}{The order of day, month and year in dates such as 04/02/21 [default: detected]. One of: dmy, mdy, ymd. For \code{benefair}, \code{decompose_gap}, \code{allocate}, \code{predict}.}
 \item{\code{keep_wild}}{Columns whose values are all real, however far they lie from the rest. For \code{benefair}, \code{decompose_gap}, \code{allocate}, \code{predict}.}
 \item{\code{keep_na}}{Columns in which NA is a real value, and only an empty cell is missing. For \code{benefair}, \code{decompose_gap}, \code{allocate}.}
+}}
+\section{Wording}{\describe{
+\item{\code{labels}}{What the report calls each column, as COLUMN=TEXT. For \code{benefair}.}
+\item{\code{value_labels}}{What it calls their values, as COLUMN:VALUE=TEXT. For \code{benefair}.}
+\item{\code{units}}{Their units, as COLUMN=TEXT. For \code{benefair}.}
 }}

@@ -22,13 +22,15 @@ class Findings:
         warnings = (f"warning[{code}]: {message}\n" for code, message in self._finished.warnings)
         return "\n".join([self._finished.summary, *warnings])
 
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+class Savable(Findings):
     def save(self, folder: str | os.PathLike[str], format: Literal["parquet", "csv"] = "parquet") -> None:
         """Writes the files that the command would, together or not at all. `format` is that of the decisions."""
         files = list(self._finished.files.items())
         _native.save(os.path.expanduser(folder), files, self._finished.columns, format, self._path)
-
-    def __repr__(self) -> str:
-        return self.summary()
 
 
 class Explanation(Findings):

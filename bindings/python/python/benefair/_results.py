@@ -5,15 +5,15 @@ from functools import cached_property
 from typing import Any
 
 from . import _native, _tables
-from ._findings import Findings
+from ._findings import Savable
 from ._policy import Policy
 
 
-class Decomposition(Findings):
+class Decomposition(Savable):
     """The gap in one column, split into direct, indirect and spurious effects."""
 
 
-class Allocation(Findings):
+class Allocation(Savable):
     """Policies, and what each decides for the people of a table."""
 
     @cached_property

@@ -1,7 +1,7 @@
 # Written by scripts/write_settings.py; do not edit.
 
-from collections.abc import Iterable
-from typing import Literal, TypedDict
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal, TypedDict
 
 Value = str | float | bool
 
@@ -44,7 +44,7 @@ class RunSettings(TypedDict, total=False):
     strict_gap: bool | None
     percentiles: bool | None
     maxmin: bool | None
-    learner: Literal["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest"] | None
+    learner: Literal["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest", "constant"] | None
     propensity: float | str | None
     missing_outcomes: Literal["drop", "adjust"] | None
     folds: int | None
@@ -59,6 +59,9 @@ class RunSettings(TypedDict, total=False):
     date_order: Literal["dmy", "mdy", "ymd"] | None
     keep_wild: str | Iterable[str] | None
     keep_na: str | Iterable[str] | None
+    labels: Mapping[str, Any] | None
+    value_labels: Mapping[str, Any] | None
+    units: Mapping[str, Any] | None
 
 
 class DecomposeSettings(TypedDict, total=False):

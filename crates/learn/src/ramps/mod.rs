@@ -16,6 +16,7 @@ use rayon::prelude::*;
 
 use self::growth::{Effort, Growth, Run};
 use self::source::Sources;
+pub use self::source::Summary;
 use crate::{Error, Features, Function, Task};
 
 /// The dictionary is grown on at most this many rows. The last round uses them all.
@@ -24,24 +25,6 @@ const SEARCHED_ROWS: usize = 20_000;
 const FOR_SUMMARIES: f64 = 0.2;
 /// The rest goes to the columns: a share to each that a related fit used, and this many shares to all alike.
 const EVEN_SHARES: f64 = 3.0;
-
-/// A number for each person that a term may use as it would a column, such as their expected outcome.
-#[derive(Debug, Clone)]
-pub struct Summary {
-    function: Function,
-    values: Vec<f64>,
-}
-
-impl Summary {
-    /// Terms are fitted on the `values`, one per row, and use the `function` to predict.
-    pub fn new(function: &Function, values: &[f64]) -> Summary {
-        let mean = values.iter().sum::<f64>() / values.len() as f64;
-        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64;
-        let factor = if variance > 1e-12 { variance.sqrt().recip() } else { 0.0 };
-        let values = values.iter().map(|value| (value - mean) * factor).collect();
-        Summary { function: function.rescaled(factor, -mean * factor), values }
-    }
-}
 
 /// The settings of a Bayesian sum of ramps.
 #[derive(Debug, Clone, Copy, Default)]

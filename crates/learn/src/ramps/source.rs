@@ -1,6 +1,5 @@
 //! What ramps are made of: each linear term of the basis, and each summary that the caller adds.
 
-use super::Summary;
 use crate::function::Node;
 use crate::{Features, Function};
 
@@ -10,6 +9,24 @@ const KNOTS: usize = 256;
 const FARTHEST: usize = 8;
 /// The search scores ramps on at most this many bins.
 pub(super) const BINS: usize = 32;
+
+/// A number for each person that a term may use as it would a column, such as their expected outcome.
+#[derive(Debug, Clone)]
+pub struct Summary {
+    function: Function,
+    values: Vec<f64>,
+}
+
+impl Summary {
+    /// Terms are fitted on the `values`, one per row, and use the `function` to predict.
+    pub fn new(function: &Function, values: &[f64]) -> Summary {
+        let mean = values.iter().sum::<f64>() / values.len() as f64;
+        let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / values.len() as f64;
+        let factor = if variance > 1e-12 { variance.sqrt().recip() } else { 0.0 };
+        let values = values.iter().map(|value| (value - mean) * factor).collect();
+        Summary { function: function.rescaled(factor, -mean * factor), values }
+    }
+}
 
 /// One number for each person.
 pub(super) struct Source {

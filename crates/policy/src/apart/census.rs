@@ -109,8 +109,8 @@ impl Census {
         let rules = Each { bf: everyone.bf(), cf: Some(cf), ut: Some(ut), mm: terms.max_min.then(|| everyone.mm()) };
 
         let mut doubtful = Vec::new();
-        for ranking in 0..RANKINGS.len() {
-            let own = rules.iter().filter(|(_, rule)| rule.ranks_by == RANKINGS[ranking]);
+        for (ranking, ranks_by) in RANKINGS.into_iter().enumerate() {
+            let own = rules.iter().filter(|(_, rule)| rule.ranks_by == ranks_by);
             let thresholds = own.flat_map(|(_, rule)| rule.thresholds().unwrap_or_default());
             let mut edges = Vec::from_iter(thresholds.flat_map(|threshold| [threshold.low, threshold.high]));
             edges.extend(Percentiles::if_asked(terms.percentiles, &self.distribution(ranking, &self.groups)).edges());
