@@ -78,7 +78,7 @@ fn hostile_names_run_no_script() {
 /// Checks that the figure at this place in some text is `value`, rounded to the digits that it shows.
 #[track_caller]
 fn assert_shows(text: &str, place: usize, value: f64) {
-    let text = text.replace('−', "-");
+    let text = text.replace('−', "-").replace("&lt;0.1", "0.0").replace("&gt;99.9", "100.0");
     let is_numeral = |letter: char| letter.is_ascii_digit() || "-.".contains(letter);
     let figure = text.split(|letter| !is_numeral(letter)).filter(|word| !word.is_empty()).nth(place).unwrap();
     let unit = 0.1_f64.powi(figure.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32));
@@ -98,7 +98,7 @@ fn moving_the_budget_shows_the_figures_of_the_results() {
         );
         assert!(points.len() > 5 && lines.len() == points.len(), "{lines:?}");
         for (at, (point, line)) in points.iter().zip(lines).enumerate() {
-            let rows = Vec::from_iter(line.split(';').map(|row| Vec::from_iter(row.split('|'))));
+            let rows = Vec::from_iter(line.split('#').map(|row| Vec::from_iter(row.split('|'))));
             assert_shows(rows[0][0], 0, budget_factor * point["budget"].as_f64().unwrap());
             for (column, policy) in [(1, "bf"), (2, "cf")] {
                 for (place, end) in ["estimate", "low", "high"].into_iter().enumerate() {
