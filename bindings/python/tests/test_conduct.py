@@ -53,6 +53,8 @@ def test_every_setting_is_in_the_signature_and_the_help():
 
 
 def test_ctrl_c_stops_a_study_while_python_keeps_running(surgery, study):
+    # A process that a shell starts in the background ignores the signal.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     cases, lines, begun = benefair.simulate("icu", 200_000), [], threading.Event()
     other = threading.Thread(target=lambda: begun.wait() and signal.raise_signal(signal.SIGINT), daemon=True)
     other.start()

@@ -44,11 +44,13 @@ perform <- function(request, source, settings, threads, progress) {
   finished
 }
 
+is_nested <- function(value, name) {
+  is.list(value) || (name %in% c("labels", "value_labels", "units") && !is.null(names(value)))
+}
+
 as_setting <- function(value, name) {
-  if (name %in% c("labels", "value_labels", "units") && !is.null(names(value))) {
+  if (is_nested(value, name)) {
     lapply(as.list(value), as_setting, name)
-  } else if (is.list(value)) {
-    lapply(value, as_setting, name)
   } else if (is.null(value) || length(value) == 0) {
     NULL
   } else if (!is.atomic(value) || anyNA(value)) {

@@ -28,7 +28,8 @@ explain_decision <- function(object, newdata, ..., person = NULL, row = NULL, th
     refuse("give one `person`, by their id, or one `row` number")
   }
   whom <- if (is.null(row)) list(person = as_codes(person)) else list(row = row - 1)
-  finished <- perform(c(list(job = "explain", policy = policy$text), whom), as_source(newdata), list(...), threads, FALSE)
+  request <- c(list(job = "explain", policy = policy$text), whom)
+  finished <- perform(request, as_source(newdata), list(...), threads, FALSE)
   explanation <- as_results(finished, newdata, "benefair_explanation")
   explanation$results$row <- explanation$results$row + 1L
   explanation
