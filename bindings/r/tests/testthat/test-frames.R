@@ -27,7 +27,7 @@ test_that("labelled columns keep their labels and their declared missing values"
   cases <- surgery
   cases$x <- haven::labelled(cases$x + 1, c(men = 1, women = 2))
   cases$y <- haven::labelled_spss(replace(cases$y, 1:10, 9), c(no = 0, yes = 1, refused = 9), na_values = 9)
-  decisions <- study_of(cases, x0 = "men")$decisions
-  expect_setequal(decisions$x, c("men", "women"))
-  expect_equal(decisions$row, 11:2000)
+  labelled <- study_of(cases, x0 = "men")
+  expect_identical(labelled$results$cohort$groups$x1$name, "women")
+  expect_equal(labelled$decisions$row, 11:2000)
 })
