@@ -1,3 +1,5 @@
+use std::sync::Arc;
+
 use crate::Error;
 use crate::distribution::checked_floor;
 
@@ -9,7 +11,7 @@ use crate::distribution::checked_floor;
 pub struct Counterfactual {
     pub(crate) benefits: Vec<f64>,
     /// Each copy's person and share; none when everyone has one copy.
-    pub(crate) owners: Option<Vec<(usize, f64)>>,
+    pub(crate) owners: Option<Arc<[(usize, f64)]>>,
     pub(crate) people: usize,
     pub(crate) floor: f64,
 }
@@ -34,10 +36,19 @@ impl Counterfactual {
             people += 1;
         }
         Ok(Counterfactual {
-            owners: (owners.len() > people).then_some(owners),
+            owners: (owners.len() > people).then(|| owners.into()),
             people,
             ..Counterfactual::new(benefits)?
         })
+    }
+
+    /// The same copies with other benefits. The two share the list of whom the copies stand for.
+    #[doc(hidden)]
+    pub fn with_benefits(&self, benefits: impl IntoIterator<Item = f64>) -> Result<Counterfactual, Error> {
+        let mut own = Vec::with_capacity(self.benefits.len());
+        own.extend(benefits);
+        benefair_cohort::Error::check_length("the counterfactual benefit", own.len(), self.benefits.len())?;
+        Ok(Counterfactual { owners: self.owners.clone(), people: self.people, ..Counterfactual::new(own)? })
     }
 
     /// Every copy as (person, share, benefit), in order.

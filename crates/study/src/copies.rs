@@ -75,7 +75,12 @@ impl ScoredCopies {
 
     /// One list of benefits, for everyone. People who have no copy keep their `factual` benefit.
     pub(crate) fn counterfactual(&self, list: usize, factual: &[f64]) -> Result<Counterfactual, Error> {
-        let of_person = |(row, first): (usize, &Option<(u32, u32)>)| {
+        Ok(Counterfactual::from_copies(self.each(list, factual))?)
+    }
+
+    /// The same as (person, share, benefit).
+    pub(crate) fn each(&self, list: usize, factual: &[f64]) -> impl Iterator<Item = (usize, f64, f64)> {
+        let of_person = move |(row, first): (usize, &Option<(u32, u32)>)| {
             let copies = first.map(|(block, first)| {
                 let block = &self.blocks[block as usize];
                 let own = (first as usize..block.owners.len()).take_while(move |&copy| block.owners[copy] == row);
@@ -83,6 +88,6 @@ impl ScoredCopies {
             });
             copies.into_iter().flatten().chain(first.is_none().then_some((row, 1.0, factual[row])))
         };
-        Ok(Counterfactual::from_copies(self.firsts.iter().enumerate().flat_map(of_person))?)
+        self.firsts.iter().enumerate().flat_map(of_person)
     }
 }

@@ -188,7 +188,7 @@ fn pathways(report: &Report, action: Action) -> Markup {
         @else {
             "The ranking uses " (report.role(&report.settings.protected)) ", directly and through what it shapes. "
             strong { "Which pathway is unfair is your choice." } " Removing "
-            @for (at, removal) in report.results.pathways.iter().enumerate() { @if at > 0 { "; " } (price(removal)) }
+            @for (at, removal) in report.results.pathways.iter().enumerate() { @if at > 0 { "; removing " } (price(removal)) }
             ". The policy " code { "cf" } " removes " (names::pathway(report.pathway())) "."
         }
     }

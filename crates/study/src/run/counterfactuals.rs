@@ -80,12 +80,12 @@ fn remove(
         }
         Ok(lists)
     })?;
-    let mut lists = 0..;
+    let (mut lists, first) = (0.., copies.counterfactual(0, options[0].fitted)?);
+    let listed = |list, factual| first.with_benefits(copies.each(list, factual).map(|(.., benefit)| benefit));
     let removal = |&pathway: &Pathway| {
-        let fitted = options.iter().zip(&mut lists).map(|(option, list)| copies.counterfactual(list, option.fitted));
+        let fitted = options.iter().zip(&mut lists).map(|(option, list)| listed(list, option.fitted));
         let fitted = fitted.collect::<Result<_, _>>()?;
-        let unseen =
-            options.iter().zip(&mut lists).map(|(option, list)| copies.counterfactual(list, option.out_of_fold));
+        let unseen = options.iter().zip(&mut lists).map(|(option, list)| listed(list, option.out_of_fold));
         Ok(Removal { pathway, fitted, out_of_fold: unseen.collect::<Result<_, _>>()? })
     };
     pathways.iter().map(removal).collect()
