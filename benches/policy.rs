@@ -1,7 +1,7 @@
 //! Criterion benchmarks of thresholds, sweeps and the draw: `cargo bench --bench policy`.
 
 use benefair::cohort::{Cost, Costs, Membership, Sampling, Seed};
-use benefair::policy::{Allocator, Budget, Counterfactual, Menu, Pool, Supply, Terms};
+use benefair::policy::{Allocator, Budget, Counterfactual, Menu, Pool, Recipe, Supply, Terms};
 use benefair_benches::{Result, random_benefits};
 use criterion::{BatchSize, BenchmarkId, Criterion, Throughput};
 
@@ -52,17 +52,16 @@ fn options(criterion: &mut Criterion) -> Result<()> {
     let lists = benefits.iter().map(Vec::as_slice).collect();
     let free = Menu::new(Membership::Many { indices: &groups, count: 4 }, lists, &Sampling::uniform(PEOPLE))?;
     let menu = free.clone().with_costs(Some(&costs))?;
-    let money =
-        Terms { supply: Supply::PerPerson(1.0), max_gap: None, strict: false, percentiles: false, max_min: false };
+    let money = Terms { supply: Supply::PerPerson(1.0), max_gap: None, strict: false, percentiles: false };
     let capped = Terms { max_gap: Some(0.0), ..money.clone() };
     let places = Terms { supply: Supply::Places(vec![0.06; 5]), ..money.clone() };
 
     let mut group = criterion.benchmark_group("five options");
     let sort = |all: &mut Vec<f64>| all.sort_unstable_by(f64::total_cmp);
     group.bench_function("sort", |bench| bench.iter_batched_ref(|| benefits.concat(), sort, BatchSize::PerIteration));
-    group.bench_function("bf with costs", |bench| bench.iter(|| money.allot(&menu)));
-    group.bench_function("bf and ut in four groups", |bench| bench.iter(|| capped.allot(&menu)));
-    group.bench_function("bf with places by option", |bench| bench.iter(|| places.allot(&free)));
+    group.bench_function("bf with costs", |bench| bench.iter(|| money.allot(&Recipe::PAPER, &menu)));
+    group.bench_function("bf and ut in four groups", |bench| bench.iter(|| capped.allot(&Recipe::PAPER, &menu)));
+    group.bench_function("bf with places by option", |bench| bench.iter(|| places.allot(&Recipe::PAPER, &free)));
     group.finish();
     Ok(())
 }

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::Error;
-use crate::distribution::checked_floor;
+use crate::build::distribution::checked_floor;
 
 /// Each person's benefit with an unfair pathway removed.
 ///

@@ -21,65 +21,39 @@
 //! # Ok::<(), benefair_policy::Error>(())
 //! ```
 
-mod apart;
-mod audit;
-mod benefit_fair;
-mod boundary;
-mod budget;
-mod budget_rates;
-mod by_places;
-mod cap;
-mod cases;
-mod causally_fair;
-mod compare;
+mod build;
 mod counterfactual;
-mod crowd;
-mod curves;
-mod distribution;
+mod distributed;
 mod draw;
 mod error;
-mod frontier;
-mod intervals;
-mod lots;
+mod judge;
 mod menu;
-mod percentiles;
-mod prices;
-mod rebuilt;
-mod resampled;
-mod rounding;
-mod rule;
-mod terms;
-mod threshold;
-mod transport;
-mod value;
-mod yes_or_no;
+mod two_groups;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
 pub use benefair_cohort as cohort;
 
-pub use audit::{Audit, AuditBin};
-pub use budget::Budget;
-pub use budget_rates::BudgetRates;
-pub use cases::Ranking;
-pub use compare::{Movement, crossing_share, overlap};
+pub use build::threshold::Threshold;
 pub use counterfactual::Counterfactual;
-pub use curves::{BudgetPoint, CapPoint, Curves};
 pub use draw::draw_alone;
 pub use error::Error;
-pub use intervals::ThresholdIntervals;
-pub use threshold::Threshold;
-pub use value::{Evaluation, Gains};
-pub use yes_or_no::{Allocation, Allocator, Assignment, OutOfFold, Policy, Pool};
+pub use judge::audit::{Audit, AuditBin};
+pub use judge::budget_rates::BudgetRates;
+pub use judge::compare::{Movement, crossing_share, overlap};
+pub use judge::curves::{BudgetPoint, CapPoint, Curves};
+pub use judge::intervals::ThresholdIntervals;
+pub use judge::value::{Evaluation, Gains};
+pub use two_groups::{Allocation, Allocator, Assignment, Budget, OutOfFold, Policy, Pool, Ranking};
 
 // The engine for any groups, options and costs. Programs reach it through `benefair::run` and `benefair::allocate`.
 #[doc(hidden)]
 pub use {
-    apart::{Census, Cutoffs, Grid, Lottery, Settled, Total},
-    curves::CurveSweep,
+    build::causally_fair::{Allotment, Allotments},
+    build::recipe::{Recipe, Score, Sharing},
+    build::rule::Rule,
+    build::terms::{Supply, Terms, whole_places},
+    distributed::{Census, Cutoffs, Entries, Grid, Total},
     draw::{draw_option_alone, lot_of},
-    intervals::ThresholdSweep,
+    judge::{curves::CurveSweep, intervals::ThresholdSweep, value::OptionScores},
     menu::{Chances, Menu, any_option},
-    rule::Rule,
-    terms::{Allotment, Allotments, Each, Supply, Terms, whole_places},
-    value::OptionScores,
 };

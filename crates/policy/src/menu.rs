@@ -3,7 +3,7 @@
 use benefair_cohort::Error as Data;
 use benefair_cohort::{Costs, Membership, Received, Sampling};
 
-use crate::distribution::checked_floor;
+use crate::build::distribution::checked_floor;
 use crate::{Counterfactual, Error};
 
 /// For each option, each person's chance of getting it.
@@ -147,7 +147,45 @@ impl<'a> Menu<'a> {
         (0..self.people()).map(best).collect()
     }
 
-    /// What these chances are expected to spend on one person.
+    /// Each person's benefit from their best option.
+    pub fn best_benefit(&self) -> Vec<f64> {
+        self.best(|option, person| self.benefits[option][person])
+    }
+
+    /// The same with the unfair pathway removed. The menu must have such benefits.
+    pub fn best_counterfactual(&self) -> Vec<f64> {
+        let means = Vec::from_iter(self.counterfactual.iter().map(Counterfactual::benefits));
+        self.best(|option, person| means[option][person])
+    }
+
+    /// The share of the people who would benefit.
+    pub fn share_who_benefit(&self) -> f64 {
+        self.sampling.mean(|person| f64::from(self.gains(person)))
+    }
+
+    /// What these chances gain for one person, if the benefits are true.
+    pub fn predicted_gain(&self, chances: &[Vec<f64>], person: usize) -> f64 {
+        chances.iter().zip(&self.benefits).map(|(chances, benefits)| chances[person] * benefits[person]).sum()
+    }
+
+    /// One person's chance of an option from which their benefit is not positive.
+    pub fn without_benefit(&self, chances: &[Vec<f64>], person: usize) -> f64 {
+        (0..chances.len())
+            .map(|option| if self.would_benefit(option, person) { 0.0 } else { chances[option][person] })
+            .sum()
+    }
+
+    /// The same for everyone, as a share.
+    pub fn treated_without_benefit(&self, chances: &[Vec<f64>]) -> f64 {
+        self.sampling.mean(|person| self.without_benefit(chances, person))
+    }
+
+    /// What these chances are expected to spend on each person.
+    pub fn spending(&self, chances: &[Vec<f64>]) -> Vec<f64> {
+        (0..self.people()).map(|person| self.spent_on(chances, person)).collect()
+    }
+
+    /// The same for one person.
     #[inline]
     pub fn spent_on(&self, chances: &[Vec<f64>], person: usize) -> f64 {
         chances.iter().enumerate().map(|(option, chances)| chances[person] * self.cost(option, person)).sum()

@@ -1,7 +1,9 @@
 //! Any groups, options and costs, against a linear-programming solver, on random small menus with many ties.
 
 use benefair_cohort::{Cost, Costs, Membership, Sampling, Seed};
-use benefair_policy::{Allotments, Counterfactual, Menu, Rule, Supply, Terms, any_option};
+use benefair_policy::{
+    Allotment, Allotments, Counterfactual, Menu, Recipe, Rule, Score, Sharing, Supply, Terms, any_option,
+};
 use minilp::ComparisonOp::{Eq, Ge, Le};
 use minilp::{OptimizationDirection, Problem, Variable};
 use proptest::prelude::*;
@@ -112,24 +114,24 @@ impl Case {
     }
 
     fn terms(&self, strict: bool) -> Terms {
-        Terms {
-            supply: Supply::PerPerson(self.budget),
-            max_gap: Some(self.cap),
-            strict,
-            percentiles: false,
-            max_min: true,
-        }
+        Terms { supply: Supply::PerPerson(self.budget), max_gap: Some(self.cap), strict, percentiles: false }
     }
 
     fn with_places(self) -> (Case, Terms) {
         let shares = self.places.iter().map(|&places| places as f64 / self.people() as f64).collect();
-        let terms = Terms { supply: Supply::Places(shares), max_min: false, ..self.terms(true) };
+        let terms = Terms { supply: Supply::Places(shares), ..self.terms(true) };
         (Case { costs: None, weights: None, ..self }, terms)
     }
 
     fn allot(&self, terms: &Terms) -> Allotments {
-        let built = self.with_menu(|menu| terms.allot(menu).unwrap());
-        for (_, policy) in built.policies.iter() {
+        let mut recipes = Recipe::PAPER.to_vec();
+        recipes.extend(matches!(terms.supply, Supply::PerPerson(_)).then_some(Recipe::new(
+            "mm",
+            Score::Benefit,
+            Sharing::MaxMin,
+        )));
+        let built = self.with_menu(|menu| terms.allot(&recipes, menu).unwrap());
+        for policy in &built.policies {
             for person in 0..self.people() {
                 let own = || policy.chances.iter().map(|chances| chances[person]);
                 assert!(own().all(|chance| chance >= 0.0) && own().sum::<f64>() < 1.0 + 1e-9);
@@ -137,6 +139,10 @@ impl Case {
             }
         }
         built
+    }
+
+    fn policy(&self, name: &str, terms: &Terms) -> Allotment {
+        self.allot(terms).get(name).unwrap().clone()
     }
 
     /// With `objective` false, the caller adds its own.
@@ -202,7 +208,7 @@ proptest! {
     #[test]
     fn bf_does_the_most_good_that_the_money_can(case in cases(2..=3, 1..=5)) {
         let terms = case.terms(false);
-        let bf = case.allot(&terms).policies.bf.chances;
+        let bf = case.policy("bf", &terms).chances;
         prop_assert!(case.spending(&bf, None) <= case.budget + 1e-9);
         assert_near(case.gain(&bf, None), case.programme(&terms.supply, true).optimum().unwrap(), CLOSE);
     }
@@ -210,7 +216,7 @@ proptest! {
     #[test]
     fn bf_does_the_most_good_that_each_options_places_can(case in cases(2..=3, 1..=5)) {
         let (case, terms) = case.with_places();
-        let bf = case.allot(&terms).policies.bf;
+        let bf = case.policy("bf", &terms);
         for (chances, &places) in bf.chances.iter().zip(&case.places) {
             prop_assert!(chances.iter().sum::<f64>() <= places as f64 + 1e-9);
         }
@@ -223,14 +229,14 @@ proptest! {
     fn people_with_the_same_benefits_and_costs_get_the_same_chances(mut case in cases(2..=3, 1..=4)) {
         case.benefits.iter_mut().chain(case.costs.iter_mut().flatten()).for_each(|list| list[1] = list[0]);
         for (case, terms) in [(case.clone(), case.terms(false)), case.with_places()] {
-            prop_assert!(case.allot(&terms).policies.bf.chances.iter().all(|chances| chances[0] == chances[1]));
+            prop_assert!(case.policy("bf", &terms).chances.iter().all(|chances| chances[0] == chances[1]));
         }
     }
 
     #[test]
     fn strict_ut_does_the_most_good_within_the_cap(case in cases(2..=6, 1..=3)) {
         let terms = case.terms(true);
-        let ut = case.allot(&terms).policies.ut.unwrap().chances;
+        let ut = case.policy("ut", &terms).chances;
         prop_assert!(case.spending(&ut, None) <= case.budget + 1e-9 && case.spread(&ut) <= case.cap + 1e-8);
         assert_near(case.gain(&ut, None), case.programme(&terms.supply, true).capped(|_| false).optimum().unwrap(), CLOSE);
     }
@@ -238,19 +244,18 @@ proptest! {
     #[test]
     fn lenient_ut_lets_only_saturated_groups_lag(case in cases(2..=5, 1..=2)) {
         let terms = case.terms(false);
-        let built = case.allot(&terms);
-        let ut = built.policies.ut.unwrap().chances;
+        let Allotment { chances: ut, misses_cap, .. } = case.policy("ut", &terms);
         let with_saturated = |set: usize| case.programme(&terms.supply, true).capped(|group| set >> group & 1 == 1).optimum();
         let best = (0..1 << case.group_count).filter_map(with_saturated).fold(0.0, f64::max);
         prop_assert!(case.spending(&ut, None) <= case.budget + 1e-9);
         assert_near(case.gain(&ut, None), best, CLOSE);
-        prop_assert_eq!(built.gap_above_cap, case.spread(&ut) > case.cap + 1e-7);
+        prop_assert_eq!(misses_cap, case.spread(&ut) > case.cap + 1e-7);
     }
 
     #[test]
     fn strict_ut_keeps_to_each_options_places_and_to_the_cap(case in cases(2..=4, 2..=4)) {
         let (case, terms) = case.with_places();
-        let ut = case.allot(&terms).policies.ut.unwrap().chances;
+        let ut = case.policy("ut", &terms).chances;
         prop_assert!(ut.iter().zip(&case.places).all(|(chances, &places)| chances.iter().sum::<f64>() <= places as f64 + 1e-8));
         prop_assert!(case.spread(&ut) <= case.cap + 1e-8);
         assert_near(case.gain(&ut, None), case.programme(&terms.supply, true).capped(|_| false).optimum().unwrap(), 1e-5);
@@ -260,7 +265,7 @@ proptest! {
     #[test]
     fn mm_raises_the_least_gain_and_then_the_next(case in cases(2..=5, 1..=3)) {
         let terms = case.terms(false);
-        let mm = case.allot(&terms).policies.mm.unwrap().chances;
+        let mm = case.policy("mm", &terms).chances;
         prop_assert!(case.spending(&mm, None) <= case.budget + 1e-9);
         let mut gains = Vec::from_iter((0..case.group_count).map(|group| (case.gain(&mm, Some(group)), group)));
         gains.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -282,7 +287,7 @@ proptest! {
     fn the_draw_never_passes_the_money_or_any_options_places(case in cases(2..=4, 1..=5), seed in 0..1_000_u64) {
         let case = Case { weights: None, ..case };
         for (case, terms) in [(case.clone(), case.terms(false)), case.with_places()] {
-            for (_, policy) in case.allot(&terms).policies.iter() {
+            for policy in case.allot(&terms).policies {
                 let drawn = case.with_menu(|menu| terms.draw(menu, &policy.chances, Seed::new(seed))).as_chances();
                 match terms.supply {
                     Supply::PerPerson(budget) => prop_assert!(case.spending(&drawn, None) <= budget + 1e-9),
@@ -333,9 +338,8 @@ fn cf_ranks_by_the_counterfactual_benefits_and_the_factual_costs_and_skips_close
         .unwrap()
         .with_counterfactual(&counterfactual)
         .unwrap();
-    let terms =
-        Terms { supply: Supply::PerPerson(0.5), max_gap: None, strict: false, percentiles: false, max_min: false };
-    let built = terms.allot(&menu).unwrap().policies;
-    assert_eq!(built.bf.chances, [[0.5, 0.0, 0.0], [0.5, 0.0, 0.0]]);
-    assert_eq!(any_option(&built.cf.unwrap().chances), [0.0, 1.0, 0.0]);
+    let terms = Terms { supply: Supply::PerPerson(0.5), max_gap: None, strict: false, percentiles: false };
+    let built = terms.allot(&Recipe::PAPER, &menu).unwrap().policies;
+    assert_eq!(built[0].chances, [[0.5, 0.0, 0.0], [0.5, 0.0, 0.0]]);
+    assert_eq!(any_option(&built[1].chances), [0.0, 1.0, 0.0]);
 }

@@ -6,7 +6,7 @@ use benefair_cohort::Seed;
 use benefair_table::{BenefitData, Benefits, Decision, Outcome, Roles, TargetData};
 
 use super::columns::required;
-use super::{Estimation, Limit, Sharing};
+use super::{Estimation, Limit, Rationing};
 use crate::error::{Error, refuse};
 use crate::{Job, Settings};
 
@@ -42,7 +42,7 @@ pub(crate) struct AllocatePlan {
     pub(crate) roles: Roles,
     pub(crate) benefits: Benefits,
     pub(crate) decision: Option<Decision>,
-    pub(crate) sharing: Sharing,
+    pub(crate) rationing: Rationing,
     pub(crate) estimation: Estimation,
     given: Settings,
 }
@@ -65,7 +65,7 @@ impl AllocatePlan {
             roles: settings.roles()?,
             benefits,
             decision: settings.decision.as_deref().map(|column| settings.decision_in(column)),
-            sharing: Sharing::new(settings, !settings.cost.is_empty())?,
+            rationing: Rationing::new(settings, !settings.cost.is_empty())?,
             estimation: Estimation::new(settings)?,
             given: settings.clone(),
         })
@@ -103,30 +103,31 @@ pub(crate) struct ApplyPlan {
     pub(crate) keep_wild: Vec<String>,
     pub(crate) seed: Option<Seed>,
     /// Some if the new people are to be ranked afresh.
-    pub(crate) ranking: Option<Sharing>,
+    pub(crate) ranking: Option<Rationing>,
 }
 
 impl ApplyPlan {
-    /// The flags say what the saved policy has.
-    pub(crate) fn new(settings: &Settings, has_costs: bool, has_max_min: bool) -> Result<ApplyPlan, Error> {
+    /// `saved` names the study's policies.
+    pub(crate) fn new(settings: &Settings, has_costs: bool, saved: &[&String]) -> Result<ApplyPlan, Error> {
         settings.check_for(Job::Apply)?;
-        let sharing = Sharing::new(settings, has_costs)?;
+        let rationing = Rationing::new(settings, has_costs)?;
+        let adds_a_policy = rationing.added.iter().any(|name| !saved.contains(&name));
         let shapes_a_ranking =
-            sharing.max_gap.is_some() || sharing.strict_gap || sharing.percentiles || settings.weights.is_some();
-        let ranking = match sharing.limit {
+            rationing.max_gap.is_some() || rationing.strict_gap || rationing.percentiles || settings.weights.is_some();
+        let ranking = match rationing.limit {
             Limit::Current if settings.budget.is_some() => {
                 return refuse(
                     "new people have no current decisions; \
                      give `budget` as a share, or leave it out to use the saved thresholds",
                 );
             }
-            Limit::Current if has_costs && (shapes_a_ranking || (sharing.max_min && !has_max_min)) => {
+            Limit::Current if has_costs && (shapes_a_ranking || adds_a_policy) => {
                 return refuse(
                     "`max-spend-gap`, `strict-gap`, `percentiles`, `maxmin` and `weights` shape a fresh ranking; \
                      add `spend` or `spend-per-person`",
                 );
             }
-            Limit::Current if sharing.max_min && !has_max_min => {
+            Limit::Current if adds_a_policy => {
                 return refuse(
                     "the study had no max-min policy, so `maxmin` needs a fresh ranking; add `budget` or `places`",
                 );
@@ -137,7 +138,7 @@ impl ApplyPlan {
                 );
             }
             Limit::Current => None,
-            _ => Some(sharing),
+            _ => Some(rationing),
         };
         let Settings { id, weights, keep_wild, seed, .. } = settings.clone();
         Ok(ApplyPlan { id, weights, keep_wild, seed: seed.map(Seed::new), ranking })

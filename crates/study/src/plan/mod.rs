@@ -5,10 +5,10 @@
 mod columns;
 mod estimation;
 mod jobs;
-mod sharing;
+mod rationing;
 mod study;
 
 pub(crate) use self::estimation::Estimation;
 pub(crate) use self::jobs::{AllocatePlan, ApplyPlan, DecomposePlan};
-pub(crate) use self::sharing::{Limit, Sharing};
+pub(crate) use self::rationing::{Limit, Rationing};
 pub(crate) use self::study::{StudyPlan, Unfair};

@@ -5,9 +5,9 @@ use benefair_cohort::{Cost, Costs, Covariate, Pathway, nearest_name};
 use benefair_table::{Decision, Observation, Origin, Outcome, Roles, StudyData, Table};
 
 use super::columns::required;
-use super::{Estimation, Limit, Sharing};
+use super::{Estimation, Limit, Rationing};
 use crate::error::{Error, refuse};
-use crate::words::quoted_list;
+use crate::results::words::quoted_list;
 use crate::{Job, Settings, Share};
 
 pub(crate) struct StudyPlan {
@@ -18,7 +18,7 @@ pub(crate) struct StudyPlan {
     observation: Observation,
     pub(crate) estimator: Estimator,
     pub(crate) unfair: Unfair,
-    pub(crate) sharing: Sharing,
+    pub(crate) rationing: Rationing,
     pub(crate) estimation: Estimation,
     given: Settings,
 }
@@ -48,7 +48,7 @@ impl StudyPlan {
             observation,
             estimator: settings.propensity.into_iter().fold(estimator, Estimator::propensity),
             unfair: Unfair::new(settings)?,
-            sharing: Sharing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?,
+            rationing: Rationing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?,
             estimation,
             given: settings.clone(),
         })
@@ -104,7 +104,7 @@ impl StudyPlan {
     /// The settings in force, for the results.
     pub(crate) fn record(&self) -> Settings {
         let is_current =
-            self.sharing.limit == Limit::Current && self.given.cost.is_empty() && self.given.doses.is_empty();
+            self.rationing.limit == Limit::Current && self.given.cost.is_empty() && self.given.doses.is_empty();
         let settings =
             self.given.as_read(&self.roles, Some(&self.decision), Some(&self.outcome)).with_defaults(Job::Run);
         let (timing, column) = (self.observation.timing.as_ref(), Some(self.outcome.column.clone()));

@@ -8,7 +8,7 @@ use super::chart::Ink::{Plain, Reference};
 use super::context::Report;
 use super::layout::{cells, figure, numbers, table};
 use super::units::typeset;
-use crate::words::{Scale, count};
+use crate::results::words::{Scale, count};
 
 const MOST_DRAWN: usize = 30;
 const USUAL_LIMIT: f64 = 0.1;

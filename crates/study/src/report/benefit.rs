@@ -6,7 +6,7 @@ use super::chart::{Axis, Forest, Ink, Plot};
 use super::context::Report;
 use super::layout::{cells, figure, numbers, table, titled_table};
 use super::names;
-use crate::words::percent;
+use crate::results::words::percent;
 
 const MOST_LISTED: usize = 8;
 

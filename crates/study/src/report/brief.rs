@@ -9,8 +9,8 @@ use super::names::{self, Policy};
 use super::rules::conditions;
 use super::sensitivity::fragility;
 use super::units::{Side, p_value, typeset};
+use crate::results::words::{amount, count, percent, shortened};
 use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
-use crate::words::{amount, count, percent, shortened};
 
 const MOST_GROUPS: usize = 6;
 const MOST_LINES: usize = 3;
@@ -54,7 +54,7 @@ fn why(report: &Report, advice: &Recommendation) -> Markup {
         @if times.is_some_and(|times| 0.0 < times && times < 1.0) { " " b { "This is fragile:" } " a hidden factor weaker than one that was measured could undo it." }
     };
     let test = p_value(results.heterogeneity.p_value);
-    let over_lottery = &report.policy(Policy::Bf).gains.gain_over_random;
+    let over_lottery = &report.policy(Policy::BF).gains.gain_over_random;
     let no_ranking = html! {
         @if results.heterogeneity.is_found() { "The benefit varies (" (test) "), but no ranking is shown to do good." }
         @else if results.benefit_differs_by_group() { "The benefit differs between groups, but the data support no ranking of individuals (" (test) ")." }
@@ -87,11 +87,11 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
             @if let Some(benefit) = benefit.filter(|_| advice.action != Action::Rank) { ", whose benefit is " (report.benefit.in_words(&benefit)) }
         }
     };
-    let rule = report.policy(Policy::Bf).rule.as_ref().filter(|_| advice.action == Action::Rank);
+    let rule = report.policy(Policy::BF).rule.as_ref().filter(|_| advice.action == Action::Rank);
     html! {
         @if matches!(advice.action, Action::Rank | Action::Lottery) {
             p {
-                b { "For whom. " } "This treats " (percent(rate)) " of people, against " (percent(report.policy(Policy::Current).rates.rate)) " today"
+                b { "For whom. " } "This treats " (percent(rate)) " of people, against " (percent(report.policy(Policy::CURRENT).rates.rate)) " today"
                 @if let Some(money) = budget.spend_per_person { ", within a budget of " (amount(money)) " per person" }
                 ". "
                 @if report.has_options() {
@@ -131,7 +131,7 @@ fn in_plain_terms(report: &Report, gain: &Estimate) -> Markup {
 
 fn gain(report: &Report, advice: &Recommendation) -> Markup {
     let gain = &advice.gain_over_current;
-    let more = advice.by_option.values().sum::<f64>() - report.policy(Policy::Current).rates.rate;
+    let more = advice.by_option.values().sum::<f64>() - report.policy(Policy::CURRENT).rates.rate;
     html! {
         strong { @match report.claim(&report.gain, gain) {
             Some(Side::Above) => "It would do better than today:",
@@ -157,7 +157,7 @@ fn groups(report: &Report, advice: &Recommendation) -> Markup {
     let groups = largest_first(advice.by_group.iter().zip(sizes.iter().map(|group| group.share)), rank);
     let rows = groups.iter().take(MOST_GROUPS).map(|((name, own), _)| {
         let now = report
-            .policy(Policy::Current)
+            .policy(Policy::CURRENT)
             .distribution
             .by_group
             .get(*name)

@@ -13,10 +13,10 @@ use super::names::{self, Policy};
 use super::rules;
 use super::units::Side;
 use crate::results::ByGroup;
-use crate::words::{amount, count, percent};
+use crate::results::words::{amount, count, percent};
 
 pub(super) fn policy(report: &Report) -> Markup {
-    let (budget, bf) = (&report.results.budget, report.policy(Policy::Bf));
+    let (budget, bf) = (&report.results.budget, report.policy(Policy::BF));
     html! {
         p {
             "The budget covers " (percent(budget.share)) " of people"
@@ -46,7 +46,7 @@ pub(super) fn policy(report: &Report) -> Markup {
             Some(curves) => (budget_curve(report, &curves.budget)),
             None => (report.missing("The curve of gain against budget", "curves")),
         }
-        (rules::of(report, Policy::Bf))
+        (rules::of(report, Policy::BF))
     }
 }
 
@@ -56,8 +56,8 @@ pub(super) fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
     };
     let curves = [
         (Ink::Reference, html! { "A lottery for the whole budget" }, series(|point| Some(point.lottery))),
-        (Ink::Bf, html! { (Policy::Bf) }, series(|point| Some(point.bf))),
-        (Ink::Cf, html! { (Policy::Cf) }, series(|point| point.cf)),
+        (Ink::Bf, html! { (Policy::BF) }, series(|point| Some(point.bf))),
+        (Ink::Cf, html! { (Policy::CF) }, series(|point| point.cf)),
     ];
     let ends = curves.iter().flat_map(|curve| &curve.2).flat_map(|(_, gain)| [gain.low, gain.high]);
     let (money, most) = (report.results.budget.spend_per_person, points.last().map_or(1.0, |last| last.budget));
@@ -80,7 +80,7 @@ pub(super) fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
         (figure("What other budgets would gain", chart,
             "Bands are 95% intervals for each budget taken alone. A policy’s curve goes flat once everyone who is \
              estimated to benefit has a place."))
-        (numbers(table(cells!["Budget", Policy::Bf, Policy::Cf, "Lottery"], rows)))
+        (numbers(table(cells!["Budget", Policy::BF, Policy::CF, "Lottery"], rows)))
     }
 }
 
@@ -94,7 +94,7 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
     }
     let chart = forest.draw(&report.benefit, report.gap_title("benefit", &report.benefit));
     html! {
-        @if report.policy(Policy::Bf).rates.rate == 0.0 {
+        @if report.policy(Policy::BF).rates.rate == 0.0 {
             p { "The benefit-fair policy treats nobody, so its gap is zero by every pathway." }
         } @else {
             p {
@@ -104,7 +104,7 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
                      policy would really produce it."
                 }
             }
-            (gap_figure(report, Policy::Bf, "The gap under the benefit-fair policy, by pathway"))
+            (gap_figure(report, Policy::BF, "The gap under the benefit-fair policy, by pathway"))
         }
         p {
             @match report.claim(&report.benefit, &results.benefit_gap.total) {
@@ -162,8 +162,8 @@ fn distributions(report: &Report) -> Markup {
         plot.draw(html! { (name) " (" (report.benefit.name) ")" }, "Share of the group (%)")
     };
     let chart = panels([
-        ("As estimated", panel(own, Policy::Bf, "Benefit", "Threshold of bf")),
-        ("With the pathway removed", panel(moved, Policy::Cf, "Counterfactual benefit", "Threshold of cf")),
+        ("As estimated", panel(own, Policy::BF, "Benefit", "Threshold of bf")),
+        ("With the pathway removed", panel(moved, Policy::CF, "Counterfactual benefit", "Threshold of cf")),
     ]);
     let rows = Vec::from_iter(edges.array_windows().enumerate().filter_map(|(bin, &[from, to])| {
         let shares = series.map(|shares| shares.get(bin).copied().unwrap_or(0.0));

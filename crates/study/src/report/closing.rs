@@ -5,7 +5,7 @@ use toml::Value;
 
 use super::context::Report;
 use super::{follow_up, names};
-use crate::words::count;
+use crate::results::words::count;
 
 pub(super) fn assumptions(report: &Report) -> Markup {
     let settings = report.settings;

@@ -8,7 +8,7 @@ use super::context::Report;
 use super::findings::aim;
 use super::layout::{cells, figure, numbers, table, titled_table};
 use super::names::{PARTS, Policy};
-use crate::words::percent;
+use crate::results::words::percent;
 
 pub(super) fn policies(report: &Report) -> Markup {
     html! {
@@ -75,10 +75,10 @@ pub(super) fn gains(report: &Report) -> Markup {
         forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_random);
     }
     forest.heading("Price of fairness: gain given up against the benefit-fair policy");
-    forest.row(Policy::Cf, Ink::Cf, &prices.cf);
-    forest.row(Policy::Ut, Ink::Ut, &prices.ut);
-    prices.mm.iter().for_each(|price| forest.row(Policy::Mm, Policy::Mm.ink(), price));
-    let bf = report.policy(Policy::Bf);
+    for policy in report.built() {
+        prices.get(policy.0).into_iter().for_each(|price| forest.row(policy, policy.ink(), price));
+    }
+    let bf = report.policy(Policy::BF);
     let note = html! {
         "A gain is the improvement in " (report.outcome()) ", averaged over everyone, treated or not. Each person is \
          judged under a copy of the policy that was built without their own outcome."
@@ -92,12 +92,12 @@ pub(super) fn gains(report: &Report) -> Markup {
 fn gain_against_gap(report: &Report) -> Markup {
     let caps = report.results.curves.as_ref().map_or(&[][..], |curves| &curves.cap);
     let curve = Vec::from_iter(caps.iter().map(|point| (point.cap, point.gain)));
-    let points =
-        Policy::ALL.map(|policy| (report.policy(policy).gap.total.estimate.abs(), report.policy(policy).gains.gain));
+    let points = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT]
+        .map(|policy| (report.policy(policy).gap.total.estimate.abs(), report.policy(policy).gains.gain));
     let all = || points.iter().chain(&curve);
     let y = Axis::around(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());
     let mut plot = Plot::new(Axis::around(all().map(|(gap, _)| *gap).chain([0.0]), 100.0), y);
-    for (policy, (gap, gain)) in Policy::ALL.into_iter().zip(&points) {
+    for (policy, (gap, gain)) in [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].into_iter().zip(&points) {
         plot.estimate(policy.ink(), *gap, gain);
         plot.key_dot(policy.ink(), policy);
     }
@@ -118,7 +118,7 @@ fn gain_against_gap(report: &Report) -> Markup {
              benefit."
         }
     };
-    let rows = Policy::ALL.into_iter().zip(&points);
+    let rows = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].into_iter().zip(&points);
     let rows = rows.map(|(policy, (gap, gain))| cells![policy, report.points.plain(*gap), report.gain.cell(gain), ""]);
     let at_caps = caps.iter().map(|point| {
         let (gain, price) = (report.gain.cell(&point.gain), report.gain.cell(&point.price));

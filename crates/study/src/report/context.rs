@@ -6,9 +6,9 @@ use maud::{Markup, html};
 use super::names::{self, LONGEST, Policy};
 use super::units::{Side, Unit};
 use crate::Settings;
+use crate::results::wording::Wording;
+use crate::results::words::{Scale, shortened};
 use crate::results::{PolicyResults, Results, WarningCode};
-use crate::wording::Wording;
-use crate::words::{Scale, shortened};
 
 pub(super) struct Report<'a> {
     pub(super) results: &'a Results,
@@ -81,11 +81,11 @@ impl<'a> Report<'a> {
     }
 
     /// The current decisions, and then the policies.
-    pub(super) fn all(&self) -> impl Iterator<Item = Policy> + use<> {
-        Policy::ALL.into_iter().chain(self.results.policies.mm.as_ref().map(|_| Policy::Mm))
+    pub(super) fn all(&self) -> impl Iterator<Item = Policy<'a>> + use<'a> {
+        self.results.policies.all().map(|(name, _)| Policy(name))
     }
 
-    pub(super) fn built(&self) -> impl Iterator<Item = Policy> + use<> {
+    pub(super) fn built(&self) -> impl Iterator<Item = Policy<'a>> + use<'a> {
         self.all().skip(1)
     }
 
@@ -152,12 +152,12 @@ impl<'a> Report<'a> {
 
     /// Whether a policy decides just as `bf` does, as they do when there is no scarcity.
     pub(super) fn is_as_bf(&self, policy: Policy) -> bool {
-        self.policy(policy).thresholds == self.policy(Policy::Bf).thresholds
+        self.policy(policy).thresholds == self.policy(Policy::BF).thresholds
     }
 
     /// Whether `bf` treats as many as are treated now, to within half a point.
     pub(super) fn keeps_current_rate(&self) -> bool {
-        (self.policy(Policy::Bf).rates.rate - self.policy(Policy::Current).rates.rate).abs() <= 0.005
+        (self.policy(Policy::BF).rates.rate - self.policy(Policy::CURRENT).rates.rate).abs() <= 0.005
     }
 
     /// For a table that holds both kinds of number.

@@ -11,7 +11,7 @@ use super::diagram;
 use super::layout::{cells, figure, numbers, table, titled_table};
 use super::names::{self, PARTS, Policy};
 use super::units::p_value;
-use crate::words::{count, percent};
+use crate::results::words::{count, percent};
 
 pub(super) fn roles(report: &Report) -> Markup {
     let (settings, cohort) = (report.settings, &report.results.cohort);
@@ -81,9 +81,9 @@ fn arms(report: &Report) -> Markup {
 }
 
 pub(super) fn decisions(report: &Report) -> Markup {
-    let audit = &report.policy(Policy::Current).benefit_fairness;
+    let audit = &report.policy(Policy::CURRENT).benefit_fairness;
     html! {
-        (gap_figure(report, Policy::Current, "The current gap in treatment, by pathway"))
+        (gap_figure(report, Policy::CURRENT, "The current gap in treatment, by pathway"))
         p {
             "A person’s " dfn { "benefit" }
             " is how much treatment is expected to improve their outcome. Decisions are "
@@ -91,8 +91,8 @@ pub(super) fn decisions(report: &Report) -> Markup {
             " if people with the same benefit have the same chance of treatment in either group. "
             @if let Some(p) = audit.p_value {
                 "Testing the current decisions against the estimated benefit gives " (p_value(p)) ": "
-                (fairness_verdict(report, Policy::Current)) ". " (allowing_for_error(report))
-            } @else { "That cannot be tested here: " (fairness_verdict(report, Policy::Current)) "." }
+                (fairness_verdict(report, Policy::CURRENT)) ". " (allowing_for_error(report))
+            } @else { "That cannot be tested here: " (fairness_verdict(report, Policy::CURRENT)) "." }
         }
         (deciles(report, &audit.bins))
     }
@@ -108,7 +108,7 @@ pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup
         "Treated: " (percent(results.rates.rate_x1)) " of the group " (report.group(X1)) " and "
         (percent(results.rates.rate_x0)) " of the group " (report.group(X0))
         ". Lines and brackets are 95% intervals; a value without one has no sampling error."
-        @if policy != Policy::Current { " " (MODEL_TAKEN_AS_GIVEN) }
+        @if policy != Policy::CURRENT { " " (MODEL_TAKEN_AS_GIVEN) }
     };
     let mut forest = Forest::default();
     for (label, part) in labelled(&results.gap) {
@@ -139,7 +139,7 @@ pub(super) fn fairness_verdict(report: &Report, policy: Policy) -> Markup {
 
 /// An error in the estimated benefit can make fair decisions look unfair, so a second test allows for it.
 fn allowing_for_error(report: &Report) -> Markup {
-    let audit = &report.policy(Policy::Current).benefit_fairness;
+    let audit = &report.policy(Policy::CURRENT).benefit_fairness;
     let rejects = audit.p_value.is_some_and(|p| p < 0.05);
     html! {
         @if let Some(p) = audit.p_value_for_true_benefit.filter(|_| !report.is_too_small()) {
@@ -175,7 +175,7 @@ fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
             " People with the same estimated benefit stay together, so there are fewer than ten points."
         }
         @if bins.iter().any(|bin| bin.rate_x0.is_none() || bin.rate_x1.is_none()) {
-            " Some points are missing: " (report.reason(&Policy::Current.field("benefit_fairness.bins"))) "."
+            " Some points are missing: " (report.reason(&Policy::CURRENT.field("benefit_fairness.bins"))) "."
         }
     };
     let cell = |bin: &AuditBin, group| {

@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use textwrap::core::display_width;
 
 use crate::Settings;
-use crate::words::{count, printable};
+use crate::results::words::{count, printable};
 
 /// A box holds this many lines of this many monospaced cells, each `CELL` wide.
 const LINES: usize = 4;

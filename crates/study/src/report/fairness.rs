@@ -11,7 +11,7 @@ use super::layout::{cells, table, titled_table};
 use super::names::Policy;
 use super::rules;
 use super::units::p_value;
-use crate::words::percent;
+use crate::results::words::percent;
 
 pub(super) fn section(report: &Report) -> Markup {
     html! {
@@ -22,7 +22,7 @@ pub(super) fn section(report: &Report) -> Markup {
         (tests(report))
         h3 { "The causally fair and utilitarian policies" }
         (likeness(report))
-        @for policy in [Policy::Cf, Policy::Ut] {
+        @for policy in [Policy::CF, Policy::UT] {
             @if report.is_as_bf(policy) {
                 p { "The " (policy.name().to_lowercase()) " policy decides just as the benefit-fair one does." }
             }
@@ -94,7 +94,7 @@ fn pathways(report: &Report) -> Markup {
 }
 
 fn tests(report: &Report) -> Markup {
-    let rows = Policy::ALL.map(|policy| {
+    let rows = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].map(|policy| {
         let p = report.policy(policy).benefit_fairness.p_value.map_or("–".to_owned(), p_value);
         cells![policy, p, html! { .prose { (fairness_verdict(report, policy)) } }]
     });
@@ -150,7 +150,7 @@ fn types(report: &Report) -> Markup {
 fn principal_fairness(report: &Report) -> Markup {
     const FIELD: &str = "principal_fairness_if_no_harm";
     let (mut rows, mut absent) = (Vec::new(), None);
-    for policy in Policy::ALL {
+    for policy in [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT] {
         let Some(rates) = &report.policy(policy).principal_fairness_if_no_harm else {
             return report.missing("The check of principal fairness", &policy.field(FIELD));
         };

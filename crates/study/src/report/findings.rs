@@ -9,7 +9,7 @@ use super::names::{self, Policy};
 use super::sensitivity::fragility;
 use super::units::{Side, p_value};
 use crate::results::WarningCode;
-use crate::words::{count, percent};
+use crate::results::words::{count, percent};
 
 pub(super) fn section(report: &Report, paragraphs: Markup) -> Markup {
     html! {
@@ -75,7 +75,7 @@ pub(super) fn variation(report: &Report) -> Markup {
 }
 
 fn current_gap(report: &Report) -> Markup {
-    let current = report.policy(Policy::Current);
+    let current = report.policy(Policy::CURRENT);
     html! {
         strong {
             @match report.claim(&report.points, &current.gap.total) {
@@ -93,7 +93,7 @@ fn current_gap(report: &Report) -> Markup {
 
 /// Names only the parts of the current gap whose intervals exclude zero.
 fn pathways(report: &Report) -> Markup {
-    let (settings, gap) = (report.settings, &report.policy(Policy::Current).gap);
+    let (settings, gap) = (report.settings, &report.policy(Policy::CURRENT).gap);
     if settings.mediators.is_empty() && settings.confounders.is_empty() {
         return html! { "With no other columns in the study, it cannot be split by pathway." };
     }
@@ -134,12 +134,14 @@ fn together(report: &Report, columns: &[String], role: &str) -> Markup {
 }
 
 fn policies(report: &Report) -> Markup {
-    let (budget, bf) = (&report.results.budget, report.policy(Policy::Bf));
-    let sides = Policy::BUILT.map(|policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current));
-    let all_alike = Policy::BUILT.into_iter().all(|policy| report.is_as_bf(policy));
-    let better = Policy::BUILT.into_iter().zip(sides).filter(|(_, side)| *side == Some(Side::Above));
+    let (budget, bf) = (&report.results.budget, report.policy(Policy::BF));
+    let sides = [Policy::BF, Policy::CF, Policy::UT]
+        .map(|policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current));
+    let all_alike = [Policy::BF, Policy::CF, Policy::UT].into_iter().all(|policy| report.is_as_bf(policy));
+    let better =
+        [Policy::BF, Policy::CF, Policy::UT].into_iter().zip(sides).filter(|(_, side)| *side == Some(Side::Above));
     let better = Vec::from_iter(better.map(|(policy, _)| html! { (policy.name().to_lowercase()) }));
-    let rate_now = report.policy(Policy::Current).rates.rate;
+    let rate_now = report.policy(Policy::CURRENT).rates.rate;
     let same_rate = report.keeps_current_rate();
     html! {
         p {
@@ -171,7 +173,7 @@ fn policies(report: &Report) -> Markup {
                     @if !budget.scarce {
                         "The budget covers everyone who is estimated to benefit, so all three treat those people. "
                     }
-                    "Against the current decisions, each " (gain_and_gap(report, Policy::Bf))
+                    "Against the current decisions, each " (gain_and_gap(report, Policy::BF))
                 } @else { "Gains are over those decisions, and averaged over everyone, treated or not:" }
             }
         }
@@ -188,20 +190,18 @@ fn policies(report: &Report) -> Markup {
 pub(super) fn aim(report: &Report, policy: Policy) -> Markup {
     html! {
         @match policy {
-            Policy::Current => "are the decisions in the data",
-            Policy::Bf if report.has_costs() => "spends where the benefit for the cost is greatest",
-            Policy::Bf if report.has_options() => "gives each place where it does the most good",
-            Policy::Mm => "does the most for the group that gains least",
-            Policy::Bf => "treats those who benefit most",
-            Policy::Cf if !report.results.budget.scarce => "does the same, as nobody who benefits is passed over",
-            Policy::Cf => { "does so with " (names::pathway(report.pathway())) " removed" },
-            Policy::Ut => {
+            Policy::BF if report.has_costs() => "spends where the benefit for the cost is greatest",
+            Policy::BF if report.has_options() => "gives each place where it does the most good",
+            Policy::CF if !report.results.budget.scarce => "does the same, as nobody who benefits is passed over",
+            Policy::CF => { "does so with " (names::pathway(report.pathway())) " removed" },
+            Policy::UT => {
                 "seeks the most good with a gap of at most "
                 @let cap = report.results.budget.cap.unwrap_or(0.0);
                 @if report.has_costs() { (report.money.amount(cap)) " in spending per person" } @else { (report.points.amount(cap)) }
                 @if report.results.cohort.all_groups.len() > 2 { " between any two groups" }
                 @if report.results.warns(WarningCode::GapAboveCap) { ", but misses that cap" }
             },
+            _ => (crate::recipes::find(policy.0).map_or("is not known to this release", |offered| offered.aim)),
         }
     }
 }
@@ -216,7 +216,7 @@ fn gain_and_gap(report: &Report, policy: Policy) -> Markup {
             None => "makes no clear difference, at ",
         }
         (report.gain.in_words(gain)) " per person, and leaves a gap of " (report.points.in_words(&policy.gap.total))
-        (against_now(&policy.gap.total, &report.policy(Policy::Current).gap.total)) "."
+        (against_now(&policy.gap.total, &report.policy(Policy::CURRENT).gap.total)) "."
     }
 }
 

@@ -5,8 +5,8 @@ use maud::{Markup, html};
 use super::chart::{Axis, Ink, Plot};
 use super::context::Report;
 use super::layout::{cells, figure, numbers, table};
+use crate::results::words::{count, percent};
 use crate::results::{Survival, SurvivalCurve};
-use crate::words::{count, percent};
 
 /// The options' lines, in order. Any further options are only in the table.
 const INKS: [Ink; 6] = [Ink::Plain, Ink::Bf, Ink::Cf, Ink::Ut, Ink::X1, Ink::Current];

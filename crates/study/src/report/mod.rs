@@ -30,7 +30,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use self::context::Report;
 use crate::results::Results;
-use crate::words::{count, shortened};
+use crate::results::words::{count, shortened};
 
 impl Results {
     /// The report, as one HTML document that needs no network.

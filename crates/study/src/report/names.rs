@@ -4,8 +4,9 @@ use benefair_cohort::Pathway;
 use maud::{Markup, Render, html};
 
 use super::chart::Ink;
+use crate::recipes;
 use crate::results::Policies;
-use crate::words::{count, printable, shortened};
+use crate::results::words::{count, printable, shortened};
 
 /// Longer names are cut in sentences and charts; the settings give them in full.
 pub(super) const LONGEST: usize = 40;
@@ -66,47 +67,38 @@ pub(super) const PARTS: [&str; 4] = ["Whole gap", "Direct part", "Indirect part"
 
 /// The current decisions or one of the policies. It renders as its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Policy {
-    Current,
-    Bf,
-    Cf,
-    Ut,
-    Mm,
-}
+pub(super) struct Policy<'a>(pub(super) &'a str);
 
-impl Policy {
-    pub(super) const ALL: [Policy; 4] = [Policy::Current, Policy::Bf, Policy::Cf, Policy::Ut];
-    pub(super) const BUILT: [Policy; 3] = [Policy::Bf, Policy::Cf, Policy::Ut];
+impl Policy<'_> {
+    pub(super) const CURRENT: Policy<'static> = Policy(recipes::CURRENT);
+    pub(super) const BF: Policy<'static> = Policy("bf");
+    pub(super) const CF: Policy<'static> = Policy("cf");
+    pub(super) const UT: Policy<'static> = Policy("ut");
 
-    /// `mm` is only asked of results that have it.
+    /// It is only asked of results that have it.
     pub(super) fn of<T>(self, policies: &Policies<T>) -> &T {
-        policies.iter().nth(self as usize).map_or(&policies.bf, |(_, own)| own)
+        policies.get(self.0).unwrap_or(&policies.bf)
     }
 
     pub(super) fn name(self) -> &'static str {
-        ["Current decisions", "Benefit-fair", "Causally fair", "Utilitarian", "Max-min"][self as usize]
+        let other = if self == Policy::CURRENT { "Current decisions" } else { "Other" };
+        recipes::find(self.0).map_or(other, |offered| offered.title)
     }
 
-    fn key(self) -> &'static str {
-        ["current", "bf", "cf", "ut", "mm"][self as usize]
-    }
-
-    /// Its place in the results, as `unavailable` names it.
-    pub(super) fn path(self) -> String {
-        format!("policies.{}", self.key())
-    }
-
+    /// The place of one of its fields in the results, as `unavailable` names it.
     pub(super) fn field(self, field: &str) -> String {
-        format!("{}.{field}", self.path())
+        format!("policies.{}.{field}", self.0)
     }
 
     pub(super) fn ink(self) -> Ink {
-        [Ink::Current, Ink::Bf, Ink::Cf, Ink::Ut, Ink::Plain][self as usize]
+        const INKS: [Ink; 7] = [Ink::Bf, Ink::Cf, Ink::Ut, Ink::Plain, Ink::Reference, Ink::X1, Ink::X0];
+        let at = recipes::OFFERED.iter().position(|offered| offered.recipe.name == self.0);
+        at.map_or(Ink::Current, |at| INKS[at % INKS.len()])
     }
 }
 
-impl Render for Policy {
+impl Render for Policy<'_> {
     fn render(&self) -> Markup {
-        html! { (self.name()) @if *self != Policy::Current { " (" code { (self.key()) } ")" } }
+        html! { (self.name()) @if *self != Policy::CURRENT { " (" code { (printable(self.0)) } ")" } }
     }
 }

@@ -13,7 +13,7 @@ use super::names::{self, Policy};
 use super::units::{Unit, typeset};
 use super::{balance, sensitivity};
 use crate::results::BootstrapResults;
-use crate::words::{Scale, count, percent};
+use crate::results::words::{Scale, count, percent};
 
 pub(super) fn section(report: &Report) -> Markup {
     html! {
@@ -99,13 +99,13 @@ fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
         }
         None => rows.push(report.missing_row(name, &format!("bootstrap.{field}"))),
     };
-    for policy in Policy::ALL {
+    for policy in [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT] {
         compare(
             policy.render(),
             &report.points,
             &report.policy(policy).gap,
             policy.of(&bootstrap.policies),
-            &policy.path(),
+            &format!("policies.{}", policy.0),
         );
     }
     for (name, main, resampled, field) in [
@@ -126,7 +126,7 @@ fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
 }
 
 fn bootstrap_by_group(report: &Report) -> Markup {
-    let groups = report.policy(Policy::Current).distribution.by_group.iter();
+    let groups = report.policy(Policy::CURRENT).distribution.by_group.iter();
     let rows = groups.filter_map(|(name, own)| {
         Some(cells![
             report.named(name),
@@ -139,10 +139,10 @@ fn bootstrap_by_group(report: &Report) -> Markup {
 }
 
 fn thresholds(report: &Report, found: &ThresholdIntervals) -> Markup {
-    let [ut_x0, ut_x1] = Group::BOTH.map(|group| html! { (Policy::Ut) ", " (report.group(group)) });
+    let [ut_x0, ut_x1] = Group::BOTH.map(|group| html! { (Policy::UT) ", " (report.group(group)) });
     let all = [
-        (Policy::Bf.render(), Some(found.bf)),
-        (Policy::Cf.render(), found.cf),
+        (Policy::BF.render(), Some(found.bf)),
+        (Policy::CF.render(), found.cf),
         (ut_x0, found.ut_x0),
         (ut_x1, found.ut_x1),
     ];

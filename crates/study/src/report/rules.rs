@@ -6,7 +6,7 @@ use super::context::Report;
 use super::layout::{cells, table, titled_table};
 use super::names::{self, Policy};
 use crate::results::RuleLine;
-use crate::words::percent;
+use crate::results::words::percent;
 
 pub(super) fn conditions(line: &RuleLine) -> Markup {
     // Results of the first release have only the table's own spelling.

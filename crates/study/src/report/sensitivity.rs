@@ -5,7 +5,7 @@ use maud::{Markup, Render, html};
 
 use super::context::Report;
 use super::layout::{cells, table, titled_table};
-use crate::words::percent;
+use crate::results::words::percent;
 
 pub(super) fn section(report: &Report) -> Markup {
     let cell = |share: f64, multiple: Option<f64>| {

@@ -7,7 +7,7 @@ use maud::{Markup, PreEscaped, Render, html};
 use super::context::Report;
 use super::layout::{cells, table};
 use super::names::Policy;
-use crate::words::{amount, percent};
+use crate::results::words::{amount, percent};
 
 /// The digest of slider.js, by which the browser knows the one script that it may run.
 pub(super) const SCRIPT_DIGEST: &str = "sha256-2gXKKlOGCSmQwJDByqriTUA/eQcQ+p0LEpdwDv0O6B0=";
@@ -50,9 +50,9 @@ fn stop(report: &Report, point: &BudgetPoint, rates: &BudgetRates) -> Markup {
         cells![html! { "Treated in " (report.named(name)) }, cell(&rates.bf), cell(&rates.cf), "alike"]
     };
     let gains = cells!["Gain", gain(Some(point.bf)), gain(point.cf), gain(Some(point.lottery))];
-    let groups = report.policy(Policy::Current).distribution.by_group.keys().enumerate().map(group);
+    let groups = report.policy(Policy::CURRENT).distribution.by_group.keys().enumerate().map(group);
     table(
-        cells![html! { "For " b { (budget(report, point.budget)) } }, Policy::Bf, Policy::Cf, "Lottery"],
+        cells![html! { "For " b { (budget(report, point.budget)) } }, Policy::BF, Policy::CF, "Lottery"],
         [gains].into_iter().chain(groups),
     )
 }

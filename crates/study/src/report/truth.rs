@@ -11,8 +11,8 @@ use super::current::labelled;
 use super::layout::{cells, figure, numbers, panels, table, titled_table};
 use super::names::Policy;
 use super::units::Unit;
+use crate::results::words::percent;
 use crate::results::{ByGroup, Policies, Truth, TypeMap};
-use crate::words::percent;
 
 pub(super) fn section(report: &Report, truth: &Truth) -> Markup {
     html! {
@@ -54,7 +54,7 @@ fn comparison(report: &Report, truth: &Truth) -> Markup {
             rows.push(row(html! { (name) ": " (part.to_lowercase()) }, unit, estimate, *truth));
         }
     }
-    rows.extend(Policy::ALL.map(|policy| {
+    rows.extend([Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].map(|policy| {
         row(html! { "Gain: " (policy) }, &report.gain, &report.policy(policy).gains.gain, *policy.of(&truth.gains))
     }));
     let note = html! {
@@ -135,7 +135,8 @@ fn views(report: &Report, map: &TypeMap) -> Markup {
 }
 
 fn among_helped(report: &Report, rates: &Policies<ByGroup<f64>>, map: Option<&TypeMap>) -> Markup {
-    let rows = Policy::ALL.map(|policy| cells![policy, percent(policy.of(rates).x0), percent(policy.of(rates).x1)]);
+    let rows = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT]
+        .map(|policy| cells![policy, percent(policy.of(rates).x0), percent(policy.of(rates).x1)]);
     let oracle = map.map(|map| cells!["The oracle", percent(map.oracle_chance), percent(map.oracle_chance)]);
     titled_table(
         "The share treated among those whom treatment truly helps",

@@ -3,7 +3,7 @@
 use benefair_cohort::Estimate;
 use maud::{Markup, html};
 
-use crate::words::{self, Scale, count};
+use crate::results::words::{self, Scale, count};
 
 /// On which side of zero a whole interval lies.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -17,7 +17,7 @@ pub(super) fn section(report: &Report) -> Markup {
             [report.named(name)].into_iter().chain(cells).collect()
         };
         let head = [html! { "Group" }].into_iter().chain(policies.iter().map(Render::render)).collect();
-        html! { .dense { (table(head, report.policy(Policy::Current).distribution.by_group.keys().map(row))) } }
+        html! { .dense { (table(head, report.policy(Policy::CURRENT).distribution.by_group.keys().map(row))) } }
     };
     html! {
         p {
@@ -26,7 +26,7 @@ pub(super) fn section(report: &Report) -> Markup {
         }
         (titled_table("Each group’s gain over treating nobody", gains(report.all().collect(), |own| own.gain), html! {
             "Each 95% interval is for its own value alone."
-            @if report.results.policies.mm.is_some() {
+            @if report.results.policies.get("mm").is_some() {
                 " The max-min policy evens out the gains that the model predicts; these are judged on people’s outcomes, and need not be even."
             }
         }))

@@ -87,6 +87,9 @@ pub struct AllocatedPolicies {
     /// The max-min policy, if it was asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mm: Option<AllocatedPolicy>,
+    /// Every further policy, by its name. In JSON they stand beside the others.
+    #[serde(flatten)]
+    pub added: Named<AllocatedPolicy>,
 }
 
 /// What one policy of an allocation does.

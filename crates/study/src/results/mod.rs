@@ -9,13 +9,18 @@
 mod benefit;
 mod by_group;
 mod cohort;
+pub(crate) mod decisions;
 mod explanation;
 mod follow_up;
 mod jobs;
+pub(crate) mod json;
 mod notes;
 mod policies;
 mod recommendation;
+pub(crate) mod released;
 mod truth;
+pub(crate) mod wording;
+pub(crate) mod words;
 
 use benefair_benefit::{Balance, Bounds, Candidate, Heterogeneity, Overlap, Sensitivity, StrongestCovariate, Types};
 use benefair_cohort::{Estimate, Gap, Pathway};

@@ -79,6 +79,11 @@ impl WarningCode {
     pub(crate) const UNDERMINING: [WarningCode; 4] =
         [WarningCode::OutcomeLeak, WarningCode::RepeatedRows, WarningCode::Imbalance, WarningCode::SelectiveLoss];
 
+    /// Whether no advice can rest on data that have this fault.
+    pub(crate) fn forbids_advice(self) -> bool {
+        self == WarningCode::SmallSample || WarningCode::UNDERMINING.contains(&self)
+    }
+
     /// The first format that has this code.
     pub(crate) fn format(self) -> u64 {
         if self <= WarningCode::FittedOnSample { 1 } else { 2 }

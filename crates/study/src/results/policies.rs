@@ -20,23 +20,9 @@ pub struct Policies<T> {
     /// Max-min: do the most for the group that gains least. It is built only if asked for.
     #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
     pub mm: Option<T>,
-}
-
-impl<T> Policies<T> {
-    pub(crate) fn map<U>(&self, value: impl Fn(&T) -> U) -> Policies<U> {
-        let [current, bf, cf, ut] = self.parts().map(|(_, part)| value(part));
-        Policies { current, bf, cf, ut, mm: self.mm.as_ref().map(value) }
-    }
-
-    /// Every value with its name: the four, and then any of `mm`.
-    pub fn iter(&self) -> impl Iterator<Item = (&'static str, &T)> {
-        self.parts().into_iter().chain(self.mm.as_ref().map(|mm| ("mm", mm)))
-    }
-
-    /// The four values that every study has, each with its name.
-    pub fn parts(&self) -> [(&'static str, &T); 4] {
-        [("current", &self.current), ("bf", &self.bf), ("cf", &self.cf), ("ut", &self.ut)]
-    }
+    /// Every further policy, by its name. In JSON they stand beside the others.
+    #[serde(flatten)]
+    pub added: Named<T>,
 }
 
 /// The shares that a policy treats.

@@ -6,9 +6,9 @@ use benefair_policy::Counterfactual;
 use benefair_scm::MediatorModel;
 
 use crate::Error;
-use crate::copies::{ScoredCopies, scored_in};
+use crate::deploy::copies::{ScoredCopies, scored_in};
+use crate::deploy::scorer::Scorer;
 use crate::plan::StudyPlan;
-use crate::scorer::Scorer;
 
 /// Each option's counterfactual benefit for one pathway: from the final model, and from each person's fold's.
 pub(super) struct Removal {

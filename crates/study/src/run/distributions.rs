@@ -1,11 +1,12 @@
-use benefair_policy::{Counterfactual, Pool};
+use benefair_policy::{Error, Pool};
 
 use crate::results::{ByGroup, Distributions};
 
 const BINS: usize = 40;
 
 /// Histograms of both benefits by group, over the range of the middle 99% of each.
-pub(super) fn of(pool: &Pool, counterfactual: &Counterfactual) -> Distributions {
+pub(super) fn of(pool: &Pool) -> Result<Distributions, Error> {
+    let counterfactual = pool.counterfactual().ok_or(Error::NoCounterfactual)?;
     let factual = || pool.benefits().iter().enumerate().map(|(row, &benefit)| (row, 1.0, benefit));
     let range = |mut values: Vec<f64>| {
         let (tail, last) = (values.len() / 200, values.len() - 1);
@@ -30,9 +31,9 @@ pub(super) fn of(pool: &Pool, counterfactual: &Counterfactual) -> Distributions 
             weights[group.index()].iter().map(|weight| weight / total).collect()
         })
     };
-    Distributions {
+    Ok(Distributions {
         edges: (0..=BINS).map(|edge| low + (high - low) * edge as f64 / BINS as f64).collect(),
         benefit: histogram(&mut factual()),
         counterfactual_benefit: histogram(&mut counterfactual.copies()),
-    }
+    })
 }

@@ -5,8 +5,8 @@ use benefair_cohort::{Covariate, Kind, Seed};
 use super::evidence::Evidence;
 use super::rule::round_cuts;
 use crate::Error;
+use crate::results::wording::Wording;
 use crate::results::{Band, CohortSummary, CovariateKind, Driver};
-use crate::wording::Wording;
 
 const MOST_SHOWN: usize = 4;
 const LEAST_IMPORTANCE: f64 = 0.05;

@@ -2,23 +2,23 @@
 
 use benefair_benefit::StrongestCovariate;
 use benefair_cohort::Group;
-use benefair_policy::{Curves, any_option, crossing_share, overlap};
+use benefair_policy::{Chances, Curves, any_option, crossing_share, overlap};
 use benefair_table::{Roles, StudyData};
 
-use super::built::{Built, BuiltPolicy};
+use super::built::Built;
 use super::evidence::Evidence;
-use super::gaps::Target;
 use super::options::Options;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
-use super::{calibration, distributions, drivers, follow_up, recommendation};
-use crate::comparisons::Compared;
+use super::{calibration, drivers, follow_up, recommendation};
+use crate::Error;
 use crate::plan::StudyPlan;
 use crate::results::{
-    Action, BootstrapResults, CohortSummary, CounterfactualGap, FORMAT, PathwayResults, PriceOfFairness, Reasons,
-    Results, TypeBounds, Warning, WarningCode, correct, format_for,
+    BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, PathwayResults, PriceOfFairness,
+    Reasons, Results, TypeBounds, Warning, correct, format_for,
 };
-use crate::shares::Shares;
-use crate::{Error, warnings};
+use crate::run::comparisons::{Compared, Target};
+use crate::run::shares::Shares;
+use crate::warnings::{self, Fit};
 
 const NO_BOOTSTRAP: &str = "the bootstrap was turned off";
 const NO_MEDIATORS: &str = "there are no mediators, so the direct pathway is the only one";
@@ -29,7 +29,8 @@ pub(super) struct Findings<'a> {
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
     pub(super) pathways: Vec<PathwayResults>,
-    pub(super) gaps: Compared<Target>,
+    pub(super) gaps: Compared<Target<'a>>,
+    pub(super) distributions: Distributions,
     pub(super) resampled: Option<(Option<BootstrapResults>, Curves)>,
     /// The size of any sample that the mediators were learned from.
     pub(super) mediator_rows: Option<usize>,
@@ -43,9 +44,8 @@ impl Findings<'_> {
         correct(
             results.policies.current.distribution.p_values().chain(of_benefit.flat_map(|group| &mut group.p_value)),
         );
-        results.warnings = self.warnings(&results, plan)?;
-        let is_unsound = results.warns(WarningCode::SmallSample) || !results.undermined_by().is_empty();
-        results.recommendation.iter_mut().filter(|_| is_unsound).for_each(|advice| advice.action = Action::Wait);
+        results.warnings.extend(self.further_warnings(&results, plan));
+        warnings::sort(&mut results.warnings);
         results.format = format_for(&results.warnings, Some(&results.settings));
         Ok(results)
     }
@@ -54,7 +54,7 @@ impl Findings<'_> {
         let Findings { evidence, built, shares, ref gaps, .. } = *self;
         let Evidence { cohort, benefits, evaluation, .. } = evidence;
         let (bootstrap, curves) = self.resampled.clone().unzip();
-        let ([bf, cf, ut], pool, mut reasons) = (built.three()?, shares.pool()?, Reasons::default());
+        let (cf, ut, pool, mut reasons) = (built.get("cf")?, built.get("ut")?, shares.pool()?, Reasons::default());
 
         let strongest = strongest_covariate(&evidence, &plan.roles, &mut reasons)?;
         reasons.explain(plan.roles.mediators.first(), "pathways.indirect", NO_MEDIATORS);
@@ -63,24 +63,29 @@ impl Findings<'_> {
         let sensitivity = sensitivity.map(|sensitivity| sensitivity.against(strongest.as_ref()));
         let mut balance = benefits.balance(cohort)?;
         balance[0].column.clone_from(&plan.roles.protected);
+        let settings = plan.record();
+        let warnings =
+            self.warnings_of_the_data(summary, Fit { cohort, benefits, balance: &balance, settings: &settings })?;
 
         let valuation = Valuation { evidence, built, shares, gaps, average_benefit, strongest: strongest.as_ref() };
         let doses = self.data.doses.as_deref();
         let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses, average_benefit };
         let gap = |target| gaps.gaps[&target].overall;
-        let price = |policy: BuiltPolicy| evaluation.difference_of(bf.out_of_fold, policy.out_of_fold);
-        let cf_ut_overlap = overlap(&pool, &any_option(&cf.fitted.chances), &any_option(&ut.fitted.chances))?;
+        let price = |(name, own): (&String, &Chances)| {
+            Ok((name.clone(), evaluation.difference_of(&built.out_of_fold["bf"], own)?))
+        };
+        let cf_ut_overlap = overlap(&pool, &any_option(cf.chances), &any_option(ut.chances))?;
         let (types, no_types) =
             if built.menu.options() > 1 { (None, SEVERAL_OPTIONS) } else { (type_bounds(&evidence)?, NOT_BINARY) };
         let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
         let (policies, by_option) =
             (valuation.of_each(summary, &plan.roles.protected, &mut reasons)?, options.describe(&mut reasons));
-        let recommendation = recommendation::of(&valuation, &policies.bf, &by_option, &mut reasons)?;
+        let recommendation = recommendation::of(&valuation, &policies.bf, &by_option, &warnings, &mut reasons)?;
 
         Ok(Results {
             format: FORMAT,
             cohort: summary.clone(),
-            settings: plan.record(),
+            settings,
             reference: summary.groups.x0.name.clone(),
             average_benefit,
             sensitivity: reasons.explain(sensitivity, "sensitivity", "the outcome models leave no noise"),
@@ -97,18 +102,11 @@ impl Findings<'_> {
             option_candidates: benefits.options().map_or(Vec::new(), |options| options.candidates.clone()),
             overlap: reasons.explain(benefits.overlap().cloned(), "overlap", "the propensity was given, not estimated"),
             balance,
-            distributions: distributions::of(
-                &pool,
-                pool.counterfactual().ok_or(benefair_policy::Error::NoCounterfactual)?,
-            ),
+            distributions: self.distributions.clone(),
             budget: shares.budget(&built.allotments),
             policies,
             recommendation: Some(recommendation),
-            price_of_fairness: PriceOfFairness {
-                cf: price(cf)?,
-                ut: price(ut)?,
-                mm: built.all().nth(3).map(price).transpose()?,
-            },
+            price_of_fairness: PriceOfFairness::of(built.out_of_fold.iter().map(price).collect::<Result<_, Error>>()?)?,
             crossing_share: reasons.explain(crossing_share(&pool), "crossing_share", "no group has two people"),
             cf_ut_overlap: reasons.explain(cf_ut_overlap, "cf_ut_overlap", "neither policy treats anyone"),
             pathways: self.pathways.clone(),
@@ -125,25 +123,29 @@ impl Findings<'_> {
             strongest_covariate: strongest,
             truth: None,
             unavailable: reasons.0,
-            warnings: Vec::new(),
+            warnings,
         })
     }
 
-    fn warnings(&self, results: &Results, plan: &StudyPlan) -> Result<Vec<Warning>, Error> {
+    /// These come before the advice, which some of them forbid.
+    fn warnings_of_the_data(&self, names: &CohortSummary, fit: Fit) -> Result<Vec<Warning>, Error> {
         let StudyData { cohort, origin, decision, outcome, .. } = self.data;
-        let (names, benefits) = (&results.cohort, self.evidence.benefits);
         let mut all = warnings::of_input(origin, cohort.people(), Some(cohort.decisions()), cohort.sampling(), names);
         let of_known = warnings::of_known_outcomes((&outcome.column, &decision.column), cohort, names)?;
         let is_new = |warning: &Warning| all.iter().all(|given| given.code != warning.code);
         all.extend(Vec::from_iter(of_known.into_iter().filter(is_new)));
-        all.extend(warnings::few_followed(results, cohort, benefits));
-        all.extend(warnings::of_groups(&self.gaps.likeness, names));
-        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments));
-        all.extend(warnings::of_study(results, cohort, benefits, &origin.rows, self.mediator_rows));
-        all.extend(warnings::of_options(results, cohort, benefits));
-        all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
-        warnings::sort(&mut all);
+        all.extend(warnings::of_fit(fit, &self.shares.names.options));
         Ok(all)
+    }
+
+    fn further_warnings(&self, results: &Results, plan: &StudyPlan) -> Vec<Warning> {
+        let Evidence { cohort, benefits, .. } = self.evidence;
+        let mut all = Vec::from_iter(warnings::few_followed(results, cohort, benefits));
+        all.extend(warnings::of_groups(&self.gaps.likeness, &results.cohort));
+        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments));
+        all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));
+        all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
+        all
     }
 }
 

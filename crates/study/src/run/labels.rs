@@ -7,7 +7,7 @@ use benefair_cohort::{Kind, People, nearest_name};
 use crate::Settings;
 use crate::error::{Error, refuse};
 use crate::results::CohortSummary;
-use crate::wording::Wording;
+use crate::results::wording::Wording;
 
 /// In a column with one of these words in its name, 0 and 1 are codes and not answers.
 const CODED: [&str; 12] =

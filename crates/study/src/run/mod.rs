@@ -1,8 +1,12 @@
 //! The whole study. `perform` lists its steps, each a function from the earlier steps' values to its own.
 
+pub(crate) mod allocate;
 mod built;
 mod calibration;
+pub(crate) mod comparisons;
 mod counterfactuals;
+pub(crate) mod decompose;
+mod demo;
 mod distributions;
 mod drivers;
 mod evidence;
@@ -16,6 +20,7 @@ mod policies;
 mod recommendation;
 mod resampling;
 mod rule;
+mod shares;
 mod step;
 
 use benefair_table::polars::frame::DataFrame;
@@ -26,11 +31,11 @@ use self::counterfactuals::Counterfactuals;
 use self::evidence::Evidence;
 use self::findings::Findings;
 pub use self::step::Step;
-use crate::decisions::{self, check_id};
 use crate::plan::StudyPlan;
+use crate::results::decisions::{self, check_id};
 use crate::results::{ByGroup, CohortSummary, Names, Results};
-use crate::shares::Shares;
-use crate::{Decisions, Error, SavedPolicy, Settings};
+use crate::run::shares::Shares;
+use crate::{Decisions, Error, SavedPolicy, Settings, recipes};
 
 /// A finished study.
 #[derive(Debug, Clone)]
@@ -91,7 +96,7 @@ fn perform(
 ) -> Result<Study, Error> {
     let (cohort, current) = (&data.cohort, data.cohort.received().as_chances());
     let names = Names { groups: summary.group_names(), options: plan.option_names() };
-    let terms = plan.sharing.terms(&names.options, Some(&current), data.costs.as_ref(), cohort.sampling())?;
+    let terms = plan.rationing.terms(&names.options, Some(&current), data.costs.as_ref(), cohort.sampling())?;
 
     Step::Benefit.start(progress);
     let benefits = plan.estimator.estimate(cohort).map_err(|error| plan.reword(error))?;
@@ -101,23 +106,32 @@ fn perform(
 
     Step::Counterfactuals.start(progress);
     let (counterfactuals, others) = Counterfactuals::new(cohort, &benefits, plan)?;
-    let built = Built::new(&evidence, &counterfactuals.chosen, &terms)?;
+    let built = Built::new(&evidence, &counterfactuals.chosen, &terms, &recipes::with(&plan.rationing.added))?;
 
     Step::Judging.start(progress);
     let shares = Shares::new(&built.menu, cohort.people().groups(), &names)?;
     let pathways = pathways::side_by_side(&evidence, &shares, &built, others)?;
-    let gaps = gaps::explain(&evidence, &built, &counterfactuals, plan)?;
+    let (gaps, distributions) = gaps::algorithm_2(&evidence, &built, &shares, &counterfactuals, plan)?;
     let resampled =
         plan.estimation.bootstrap.map(|bootstrap| resampling::intervals(&evidence, &built, &gaps, &bootstrap));
     let (resampled, mediator_rows) = (resampled.transpose()?, counterfactuals.mediator_rows);
-    let findings =
-        Findings { data, evidence, built: &built, shares: &shares, pathways, gaps, resampled, mediator_rows };
+    let findings = Findings {
+        data,
+        evidence,
+        built: &built,
+        shares: &shares,
+        pathways,
+        gaps,
+        distributions,
+        resampled,
+        mediator_rows,
+    };
     let results = findings.results(summary, plan)?;
 
     let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed);
     let decisions =
         Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided)
             .with_intervals(counterfactuals.scorer.intervals(cohort.people(), &built.menu)?);
-    let policy = SavedPolicy::new(data, counterfactuals.scorer, &built.allotments.policies, plan, &results)?;
+    let policy = SavedPolicy::new(data, counterfactuals.scorer, &built.allotments, plan, &results)?;
     Ok(Study { results, decisions, policy })
 }

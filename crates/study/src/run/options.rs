@@ -5,16 +5,15 @@ use benefair_cohort::Estimate;
 use benefair_policy::Menu;
 
 use super::evidence::Evidence;
-use super::gaps::Target;
-use crate::comparisons::Compared;
 use crate::results::{Named, Names, OptionInGroup, OptionResults, Reasons, correct};
+use crate::run::comparisons::{Compared, Target};
 
 const TOO_FEW: &str = "too few people, or too few clusters, got the option or got none";
 
 pub(super) struct Options<'a> {
     pub(super) evidence: Evidence<'a>,
     pub(super) menu: &'a Menu<'a>,
-    pub(super) gaps: &'a Compared<Target>,
+    pub(super) gaps: &'a Compared<Target<'a>>,
     pub(super) names: &'a Names,
     /// The mean dose of each band, from the lowest.
     pub(super) doses: Option<&'a [f64]>,

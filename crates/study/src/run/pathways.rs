@@ -1,13 +1,13 @@
 //! What `cf` would do and cost with each pathway removed.
 
-use benefair_policy::Terms;
+use benefair_policy::Recipe;
 
 use super::built::Built;
 use super::counterfactuals::Removal;
 use super::evidence::Evidence;
 use crate::Error;
 use crate::results::PathwayResults;
-use crate::shares::Shares;
+use crate::run::shares::Shares;
 
 /// In the order direct, indirect, total. Each of the `others` is freed once it is described.
 pub(super) fn side_by_side(
@@ -17,20 +17,17 @@ pub(super) fn side_by_side(
     others: Vec<Removal>,
 ) -> Result<Vec<PathwayResults>, Error> {
     let describe = |built: &Built| {
-        let [bf, cf, _] = built.three()?;
+        let [bf, cf] = ["bf", "cf"].map(|name| &built.out_of_fold[name]);
         Ok::<_, Error>(PathwayResults {
             pathway: built.pathway,
-            rates: shares.rates(&cf.fitted.chances),
-            gain: evidence.evaluation.gain_of(cf.out_of_fold)?,
-            price_of_fairness: evidence.evaluation.difference_of(bf.out_of_fold, cf.out_of_fold)?,
+            rates: shares.rates(built.get("cf")?.chances),
+            gain: evidence.evaluation.gain_of(cf)?,
+            price_of_fairness: evidence.evaluation.difference_of(bf, cf)?,
         })
     };
-    // Only `cf` is wanted, so `ut` gets a cap that cannot bind.
-    let max_gap = Some(if chosen.menu.has_costs() { f64::MAX } else { 1.0 });
-    let terms = Terms { max_gap, max_min: false, ..chosen.allotments.terms.clone() };
     let mut pathways = vec![describe(chosen)?];
     for removal in others {
-        pathways.push(describe(&Built::new(evidence, &removal, &terms)?)?);
+        pathways.push(describe(&Built::new(evidence, &removal, &chosen.allotments.terms, &[Recipe::BF, Recipe::CF])?)?);
     }
     pathways.sort_by_key(|results| results.pathway as usize);
     Ok(pathways)

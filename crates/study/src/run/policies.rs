@@ -1,17 +1,16 @@
 //! What each policy does and is worth.
 
-use benefair_benefit::{Sensitivity, StrongestCovariate, Types};
+use benefair_benefit::{StrongestCovariate, Types};
 use benefair_cohort::{Estimate, Group};
-use benefair_policy::{Audit, Gains, Movement, Rule, any_option};
+use benefair_policy::{Audit, Movement, any_option};
 
-use super::built::{Built, BuiltPolicy};
+use super::built::Built;
 use super::evidence::Evidence;
-use super::gaps::Target;
 use super::rule::RuleWriter;
 use crate::Error;
-use crate::comparisons::Compared;
-use crate::results::{ByGroup, CohortSummary, Policies, PolicyResults, ReadableRule, Reasons};
-use crate::shares::{InGroups, Shares, treated_without_benefit};
+use crate::results::{ByGroup, CohortSummary, Named, Policies, PolicyResults, ReadableRule, Reasons};
+use crate::run::comparisons::{Compared, Target};
+use crate::run::shares::{InGroups, Listed, Shares};
 
 pub(super) const NOT_BINARY: &str = "the outcome is not binary";
 pub(super) const SEVERAL_OPTIONS: &str = "it is defined for a yes-or-no decision";
@@ -26,21 +25,9 @@ pub(super) struct Valuation<'a> {
     pub(super) evidence: Evidence<'a>,
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
-    pub(super) gaps: &'a Compared<Target>,
+    pub(super) gaps: &'a Compared<Target<'a>>,
     pub(super) average_benefit: Estimate,
     pub(super) strongest: Option<&'a StrongestCovariate>,
-}
-
-/// What is found in one way for a policy that was built here, and in another for the current decisions.
-struct Valued<'a> {
-    name: &'static str,
-    chances: &'a [Vec<f64>],
-    /// None for the current decisions.
-    built: Option<(&'a Rule, &'a [Vec<f64>])>,
-    gains: Gains,
-    sensitivity: Option<Sensitivity>,
-    audit: Audit,
-    rule: Option<ReadableRule>,
 }
 
 impl<'a> Valuation<'a> {
@@ -50,71 +37,55 @@ impl<'a> Valuation<'a> {
         protected: &str,
         reasons: &mut Reasons,
     ) -> Result<Policies<PolicyResults>, Error> {
-        let [bf, cf, ut] = self.built.three()?;
         let writer = RuleWriter::new(self.evidence, self.built, (cohort, protected), &self.shares.names.options);
-        let bf_rule = writer.rule(bf)?;
-        let mut describe = |policy: Option<BuiltPolicy<'a>>| {
-            let Some(policy) = policy else { return self.describe(self.of_current()?, reasons) };
-            let rule =
-                if policy.fitted.chances == bf.fitted.chances { bf_rule.clone() } else { writer.rule(policy)? };
-            self.describe(self.of_built(policy, rule)?, reasons)
+        let bf = self.built.get("bf")?;
+        let bf_rule = writer.rule(bf.chances, &self.built.out_of_fold["bf"])?;
+        let describe = |policy: Listed<'a>| {
+            let rule = match self.built.out_of_fold.get(policy.name) {
+                Some(_) if policy.chances == bf.chances => bf_rule.clone(),
+                Some(out_of_fold) => writer.rule(policy.chances, out_of_fold)?,
+                None => None,
+            };
+            Ok((policy.name.to_owned(), self.judge(policy, rule, reasons)?))
         };
-        Ok(Policies {
-            cf: describe(Some(cf))?,
-            ut: describe(Some(ut))?,
-            current: describe(None)?,
-            bf: describe(Some(bf))?,
-            mm: self.built.all().nth(3).map(|mm| describe(Some(mm))).transpose()?,
-        })
+        let mut all = Vec::from_iter(self.built.all());
+        all[..4].rotate_left(2);
+        Policies::of(all.into_iter().map(describe).collect::<Result<Named<_>, Error>>()?)
     }
 
-    fn of_built(&self, policy: BuiltPolicy<'a>, rule: Option<ReadableRule>) -> Result<Valued<'a>, Error> {
-        let Evidence { cohort, benefits, evaluation, .. } = self.evidence;
-        let BuiltPolicy { name, fitted, out_of_fold } = policy;
-        let gains = evaluation.gains_of(out_of_fold)?;
-        let sensitivity = match out_of_fold {
-            [only] => benefits.predictions().sensitivity(cohort, &gains.gain, |row| only[row])?,
-            _ => None,
-        };
-        let audit = self.shares.audit(&fitted.chances, Some(&fitted.rule))?;
-        Ok(Valued {
-            name,
-            chances: &fitted.chances,
-            built: Some((&fitted.rule, out_of_fold)),
-            gains,
-            sensitivity,
-            audit,
-            rule,
-        })
-    }
-
-    fn of_current(&self) -> Result<Valued<'a>, Error> {
-        let Evidence { cohort, benefits, current, evaluation, .. } = self.evidence;
-        let gains = evaluation.current_gains(cohort.decisions())?;
-        let audit = match self.built.menu.is_yes_or_no() {
-            true => Audit::with_scores(&self.shares.pool()?, &current[0], benefits.scores().benefit())?,
-            false => self.shares.audit(current, None)?,
-        };
-        let sensitivity = benefits.predictions().current_sensitivity(cohort, &gains.gain)?;
-        Ok(Valued { name: "current", chances: current, built: None, gains, sensitivity, audit, rule: None })
-    }
-
-    fn describe(&self, valued: Valued, reasons: &mut Reasons) -> Result<PolicyResults, Error> {
-        let Valued { name, chances, built, gains, sensitivity, audit, rule } = valued;
+    /// Judges any policy, or the current decisions.
+    fn judge(
+        &self,
+        policy: Listed<'a>,
+        rule: Option<ReadableRule>,
+        reasons: &mut Reasons,
+    ) -> Result<PolicyResults, Error> {
+        let (Evidence { cohort, benefits, evaluation, .. }, Listed { name, chances, .. }) = (self.evidence, policy);
         let (menu, any, field) =
             (&self.built.menu, any_option(chances), |field: &str| format!("policies.{name}.{field}"));
-        let (thresholds, out_of_fold) = built.unzip();
+        let out_of_fold = self.built.out_of_fold.get(name).map(Vec::as_slice);
+        let gains =
+            out_of_fold.map_or_else(|| evaluation.current_gains(cohort.decisions()), |own| evaluation.gains_of(own))?;
+        let sensitivity = match out_of_fold {
+            None => benefits.predictions().current_sensitivity(cohort, &gains.gain)?,
+            Some([only]) => benefits.predictions().sensitivity(cohort, &gains.gain, |row| only[row])?,
+            Some(_) => None,
+        };
+        let audit = match policy.rule.is_none() && menu.is_yes_or_no() {
+            true => Audit::with_scores(&self.shares.pool()?, &any, benefits.scores().benefit())?,
+            false => self.shares.audit(policy)?,
+        };
         let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
         let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
         let known = InGroups { rate_gaps: Some(rate_gaps), spend_gaps, gains: Ok(self.gains_by_group(out_of_fold)?) };
-        let if_built = |reason| if built.is_some() { reason } else { NOT_BUILT };
+        let if_built = |reason| if policy.rule.is_some() { reason } else { NOT_BUILT };
         reasons.explain_audit(&audit, name);
         Ok(PolicyResults {
             rates: self.shares.rates(chances),
             gap: rate_gaps.overall,
             gains,
             benefit_fairness: audit,
-            treated_without_benefit: treated_without_benefit(menu, chances),
+            treated_without_benefit: menu.treated_without_benefit(chances),
             sensitivity: reasons.explain(
                 sensitivity.map(|sensitivity| sensitivity.against(self.strongest)),
                 field("sensitivity"),
@@ -131,12 +102,12 @@ impl<'a> Valuation<'a> {
             )?,
             movement: Movement::new(&self.shares.pool()?, &any_option(self.evidence.current), &any)?,
             thresholds: reasons.explain(
-                thresholds.and_then(|rule| self.shares.thresholds(rule)),
+                policy.rule.and_then(|rule| self.shares.thresholds(rule)),
                 field("thresholds"),
                 if_built(NOT_TWO_THRESHOLDS),
             ),
             rule: reasons.explain(rule, field("rule"), if_built(NO_RULE)),
-            distribution: self.shares.distribution(name, (chances, thresholds), known, reasons),
+            distribution: self.shares.distribution(policy, known, reasons),
         })
     }
 

@@ -1,16 +1,19 @@
 //! What the evidence supports doing.
 
-use benefair_policy::{Chances, Menu, Terms, any_option};
+use benefair_policy::{Chances, Menu, Recipe, Terms, any_option};
 
 use super::evidence::Evidence;
 use super::policies::Valuation;
 use crate::Error;
-use crate::results::{Action, Named, OptionResults, PolicyResults, Reasons, Recommendation, RecommendedInGroup};
+use crate::results::{
+    Action, Named, OptionResults, PolicyResults, Reasons, Recommendation, RecommendedInGroup, Warning,
+};
 
 pub(super) fn of(
     valuation: &Valuation,
     bf: &PolicyResults,
     options: &Named<OptionResults>,
+    warnings: &[Warning],
     reasons: &mut Reasons,
 ) -> Result<Recommendation, Error> {
     let Valuation { evidence, built, shares, average_benefit, .. } = *valuation;
@@ -23,9 +26,9 @@ pub(super) fn of(
         () if average_benefit.high < 0.0 => Action::Nobody,
         () => Action::Unproven,
     };
-    let (menu, [bf, ..]) = (&built.menu, built.three()?);
+    let menu = &built.menu;
     let [chances, out_of_fold] = match action {
-        Action::Rank => [bf.fitted.chances.clone(), bf.out_of_fold.to_vec()],
+        Action::Rank => [built.get("bf")?.chances.to_vec(), built.out_of_fold["bf"].clone()],
         Action::Nobody => [(); 2].map(|()| vec![vec![0.0; menu.people()]; menu.options()]),
         _ => lottery(&evidence, &built.allotments.terms)?,
     };
@@ -39,7 +42,7 @@ pub(super) fn of(
     let by_group = valuation.gains_by_group(Some(&out_of_fold))?.into_iter().enumerate().map(in_group);
     let rates = chances.iter().map(|chances| sampling.mean(|row| chances[row]));
     Ok(Recommendation {
-        action,
+        action: if warnings.iter().any(|warning| warning.code.forbids_advice()) { Action::Wait } else { action },
         by_option: shares.names.options.iter().cloned().zip(rates).collect(),
         gain_over_current: evidence.evaluation.gains_of(&out_of_fold)?.gain_over_current,
         by_group: shares.names.groups.iter().cloned().zip(by_group).collect(),
@@ -64,9 +67,8 @@ fn lottery(&Evidence { cohort, benefits, costs, .. }: &Evidence, terms: &Terms) 
         let menu = Menu::new(cohort.people().membership(), lists.iter().map(Vec::as_slice).collect(), sampling)?;
         menu.with_costs(costs)?.with_closed(benefits.options().map_or(&[], |options| &options.closed))
     });
-    let terms =
-        Terms { supply: terms.supply.clone(), max_gap: None, strict: false, percentiles: false, max_min: false };
-    let policies = terms.allot(&fitted?)?.policies;
-    let out_of_fold = terms.out_of_fold(policies.map(|policy| &policy.chances[..]), &unseen?, folds)?;
-    Ok([policies.bf.chances, out_of_fold.bf])
+    let terms = Terms { supply: terms.supply.clone(), max_gap: None, strict: false, percentiles: false };
+    let chances = terms.allot(&[Recipe::BF], &fitted?)?.policies.remove(0).chances;
+    let out_of_fold = terms.out_of_fold(&[(&Recipe::BF, &chances)], &unseen?, folds)?.remove(0);
+    Ok([chances, out_of_fold])
 }

@@ -5,10 +5,9 @@ use benefair_policy::{Allocation, Curves, Pool};
 
 use super::built::Built;
 use super::evidence::Evidence;
-use super::gaps::Target;
 use crate::Error;
-use crate::comparisons::Compared;
-use crate::results::{BootstrapResults, Policies};
+use crate::results::{BootstrapResults, Named, Policies};
+use crate::run::comparisons::{Compared, Target};
 
 /// One sort serves every resample only if each person has one benefit and the cap has a closed form. Otherwise the
 /// curves are found by rebuilding the policies, and each group's gaps carry their own bootstrap intervals.
@@ -29,8 +28,11 @@ pub(super) fn intervals(
     let curves = evidence.evaluation.curve_sweep(&allocation, &unseen)?;
     let errors = bootstrap.std_errors_of_each(sampling, &[&thresholds, &curves]);
 
-    let resampled = |target| gaps.gaps.get(&target)?.by_group[1]?.resampled;
-    let [current, bf, cf, ut] = ["current", "bf", "cf", "ut"].map(|name| resampled(Target::Rate(name)));
+    let resampled = |target: Target| gaps.gaps.get(&target)?.by_group[1]?.resampled;
+    let mut policies =
+        Named::from_iter(built.all().map(|policy| (policy.name.to_owned(), resampled(Target::Rate(policy.name)))));
+    // A further policy is left out if it has no such gap, since JSON cannot tell that from its absence.
+    policies.retain(|name, gap| gap.is_some() || ["current", "bf", "cf", "ut"].contains(&name.as_str()));
     let unit = if sampling.is_clustered() { "Clusters" } else { "Rows" };
     let results = BootstrapResults {
         replicates: bootstrap.replicates(),
@@ -40,7 +42,7 @@ pub(super) fn intervals(
         ),
         benefit_gap: resampled(Target::Benefit),
         fitted_benefit_gap: resampled(Target::FittedBenefit),
-        policies: Policies { current, bf, cf, ut, mm: resampled(Target::Rate("mm")).map(Some) },
+        policies: Policies::of(policies)?,
         thresholds: thresholds.intervals(sampling, &errors[0]),
     };
     Ok((Some(results), curves.curves(&errors[1])))

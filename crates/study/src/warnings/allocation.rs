@@ -1,21 +1,17 @@
 //! What a budget or a cap did not do.
 
-use benefair_policy::{Allotments, Menu, Supply, Terms, whole_places};
+use benefair_policy::{Allotments, Menu, Supply, whole_places};
 
 use crate::results::Warning;
 use crate::results::WarningCode::{GapAboveCap, NoPlaces, NotScarce, TreatsWithoutBenefit};
-use crate::shares::{share_who_benefit, treated_without_benefit};
-use crate::words::{amount, count, percent};
+use crate::results::words::{amount, count, percent};
 
 /// How the policies met their terms.
 pub(crate) struct Allocated<'a> {
-    /// With the cap that `ut` worked to.
-    pub(crate) terms: &'a Terms,
+    pub(crate) built: &'a Allotments,
     /// None if they are weighted.
     pub(crate) people: Option<usize>,
     pub(crate) has_costs: bool,
-    pub(crate) scarce: bool,
-    pub(crate) gap_above_cap: bool,
     /// The share of the people who would benefit.
     pub(crate) who_benefit: f64,
     /// The share whom `cf` treats though they would not. None without `cf`.
@@ -24,13 +20,11 @@ pub(crate) struct Allocated<'a> {
 
 pub(crate) fn of_allocation(menu: &Menu, built: &Allotments) -> Vec<Warning> {
     let allocated = Allocated {
-        terms: &built.terms,
+        built,
         people: menu.sampling().weights().is_none().then_some(menu.people()),
         has_costs: menu.has_costs(),
-        scarce: built.scarce,
-        gap_above_cap: built.gap_above_cap,
-        who_benefit: share_who_benefit(menu),
-        without_benefit: built.policies.cf.as_ref().map(|cf| treated_without_benefit(menu, &cf.chances)),
+        who_benefit: menu.share_who_benefit(),
+        without_benefit: built.get("cf").map(|cf| menu.treated_without_benefit(&cf.chances)),
     };
     allocated.warnings()
 }
@@ -39,14 +33,14 @@ impl Allocated<'_> {
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         let mut warnings = Vec::new();
         let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
-        let share = match self.terms.supply {
+        let share = match self.built.terms.supply {
             Supply::PerPerson(share) if !self.has_costs => Some(share),
             _ => None,
         };
         if share.zip(self.people).is_some_and(|(share, people)| whole_places(share, people) == 0) {
             warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
         }
-        if !self.scarce {
+        if !self.built.scarce {
             let who = match (self.who_benefit, share) {
                 (0.0, _) => "nobody is estimated to benefit, so the policies treat nobody".to_owned(),
                 (who, Some(share)) => {
@@ -59,7 +53,9 @@ impl Allocated<'_> {
             let removal = if self.without_benefit.is_some() { ", and no pathway was removed" } else { "" };
             warn(NotScarce, format!("The treatment is not scarce: {who}{removal}."));
         }
-        if let Some(cap) = self.terms.max_gap.filter(|_| self.gap_above_cap) {
+        if let Some(cap) =
+            self.built.terms.max_gap.filter(|_| self.built.policies.iter().any(|policy| policy.misses_cap))
+        {
             let cap = if self.has_costs {
                 format!("{} per person", amount(cap))
             } else {

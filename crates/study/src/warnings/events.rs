@@ -3,8 +3,8 @@
 use benefair_cohort::{Events, Group, Sampling};
 
 use crate::results::WarningCode::FewEvents;
+use crate::results::words::count;
 use crate::results::{CohortSummary, Warning};
-use crate::words::count;
 
 pub(super) const FEW_IN_AN_ARM_OR_GROUP: usize = 10;
 const FEW_IN_A_GROUPS_ARM: usize = 5;

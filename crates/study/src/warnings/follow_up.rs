@@ -4,8 +4,8 @@ use benefair_benefit::{Benefits, Unknown};
 use benefair_cohort::{Cohort, Ending, FollowUp};
 
 use crate::results::WarningCode::FewFollowed;
+use crate::results::words::{count, percent};
 use crate::results::{Results, Warning};
-use crate::words::{count, percent};
 
 /// A kind of person is rarely followed below this chance.
 pub(crate) const RARELY_FOLLOWED: f64 = 0.1;

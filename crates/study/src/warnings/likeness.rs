@@ -1,19 +1,36 @@
 //! Whether the people who are compared are alike: the treated and the untreated, and the two groups.
 
-use benefair_benefit::Benefits;
+use benefair_benefit::{Balance, Benefits};
 use benefair_cohort::{Cohort, Levels, OneSided, Pathway};
 
-use crate::comparisons::Likeness;
+use crate::Settings;
 use crate::plan::Unfair;
 use crate::results::WarningCode::{Imbalance, PoorGroupOverlap, PoorOverlap, PropensityMismatch};
+use crate::results::words::{count, percent, quoted_list};
 use crate::results::{CohortSummary, Results, Warning};
-use crate::words::{count, percent, quoted_list};
 
 /// The share of a group that may be unlike anyone in the other before that is worth a warning.
 const MUCH_UNMATCHED: f64 = 0.05;
 /// A category is named if this share of people are in its one-sided levels.
 const MANY_ONE_SIDED: f64 = 0.01;
 const STANDARD_ERRORS: f64 = 2.8;
+
+/// What the models made of a cohort. The warnings that can forbid advice need no more.
+#[derive(Clone, Copy)]
+pub(crate) struct Fit<'a> {
+    pub(crate) cohort: &'a Cohort,
+    pub(crate) benefits: &'a Benefits,
+    pub(crate) balance: &'a [Balance],
+    pub(crate) settings: &'a Settings,
+}
+
+/// How far one group and the reference resemble each other.
+pub(crate) struct Likeness {
+    pub(crate) group: usize,
+    /// The shares of the reference and of the group who have almost nobody like them in the other.
+    pub(crate) unmatched: [f64; 2],
+    pub(crate) one_sided: Vec<OneSided>,
+}
 
 /// As `In 22 of the 400 levels of "site", everyone got the same decision.`
 fn one_sided_levels(category: &OneSided, what: &str) -> String {
@@ -31,15 +48,15 @@ fn notable(categories: &[OneSided]) -> impl Iterator<Item = &OneSided> {
     categories.iter().filter(|category| category.share > MANY_ONE_SIDED || !category.is_adjusted)
 }
 
-pub(super) fn poor_overlap(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
-    let overlap = results.overlap.as_ref()?;
+pub(super) fn poor_overlap(Fit { cohort, benefits, balance, .. }: Fit) -> Option<Warning> {
+    let overlap = benefits.overlap()?;
     if !overlap.is_poor() && benefits.one_armed().iter().all(|category| category.is_adjusted) {
         return None;
     }
     let mut message = String::new();
     if overlap.is_poor() {
         let causes = benefits.causes_of_treatment(cohort);
-        let causes = quoted_list(causes.iter().map(|&at| results.balance[at].column.as_str()));
+        let causes = quoted_list(causes.iter().map(|&at| balance[at].column.as_str()));
         let by = if causes.is_empty() { String::new() } else { format!(", going chiefly by {causes}") };
         message = format!(
             "{} of people are of a kind that was almost always or almost never treated{by}. Their benefit is \
@@ -53,10 +70,10 @@ pub(super) fn poor_overlap(results: &Results, cohort: &Cohort, benefits: &Benefi
     Some(Warning::new(PoorOverlap, message.trim_start()))
 }
 
-pub(super) fn imbalance(results: &Results) -> Option<Warning> {
-    let columns = results.balance.iter().filter(|balance| balance.imbalanced).map(|balance| balance.column.as_str());
+pub(super) fn imbalance(Fit { balance, settings, .. }: Fit) -> Option<Warning> {
+    let columns = balance.iter().filter(|balance| balance.imbalanced).map(|balance| balance.column.as_str());
     let columns = Some(quoted_list(columns)).filter(|columns| !columns.is_empty())?;
-    let remedy = match results.settings.is_trial() {
+    let remedy = match settings.is_trial() {
         true => "Treatment does not look random, so leave out `propensity`",
         false => {
             "If a column's numbers are codes, list it in `categorical`; otherwise leave out the kinds of people who were always or never treated"
@@ -70,9 +87,9 @@ pub(super) fn imbalance(results: &Results) -> Option<Warning> {
 }
 
 /// Whether a given propensity misses the share treated: in everyone, or among those for whom it is low or high.
-pub(super) fn propensity_mismatch(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
+pub(super) fn propensity_mismatch(Fit { cohort, benefits, settings, .. }: Fit) -> Option<Warning> {
     let (sampling, chances) =
-        (cohort.sampling(), Some(benefits.predictions().propensity()).filter(|_| results.settings.is_trial())?);
+        (cohort.sampling(), Some(benefits.predictions().propensity()).filter(|_| settings.is_trial())?);
     let (treated, middle) = (|row: usize| f64::from(cohort.decisions()[row]), sampling.mean(|row| chances[row]));
     let judge = |who: &str, chosen: &dyn Fn(usize) -> bool| {
         let surprise = |row: usize| f64::from(chosen(row)) * (treated(row) - chances[row]);
@@ -85,7 +102,7 @@ pub(super) fn propensity_mismatch(results: &Results, cohort: &Cohort, benefits: 
         (sampling.mean(surprise).abs() > 4.0 * sampling.std_error(surprise))
             .then(|| Warning::new(PropensityMismatch, message))
     };
-    if results.settings.propensity.is_some() {
+    if settings.propensity.is_some() {
         return judge("", &|_| true);
     }
     judge(" on average", &|_| true)
@@ -94,8 +111,7 @@ pub(super) fn propensity_mismatch(results: &Results, cohort: &Cohort, benefits: 
 }
 
 /// Whether clusters that treat more than their people explain also have other outcomes than their people explain.
-pub(super) fn confounding_cluster(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Option<Warning> {
-    let settings = &results.settings;
+pub(super) fn confounding_cluster(Fit { cohort, benefits, settings, .. }: Fit) -> Option<Warning> {
     let is_covariate = |name: &&String| settings.confounders.contains(name) || settings.mediators.contains(name);
     let name = settings.cluster.as_ref().filter(|name| !is_covariate(name) && benefits.one_armed().is_empty())?;
     let (sampling, predictions, decisions) = (cohort.sampling(), benefits.predictions(), cohort.decisions());

@@ -18,13 +18,12 @@ use benefair_table::{Origin, Reason};
 pub(crate) use self::allocation::{Allocated, of_allocation};
 pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
 use self::leaks::Restated;
-pub(crate) use self::likeness::{of_groups, of_removal};
-pub(crate) use self::options::of_options;
+pub(crate) use self::likeness::{Fit, Likeness, of_groups, of_removal};
 pub(crate) use self::reading::{of_reading, sentence};
 use crate::Error;
 use crate::results::WarningCode::*;
+use crate::results::words::{count, p_value, percent};
 use crate::results::{CohortSummary, Results, Warning};
-use crate::words::{count, p_value, percent};
 
 /// Puts the gravest first.
 pub(crate) fn sort(warnings: &mut [Warning]) {
@@ -114,6 +113,13 @@ pub(crate) fn of_benefits(benefits: &Benefits) -> Vec<Warning> {
     overlap.into_iter().chain(flat).collect()
 }
 
+/// Whether the treated can be compared with the untreated. `options` are the options' names.
+pub(crate) fn of_fit(fit: Fit, options: &[String]) -> Vec<Warning> {
+    let imbalance = likeness::imbalance(fit).or_else(|| likeness::confounding_cluster(fit));
+    let of_any = [likeness::poor_overlap(fit), imbalance, likeness::propensity_mismatch(fit)];
+    of_any.into_iter().flatten().chain(options::of_options(fit, options)).collect()
+}
+
 /// `rows` gives each person's row in the input, and `mediator_rows` the size of any sample that the mediators were learned from.
 pub(crate) fn of_study(
     results: &Results,
@@ -122,9 +128,7 @@ pub(crate) fn of_study(
     rows: &[usize],
     mediator_rows: Option<usize>,
 ) -> Vec<Warning> {
-    let mut warnings = Vec::from_iter(likeness::poor_overlap(results, cohort, benefits));
-    warnings.extend(likeness::imbalance(results).or_else(|| likeness::confounding_cluster(results, cohort, benefits)));
-    warnings.extend(likeness::propensity_mismatch(results, cohort, benefits));
+    let mut warnings = Vec::new();
     let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
     let (sampling, average) = (cohort.sampling(), &results.average_benefit);
     if average.high < 0.0 {

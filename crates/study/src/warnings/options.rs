@@ -1,28 +1,30 @@
 //! What is amiss with one of several options.
 
-use benefair_benefit::Benefits;
+use benefair_benefit::Balance;
 use benefair_cohort::{Cohort, Levels};
 
 use super::events::FEW_IN_AN_ARM_OR_GROUP;
+use super::likeness::Fit;
+use crate::results::Warning;
 use crate::results::WarningCode::{FewEvents, Imbalance, PoorOverlap};
-use crate::results::{Results, Warning};
-use crate::words::{percent, quoted_list};
+use crate::results::words::{percent, quoted_list};
 
-pub(crate) fn of_options(results: &Results, cohort: &Cohort, benefits: &Benefits) -> Vec<Warning> {
+pub(super) fn of_options(Fit { cohort, benefits, balance, .. }: Fit, names: &[String]) -> Vec<Warning> {
     let Some(options) = benefits.options() else { return Vec::new() };
     let (mut warnings, mut eventless) = (Vec::new(), Vec::new());
     let events = cohort.events();
-    for (at, (name, option)) in results.by_option.iter().enumerate() {
-        if option.share_closed > 0.0 {
+    for (at, (name, option)) in names.iter().zip(benefits.each_option()).enumerate() {
+        let share_closed = cohort.sampling().mean(|row| f64::from(!option.is_open(row)));
+        if share_closed > 0.0 {
             let message = format!(
                 "{} of people are of a kind that never got the option {name:?}, going chiefly by {}. Its benefit is that \
                  of the others, and no policy gives it to such people.",
-                percent(option.share_closed),
-                quoted_list(causes(results, cohort, &options.closed[at]))
+                percent(share_closed),
+                quoted_list(causes(balance, cohort, &options.closed[at]))
             );
             warnings.push(Warning::new(PoorOverlap, message));
         }
-        let columns = options.each[at].balance.iter().zip(&results.balance).filter(|(own, _)| own.imbalanced);
+        let columns = options.each[at].balance.iter().zip(balance).filter(|(own, _)| own.imbalanced);
         let columns = quoted_list(columns.map(|(_, named)| named.column.as_str()));
         if !columns.is_empty() {
             let message = format!(
@@ -47,15 +49,10 @@ pub(crate) fn of_options(results: &Results, cohort: &Cohort, benefits: &Benefits
 }
 
 /// The columns that best tell the `closed` people from the others.
-fn causes<'a>(results: &'a Results, cohort: &Cohort, closed: &[bool]) -> impl Iterator<Item = &'a str> + use<'a> {
+fn causes<'a>(balance: &'a [Balance], cohort: &Cohort, closed: &[bool]) -> impl Iterator<Item = &'a str> + use<'a> {
     let sampling = cohort.sampling().without_clusters();
     let share = |column| Levels::of(column).association(&sampling, |row| f64::from(closed[row])).share;
     let shares = Vec::from_iter(cohort.people().features().iter().map(share));
     let largest = shares.iter().copied().fold(0.0, f64::max);
-    results
-        .balance
-        .iter()
-        .zip(shares)
-        .filter(move |(_, share)| *share >= largest / 4.0)
-        .map(|(named, _)| named.column.as_str())
+    balance.iter().zip(shares).filter(move |(_, share)| *share >= largest / 4.0).map(|(named, _)| named.column.as_str())
 }

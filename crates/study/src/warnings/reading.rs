@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use crate::results::Warning;
 use crate::results::WarningCode::{self, Reading, RowsDropped, SelectiveLoss};
-use crate::words::{count, percent, quoted_list};
+use crate::results::words::{count, percent, quoted_list};
 
 /// Losing rows matters once it moves a column's mean by about this many standard deviations.
 const NOTABLE_SHIFT: f64 = 0.02;

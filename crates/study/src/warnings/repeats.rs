@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use crate::results::Warning;
 use crate::results::WarningCode::RepeatedRows;
-use crate::words::count;
+use crate::results::words::count;
 
 /// Fewer copies than this share of the rows narrow no interval by much.
 const NOTABLE_SHARE: f64 = 0.02;

@@ -4,8 +4,8 @@ use benefair_cohort::{Group, Sampling};
 use benefair_table::Origin;
 
 use crate::results::WarningCode::{FewClusters, SmallGroups, SmallSample};
+use crate::results::words::{count, quoted_list};
 use crate::results::{CohortSummary, Warning};
-use crate::words::{count, quoted_list};
 
 const FEW_ROWS: f64 = 400.0;
 const FEW_IN_A_GROUP: f64 = 30.0;

@@ -7,7 +7,7 @@ use crate::report::context::Report;
 use crate::report::findings::{aim, average, price, variation};
 use crate::report::names::{self, Policy};
 use crate::report::units::{Side, Unit};
-use crate::words::{count, percent};
+use crate::results::words::{count, percent};
 
 /// Past this many findings of one kind, the rest are left to the tables.
 const MOST_NAMED: usize = 4;
@@ -95,7 +95,7 @@ fn chief_part(report: &Report, unit: &Unit, gap: &Gap) -> Markup {
 }
 
 fn current_gaps(report: &Report) -> Markup {
-    let groups = &report.policy(Policy::Current).distribution.by_group;
+    let groups = &report.policy(Policy::CURRENT).distribution.by_group;
     let (mut rates, mut spending) = (Vec::new(), Vec::new());
     for (name, own) in groups {
         rates.extend(own.gap.filter(|_| report.is_real(own.p_value)).map(|gap| {
@@ -133,7 +133,7 @@ fn current_gaps(report: &Report) -> Markup {
 
 fn policies(report: &Report) -> Markup {
     let side = |policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current);
-    let (now, then) = (report.policy(Policy::Current).distribution.spend, report.policy(Policy::Bf).distribution.spend);
+    let (now, then) = (report.policy(Policy::CURRENT).distribution.spend, report.policy(Policy::BF).distribution.spend);
     let better = report.built().filter(|&policy| side(policy) == Some(Side::Above));
     let better = Vec::from_iter(better.map(|policy| html! { (policy.name().to_lowercase()) }));
     html! {

@@ -9,7 +9,7 @@ use crate::report::layout::{cells, figure, table, titled_table};
 use crate::report::names::{PARTS, Policy};
 use crate::report::units::Unit;
 use crate::results::PolicyInGroup;
-use crate::words::{count, percent};
+use crate::results::words::{count, percent};
 
 pub(super) const BOLD: &str =
     "A whole gap is in bold if it stands after Holm’s correction; each interval is for its own value alone.";
@@ -52,12 +52,12 @@ pub(super) fn by_policy(report: &Report, cell: impl Fn(&PolicyInGroup) -> String
         });
         [report.named(name)].into_iter().chain(own).collect()
     };
-    table(head, report.policy(Policy::Current).distribution.by_group.keys().map(row))
+    table(head, report.policy(Policy::CURRENT).distribution.by_group.keys().map(row))
 }
 
 pub(in crate::report) fn current(report: &Report) -> Markup {
     let (groups, reference) =
-        (&report.policy(Policy::Current).distribution.by_group, report.named(&report.results.reference));
+        (&report.policy(Policy::CURRENT).distribution.by_group, report.named(&report.results.reference));
     let mut forest = Forest::default();
     for (name, own) in groups {
         own.gap.iter().for_each(|gap| {
@@ -77,9 +77,9 @@ pub(in crate::report) fn current(report: &Report) -> Markup {
     };
     html! {
         (figure("The current gaps in treatment", forest.draw(&report.points, title), note))
-        (titled_table("The current gaps in treatment by pathway, in percentage points", rate_gaps(report, Policy::Current), BOLD))
+        (titled_table("The current gaps in treatment by pathway, in percentage points", rate_gaps(report, Policy::CURRENT), BOLD))
         @if report.has_costs() {
-            (titled_table("The current gaps in spending per person, by pathway", spend_gaps(report, Policy::Current), html! {
+            (titled_table("The current gaps in spending per person, by pathway", spend_gaps(report, Policy::CURRENT), html! {
                 (BOLD) " A cost that differs by group, other than through the confounders and mediators, counts as direct."
             }))
         }

@@ -9,7 +9,7 @@ use crate::report::context::Report;
 use crate::report::layout::{cells, figure, folded, numbers, table, titled_table};
 use crate::report::units::p_value;
 use crate::results::OptionResults;
-use crate::words::{amount, count, percent};
+use crate::results::words::{amount, count, percent};
 
 pub(in crate::report) fn section(report: &Report) -> Markup {
     let options = &report.results.by_option;

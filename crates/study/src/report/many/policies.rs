@@ -13,7 +13,7 @@ use crate::report::layout::{cells, figure, folded, numbers, table, titled_table}
 use crate::report::names::Policy;
 use crate::report::rules;
 use crate::results::PolicyResults;
-use crate::words::{amount, count, percent};
+use crate::results::words::{amount, count, percent};
 
 pub(in crate::report) fn section(report: &Report) -> Markup {
     html! {
@@ -33,7 +33,7 @@ pub(in crate::report) fn section(report: &Report) -> Markup {
             Some(curves) => { (budget_curve(report, &curves.budget)) (cap_curve(report, &curves.cap)) },
             None => (report.missing("The curve of gain against budget", "curves")),
         }
-        (rules::of(report, Policy::Bf))
+        (rules::of(report, Policy::BF))
     }
 }
 
@@ -87,7 +87,7 @@ fn cap_curve(report: &Report, points: &[CapPoint]) -> Markup {
     let y = Axis::from_zero(prices.iter().flat_map(|(_, price)| [price.low, price.high]), report.gain.factor());
     let mut plot = Plot::new(Axis::from_zero(prices.iter().map(|price| price.0), unit.factor()), y);
     plot.curve(Ink::Ut, &prices);
-    plot.key_line(Ink::Ut, Policy::Ut);
+    plot.key_line(Ink::Ut, Policy::UT);
     report.results.budget.cap.into_iter().for_each(|cap| plot.mark_x(cap, "This study’s cap"));
     let chart = plot.draw(
         format!("Cap on the highest group less the lowest in {of}"),

@@ -1,6 +1,6 @@
 use super::layout::{Page, name};
+use crate::results::words::{Scale, percent};
 use crate::results::{Explanation, Verdict};
-use crate::words::{Scale, percent};
 
 const MOST_FACTORS: usize = 5;
 

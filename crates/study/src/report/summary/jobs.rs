@@ -1,8 +1,8 @@
 use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row};
 use super::many;
 use super::study::budget;
-use crate::results::{AllocatedPolicies, AllocationResults, ApplyResults, ByGroup, DecompositionResults, Drawn, Named};
-use crate::words::{Scale, amount, count, percent};
+use crate::results::words::{Scale, amount, count, percent};
+use crate::results::{AllocationResults, ApplyResults, ByGroup, DecompositionResults, Drawn, Named};
 
 impl DecompositionResults {
     /// The gap and its effects, as plain text.
@@ -78,15 +78,7 @@ impl AllocationResults {
         page.cohort(&self.cohort, &self.settings);
         page.entry("Budget", &budget(&self.budget));
         page.blank();
-        let AllocatedPolicies { current, bf, cf, ut, mm } = &self.policies;
-        let all = [
-            ("current", current.as_ref()),
-            ("bf", Some(bf)),
-            ("cf", cf.as_ref()),
-            ("ut", ut.as_ref()),
-            ("mm", mm.as_ref()),
-        ];
-        let policies: Vec<_> = all.into_iter().filter_map(|(name, policy)| Some((name, policy?))).collect();
+        let (bf, policies) = (&self.policies.bf, Vec::from_iter(self.policies.all()));
         let money = self.budget.money_scale();
         let is_plain = self.cohort.all_groups.is_empty() && money.is_none() && bf.distribution.by_option.len() <= 1;
         let mut rows = match is_plain {

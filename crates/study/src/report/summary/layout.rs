@@ -3,8 +3,8 @@
 use benefair_cohort::{Estimate, Gap};
 
 use crate::Settings;
+use crate::results::words::{Scale, count, percent, printable, shortened};
 use crate::results::{CohortSummary, CovariateKind, CovariateSummary, Rates, Warning};
-use crate::words::{Scale, count, percent, printable, shortened};
 
 const WIDTH: usize = 80;
 const NAME: usize = 30;

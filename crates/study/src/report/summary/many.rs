@@ -3,8 +3,8 @@
 use benefair_cohort::Gap;
 
 use super::layout::{name, row, with_margin};
+use crate::results::words::{Scale, amount, count, percent, shortened};
 use crate::results::{Distribution, Named, OptionResults, PolicyInGroup};
-use crate::words::{Scale, amount, count, percent, shortened};
 
 pub(super) const STARS: &str = "A star marks what stands after Holm's correction.";
 

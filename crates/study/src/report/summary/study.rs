@@ -2,8 +2,8 @@ use benefair_cohort::{Estimate, Pathway};
 
 use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row, with_margin};
 use super::many;
-use crate::results::{BudgetSummary, PolicyResults, PriceOfFairness, Results};
-use crate::words::{Scale, amount, count, p_value, percent};
+use crate::results::words::{Scale, amount, count, p_value, percent};
+use crate::results::{BudgetSummary, PolicyResults, Results};
 
 pub(super) fn budget(budget: &BudgetSummary) -> String {
     let places = budget.places.map_or(String::new(), |places| {
@@ -135,7 +135,7 @@ impl Results {
     }
 
     fn policy_table(&self) -> Vec<Vec<String>> {
-        let policies = self.policies.iter().map(|(name, policy)| (name, policy.rates, Some(policy.gap)));
+        let policies = self.policies.all().map(|(name, policy)| (name, policy.rates, Some(policy.gap)));
         [policy_rows(&self.cohort, &Vec::from_iter(policies)), self.gain_rows()].concat()
     }
 
@@ -143,7 +143,7 @@ impl Results {
     fn tables(&self) -> Vec<Vec<Vec<String>>> {
         let (current, money) = (&self.policies.current.distribution, self.budget.money_scale());
         let policies =
-            Vec::from_iter(self.policies.iter().map(|(name, policy)| (name, policy.rates.rate, &policy.distribution)));
+            Vec::from_iter(self.policies.all().map(|(name, policy)| (name, policy.rates.rate, &policy.distribution)));
         let mut tables =
             Vec::from_iter((self.by_option.len() > 1).then(|| many::options(&self.by_option, self.benefit_scale())));
         for option in self.by_option.values().filter(|_| self.by_option.len() == 1) {
@@ -156,20 +156,18 @@ impl Results {
     }
 
     fn gain_rows(&self) -> Vec<Vec<String>> {
-        let (policies, scale, mut rows) = (Vec::from_iter(self.policies.iter()), self.gain_scale(), Vec::new());
+        let (policies, scale, mut rows) = (Vec::from_iter(self.policies.all()), self.gain_scale(), Vec::new());
         let mut gains = |label: &str, gain: fn(&PolicyResults) -> &Estimate| {
             rows.push(row(label, &policies, |(_, policy)| with_margin(scale, gain(policy))));
         };
         gains(if self.is_binary() { "Gain, points" } else { "Gain per person" }, |policy| &policy.gains.gain);
         gains("  over current", |policy| &policy.gains.gain_over_current);
         gains("  over a lottery", |policy| &policy.gains.gain_over_random);
-        let PriceOfFairness { cf, ut, mm } = &self.price_of_fairness;
-        let prices = [None, None, Some(cf), Some(ut), mm.as_ref()];
-        rows.push(row("Price of fairness", &prices, |price| {
-            price.map_or(String::new(), |price| with_margin(scale, price))
+        rows.push(row("Price of fairness", &policies, |(name, _)| {
+            self.price_of_fairness.get(name).map_or(String::new(), |price| with_margin(scale, price))
         }));
         if let Some(truth) = &self.truth {
-            rows.push(row("True gain", &Vec::from_iter(truth.gains.iter()), |(_, gain)| scale.signed(**gain)));
+            rows.push(row("True gain", &Vec::from_iter(truth.gains.all()), |(_, gain)| scale.signed(**gain)));
         }
         rows
     }

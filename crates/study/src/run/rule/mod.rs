@@ -16,11 +16,11 @@ use self::case::Cases;
 use self::clause::Clause;
 use self::question::Question;
 pub(super) use self::question::round_cuts;
-use super::built::{Built, BuiltPolicy};
+use super::built::Built;
 use super::evidence::Evidence;
 use crate::Error;
+use crate::results::wording::Wording;
 use crate::results::{CohortSummary, ReadableRule, RuleLine};
-use crate::wording::Wording;
 
 /// Writes the rules of one study's policies.
 pub(super) struct RuleWriter<'a> {
@@ -58,8 +58,8 @@ impl<'a> RuleWriter<'a> {
     }
 
     /// None if the best rule decides alike for everyone.
-    pub(super) fn rule(&self, policy: BuiltPolicy) -> Result<Option<ReadableRule>, Error> {
-        let (chances, sampling) = (&policy.fitted.chances, self.menu.sampling());
+    pub(super) fn rule(&self, chances: &[Vec<f64>], out_of_fold: &[Vec<f64>]) -> Result<Option<ReadableRule>, Error> {
+        let sampling = self.menu.sampling();
         let everyone = Vec::from_iter(0..self.menu.people());
         let clauses = self.imitate(chances, &everyone);
         if clauses.iter().all(|clause| clause.gives == clauses[0].gives) {
@@ -71,7 +71,7 @@ impl<'a> RuleWriter<'a> {
             lines: clauses.iter().map(|clause| self.describe(clause)).collect(),
             agreement: sampling.mean(|row| decided[row].map_or(1.0 - any[row], |option| chances[option][row])),
             rate: sampling.mean(|row| f64::from(decided[row].is_some())),
-            gain: self.gain(policy.out_of_fold)?,
+            gain: self.gain(out_of_fold)?,
         }))
     }
 

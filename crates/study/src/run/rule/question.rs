@@ -3,8 +3,8 @@
 use benefair_cohort::{Covariate, Kind, People};
 use benefair_table::spell_date;
 
+use crate::results::wording::Wording;
 use crate::results::{CohortSummary, CovariateKind};
-use crate::wording::Wording;
 
 const MOST_CUTS: usize = 50;
 const MOST_LEVELS: usize = 12;

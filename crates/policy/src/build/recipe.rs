@@ -1,0 +1,51 @@
+//! A policy as data.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+/// What a policy is called, what it ranks people by, and how it shares the supply among them.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[allow(missing_docs, reason = "the fields' types say it all")]
+pub struct Recipe {
+    pub name: Cow<'static, str>,
+    pub score: Score,
+    pub sharing: Sharing,
+}
+
+/// What people are ranked by. `scores.rs` works each out from a menu.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Score {
+    /// Δ.
+    Benefit,
+    /// Δ_C.
+    CounterfactualBenefit,
+}
+
+/// How the supply is shared out, given the scores.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Sharing {
+    /// From the top down, whatever the group.
+    OneThreshold,
+    /// For the most good within a cap on the gap.
+    Capped,
+    /// For the most good in the group that gains least.
+    MaxMin,
+}
+
+impl Recipe {
+    /// The paper's benefit-fair policy.
+    pub const BF: Recipe = Recipe::new("bf", Score::Benefit, Sharing::OneThreshold);
+    /// Its causally benefit-fair policy.
+    pub const CF: Recipe = Recipe::new("cf", Score::CounterfactualBenefit, Sharing::OneThreshold);
+    /// Its utilitarian policy.
+    pub const UT: Recipe = Recipe::new("ut", Score::Benefit, Sharing::Capped);
+    /// All three.
+    pub const PAPER: [Recipe; 3] = [Recipe::BF, Recipe::CF, Recipe::UT];
+
+    /// Joins the three parts.
+    pub const fn new(name: &'static str, score: Score, sharing: Sharing) -> Recipe {
+        Recipe { name: Cow::Borrowed(name), score, sharing }
+    }
+}

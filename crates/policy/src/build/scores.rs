@@ -1,0 +1,216 @@
+//! What a policy ranks: people or their counterfactual copies, each as a ladder of upgrades.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::distribution::{CHUNK, Distribution};
+use crate::{Menu, Score};
+
+/// All that a budget's solver needs to know of people's scores. A menu lists them, and a census only counts them.
+pub(crate) trait Claims: Send + Sync {
+    /// The people's weight.
+    fn size(&self) -> f64;
+    fn everyone(&self) -> Distribution<'_>;
+    fn group_count(&self) -> usize;
+    fn groups(&self) -> Vec<Members<'_>>;
+    /// For each group, the benefit that it gets from free upgrades.
+    fn free_benefits(&self) -> Vec<f64>;
+}
+
+/// One group's claims.
+pub(crate) struct Members<'a> {
+    pub(crate) size: f64,
+    pub(crate) benefits: Distribution<'a>,
+}
+
+/// A step from one option, or from none, to a dearer and better one.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Upgrade {
+    pub(crate) option: usize,
+    /// The extra cost and the extra benefit.
+    pub(crate) cost: f64,
+    pub(crate) benefit: f64,
+    /// The benefit per unit of cost, which falls from each upgrade to the next. Infinite if it is free.
+    pub(crate) ratio: f64,
+}
+
+/// One score for each case and option. A case is a person, or one of the copies that stand for a person.
+pub(crate) struct Scores<'a> {
+    pub(crate) menu: &'a Menu<'a>,
+    benefits: Vec<&'a [f64]>,
+    /// Each case's person and share, unless the cases are the people.
+    owners: Option<&'a [(usize, f64)]>,
+    pub(crate) floor: f64,
+    /// The people who share the supply, unless everyone does.
+    pub(crate) rows: Option<&'a [usize]>,
+}
+
+impl<'a> Scores<'a> {
+    pub(crate) fn factual(menu: &'a Menu<'a>) -> Scores<'a> {
+        Scores { menu, benefits: menu.benefits.clone(), owners: None, floor: menu.floor, rows: None }
+    }
+
+    /// None if the menu lacks what the score is made of.
+    pub(crate) fn new(menu: &'a Menu<'a>, score: &Score) -> Option<Scores<'a>> {
+        Some(match score {
+            Score::Benefit => Scores::factual(menu),
+            Score::CounterfactualBenefit => Scores {
+                owners: menu.counterfactual.first()?.owners.as_deref(),
+                benefits: menu.counterfactual.iter().map(|option| &option.benefits[..]).collect(),
+                floor: menu.counterfactual.iter().map(|option| option.floor).fold(0.0, f64::max),
+                ..Scores::factual(menu)
+            },
+        })
+    }
+
+    pub(crate) fn among(self, rows: Option<&'a [usize]>) -> Scores<'a> {
+        Scores { rows, ..self }
+    }
+
+    /// Each person's mean of `value(case)` over their cases.
+    pub(crate) fn by_person(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        if self.owners.is_some() {
+            self.menu.counterfactual[0].mean(value)
+        } else {
+            (0..self.len()).map(value).collect()
+        }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.benefits[0].len()
+    }
+
+    #[inline]
+    pub(crate) fn person(&self, case: usize) -> usize {
+        self.owners.map_or(case, |owners| owners[case].0)
+    }
+
+    #[inline]
+    pub(crate) fn weight(&self, case: usize) -> f64 {
+        self.owners.map_or(1.0, |owners| owners[case].1) * self.menu.sampling.weight(self.person(case))
+    }
+
+    /// One option's benefit for every case.
+    pub(crate) fn benefits(&self, option: usize) -> &'a [f64] {
+        self.benefits[option]
+    }
+
+    /// An option's benefit, if the case can have it and would benefit.
+    #[inline]
+    pub(crate) fn benefit(&self, option: usize, case: usize) -> Option<f64> {
+        Some(self.benefits[option][case])
+            .filter(|&benefit| benefit > self.floor && self.menu.is_open(option, self.person(case)))
+    }
+
+    /// The cases of these people, who come in rising order, or of everyone.
+    pub(crate) fn of(&self, people: Option<&[usize]>) -> Vec<usize> {
+        match (people, self.owners) {
+            (None, _) => (0..self.len()).collect(),
+            (Some(people), None) => people.to_vec(),
+            (Some(people), Some(owners)) => {
+                let mut is_chosen = vec![false; self.menu.people()];
+                people.iter().for_each(|&person| is_chosen[person] = true);
+                (0..owners.len()).filter(|&case| is_chosen[owners[case].0]).collect()
+            }
+        }
+    }
+
+    /// Climbs the upper convex hull of the case's options, drawn as points (cost, benefit) with none at the origin.
+    #[inline]
+    pub(crate) fn upgrades(&self, case: usize) -> impl Iterator<Item = Upgrade> {
+        let person = self.person(case);
+        let (mut cost, mut benefit, mut ratio) = (0.0, 0.0, f64::INFINITY);
+        std::iter::from_fn(move || {
+            let mut steepest: Option<Upgrade> = None;
+            for option in 0..self.benefits.len() {
+                let extra = self.benefits[option][case] - benefit;
+                if extra > self.floor && self.menu.is_open(option, person) {
+                    let price = (self.menu.cost(option, person) - cost).max(0.0);
+                    let upgrade = Upgrade { option, cost: price, benefit: extra, ratio: (extra / price).min(ratio) };
+                    if steepest.is_none_or(|best| (upgrade.ratio, upgrade.benefit) > (best.ratio, best.benefit)) {
+                        steepest = Some(upgrade);
+                    }
+                }
+            }
+            let next = steepest?;
+            (cost, benefit, ratio) =
+                (self.menu.cost(next.option, person), self.benefits[next.option][case], next.ratio);
+            Some(next)
+        })
+    }
+
+    /// What Algorithm 1 ranks, for these people or everyone. Free upgrades are always given, so they are left out.
+    pub(crate) fn distribution(&self, people: Option<&[usize]>) -> Distribution<'a> {
+        if !self.menu.is_yes_or_no() {
+            return self.of_upgrades(&self.of(people));
+        }
+        let (benefits, floor) = (self.benefits[0], self.floor);
+        if people.is_none() && self.owners.is_none() {
+            return Distribution {
+                benefits: benefits.into(),
+                weights: self.menu.sampling.weights().map(Cow::from),
+                floor,
+            };
+        }
+        let (cases, is_weighted) = (self.of(people), self.owners.is_some() || self.menu.sampling.weights().is_some());
+        Distribution {
+            benefits: cases.iter().map(|&case| benefits[case]).collect(),
+            weights: is_weighted.then(|| cases.iter().map(|&case| self.weight(case)).collect()),
+            floor,
+        }
+    }
+
+    fn of_upgrades(&self, cases: &[usize]) -> Distribution<'a> {
+        let of_chunk = |cases: &[usize]| {
+            let (mut ratios, mut costs) = (Vec::with_capacity(2 * cases.len()), Vec::with_capacity(2 * cases.len()));
+            for &case in cases {
+                for upgrade in self.upgrades(case).filter(|upgrade| upgrade.ratio.is_finite()) {
+                    ratios.push(upgrade.ratio);
+                    costs.push(upgrade.cost * self.weight(case));
+                }
+            }
+            (ratios, costs)
+        };
+        let (ratios, costs): (Vec<_>, Vec<_>) = cases.par_chunks(CHUNK).map(of_chunk).unzip();
+        Distribution { benefits: ratios.concat().into(), weights: Some(costs.concat().into()), floor: 0.0 }
+    }
+
+    fn by_group(&self) -> Vec<Vec<usize>> {
+        let mut groups = vec![Vec::new(); self.group_count()];
+        let people = Scores::factual(self.menu).of(self.rows);
+        people.into_iter().for_each(|person| groups[self.menu.groups.of(person)].push(person));
+        groups
+    }
+
+    pub(crate) fn weight_of(&self, people: &[usize]) -> f64 {
+        people.iter().map(|&person| self.menu.sampling.weight(person)).sum()
+    }
+}
+
+impl Claims for Scores<'_> {
+    fn size(&self) -> f64 {
+        self.rows.map_or(self.menu.people() as f64, |rows| self.weight_of(rows))
+    }
+
+    fn everyone(&self) -> Distribution<'_> {
+        self.distribution(self.rows)
+    }
+
+    fn group_count(&self) -> usize {
+        self.menu.groups.count()
+    }
+
+    fn groups(&self) -> Vec<Members<'_>> {
+        let members =
+            |people: &Vec<usize>| Members { size: self.weight_of(people), benefits: self.distribution(Some(people)) };
+        self.by_group().iter().map(members).collect()
+    }
+
+    fn free_benefits(&self) -> Vec<f64> {
+        let free =
+            |case| self.upgrades(case).filter(|upgrade| upgrade.ratio.is_infinite()).map(|upgrade| upgrade.benefit);
+        let weighted = |case: usize| self.weight(case) * free(case).sum::<f64>();
+        self.by_group().iter().map(|people| self.of(Some(people)).into_iter().map(weighted).sum()).collect()
+    }
+}

@@ -1,0 +1,73 @@
+//! The curves for any groups, options and costs. The policies are rebuilt within each fold at each point, and the
+//! intervals come from influence functions, with those policies held fixed.
+
+use benefair_cohort::{Estimate, Folds};
+
+use crate::build::cap::Cap;
+use crate::build::folds::{WithinFolds, held_out};
+use crate::{Allotments, BudgetPoint, CapPoint, Chances, Curves, Error, Evaluation, Menu, Recipe, Supply, Terms};
+
+const BUDGETS: usize = 10;
+const CAPS: usize = 5;
+
+impl Evaluation<'_> {
+    /// Sweeps the budget and the cap around some policies, of which `bf` is the first, given a menu of out-of-fold benefits.
+    ///
+    /// A point's budget is spending per person. Options that have their own places keep them in proportion.
+    #[doc(hidden)]
+    pub fn rebuilt_curves(&self, built: &Allotments, menu: &Menu, folds: &Folds) -> Result<Curves, Error> {
+        let (rows, bf, full) = (held_out(menu, folds)?, &built.policies[0].chances, menu.full_cost());
+        let gain = |chances: Chances| self.gain_of(&chances);
+
+        let at_budget = |step: usize| {
+            let budget = full * step as f64 / BUDGETS as f64;
+            let terms = Terms { supply: scaled(&built.terms.supply, budget), ..built.terms.clone() };
+            let within = WithinFolds::new(&terms, menu, folds, &rows)?;
+            Ok::<_, Error>(BudgetPoint {
+                budget,
+                bf: gain(within.chances(&Recipe::BF, None)?)?,
+                cf: built.get("cf").map(|_| gain(within.chances(&Recipe::CF, None)?)).transpose()?,
+                lottery: self.lottery(menu, bf, budget)?,
+            })
+        };
+
+        let own = WithinFolds::new(&built.terms, menu, folds, &rows)?;
+        let (uncapped, widest) = (own.chances(&Recipe::BF, None)?, menu.spread(bf));
+        let cap = |step: usize| Cap::new(widest * step as f64 / CAPS as f64, built.terms.strict, full);
+        let at_cap = |cap: Cap| {
+            let ut = own.chances(&Recipe::UT, Some(cap))?;
+            Ok::<_, Error>(CapPoint { cap: cap.gap, price: self.difference_of(&uncapped, &ut)?, gain: gain(ut)? })
+        };
+        Ok(Curves {
+            budget: (1..=BUDGETS).map(at_budget).collect::<Result<_, _>>()?,
+            cap: (0..=if widest > cap(0).slack { CAPS } else { 0 }).map(cap).map(at_cap).collect::<Result<_, _>>()?,
+        })
+    }
+
+    /// The gain of spending the budget by lot, on the options in the proportions that `bf` gives them.
+    fn lottery(&self, menu: &Menu, bf: &[Vec<f64>], budget: f64) -> Result<Estimate, Error> {
+        let mix = proportions(bf.iter().map(|chances| menu.sampling.mean(|row| chances[row])).collect());
+        let at_rate = |rate: f64| -> Chances {
+            let chance = |option: usize, row| rate * mix[option] * f64::from(menu.is_open(option, row));
+            (0..mix.len()).map(|option| (0..menu.people()).map(|row| chance(option, row)).collect()).collect()
+        };
+        let everyone = at_rate(1.0);
+        let cost = menu.sampling.mean(|row| menu.spent_on(&everyone, row));
+        self.gain_of(&if cost > budget { at_rate(budget / cost) } else { everyone })
+    }
+}
+
+pub(crate) fn scaled(supply: &Supply, budget: f64) -> Supply {
+    match supply {
+        Supply::PerPerson(_) => Supply::PerPerson(budget),
+        Supply::Places(shares) => {
+            Supply::Places(proportions(shares.clone()).iter().map(|share| share * budget).collect())
+        }
+    }
+}
+
+/// Equal ones, if all the amounts are zero.
+fn proportions(amounts: Vec<f64>) -> Vec<f64> {
+    let total: f64 = amounts.iter().sum();
+    amounts.iter().map(|amount| if total > 0.0 { amount / total } else { 1.0 / amounts.len() as f64 }).collect()
+}

@@ -1,0 +1,68 @@
+//! Ranks new people among themselves, on a budget of their own.
+
+use benefair_cohort::{Sampling, Seed};
+use benefair_policy::Rule;
+use benefair_table::Batch;
+
+use super::kept::Kept;
+use super::tally::Tally;
+use crate::deploy::saved::{Contents, rules_of};
+use crate::plan::{Limit, Rationing};
+use crate::results::{Named, Warning, decisions};
+use crate::{Decisions, Error, recipes, warnings};
+
+pub(super) fn rank(
+    saved: &Contents,
+    batches: impl Iterator<Item = Result<Batch, Error>>,
+    rationing: &Rationing,
+    seed: Seed,
+    tally: &mut Tally,
+    take: &mut dyn FnMut(&Decisions) -> Result<(), Error>,
+) -> Result<(Named<Rule>, Vec<Warning>), Error> {
+    let (mut kept, mut labels) = (Kept::default(), Vec::new());
+    for batch in batches {
+        let batch = batch?;
+        let (scored, alike) = (saved.scorer.score(&batch.people)?, Sampling::uniform(batch.rows.len()));
+        let intervals = saved.scorer.intervals(&batch.people, &scored.menu(&batch.people, &alike, None)?)?;
+        kept.add(scored, &batch);
+        labels.push((batch.rows, batch.ids, intervals));
+    }
+    if kept.people() == 0 {
+        return Err(Error::NobodyToDecide);
+    }
+    let mut sampling = Sampling::uniform(kept.people());
+    if !kept.weights.is_empty() {
+        sampling = sampling.with_weights(&kept.weights)?;
+    }
+    let counterfactual = kept.counterfactual()?;
+    let menu = kept.menu(saved.schema.groups(), &sampling, &counterfactual)?;
+    let options = if saved.options.is_empty() { &[String::new()][..] } else { &saved.options };
+    let rationing = in_force(saved, rationing, kept.people());
+    let terms = rationing.terms(options, None, kept.costs.as_ref(), &sampling)?;
+    let built = terms.allot(&recipes::with(&rationing.added), &menu)?;
+
+    let decided = decisions::draw(&menu, &built, seed);
+    tally.add(&menu, &decided);
+    let (all, mut start) = (Decisions::new(Vec::new(), None, &menu, options, decided), 0);
+    for (rows, ids, intervals) in labels {
+        let part = all.part(start, rows, ids).with_intervals(intervals);
+        start += part.rows.len();
+        take(&part)?;
+    }
+    Ok((rules_of(&built), warnings::of_allocation(&menu, &built)))
+}
+
+/// What was `given`, with the study's choices wherever it is silent.
+pub(super) fn in_force(saved: &Contents, given: &Rationing, people: usize) -> Rationing {
+    Rationing {
+        limit: match &given.limit {
+            // A standing number of places must also serve on a day when fewer people come.
+            Limit::Places(places) => Limit::Places(people.min(*places)),
+            other => other.clone(),
+        },
+        max_gap: given.max_gap.or(saved.max_gap),
+        strict_gap: given.strict_gap || saved.strict_gap,
+        percentiles: given.percentiles || saved.percentiles,
+        added: saved.rules.keys().chain(&given.added).cloned().collect(),
+    }
+}

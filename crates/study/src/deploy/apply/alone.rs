@@ -1,0 +1,31 @@
+//! Decides for each person by the saved thresholds and a lot of their own.
+
+use benefair_cohort::{Received, Sampling, Seed};
+use benefair_policy::{Menu, Rule, draw_option_alone};
+use benefair_table::Batch;
+
+use super::tally::Tally;
+use crate::deploy::saved::Contents;
+use crate::{Decided, Decisions, Error};
+
+pub(super) fn decide(saved: &Contents, batch: Batch, seed: Seed, tally: &mut Tally) -> Result<Decisions, Error> {
+    let Batch { people, rows, ids, costs, .. } = batch;
+    let scored = saved.scorer.score(&people)?;
+    let menu: Menu = scored.menu(&people, &Sampling::uniform(rows.len()), costs.as_ref())?;
+    let decide = |(name, rule): (&String, &Rule)| {
+        let (chances, mut own) = (rule.chances(&menu)?, Vec::new());
+        let draw = |at: usize| {
+            own.clear();
+            own.extend(chances.iter().map(|chances| chances[at]));
+            draw_option_alone(&own, seed, || {
+                ids.as_ref().map_or_else(|| rows[at].to_string(), |ids| ids.key(at).into())
+            })
+        };
+        let drawn = Received::new((0..rows.len()).map(draw), menu.options());
+        Ok((name.clone(), Decided::new(chances, &drawn)))
+    };
+    let decided = saved.rules.iter().map(decide).collect::<Result<_, Error>>()?;
+    tally.add(&menu, &decided);
+    Ok(Decisions::new(rows, ids, &menu, &saved.options, decided)
+        .with_intervals(saved.scorer.intervals(&people, &menu)?))
+}

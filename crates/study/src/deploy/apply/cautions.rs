@@ -1,0 +1,58 @@
+//! What to distrust in decisions for new people.
+
+use benefair_table::Batches;
+
+use crate::deploy::drift::Drift;
+use crate::deploy::saved::Contents;
+use crate::results::words::{count, percent};
+use crate::results::{Warning, WarningCode};
+use crate::warnings;
+
+pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>) -> Vec<Warning> {
+    let (budget, remedy) = match (saved.schema.costs().is_empty(), saved.rules[0].prices()) {
+        (false, _) => ("the study's spending per person".to_owned(), "`spend` or `spend-per-person`"),
+        (true, Some(_)) => ("each option's share of the people".to_owned(), "`places` for each option"),
+        (true, None) => (format!("the budget of {}", percent(saved.budget)), "`budget` or `places`"),
+    };
+    let message = format!(
+        "Each person was decided alone, by the saved thresholds, so {budget} is met only on average. \
+         For a firm limit, give {remedy}."
+    );
+    let absent = saved.id.as_ref().filter(|_| id.is_none()).map(|id| {
+        let message =
+            format!("There is no column {id:?}, so lots are keyed on row numbers. Name an id column with `id`.");
+        Warning::new(WarningCode::NoId, message)
+    });
+    [Warning::new(WarningCode::BudgetOnAverage, message)].into_iter().chain(absent).collect()
+}
+
+/// What was found in reading the people, and the study's own doubts.
+pub(super) fn of_new_people(saved: &Contents, batches: &Batches, drift: &Drift, keep_wild: &[String]) -> Vec<Warning> {
+    let mut warnings = of_drift(saved, drift, keep_wild);
+    warnings.extend(warnings::of_reading(batches.tally(), batches.notes(), batches.wild_values()));
+    warnings.extend(of_the_study(saved));
+    warnings.extend(batches.unseen_levels().iter().map(|own| unseen_levels(&own.column, &own.example, own.rows)));
+    warnings
+}
+
+pub(super) fn of_drift(saved: &Contents, drift: &Drift, keep_wild: &[String]) -> Vec<Warning> {
+    let covariates = saved.schema.confounders().chain(saved.schema.mediators()).map(|(name, _)| name);
+    let names = Vec::from_iter([saved.schema.protected()].into_iter().chain(covariates));
+    let mut warnings = Vec::from_iter(drift.warning(&names));
+    if !saved.schema.has_fences() {
+        warnings.extend(drift.wild_values(&names, keep_wild));
+    }
+    warnings
+}
+
+pub(super) fn of_the_study(saved: &Contents) -> impl Iterator<Item = Warning> {
+    saved.warnings.iter().map(|old| Warning::new(old.code, format!("From the study: {}", old.message)))
+}
+
+pub(crate) fn unseen_levels(column: &str, example: &str, rows: usize) -> Warning {
+    let message = format!(
+        "Column {column:?} has levels that the study never saw, such as {example:?}. They count as missing (rows affected: {}).",
+        count(rows)
+    );
+    Warning::new(WarningCode::UnseenLevels, message)
+}

@@ -1,0 +1,202 @@
+//! Deciding for people who lie in parts, on many machines.
+//!
+//! Each part is [scored](Apart::score) once. In each round every part [answers](Apart::answer), the answers are added
+//! up, and the driver [advances](Apart::advance). Once it is ready, each part is [decided](Apart::decide) where it lies.
+
+mod account;
+mod answer;
+mod stage;
+
+use benefair_cohort::{Sampling, Seed};
+use benefair_policy::{Allotment, Allotments, Census, Cutoffs, Entries, Grid, Menu, lot_of};
+use benefair_table::{Batch, Batches, Table};
+use serde::{Deserialize, Serialize};
+
+use self::account::Account;
+pub use self::answer::Answer;
+use self::answer::{garbled, pack, unpack};
+use self::stage::Stage;
+use super::kept::Kept;
+use super::tally::Tally;
+use super::{alone, cautions};
+use crate::deploy::drift::Drift;
+use crate::deploy::saved::{Contents, rules_of};
+use crate::error::refuse;
+use crate::plan::{ApplyPlan, Limit};
+use crate::results::Warning;
+use crate::{Decided, Decisions, Error, SavedPolicy, Settings, recipes, warnings};
+
+/// One machine's view of the work.
+pub struct Apart {
+    saved: Contents,
+    plan: ApplyPlan,
+    stage: Stage,
+}
+
+/// Scored people, as they are stored between rounds. Only their account is kept unless they are to be ranked.
+#[derive(Serialize, Deserialize)]
+struct Part {
+    account: Account,
+    people: Kept,
+    lots: Vec<f64>,
+}
+
+impl Apart {
+    /// The first stage. Tables must have an [id](Apart::id), since a row's position means nothing here.
+    pub fn new(SavedPolicy(saved): SavedPolicy, settings: &Settings) -> Result<Apart, Error> {
+        let plan = saved.plan(settings)?;
+        if plan.ranking.as_ref().is_some_and(|rationing| matches!(rationing.limit, Limit::PlacesByOption(_))) {
+            return refuse(
+                "`places` for each option can be shared out only on one machine; \
+                 give one count for all the options, or none to use the saved prices",
+            );
+        }
+        Ok(Apart { saved, plan, stage: Stage::Census(Grid::default()) })
+    }
+
+    /// The name of the id column, from the settings or else the study.
+    pub fn id(&self) -> Option<&str> {
+        self.plan.id.as_deref().or(self.saved.id.as_deref())
+    }
+
+    /// The names of the other columns that are read.
+    pub fn columns(&self) -> Vec<String> {
+        self.saved.schema.columns().into_iter().chain(self.plan.weights.clone()).collect()
+    }
+
+    /// The stage, as it travels to the other machines.
+    pub fn stage(&self) -> Result<String, Error> {
+        serde_json::to_string(&self.stage).map_err(garbled)
+    }
+
+    /// Takes up the driver's stage.
+    pub fn resume(&mut self, stage: &str) -> Result<(), Error> {
+        self.stage = serde_json::from_str(stage).map_err(garbled)?;
+        Ok(())
+    }
+
+    /// Reads and scores a part. A fault in it is kept, and comes out on the driver.
+    pub fn score(&self, table: Result<Table, benefair_table::Error>) -> Result<Vec<u8>, Error> {
+        let part = || {
+            let (mut batches, mut drift) = (self.batches(&table?)?, Drift::new(&self.saved.profiles));
+            let (mut people, mut lots) = (Kept::default(), Vec::new());
+            for batch in batches.by_ref() {
+                let batch = batch?;
+                drift.observe(&batch.as_written);
+                if self.plan.ranking.is_some() {
+                    people.add(self.saved.scorer.score(&batch.people)?, &batch);
+                    lots.extend(self.lots(&batch));
+                }
+            }
+            Ok::<_, Error>(Part { account: Account::new(&batches, drift), people, lots })
+        };
+        pack(&part().map_err(|error| error.to_string()))
+    }
+
+    /// What a scored part says at this stage.
+    pub fn answer(&self, part: &[u8]) -> Result<Answer, Error> {
+        let Part { account, mut people, lots } = match unpack(part)? {
+            Ok(part) => part,
+            Err(fault) => return Ok(Answer { fault: Some(fault), ..Answer::default() }),
+        };
+        let mut answer = Answer { account, ..Answer::default() };
+        if lots.is_empty() {
+            return Ok(answer);
+        }
+        let counterfactual = people.counterfactual()?;
+        let menu = people.menu(self.saved.schema.groups(), &Sampling::uniform(lots.len()), &counterfactual)?;
+        let weight = |person: usize| people.weights.get(person).copied().unwrap_or(1.0);
+        match &self.stage {
+            Stage::Census(grid) => answer.census = Census::of(&menu, &recipes::with(&[]), weight, grid)?,
+            Stage::Draw(settled, grids) => {
+                for (Allotment { recipe, rule, .. }, grid) in settled.policies.iter().zip(grids) {
+                    let chances = rule.chances(&menu)?;
+                    answer.lotteries.push(Entries::of(&menu, &chances, &lots, grid));
+                    for person in (0..lots.len()).filter(|_| recipe.name == "cf") {
+                        let shares = [1.0, f64::from(menu.gains(person)), menu.without_benefit(&chances, person)];
+                        answer
+                            .weights
+                            .iter_mut()
+                            .zip(shares)
+                            .for_each(|(total, share)| *total += weight(person) * share);
+                    }
+                }
+            }
+            Stage::Ranked(..) | Stage::Alone => {}
+        }
+        Ok(answer)
+    }
+
+    /// Moves on, given the answer of all the parts. Once they can be decided, it returns the warnings.
+    pub fn advance(&mut self, answer: &Answer) -> Result<Option<Vec<Warning>>, Error> {
+        if let Some(fault) = &answer.fault {
+            let within = if fault.contains("counting from 0") {
+                " (rows are counted within one batch of the frame)"
+            } else {
+                ""
+            };
+            return refuse(format!("{fault}{within}"));
+        }
+        if answer.account.people == 0 {
+            return Err(Error::NobodyToDecide);
+        }
+        let mut warnings;
+        (self.stage, warnings) = match &self.plan.ranking {
+            Some(rationing) => {
+                self.stage.after(answer, &self.saved, (rationing, self.plan.weights.is_some()), self.seed())?
+            }
+            None => (Stage::Alone, cautions::of_deciding_alone(&self.saved, self.id())),
+        };
+        warnings.extend(answer.account.warnings(&self.saved, &self.plan.keep_wild));
+        warnings::sort(&mut warnings);
+        Ok(matches!(self.stage, Stage::Ranked(..) | Stage::Alone).then_some(warnings))
+    }
+
+    /// Decides for a part, handing the decisions to `take` in batches. They have no ids.
+    pub fn decide(&self, table: &Table, mut take: impl FnMut(&Decisions) -> Result<(), Error>) -> Result<(), Error> {
+        for batch in self.batches(table)? {
+            let batch = batch?;
+            let decisions = match &self.stage {
+                Stage::Ranked(settled, cutoffs) => self.decide_ranked(batch, settled, cutoffs)?,
+                Stage::Alone => alone::decide(&self.saved, batch, self.seed(), &mut Tally::new(self.saved.names()))?,
+                Stage::Census(_) | Stage::Draw(..) => return refuse("the ranking is not complete"),
+            };
+            take(&Decisions { ids: None, ..decisions })?;
+        }
+        Ok(())
+    }
+
+    /// The decisions for nobody, which have the columns that everyone's will.
+    pub fn layout(&self) -> Decisions {
+        let rules =
+            if let Stage::Ranked(settled, _) = &self.stage { rules_of(settled) } else { self.saved.rules.clone() };
+        Decisions::for_nobody(&self.saved.options, rules.into_keys())
+            .with_intervals(self.saved.scorer.model.has_intervals().then(Default::default))
+    }
+
+    fn decide_ranked(&self, batch: Batch, built: &Allotments, cutoffs: &[Cutoffs]) -> Result<Decisions, Error> {
+        let (scored, lots) = (self.saved.scorer.score(&batch.people)?, self.lots(&batch));
+        let menu: Menu = scored.menu(&batch.people, &Sampling::uniform(lots.len()), batch.costs.as_ref())?;
+        let decide = |(Allotment { recipe, rule, .. }, cutoffs): (&Allotment, &Cutoffs)| {
+            let chances = rule.chances(&menu)?;
+            let drawn = cutoffs.draw(&menu, &chances, &lots);
+            Ok((recipe.name.to_string(), Decided::new(chances, &drawn)))
+        };
+        let decided = built.policies.iter().zip(cutoffs).map(decide).collect::<Result<_, Error>>()?;
+        let intervals = self.saved.scorer.intervals(&batch.people, &menu)?;
+        Ok(Decisions::new(batch.rows, None, &menu, &self.saved.options, decided).with_intervals(intervals))
+    }
+
+    fn seed(&self) -> Seed {
+        self.plan.seed.unwrap_or(self.saved.seed)
+    }
+
+    fn batches(&self, table: &Table) -> Result<Batches, Error> {
+        let Some(id) = self.id() else { return refuse("name a column that identifies each row with `id`") };
+        Ok(table.batches(&self.saved.schema, Some(id), self.plan.weights.as_deref())?)
+    }
+
+    fn lots(&self, batch: &Batch) -> Vec<f64> {
+        batch.ids.iter().flat_map(|ids| (0..ids.len()).map(|at| lot_of(self.seed(), &ids.key(at)))).collect()
+    }
+}

@@ -1,0 +1,93 @@
+//! Why a saved policy decides as it does for one person.
+
+mod boundary;
+mod factors;
+
+use benefair_cohort::{Costs, People};
+use benefair_table::{Batch, Ids, Table};
+
+use crate::error::refuse;
+use crate::results::{Explanation, FORMAT, Verdict};
+use crate::{Decided, Decisions, Error, SavedPolicy, Settings};
+
+/// One of a table's people.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Person {
+    /// By their data row, from 0.
+    Row(usize),
+    /// By their value in the id column.
+    Id(String),
+}
+
+impl Person {
+    /// Their places among some rows.
+    fn among(&self, rows: &[usize], ids: Option<&Ids>) -> Vec<usize> {
+        let is_they = |&at: &usize| match self {
+            Person::Row(row) => rows[at] == *row,
+            Person::Id(id) => ids.is_some_and(|ids| ids.text(at) == id.trim() || ids.key(at) == id.trim()),
+        };
+        (0..rows.len()).filter(is_they).collect()
+    }
+}
+
+impl SavedPolicy {
+    /// Explains what [`apply`](SavedPolicy::apply) decides for one person, given the same table and settings.
+    pub fn explain(&self, table: &Table, settings: &Settings, person: &Person) -> Result<Explanation, Error> {
+        let (mut found, mut has_ids) = (Vec::<(People, Option<Costs>, Option<String>)>::new(), false);
+        let observe = |Batch { people, rows, ids, costs, .. }: &Batch| {
+            has_ids = ids.is_some();
+            for at in person.among(rows, ids.as_ref()).into_iter().take(2_usize.saturating_sub(found.len())) {
+                let id = ids.as_ref().map(|ids| ids.text(at).into_owned());
+                found.push((people.select(&[at]), costs.as_ref().map(|costs| costs.select(&[at])), id));
+            }
+        };
+        let mut decided = None;
+        let take = |all: &Decisions| {
+            if let Some(&at) = person.among(&all.rows, all.ids.as_ref()).first() {
+                decided = Some(all.part(at, vec![all.rows[at]], None));
+            }
+            Ok(())
+        };
+        let (applied, rules) = self.decide(table, settings, observe, take)?;
+        let ([(alone, costs, id)], Some(decisions)) = (&found[..], decided) else {
+            return refuse(match person {
+                Person::Id(_) if !has_ids => {
+                    "the table has no id column; name one with `id`, or give the row".to_owned()
+                }
+                Person::Id(id) if found.len() > 1 => {
+                    format!("more than one row has the id {id:?}; give the row instead")
+                }
+                Person::Id(id) => format!("nobody who was decided for has the id {id:?}; check it, or give the row"),
+                Person::Row(_) => "that row is beyond the table, or was left out for having no group".to_owned(),
+            });
+        };
+
+        let (saved, benefit) = (&self.0, decisions.benefit[0]);
+        let scored = saved.scorer.score(alone)?;
+        let best = scored.benefits.iter().position(|own| own[0] == benefit).unwrap_or(0);
+        let verdict = |((name, decided), (_, rule)): ((&str, &Decided), _)| {
+            let option = decided.option.first().copied().flatten().map(|option| saved.options[option].clone());
+            let boundary = boundary::find(rule, alone, &scored, costs.as_ref(), best)?;
+            Ok((
+                name.to_owned(),
+                Verdict { probability: decided.probability[0], treated: decided.treated[0], option, boundary },
+            ))
+        };
+        Ok(Explanation {
+            format: FORMAT,
+            row: decisions.rows[0],
+            id: id.clone(),
+            group: saved.wording.named(saved.schema.protected(), &saved.names().groups[alone.membership().of(0)]),
+            option: saved.options.get(best).cloned(),
+            benefit,
+            benefit_low: decisions.benefit_low.as_ref().map(|low| low[0]),
+            benefit_high: decisions.benefit_high.as_ref().map(|high| high[0]),
+            pathway: saved.scorer.pathway,
+            counterfactual_benefit: scored.counterfactual[best].benefits()[0],
+            policies: decisions.all().zip(&rules).map(verdict).collect::<Result<_, Error>>()?,
+            factors: factors::of(saved, alone, (best, benefit))?,
+            warnings: applied.warnings,
+        })
+    }
+}

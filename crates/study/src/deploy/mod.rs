@@ -1,0 +1,9 @@
+//! A study's policies at work: the saved file, the scores that it gives new people, and its decisions for them.
+
+pub(crate) mod apply;
+pub(crate) mod copies;
+mod drift;
+pub(crate) mod explain;
+pub(crate) mod fitted;
+pub(crate) mod saved;
+pub(crate) mod scorer;

@@ -1,0 +1,262 @@
+//! `policy.json`: everything needed to decide for new people.
+
+use std::collections::HashSet;
+use std::hash::Hasher;
+
+use benefair_cohort::{Received, Seed};
+use benefair_policy::{Allotments, Rule};
+use benefair_table::{Schema, StudyData};
+use fnv::FnvHasher;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::deploy::drift::Profile;
+use crate::deploy::scorer::Scorer;
+use crate::plan::{ApplyPlan, Rationing, StudyPlan};
+use crate::results::released::Saved;
+use crate::results::wording::Wording;
+use crate::results::words::shortened;
+use crate::results::{ByGroup, Named, Names, Results, Warning, WarningCode, format_for};
+use crate::{Error, Settings};
+
+/// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and costs.
+const FORMAT: u64 = 2;
+const KIND: &str = "benefair-policy";
+
+/// A study's policies with their models, ready to [apply](SavedPolicy::apply) to new people.
+#[derive(Debug, Clone)]
+pub struct SavedPolicy(pub(crate) Contents);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Contents {
+    pub(crate) schema: Schema,
+    pub(crate) group_names: ByGroup<String>,
+    pub(crate) id: Option<String>,
+    pub(crate) seed: Seed,
+    pub(crate) budget: f64,
+    /// In rates or, with costs, in spending per person. It is as the user gave it; a derived cap is derived again for a fresh ranking.
+    pub(crate) max_gap: Option<f64>,
+    pub(crate) strict_gap: bool,
+    pub(crate) percentiles: bool,
+    #[serde(flatten, serialize_with = "Saved::write", deserialize_with = "Saved::read")]
+    pub(crate) rules: Named<Rule>,
+    /// Every group's name, unless `group_names` has them all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) groups: Vec<String>,
+    /// The names of several options.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) options: Vec<String>,
+    /// The study's doubts about the benefits, which hold wherever they are used.
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) profiles: Vec<Profile>,
+    #[serde(default, skip_serializing_if = "Wording::is_empty")]
+    pub(crate) wording: Wording,
+    pub(crate) scorer: Scorer,
+}
+
+#[derive(Serialize)]
+struct File<'a> {
+    format: u64,
+    kind: &'static str,
+    checksum: String,
+    #[serde(flatten)]
+    contents: &'a Contents,
+}
+
+fn damaged(fault: impl ToString) -> Error {
+    Error::DamagedPolicy(shortened(&fault.to_string(), 200))
+}
+
+impl SavedPolicy {
+    pub(crate) fn new(
+        data: &StudyData,
+        scorer: Scorer,
+        built: &Allotments,
+        plan: &StudyPlan,
+        results: &Results,
+    ) -> Result<SavedPolicy, Error> {
+        use WarningCode::*;
+        let doubts =
+            [SmallSample, FewEvents, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
+        let lasting = [&doubts[..], &[FewFollowed], &WarningCode::UNDERMINING].concat();
+        let Rationing { max_gap, strict_gap, percentiles, .. } = plan.rationing;
+        Ok(SavedPolicy(Contents {
+            schema: data.schema.clone(),
+            group_names: ByGroup::new(|group| results.cohort.groups.of(group).name.clone()),
+            id: plan.roles.id.clone(),
+            seed: plan.estimation.seed,
+            budget: results.budget.share,
+            max_gap,
+            strict_gap,
+            percentiles,
+            rules: rules_of(built),
+            groups: results.cohort.all_groups.iter().map(|group| group.name.clone()).collect(),
+            options: results.by_option.keys().filter(|_| results.by_option.len() > 1).cloned().collect(),
+            warnings: results.warnings.iter().filter(|warning| lasting.contains(&warning.code)).cloned().collect(),
+            profiles: Profile::all(data.cohort.people()),
+            wording: Wording::new(&results.cohort),
+            scorer,
+        }))
+    }
+
+    /// The text of `policy.json`.
+    pub fn to_json(&self) -> Result<String, Error> {
+        // The sum is taken of what a reader will see, so the contents go through text first.
+        let seen: Value =
+            serde_json::to_string(&self.0).and_then(|json| serde_json::from_str(&json)).map_err(damaged)?;
+        let fits_format_1 = self.0.is_yes_or_no_in_two_groups()
+            && self.0.rules.len() == 3
+            && !self.0.scorer.model.has_intervals()
+            && !self.0.schema.needs_format_2();
+        let format = if fits_format_1 { format_for(&self.0.warnings, None) } else { 2 };
+        let file = File { format, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
+        Ok(crate::results::json::inert(&serde_json::to_string(&file).map_err(damaged)?))
+    }
+
+    /// Reads a policy that this or an earlier release wrote. One that is damaged, edited or has an unknown field is refused.
+    pub fn from_json(json: &str) -> Result<SavedPolicy, Error> {
+        let mut value: Value = serde_json::from_str(json.trim_start_matches('\u{feff}')).map_err(damaged)?;
+        let mut take = |key| value.as_object_mut().and_then(|fields| fields.remove(key)).unwrap_or_default();
+        let (format, kind, sum) = (take("format").as_u64(), take("kind"), take("checksum"));
+        match format {
+            Some(found) if found > FORMAT => return Err(Error::NewerFormat { found, known: FORMAT }),
+            Some(1..) if kind == KIND => {}
+            _ => return Err(damaged("it does not say that it is one")),
+        }
+        if sum != checksum(&value) {
+            return Err(damaged("its checksum does not match its contents"));
+        }
+        let contents: Contents = Contents::deserialize(&value).map_err(damaged)?;
+        if let Some(field) = unread_field(&value, &serde_json::to_value(&contents).map_err(damaged)?) {
+            return Err(Error::UnknownField(shortened(field.trim_start_matches('.'), 200)));
+        }
+        contents.check()?;
+        Ok(SavedPolicy(contents))
+    }
+}
+
+impl Contents {
+    pub(crate) fn plan(&self, settings: &Settings) -> Result<ApplyPlan, Error> {
+        ApplyPlan::new(settings, !self.schema.costs().is_empty(), &Vec::from_iter(self.rules.keys()))
+    }
+
+    /// A yes-or-no decision has no names of options.
+    pub(crate) fn names(&self) -> Names {
+        let two = || vec![self.group_names.x0.clone(), self.group_names.x1.clone()];
+        Names {
+            groups: if self.groups.is_empty() { two() } else { self.groups.clone() },
+            options: self.options.clone(),
+        }
+    }
+
+    pub(crate) fn is_yes_or_no_in_two_groups(&self) -> bool {
+        self.groups.is_empty() && self.options.is_empty() && self.schema.costs().is_empty()
+    }
+
+    /// Checks that the parts of a loaded policy agree.
+    fn check(&self) -> Result<(), Error> {
+        let (groups, options, names) = (self.schema.groups(), self.scorer.model.options(), self.names());
+        let distinct = |names: &[String]| names.iter().collect::<HashSet<_>>().len();
+        let agree = (distinct(&names.groups), distinct(&names.options).max(1)) == (groups, options);
+        if !(agree && options <= Received::MAX_OPTIONS && self.scorer.suits(groups)) {
+            return Err(damaged("its parts disagree on the groups or the options"));
+        }
+        self.rules.values().try_for_each(|rule| rule.check(groups, options)).map_err(damaged)
+    }
+}
+
+pub(crate) fn rules_of(built: &Allotments) -> Named<Rule> {
+    built.policies.iter().map(|policy| (policy.recipe.name.to_string(), policy.rule.clone())).collect()
+}
+
+/// The path of a field that is in the `file` but not in what was `read` from it, at any depth.
+fn unread_field(file: &Value, read: &Value) -> Option<String> {
+    match (file, read) {
+        (Value::Object(fields), Value::Object(known)) => fields.iter().find_map(|(key, value)| match known.get(key) {
+            Some(known) => unread_field(value, known).map(|path| format!(".{key}{path}")),
+            None => Some(format!(".{key}")),
+        }),
+        (Value::Array(values), Value::Array(known)) => {
+            let mut pairs = values.iter().zip(known).enumerate();
+            pairs.find_map(|(at, (value, known))| unread_field(value, known).map(|path| format!("[{at}]{path}")))
+        }
+        _ => None,
+    }
+}
+
+/// FNV-1a over the values, with keys in order, so that re-indenting the file does not change it.
+/// It catches accidents such as a changed digit; it is no signature.
+fn checksum(value: &Value) -> String {
+    fn feed(hash: &mut FnvHasher, tag: u8, bytes: &[u8]) {
+        hash.write(&[tag]);
+        hash.write(bytes);
+    }
+    fn walk(hash: &mut FnvHasher, value: &Value) {
+        match value {
+            Value::Null => feed(hash, b'0', &[]),
+            Value::Bool(flag) => feed(hash, b'b', &[u8::from(*flag)]),
+            Value::Number(number) => feed(hash, b'n', &(number.as_f64().unwrap_or_default() + 0.0).to_le_bytes()),
+            Value::String(text) => feed(hash, b's', text.as_bytes()),
+            Value::Array(values) => {
+                feed(hash, b'a', &(values.len() as u64).to_le_bytes());
+                values.iter().for_each(|value| walk(hash, value));
+            }
+            Value::Object(fields) => {
+                let mut fields = Vec::from_iter(fields);
+                fields.sort_by_key(|(key, _)| *key);
+                for (key, value) in fields {
+                    feed(hash, b'k', key.as_bytes());
+                    walk(hash, value);
+                }
+            }
+        }
+    }
+    let mut hash = FnvHasher::default();
+    walk(&mut hash, value);
+    format!("{:016x}", hash.finish())
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::{Value, json};
+
+    use super::checksum;
+    use crate::{Error, SavedPolicy, Settings, Study};
+
+    /// The pointer of every object within `value`, taking only the first of each list.
+    fn objects(value: &Value, pointer: String) -> Vec<String> {
+        match value {
+            Value::Object(fields) => {
+                let within = fields.iter().flat_map(|(key, value)| objects(value, format!("{pointer}/{key}")));
+                within.chain([pointer.clone()]).collect()
+            }
+            Value::Array(values) => values.first().map_or(Vec::new(), |first| objects(first, format!("{pointer}/0"))),
+            _ => Vec::new(),
+        }
+    }
+
+    #[test]
+    fn a_field_that_is_unknown_is_refused_at_any_depth_even_with_the_right_checksum() {
+        let settings =
+            Settings { remove: Some(benefair_cohort::Pathway::Total), bootstrap: Some(0), ..Settings::default() };
+        let contents = serde_json::to_value(Study::demo("icu", 600, &settings, |_| {}).unwrap().policy.0).unwrap();
+        let read = |mut file: Value| {
+            file["checksum"] = json!(checksum(&file));
+            (file["format"], file["kind"]) = (json!(2), json!(super::KIND));
+            SavedPolicy::from_json(&file.to_string())
+        };
+        assert!(read(contents.clone()).is_ok());
+
+        let places = objects(&contents, String::new());
+        assert!(places.len() > 20);
+        for place in places {
+            let mut edited = contents.clone();
+            edited.pointer_mut(&place).unwrap()["novelty"] = json!(1);
+            match read(edited) {
+                Err(Error::UnknownField(path)) => assert!(path.ends_with("novelty"), "{path}"),
+                Err(Error::DamagedPolicy(_)) => assert!(!place.is_empty()),
+                other => panic!("a field in {place:?} gave {:?}", other.map(drop)),
+            }
+        }
+    }
+}

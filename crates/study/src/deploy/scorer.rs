@@ -1,0 +1,109 @@
+//! From people to their benefits and counterfactual benefits. The study and a saved policy both come this way.
+
+use benefair_benefit::BenefitModel;
+use benefair_cohort::{Costs, Group, Pathway, People, Sampling};
+use benefair_policy::{Counterfactual, Menu};
+use benefair_scm::MediatorModel;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::deploy::copies::{ScoredCopies, scored_in};
+use crate::results::decisions::Intervals;
+
+/// Everything needed to give anyone their benefits.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(from = "Stored", into = "Stored")]
+pub(crate) struct Scorer {
+    pub(crate) model: BenefitModel,
+    pub(crate) pathway: Pathway,
+    pub(crate) baseline: usize,
+    /// One for each group but the baseline, in order. Empty if the pathway leaves the mediators as they are.
+    pub(crate) mediators: Vec<MediatorModel>,
+}
+
+/// Format 1 has room for two groups. With more, the last two fields take the place of the two before them.
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    model: BenefitModel,
+    pathway: Pathway,
+    baseline: Group,
+    mediators: Option<MediatorModel>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    baseline_group: Option<usize>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    mediators_by_group: Vec<MediatorModel>,
+}
+
+/// For each option, each person's benefits and whether they can have it.
+#[derive(Default)]
+pub(crate) struct Scored {
+    pub(crate) benefits: Vec<Vec<f64>>,
+    pub(crate) counterfactual: Vec<Counterfactual>,
+    /// Empty if everyone can have each.
+    pub(crate) closed: Vec<Vec<bool>>,
+}
+
+impl Scorer {
+    /// Around each person's benefit from the best option that they can have. The menu is that of these people.
+    pub(crate) fn intervals(&self, people: &People, menu: &Menu) -> Result<Option<Intervals>, Error> {
+        let best = menu.best_benefit();
+        let is_best = |option: usize, row: usize| menu.benefits()[option][row] == best[row];
+        let chosen = |row: usize| ((0..menu.options()).find(|&option| is_best(option, row)).unwrap_or(0), best[row]);
+        Ok(self.model.intervals(people, chosen)?)
+    }
+
+    /// Each person's values depend on that person alone.
+    pub(crate) fn score(&self, people: &People) -> Result<Scored, Error> {
+        let benefits = self.model.predict_options(people)?;
+        let counterfactual =
+            self.counterfactual(people, &benefits, |own| scored_in(self.pathway, self.baseline, own))?;
+        Ok(Scored { benefits, counterfactual, closed: self.model.closed(people)? })
+    }
+
+    /// The benefits with the baseline's mediators, if the pathway moves them, in the group that `group(own)` gives.
+    /// The baseline's own members get their `factual` benefits.
+    pub(crate) fn counterfactual(
+        &self,
+        people: &People,
+        factual: &[Vec<f64>],
+        group: impl Fn(usize) -> usize + Sync,
+    ) -> Result<Vec<Counterfactual>, Error> {
+        let groups = people.membership().count();
+        let copies = ScoredCopies::new(people, self.baseline, &self.mediators, |copies, own, _| {
+            Ok(self.model.predict_options(&copies.all_in_one_of(group(own), groups))?)
+        })?;
+        factual.iter().enumerate().map(|(option, factual)| copies.counterfactual(option, factual)).collect()
+    }
+
+    /// Whether a loaded scorer suits this many groups.
+    pub(crate) fn suits(&self, groups: usize) -> bool {
+        self.baseline < groups && [0, groups - 1].contains(&self.mediators.len())
+    }
+}
+
+impl Scored {
+    pub(crate) fn menu<'a>(
+        &'a self,
+        people: &'a People,
+        sampling: &Sampling,
+        costs: Option<&'a Costs>,
+    ) -> Result<Menu<'a>, Error> {
+        let menu = Menu::new(people.membership(), self.benefits.iter().map(Vec::as_slice).collect(), sampling)?;
+        Ok(menu.with_costs(costs)?.with_closed(&self.closed)?.with_counterfactual(&self.counterfactual)?)
+    }
+}
+
+impl From<Stored> for Scorer {
+    fn from(Stored { model, pathway, baseline, mediators, baseline_group, mediators_by_group }: Stored) -> Scorer {
+        let mediators = mediators.into_iter().chain(mediators_by_group).collect();
+        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators }
+    }
+}
+
+impl From<Scorer> for Stored {
+    fn from(Scorer { model, pathway, baseline, mut mediators }: Scorer) -> Stored {
+        let only = if mediators.len() == 1 { mediators.pop() } else { None };
+        let (baseline, baseline_group) = (Group::from(baseline > 0), (baseline > 1).then_some(baseline));
+        Stored { model, pathway, baseline, mediators: only, baseline_group, mediators_by_group: mediators }
+    }
+}

@@ -1,0 +1,264 @@
+use std::io::Write;
+
+use benefair_cohort::{Received, Seed};
+use benefair_policy::{Allotments, Chances, Menu, any_option};
+use benefair_table::{Format, Ids, TableWriter, Values};
+
+use super::Named;
+use crate::Error;
+
+/// Everyone's low ends, and their high ends.
+pub(crate) type Intervals = [Vec<f64>; 2];
+
+const COLUMNS: [&str; 9] = [
+    "row",
+    "benefit",
+    "counterfactual_benefit",
+    "bf_probability",
+    "bf",
+    "cf_probability",
+    "cf",
+    "ut_probability",
+    "ut",
+];
+
+/// Each person's benefit and what each policy decides for them, in the input's order.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Decisions {
+    /// Each person's data row in the input, from 0.
+    pub rows: Vec<usize>,
+    /// Their ids, if there is an id column.
+    pub ids: Option<Ids>,
+    /// Their benefit; with several options, that of their best.
+    pub benefit: Vec<f64>,
+    /// The low end of an interval around it. Over many people, about 95% of these hold the true benefit.
+    /// There is none for benefits that were estimated elsewhere, or from a policy that was saved in format 1.
+    pub benefit_low: Option<Vec<f64>>,
+    /// The high end.
+    pub benefit_high: Option<Vec<f64>>,
+    /// Their benefit with the unfair pathway removed.
+    pub counterfactual_benefit: Option<Vec<f64>>,
+    /// Under the benefit-fair policy.
+    pub bf: Decided,
+    /// Under the causally benefit-fair policy.
+    pub cf: Option<Decided>,
+    /// Under the utilitarian policy.
+    pub ut: Option<Decided>,
+    /// Under the max-min policy.
+    pub mm: Option<Decided>,
+    /// Each option's benefits. Empty for a yes-or-no decision.
+    pub options: Vec<OptionBenefits>,
+    /// Under every further policy, by its name.
+    pub added: Named<Decided>,
+}
+
+/// What one policy decides.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Decided {
+    /// Each person's chance of treatment, by any option.
+    pub probability: Vec<f64>,
+    /// The result of the seeded draw.
+    pub treated: Vec<bool>,
+    /// For each option, each person's chance of it. Empty for a yes-or-no decision.
+    pub probability_by_option: Vec<Vec<f64>>,
+    /// The option that each person drew, as a position in [`Decisions::options`]. Empty likewise.
+    pub option: Vec<Option<usize>>,
+}
+
+/// Each person's benefit from one of several options. It is None for someone who cannot have the option.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct OptionBenefits {
+    /// The option.
+    pub name: String,
+    /// As estimated.
+    pub benefit: Vec<Option<f64>>,
+    /// With the unfair pathway removed.
+    pub counterfactual_benefit: Option<Vec<Option<f64>>>,
+}
+
+/// Refuses an id column that would collide with a column that every output has.
+pub(crate) fn check_id(id: Option<&str>) -> Result<(), Error> {
+    id.filter(|id| COLUMNS.contains(id)).map_or(Ok(()), |id| Err(Error::IdName(id.to_owned())))
+}
+
+impl Decided {
+    pub(crate) fn new(chances: Chances, drawn: &Received) -> Decided {
+        let (probability, treated) = (any_option(&chances), drawn.any());
+        match chances.len() {
+            1 => Decided { probability, treated, probability_by_option: Vec::new(), option: Vec::new() },
+            _ => Decided { probability, treated, probability_by_option: chances, option: drawn.iter().collect() },
+        }
+    }
+
+    pub(crate) fn nobody() -> Decided {
+        Decided::new(vec![Vec::new()], &Received::from_flags(&[]))
+    }
+
+    fn select(&self, people: std::ops::Range<usize>) -> Decided {
+        Decided {
+            probability: self.probability[people.clone()].to_vec(),
+            treated: self.treated[people.clone()].to_vec(),
+            probability_by_option: self.probability_by_option.iter().map(|all| all[people.clone()].to_vec()).collect(),
+            option: self.option.get(people).unwrap_or_default().to_vec(),
+        }
+    }
+}
+
+impl Decisions {
+    /// `options` are the options' names.
+    pub(crate) fn new(
+        rows: Vec<usize>,
+        ids: Option<Ids>,
+        menu: &Menu,
+        options: &[String],
+        decided: Named<Decided>,
+    ) -> Decisions {
+        let of_option = |(option, name): (usize, &String)| {
+            let if_open = |all: &[f64]| {
+                all.iter().enumerate().map(|(row, &own)| menu.is_open(option, row).then_some(own)).collect()
+            };
+            let counterfactual_benefit = menu.counterfactual().get(option).map(|copies| if_open(&copies.benefits()));
+            OptionBenefits { name: name.clone(), benefit: if_open(menu.benefits()[option]), counterfactual_benefit }
+        };
+        Decisions {
+            rows,
+            ids,
+            benefit: menu.best_benefit(),
+            counterfactual_benefit: menu.counterfactual().first().map(|_| menu.best_counterfactual()),
+            options: options.iter().enumerate().filter(|_| menu.options() > 1).map(of_option).collect(),
+            ..Decisions::of(decided)
+        }
+    }
+
+    /// Only the policies' part.
+    fn of(decided: Named<Decided>) -> Decisions {
+        let none = Decisions {
+            rows: Vec::new(),
+            ids: None,
+            benefit: Vec::new(),
+            benefit_low: None,
+            benefit_high: None,
+            counterfactual_benefit: None,
+            bf: Decided::nobody(),
+            cf: None,
+            ut: None,
+            mm: None,
+            options: Vec::new(),
+            added: Named::new(),
+        };
+        none.with_policies(decided)
+    }
+
+    pub(crate) fn with_intervals(self, ends: Option<Intervals>) -> Decisions {
+        let (benefit_low, benefit_high) = ends.map(|[low, high]| (low, high)).unzip();
+        Decisions { benefit_low, benefit_high, ..self }
+    }
+
+    /// No rows, but the columns that a saved policy with these options and policies gives.
+    pub(crate) fn for_nobody(options: &[String], policies: impl Iterator<Item = String>) -> Decisions {
+        let nobody = Decided::new(vec![Vec::new(); options.len().max(1)], &Received::from_flags(&[]));
+        let of_option = |name: &String| OptionBenefits {
+            name: name.clone(),
+            benefit: Vec::new(),
+            counterfactual_benefit: Some(Vec::new()),
+        };
+        let (options, decided) = (options.iter().map(of_option).collect(), policies.map(|name| (name, nobody.clone())));
+        Decisions { counterfactual_benefit: Some(Vec::new()), options, ..Decisions::of(decided.collect()) }
+    }
+
+    /// The decisions of as many people as there are `rows`, from the one at `start`.
+    pub(crate) fn part(&self, start: usize, rows: Vec<usize>, ids: Option<Ids>) -> Decisions {
+        let people = || start..start + rows.len();
+        let of_option = |option: &OptionBenefits| OptionBenefits {
+            name: option.name.clone(),
+            benefit: option.benefit[people()].to_vec(),
+            counterfactual_benefit: option.counterfactual_benefit.as_ref().map(|all| all[people()].to_vec()),
+        };
+        let select = |all: &Option<Vec<f64>>| all.as_ref().map(|all| all[people()].to_vec());
+        let decided = self.all().map(|(name, decided)| (name.to_owned(), decided.select(people()))).collect();
+        Decisions {
+            benefit: self.benefit[people()].to_vec(),
+            benefit_low: select(&self.benefit_low),
+            benefit_high: select(&self.benefit_high),
+            counterfactual_benefit: select(&self.counterfactual_benefit),
+            options: self.options.iter().map(of_option).collect(),
+            rows,
+            ids,
+            ..Decisions::of(decided)
+        }
+    }
+
+    /// Writes the decisions as a table.
+    pub fn write(&self, out: impl Write, format: Format) -> Result<(), Error> {
+        let mut writer = TableWriter::new(out, format);
+        self.append_to(&mut writer)?;
+        writer.finish()?;
+        Ok(())
+    }
+
+    /// Writes the decisions as the next batch of a table.
+    pub fn append_to(&self, writer: &mut TableWriter<impl Write>) -> Result<(), Error> {
+        Ok(self.with_columns(|columns| writer.write(columns))??)
+    }
+
+    /// Hands the columns of that table to `take`.
+    #[doc(hidden)]
+    pub fn with_columns<T>(&self, take: impl FnOnce(&[(&str, Values<'_>)]) -> T) -> Result<T, Error> {
+        let (policies, benefits) = (Vec::from_iter(self.all()), self.option_columns());
+        let name = |option: &Option<usize>| option.map_or("", |option| &self.options[option].name);
+        let drawn = Vec::from_iter(policies.iter().map(|(_, decided)| Vec::from_iter(decided.option.iter().map(name))));
+
+        let mut columns =
+            vec![("row".to_owned(), Values::Rows(&self.rows)), ("benefit".to_owned(), Values::Numbers(&self.benefit))];
+        columns.extend(
+            self.counterfactual_benefit
+                .as_deref()
+                .map(|all| ("counterfactual_benefit".to_owned(), Values::Numbers(all))),
+        );
+        for &(policy, decided) in &policies {
+            columns.push((format!("{policy}_probability"), Values::Numbers(&decided.probability)));
+            columns.push((policy.to_owned(), Values::Flags(&decided.treated)));
+        }
+        let ends = [("benefit_low", &self.benefit_low), ("benefit_high", &self.benefit_high)];
+        let ends = ends.into_iter().filter_map(|(name, end)| Some((name.to_owned(), Values::Numbers(end.as_ref()?))));
+        // The intervals follow the paper's three policies.
+        let after_three = columns.len() - 2 * policies.len().saturating_sub(3);
+        columns.splice(after_three..after_three, ends);
+        columns.extend(benefits.iter().map(|(name, values)| (name.clone(), Values::Numbers(values))));
+        for ((policy, decided), drawn) in policies.iter().zip(&drawn).filter(|_| !self.options.is_empty()) {
+            let chances = self.options.iter().zip(&decided.probability_by_option);
+            columns.extend(
+                chances.map(|(option, all)| (format!("{policy}_probability_{}", option.name), Values::Numbers(all))),
+            );
+            columns.push((format!("{policy}_option"), Values::Text(drawn)));
+        }
+        if let Some(ids) = &self.ids {
+            if columns.iter().any(|(name, _)| name == ids.column()) {
+                return Err(Error::IdName(ids.column().to_owned()));
+            }
+            columns.insert(1, (ids.column().to_owned(), Values::Ids(ids)));
+        }
+        Ok(take(&Vec::from_iter(columns.iter().map(|(name, values)| (name.as_str(), *values)))))
+    }
+
+    /// Each option's benefits and then its counterfactual ones, with NaN for a cell that is to be empty.
+    fn option_columns(&self) -> Vec<(String, Vec<f64>)> {
+        let column = |kind: &str, name: &str, all: &[Option<f64>]| {
+            (format!("{kind}_{name}"), all.iter().map(|own| own.unwrap_or(f64::NAN)).collect())
+        };
+        let factual = self.options.iter().map(|option| column("benefit", &option.name, &option.benefit));
+        let counterfactual = (self.options.iter()).filter_map(|option| {
+            Some(column("counterfactual_benefit", &option.name, option.counterfactual_benefit.as_ref()?))
+        });
+        factual.chain(counterfactual).collect()
+    }
+}
+
+/// Every policy draws with the same seed, so policies that agree in chance agree in the draw.
+pub(crate) fn draw(menu: &Menu, built: &Allotments, seed: Seed) -> Named<Decided> {
+    let decide = |chances: &Chances| Decided::new(chances.clone(), &built.terms.draw(menu, chances, seed));
+    built.policies.iter().map(|policy| (policy.recipe.name.to_string(), decide(&policy.chances))).collect()
+}

@@ -1,0 +1,120 @@
+use std::collections::BTreeMap;
+
+use benefair_cohort::{Received, report_progress};
+use benefair_policy::{Counterfactual, Menu, Movement, any_option, crossing_share, overlap};
+use benefair_table::{BenefitData, OptionColumn, Table};
+
+use crate::deploy::scorer::Scored;
+use crate::plan::AllocatePlan;
+use crate::results::decisions::{self, check_id};
+use crate::results::{
+    AllocatedPolicies, AllocatedPolicy, AllocationResults, CohortSummary, Named, Names, Reasons, correct, format_for,
+};
+use crate::run::comparisons::{Compared, Comparison, Gatherer, Target, compare, is_too_few};
+use crate::run::shares::{InGroups, Listed, Shares};
+use crate::{Decisions, Error, Settings, recipes, warnings};
+
+const TOO_FEW: &str = "there are too few people or clusters for an interval";
+const NO_OUTCOMES: &str = "there are no outcomes to judge by";
+
+/// Builds policies on the benefits in the column `settings.benefit`, which were estimated elsewhere.
+///
+/// Several columns, between commas, are the benefits of several options.
+pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults, Decisions), Error> {
+    let plan = AllocatePlan::new(settings)?;
+    report_progress("Reading the table", 0, None);
+    let data = table.benefits(&plan.roles, &plan.benefits, plan.decision.as_ref())?;
+    check_id(data.origin.roles.id.as_deref())?;
+    let cohort = CohortSummary::new(&data.origin, &data.people, &data.sampling);
+    let names = Names { groups: cohort.group_names(), options: plan.option_names(&data)? };
+
+    report_progress("Building the policies", 0, None);
+    let (scored, current) = (scored(&data.options)?, data.received.as_ref().map(Received::as_chances));
+    let terms = plan.rationing.terms(&names.options, current.as_deref(), data.costs.as_ref(), &data.sampling)?;
+    let menu = scored.menu(&data.people, &data.sampling, data.costs.as_ref())?;
+    let built = terms.allot(&recipes::with(&plan.rationing.added), &menu)?;
+    let policies = Vec::from_iter(Listed::all(current.as_deref(), &built));
+
+    let compared = gaps(&data, &menu, &policies, &plan)?;
+    let shares = Shares::new(&menu, data.people.groups(), &names)?;
+    let (pool, mut reasons) = (shares.pool()?, Reasons::default());
+    let overall = |target: Target| compared.gaps.get(&target).map(|gaps| gaps.overall);
+    let fitted_benefit_gap = reasons.explain(overall(Target::Benefit), "fitted_benefit_gap", TOO_FEW);
+    let describe = |&policy: &Listed| {
+        let (Listed { name, chances, rule }, audit) = (policy, shares.audit(policy)?);
+        reasons.explain_audit(&audit, name);
+        let [rate_gaps, spend_gaps] =
+            [Target::Rate(name), Target::Spending(name)].map(|target| compared.gaps.get(&target));
+        let known = InGroups { rate_gaps, spend_gaps, gains: Err(NO_OUTCOMES) };
+        let movement = current.as_ref().map(|current| Movement::new(&pool, &any_option(current), &any_option(chances)));
+        let described = AllocatedPolicy {
+            rates: shares.rates(chances),
+            gap: reasons.explain(overall(Target::Rate(name)), format!("policies.{name}.gap"), TOO_FEW),
+            predicted_gain: data.sampling.mean(|row| menu.predicted_gain(chances, row)),
+            benefit_fairness: audit,
+            treated_without_benefit: menu.treated_without_benefit(chances),
+            thresholds: rule.and_then(|rule| shares.thresholds(rule)),
+            movement: movement.transpose()?,
+            distribution: shares.distribution(policy, known, &mut reasons),
+        };
+        Ok((name.to_owned(), described))
+    };
+    let mut described = policies.iter().map(describe).collect::<Result<Named<_>, Error>>()?;
+    correct(described.values_mut().flat_map(|policy| policy.distribution.p_values()));
+
+    let mut warnings = warnings::of_input(&data.origin, &data.people, None, &data.sampling, &cohort);
+    warnings.extend(warnings::of_groups(&compared.likeness, &cohort));
+    warnings.extend(warnings::of_allocation(&menu, &built));
+    warnings::sort(&mut warnings);
+    let both = built.get("cf").zip(built.get("ut"));
+    let overlap = both.map(|(cf, ut)| overlap(&pool, &any_option(&cf.chances), &any_option(&ut.chances)));
+    let settings = plan.record(&data);
+    let results = AllocationResults {
+        format: format_for(&warnings, Some(&settings)).max(if menu.options() > 1 { 2 } else { 1 }),
+        reference: names.groups[0].clone(),
+        budget: shares.budget(&built),
+        policies: AllocatedPolicies::of(described)?,
+        crossing_share: crossing_share(&pool),
+        cf_ut_overlap: overlap.transpose()?.flatten(),
+        unavailable: reasons.0,
+        cohort,
+        settings,
+        fitted_benefit_gap,
+        warnings,
+    };
+    let decided = decisions::draw(&menu, &built, plan.estimation.seed);
+    Ok((results, Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &menu, &names.options, decided)))
+}
+
+fn scored(options: &[OptionColumn]) -> Result<Scored, Error> {
+    let counterfactual = options.iter().filter_map(|option| option.counterfactual.clone()).map(Counterfactual::new);
+    let has_closed = options.iter().any(|option| option.closed.contains(&true));
+    Ok(Scored {
+        benefits: options.iter().map(|option| option.benefit.clone()).collect(),
+        counterfactual: counterfactual.collect::<Result<_, _>>()?,
+        closed: options.iter().filter(|_| has_closed).map(|option| option.closed.clone()).collect(),
+    })
+}
+
+/// No gaps at all if there are too few people. The benefits are only columns here, so every gap needs a regression.
+fn gaps<'a>(
+    data: &BenefitData,
+    menu: &Menu,
+    policies: &[Listed<'a>],
+    plan: &AllocatePlan,
+) -> Result<Compared<Target<'a>>, Error> {
+    let decompose = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| {
+        all.add(Target::Benefit, pair.observed(&menu.best_benefit())?);
+        for &Listed { name, chances, .. } in policies {
+            all.add(Target::Rate(name), pair.observed(&any_option(chances))?);
+            if menu.has_costs() {
+                all.add(Target::Spending(name), pair.observed(&menu.spending(chances))?);
+            }
+        }
+        Ok(())
+    };
+    match compare((&data.people, &data.sampling), &plan.estimation, |_| false, decompose) {
+        Err(error) if is_too_few(&error) => Ok(Compared { gaps: BTreeMap::new(), likeness: Vec::new() }),
+        other => other,
+    }
+}

@@ -1,0 +1,165 @@
+//! Who gets what under a policy, described alike for a study and for an allocation.
+
+use benefair_cohort::{Estimate, Group, LARGEST};
+use benefair_policy::{
+    Allotment, Allotments, Audit, Counterfactual, Menu, Policy, Pool, Rule, Score, Supply, any_option, whole_places,
+};
+
+use crate::Error;
+use crate::recipes::CURRENT;
+use crate::results::{BudgetSummary, Distribution, Names, PolicyInGroup, PolicyOfOption, Rates, Reasons};
+use crate::run::comparisons::Gaps;
+
+/// A menu, seen as two sides and a yes-or-no decision: the reference group against the others, and any option against
+/// none. Each person's benefit is then that of their best option.
+pub(crate) struct Shares<'a> {
+    pub(crate) menu: &'a Menu<'a>,
+    pub(crate) names: &'a Names,
+    sides: &'a [Group],
+    best: Vec<f64>,
+    pub(crate) best_counterfactual: Option<Counterfactual>,
+}
+
+/// The current decisions, or a policy.
+#[derive(Clone, Copy)]
+pub(crate) struct Listed<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) chances: &'a [Vec<f64>],
+    /// None for the current decisions.
+    pub(crate) rule: Option<&'a Rule>,
+}
+
+impl<'a> Listed<'a> {
+    /// Any current decisions, and then the policies.
+    pub(crate) fn all(current: Option<&'a [Vec<f64>]>, built: &'a Allotments) -> impl Iterator<Item = Listed<'a>> {
+        let listed =
+            |own: &'a Allotment| Listed { name: &own.recipe.name, chances: &own.chances, rule: Some(&own.rule) };
+        current
+            .map(|chances| Listed { name: CURRENT, chances, rule: None })
+            .into_iter()
+            .chain(built.policies.iter().map(listed))
+    }
+}
+
+/// What is known of one policy in each group.
+pub(crate) struct InGroups<'a> {
+    pub(crate) rate_gaps: Option<&'a Gaps>,
+    /// None without costs.
+    pub(crate) spend_gaps: Option<&'a Gaps>,
+    /// For each group, the gains over nobody and over the current decisions; or why there are none.
+    pub(crate) gains: Result<Vec<Option<[Estimate; 2]>>, &'static str>,
+}
+
+impl<'a> Shares<'a> {
+    pub(crate) fn new(menu: &'a Menu<'a>, sides: &'a [Group], names: &'a Names) -> Result<Shares<'a>, Error> {
+        let best_counterfactual = match menu.counterfactual() {
+            [] => None,
+            [only] => Some(only.clone()),
+            _ => Some(Counterfactual::new(menu.best_counterfactual())?),
+        };
+        Ok(Shares { menu, names, sides, best: menu.best_benefit(), best_counterfactual })
+    }
+
+    pub(crate) fn pool(&self) -> Result<Pool<'_>, Error> {
+        let pool = Pool::new(self.sides, &self.best, self.menu.sampling())?;
+        Ok(self.best_counterfactual.iter().try_fold(pool, Pool::with_counterfactual)?)
+    }
+
+    pub(crate) fn rates(&self, chances: &[Vec<f64>]) -> Rates {
+        let (any, sampling) = (any_option(chances), self.menu.sampling());
+        let rate = |side| sampling.mean_among(|row| self.sides[row] == side, |row| any[row]).unwrap_or(0.0);
+        Rates { rate: sampling.mean(|row| any[row]), rate_x0: rate(Group::X0), rate_x1: rate(Group::X1) }
+    }
+
+    /// A rule as one threshold on the benefit for each side, if it is one.
+    pub(crate) fn thresholds(&self, rule: &Rule) -> Option<Policy> {
+        Policy::of(rule).filter(|_| self.menu.is_yes_or_no())
+    }
+
+    /// Whether the two sides have equal chances at equal benefit. With costs, that is the best benefit per unit of cost.
+    pub(crate) fn audit(&self, Listed { chances, rule, .. }: Listed) -> Result<Audit, Error> {
+        if let Some(policy) = rule.and_then(|rule| self.thresholds(rule)) {
+            return Ok(Audit::of_policy(&self.pool()?, &policy)?);
+        }
+        let menu = self.menu;
+        let is_cf = rule.is_some_and(|rule| *rule.score() == Score::CounterfactualBenefit);
+        let counterfactual =
+            Vec::from_iter(menu.counterfactual().iter().filter(|_| is_cf).map(Counterfactual::benefits));
+        let claims = menu.best(|option, person| {
+            let benefit =
+                counterfactual.get(option).map_or(menu.benefits()[option][person], |benefits| benefits[person]);
+            if benefit > 0.0 { (benefit / menu.cost(option, person)).min(LARGEST) } else { benefit }
+        });
+        Ok(Audit::new(&Pool::new(self.sides, &claims, menu.sampling())?, &any_option(chances))?)
+    }
+
+    pub(crate) fn budget(&self, built: &Allotments) -> BudgetSummary {
+        let (menu, sampling) = (self.menu, self.menu.sampling());
+        let whole = |share: f64| sampling.weights().is_none().then(|| whole_places(share, menu.people()));
+        let summary = BudgetSummary {
+            share: self.rates(&built.policies[0].chances).rate,
+            places: None,
+            share_who_benefit: menu.share_who_benefit(),
+            scarce: built.scarce,
+            cap: built.terms.max_gap,
+            spend_per_person: None,
+            places_by_option: Default::default(),
+        };
+        match &built.terms.supply {
+            Supply::PerPerson(money) if menu.has_costs() => BudgetSummary { spend_per_person: Some(*money), ..summary },
+            Supply::PerPerson(share) => BudgetSummary { share: *share, places: whole(*share), ..summary },
+            Supply::Places(shares) => {
+                let places = Vec::from_iter(shares.iter().filter_map(|&share| whole(share)));
+                BudgetSummary {
+                    share: shares.iter().sum::<f64>().min(1.0),
+                    places: Some(places.iter().sum()),
+                    places_by_option: self.names.options.iter().cloned().zip(places).collect(),
+                    ..summary
+                }
+            }
+        }
+    }
+
+    /// The current decisions alone get p-values. Those are yet to be corrected.
+    pub(crate) fn distribution(
+        &self,
+        Listed { name, chances, rule }: Listed,
+        known: InGroups,
+        reasons: &mut Reasons,
+    ) -> Distribution {
+        let (menu, any) = (self.menu, any_option(chances));
+        let rates = menu.group_means(|row| any[row]);
+        let spending = menu.group_means(|row| menu.spent_on(chances, row));
+        let predicted = menu.group_means(|row| menu.predicted_gain(chances, row));
+        let in_group = |(group, own): (usize, &String)| {
+            let field = |field: &str| format!("policies.{name}.by_group.{own}.{field}");
+            let [rate_gap, spend_gap] =
+                [known.rate_gaps, known.spend_gaps].map(|gaps| gaps.and_then(|gaps| gaps.by_group[group]));
+            let gains = known.gains.as_ref().ok().and_then(|gains| gains[group]);
+            let no_gain = known.gains.as_ref().err().unwrap_or(&Reasons::TOO_SMALL);
+            let results = PolicyInGroup {
+                rate: rates[group].unwrap_or(0.0),
+                spend: spending[group].unwrap_or(0.0),
+                predicted_gain: predicted[group].unwrap_or(0.0),
+                gain: reasons.explain(gains.map(|gains| gains[0]), field("gain"), no_gain),
+                gain_over_current: reasons.explain(gains.map(|gains| gains[1]), field("gain_over_current"), no_gain),
+                gap: reasons.explain_gap(rate_gap.map(|own| own.gap), group, field("gap")),
+                spend_gap: reasons.explain_gap(spend_gap.or(rate_gap).map(|own| own.gap), group, field("spend_gap")),
+                bootstrap_gap: rate_gap.and_then(|own| own.resampled),
+                p_value: rate_gap.filter(|_| rule.is_none()).map(|own| own.p_value()),
+                spend_p_value: spend_gap.filter(|_| rule.is_none()).map(|own| own.p_value()),
+                threshold: rule.and_then(Rule::thresholds).map(|thresholds| thresholds[group]),
+            };
+            (own.clone(), results)
+        };
+        let of_option = |(option, own): (usize, &String)| {
+            let price = rule.and_then(Rule::prices).map(|prices| prices[option]);
+            (own.clone(), PolicyOfOption { rate: menu.sampling().mean(|row| chances[option][row]), price })
+        };
+        Distribution {
+            spend: menu.sampling().mean(|row| menu.spent_on(chances, row)),
+            by_option: self.names.options.iter().enumerate().map(of_option).collect(),
+            by_group: self.names.groups.iter().enumerate().map(in_group).collect(),
+        }
+    }
+}
