@@ -7,11 +7,12 @@ use maud::{Markup, html};
 
 use super::chart::{Axis, Forest, Ink, Plot};
 use super::context::Report;
-use super::current::{gap_figure, labelled};
+use super::current::gap_figure;
+use super::findings::{aim, benefit_gaps};
+use super::groups::{BOLD, gap_chart};
 use super::layout::{cells, figure, numbers, panels, table};
-use super::names::{self, Policy};
-use super::rules;
-use super::units::Side;
+use super::names::{self, Policy, labelled};
+use super::{options, rules};
 use crate::results::ByGroup;
 use crate::results::words::{amount, count, percent};
 
@@ -19,28 +20,26 @@ pub(super) fn policy(report: &Report) -> Markup {
     let (budget, bf) = (&report.results.budget, report.policy(Policy::BF));
     html! {
         p {
-            "The budget covers " (percent(budget.share)) " of people"
+            @if let Some(money) = budget.spend_per_person { "The budget is " (amount(money)) " per person" }
+            @else { "The budget covers " (percent(budget.share)) " of people" }
             @if let Some(places) = budget.places {
-                " (" (count(places)) @if places == 1 { " place)" } @else { " places)" }
+                " (" (count(places)) @if places == 1 { " place" } @else { " places" }
+                @if budget.places_by_option.is_empty() { ")" } @else { ", of which each option has its own)" }
             }
             ", and " @if budget.share_who_benefit == 0.0 { "nobody has" }
             @else { (percent(budget.share_who_benefit)) " have" }
             " a positive estimated benefit. "
-            @match bf.thresholds.filter(|_| budget.scarce) {
-                Some(thresholds) => {
-                    "So the benefit-fair policy treats from the top down, and stops at a benefit of "
-                    (report.benefit.amount(thresholds.x0.benefit)) " in both groups."
+            @if budget.scarce {
+                "So the benefit-fair policy " (aim(report, Policy::BF))
+                @if let Some(thresholds) = bf.thresholds {
+                    ", and stops at a benefit of " (report.benefit.amount(thresholds.x0.benefit)) " whatever the group"
                     @if thresholds.x0.probability > 0.0 {
-                        " People at that boundary are drawn by lot, each with a chance of "
-                        (percent(thresholds.x0.probability)) "."
+                        ". People at that boundary are drawn by lot, each with a chance of " (percent(thresholds.x0.probability))
                     }
-                    " Against a lottery for the same places, its gain is "
-                    (report.gain.in_words(&bf.gains.gain_over_random))
-                    " per person."
-                },
-                None if bf.rates.rate == 0.0 => "So the benefit-fair policy treats nobody.",
-                None => "So the treatment is not scarce, and the benefit-fair policy treats just those people.",
-            }
+                }
+                ". Against a lottery for the same places, its gain is " (report.gain.in_words(&bf.gains.gain_over_random)) " per person."
+            } @else if bf.rates.rate == 0.0 { "So the benefit-fair policy treats nobody." }
+            @else { "So the treatment is not scarce, and the benefit-fair policy treats just those people." }
         }
         @match &report.results.curves {
             Some(curves) => (budget_curve(report, &curves.budget)),
@@ -50,7 +49,7 @@ pub(super) fn policy(report: &Report) -> Markup {
     }
 }
 
-pub(super) fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
+fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
     let series = |gain: fn(&BudgetPoint) -> Option<Estimate>| {
         Vec::from_iter(points.iter().filter_map(|point| Some((point.budget, gain(point)?))))
     };
@@ -98,7 +97,7 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
             p { "The benefit-fair policy treats nobody, so its gap is zero by every pathway." }
         } @else {
             p {
-                "One threshold for both groups can still leave a gap, if one group’s estimated benefits are higher."
+                "One threshold for every group can still leave a gap, if one group’s estimated benefits are higher."
                 @if !results.heterogeneity.is_found() {
                     " With no evidence that the benefit varies, this gap may reflect noise in the model, though the \
                      policy would really produce it."
@@ -106,14 +105,13 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
             }
             (gap_figure(report, Policy::BF, "The gap under the benefit-fair policy, by pathway"))
         }
-        p {
-            @match report.claim(&report.benefit, &results.benefit_gap.total) {
-                Some(side) => {
-                    "The group " (report.group(Group::from(side == Side::Above))) " benefits more on average"
-                },
-                None => "It is unclear whether either group benefits more on average",
+        p { (benefit_gaps(report)) }
+        @if let Some(option) = results.by_option.values().next().filter(|_| !report.has_options()) {
+            (options::in_each_group(report))
+            @if report.group_count() > 2 {
+                @let chart = gap_chart(report, ("benefit", &report.benefit), Ink::Plain, &report.benefit_gaps(Some(option)));
+                (figure("Each group’s gap in benefit, by pathway", chart, BOLD))
             }
-            ": the gap in benefit is " (report.benefit.in_words(&results.benefit_gap.total)) "."
         }
         (figure("The gap in benefit, by pathway", chart, html! {
             "Both rows are estimates. " b { "True benefit" } " is worked out from the outcomes that people had, and is \
@@ -127,11 +125,11 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
 
 /// What the counterfactual benefit is, in this study's terms.
 fn counterfactual(report: &Report) -> Markup {
-    let (baseline, unfair) = (report.group(report.baseline()), &report.settings.unfair_mediators);
+    let (baseline, unfair) = (report.baseline_name(), &report.settings.unfair_mediators);
     let mediators = report.columns(if unfair.is_empty() { &report.settings.mediators } else { unfair }, 4);
     html! {
         "The " dfn { "counterfactual benefit" } " removes " (names::pathway(report.pathway()))
-        ". Each person in the group " (report.group(report.baseline().other())) " is scored "
+        ". Each person outside the group " (baseline) " is scored "
         @match report.pathway() {
             Pathway::Direct => { "as a member of the group " (baseline) ", with all else unchanged" },
             Pathway::Indirect => { "with the " (mediators) " that they would have had in the group " (baseline) },
@@ -159,7 +157,7 @@ fn distributions(report: &Report) -> Markup {
         if let Some(thresholds) = report.policy(policy).thresholds.filter(|_| report.results.budget.scarce) {
             plot.mark_x(thresholds.x0.benefit, threshold);
         }
-        plot.draw(html! { (name) " (" (report.benefit.name) ")" }, "Share of the group (%)")
+        plot.draw(html! { (name) " (" (report.benefit.name) ")" }, "Share of those people (%)")
     };
     let chart = panels([
         ("As estimated", panel(own, Policy::BF, "Benefit", "Threshold of bf")),

@@ -1,14 +1,15 @@
 //! Step 5: the policies side by side.
 
 use benefair_cohort::Group::{X0, X1};
-use maud::{Markup, html};
+use maud::{Markup, Render, html};
 
 use super::chart::{Axis, Forest, Ink, Plot};
 use super::context::Report;
 use super::findings::aim;
-use super::layout::{cells, figure, numbers, table, titled_table};
+use super::groups::gap_table;
+use super::layout::{cells, figure, folded, numbers, table, titled_table};
 use super::names::{PARTS, Policy};
-use crate::results::words::percent;
+use crate::results::words::{amount, count, percent};
 
 pub(super) fn policies(report: &Report) -> Markup {
     html! {
@@ -23,14 +24,32 @@ pub(super) fn policies(report: &Report) -> Markup {
 }
 
 fn rates(report: &Report) -> Markup {
-    let head = cells!["Policy", "Everyone", report.group(X0), report.group(X1), "Without benefit"];
-    let rows = report.all().map(|policy| {
-        let (rates, idle) = (report.policy(policy).rates, report.policy(policy).treated_without_benefit);
-        cells![policy, percent(rates.rate), percent(rates.rate_x0), percent(rates.rate_x1), percent(idle)]
-    });
-    let note =
-        "The last column is the share of everyone who is treated though their estimated benefit is not positive.";
-    titled_table("The share treated under each policy", table(head, rows), note)
+    let row = |label: Markup, cell: &dyn Fn(Policy) -> String| {
+        Vec::from_iter([label].into_iter().chain(report.all().map(|policy| cell(policy).render())))
+    };
+    let (given, groups) = (|policy: Policy| &report.policy(policy).distribution, || 0..report.group_count());
+    let mut rows = vec![row("Treated".render(), &|policy| percent(report.policy(policy).rates.rate))];
+    rows.extend(groups().map(|at| row(html! { "in " (report.nth(at)) }, &|policy| percent(report.rate(policy, at)))));
+    for name in report.results.by_option.keys().filter(|_| report.has_options()) {
+        let places = report.results.budget.places_by_option.get(name);
+        let label = html! { "with " (report.option(name)) @if let Some(&places) = places { " " span.interval { "(places: " (count(places)) ")" } } };
+        rows.push(row(label, &|policy| {
+            given(policy).by_option.get(name).map(|own| percent(own.rate)).unwrap_or_default()
+        }));
+    }
+    if report.has_costs() {
+        let spent = |policy: Policy, at| {
+            given(policy).by_group.get_index(at).map(|(_, own)| amount(own.spend)).unwrap_or_default()
+        };
+        rows.push(row("Spending per person".render(), &|policy| amount(given(policy).spend)));
+        rows.extend(groups().map(|at| row(html! { "in " (report.nth(at)) }, &|policy| spent(policy, at))));
+    }
+    rows.push(row("Treated without benefit".render(), &|policy| {
+        percent(report.policy(policy).treated_without_benefit)
+    }));
+    let head = [html! {}].into_iter().chain(report.all().map(|policy| policy.render())).collect();
+    let note = "The last row is the share of everyone who is treated though their estimated benefit from what they get is not positive.";
+    titled_table("What each policy gives out", html! { .dense { (table(head, rows)) } }, note)
 }
 
 fn gaps(report: &Report) -> Markup {
@@ -41,11 +60,17 @@ fn gaps(report: &Report) -> Markup {
             forest.row(policy, policy.ink(), report.policy(policy).gap.parts()[at].1);
         }
     }
-    figure(
-        "Each policy’s gap in treatment, by pathway",
-        forest.draw(&report.points, report.gap_title("treatment", &report.points)),
-        "These are the gaps that an audit of each policy’s decisions would find, with 95% intervals.",
-    )
+    let chart = forest.draw(&report.points, report.gap_title("treatment", &report.points));
+    html! {
+        (figure("Each policy’s gap in treatment, by pathway", chart,
+            "These are the gaps that an audit of each policy’s decisions would find, with 95% intervals."))
+        @for policy in report.built().filter(|_| report.group_count() > 2) {
+            (folded(html! { "Each group’s gap in treatment, in points: " (policy) }, gap_table(report, &report.points, &report.rate_gaps(policy))))
+        }
+        @for policy in report.built().filter(|_| report.has_costs()) {
+            (folded(html! { "Each group’s gap in spending: " (policy) }, gap_table(report, &report.money, &report.spend_gaps(policy))))
+        }
+    }
 }
 
 fn offset() -> Markup {
@@ -60,7 +85,7 @@ fn offset() -> Markup {
     }
 }
 
-pub(super) fn gains(report: &Report) -> Markup {
+fn gains(report: &Report) -> Markup {
     let (mut forest, prices) = (Forest::default(), &report.results.price_of_fairness);
     forest.heading("Gain over treating nobody");
     for policy in report.all() {
@@ -92,12 +117,18 @@ pub(super) fn gains(report: &Report) -> Markup {
 fn gain_against_gap(report: &Report) -> Markup {
     let caps = report.results.curves.as_ref().map_or(&[][..], |curves| &curves.cap);
     let curve = Vec::from_iter(caps.iter().map(|point| (point.cap, point.gain)));
-    let points = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT]
-        .map(|policy| (report.policy(policy).gap.total.estimate.abs(), report.policy(policy).gains.gain));
+    let (unit, of) =
+        if report.has_costs() { (&report.money, "spending per person") } else { (&report.points, "treatment") };
+    let spread = |policy: Policy| {
+        let spent = |group| report.policy(policy).distribution.by_group.get_index(group).map(|(_, own)| own.spend);
+        let each = || (0..report.group_count()).map(|group| spent(group).unwrap_or_else(|| report.rate(policy, group)));
+        each().fold(f64::MIN, f64::max) - each().fold(f64::MAX, f64::min)
+    };
+    let points = Vec::from_iter(report.all().map(|policy| (spread(policy), report.policy(policy).gains.gain)));
     let all = || points.iter().chain(&curve);
     let y = Axis::around(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());
-    let mut plot = Plot::new(Axis::around(all().map(|(gap, _)| *gap).chain([0.0]), 100.0), y);
-    for (policy, (gap, gain)) in [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].into_iter().zip(&points) {
+    let mut plot = Plot::new(Axis::around(all().map(|(gap, _)| *gap).chain([0.0]), unit.factor()), y);
+    for (policy, (gap, gain)) in report.all().zip(&points) {
         plot.estimate(policy.ink(), *gap, gain);
         plot.key_dot(policy.ink(), policy);
     }
@@ -105,12 +136,15 @@ fn gain_against_gap(report: &Report) -> Markup {
         plot.curve(Ink::Ut, &curve);
         plot.key_line(Ink::Ut, "Utilitarian at other caps");
     }
-    let chart = plot.draw("Size of the gap in treatment (percentage points)", report.gain_title("treating nobody"));
+    let chart = plot.draw(
+        html! { "Gap in " (of) ", the highest group less the lowest (" (unit.name) ")" },
+        report.gain_title("treating nobody"),
+    );
     let note = html! {
         "Higher does more good, and further left treats the groups more equally. Upright lines are 95% intervals \
          for the gain. Policies that decide alike lie on top of each other. "
-        @if !report.keeps_current_rate() {
-            "The current decisions treat a different share of people from the policies. "
+        @if report.beyond_current().is_some() {
+            "The current decisions have another budget than the policies. "
         }
         @if report.results.curves.is_none() { "Other caps are not shown: " (report.reason("curves")) "." }
         @else if curve.len() > 1 && !report.settings.strict_gap {
@@ -118,15 +152,15 @@ fn gain_against_gap(report: &Report) -> Markup {
              benefit."
         }
     };
-    let rows = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].into_iter().zip(&points);
-    let rows = rows.map(|(policy, (gap, gain))| cells![policy, report.points.plain(*gap), report.gain.cell(gain), ""]);
+    let rows = report.all().zip(&points);
+    let rows = rows.map(|(policy, (gap, gain))| cells![policy, unit.plain(*gap), report.gain.cell(gain), ""]);
     let at_caps = caps.iter().map(|point| {
         let (gain, price) = (report.gain.cell(&point.gain), report.gain.cell(&point.price));
-        cells!["Utilitarian, capped at", report.points.plain(point.cap), gain, price]
+        cells!["Utilitarian, capped at", unit.plain(point.cap), gain, price]
     });
     html! {
         (figure("Gain against gap", chart, note))
-        (numbers(table(cells!["Policy", "Gap, points", "Gain", "Price of the cap"], rows.chain(at_caps))))
+        (numbers(table(cells!["Policy", "Gap", "Gain", "Price of the cap"], rows.chain(at_caps))))
     }
 }
 

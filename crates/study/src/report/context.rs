@@ -74,10 +74,24 @@ impl<'a> Report<'a> {
         self.wording.named(column.as_deref().unwrap_or("?"), name)
     }
 
+    /// The reference, or all the others.
     pub(super) fn group(&self, group: Group) -> Markup {
         let name = |group| self.worded(&self.settings.protected, &self.results.cohort.groups.of(group).name);
         let alike = shortened(&name(Group::X0), LONGEST) == shortened(&name(Group::X1), LONGEST);
         html! { (names::value(&name(group))) @if alike { " (" (group.to_string()) ")" } }
+    }
+
+    /// A group by its place, from the reference at 0.
+    pub(super) fn nth(&self, group: usize) -> Markup {
+        self.results
+            .cohort
+            .all_groups
+            .get(group)
+            .map_or_else(|| self.group(Group::from(group > 0)), |own| self.named(&own.name))
+    }
+
+    pub(super) fn group_count(&self) -> usize {
+        self.results.cohort.all_groups.len().max(2)
     }
 
     /// The current decisions, and then the policies.
@@ -126,23 +140,8 @@ impl<'a> Report<'a> {
         p_value.is_some_and(|p| p < 0.05) && !self.is_too_small()
     }
 
-    /// Whether a gap's split by pathway means anything.
-    pub(super) fn can_split(&self) -> bool {
-        !(self.results.warns(WarningCode::PoorGroupOverlap)
-            || (self.settings.mediators.is_empty() && self.settings.confounders.is_empty()))
-    }
-
     pub(super) fn baseline_name(&self) -> Markup {
         self.named(self.results.baseline())
-    }
-
-    pub(super) fn baseline(&self) -> Group {
-        let is_x1 =
-            |name: &String| self.settings.x1.iter().any(|value| value.to_lowercase() == name.trim().to_lowercase());
-        self.settings
-            .baseline_group
-            .as_ref()
-            .map_or(self.settings.baseline.unwrap_or_default(), |name| is_x1(name).into())
     }
 
     /// The pathway deemed unfair. Without mediators there is only the direct one.
@@ -152,12 +151,25 @@ impl<'a> Report<'a> {
 
     /// Whether a policy decides just as `bf` does, as they do when there is no scarcity.
     pub(super) fn is_as_bf(&self, policy: Policy) -> bool {
-        self.policy(policy).thresholds == self.policy(Policy::BF).thresholds
+        let limits = |policy| {
+            let PolicyResults { thresholds, distribution, .. } = self.policy(policy);
+            (
+                thresholds,
+                &distribution.by_option,
+                Vec::from_iter(distribution.by_group.values().map(|own| own.threshold)),
+            )
+        };
+        limits(policy) == limits(Policy::BF)
     }
 
-    /// Whether `bf` treats as many as are treated now, to within half a point.
-    pub(super) fn keeps_current_rate(&self) -> bool {
-        (self.policy(Policy::BF).rates.rate - self.policy(Policy::CURRENT).rates.rate).abs() <= 0.005
+    /// What `bf` uses less what is used now, in money or else in people. None if that is next to nothing.
+    pub(super) fn beyond_current(&self) -> Option<f64> {
+        let (now, then) = (self.policy(Policy::CURRENT), self.policy(Policy::BF));
+        match self.has_costs() {
+            true => Some(then.distribution.spend - now.distribution.spend)
+                .filter(|more| more.abs() > 0.01 * now.distribution.spend),
+            false => Some(then.rates.rate - now.rates.rate).filter(|more| more.abs() > 0.005),
+        }
     }
 
     /// For a table that holds both kinds of number.

@@ -1,25 +1,23 @@
 //! Steps 1 and 2: the roles of the columns, and the decisions that were made.
 
-use benefair_cohort::Gap;
 use benefair_cohort::Group::{self, X0, X1};
 use benefair_policy::AuditBin;
 use maud::{Markup, html};
 
-use super::chart::{Axis, Forest, Plot};
+use super::chart::{Axis, Plot};
 use super::context::Report;
 use super::diagram;
+use super::groups::{BOLD, gap_chart};
 use super::layout::{cells, figure, numbers, table, titled_table};
-use super::names::{self, PARTS, Policy};
+use super::names::{self, Policy};
 use super::units::p_value;
+use crate::results::GroupSummary;
 use crate::results::words::{count, percent};
 
 pub(super) fn roles(report: &Report) -> Markup {
     let (settings, cohort) = (report.settings, &report.results.cohort);
-    let members = |name: Markup, rows: usize| html! { (name) " (" (count(rows)) " people)" };
-    let groups = match &cohort.all_groups[..] {
-        [] => Group::BOTH.map(|group| members(report.group(group), cohort.groups.of(group).rows)).to_vec(),
-        all => all.iter().map(|group| members(report.named(&group.name), group.rows)).collect(),
-    };
+    let members = |(at, group): (usize, &GroupSummary)| html! { (report.nth(at)) " (" (count(group.rows)) " people)" };
+    let groups = Vec::from_iter(cohort.each_group().into_iter().enumerate().map(members));
     let listed = |columns: &[String], meaning: &str| {
         html! { @if columns.is_empty() { "None were named." } @else { (report.columns(columns, 30)) ": " (meaning) } }
     };
@@ -84,11 +82,16 @@ pub(super) fn decisions(report: &Report) -> Markup {
     let audit = &report.policy(Policy::CURRENT).benefit_fairness;
     html! {
         (gap_figure(report, Policy::CURRENT, "The current gap in treatment, by pathway"))
+        @if report.has_costs() {
+            @let chart = gap_chart(report, ("spending", &report.money), Policy::CURRENT.ink(), &report.spend_gaps(Policy::CURRENT));
+            (figure("The current gap in spending per person, by pathway", chart,
+                "A cost that differs by group, other than through the confounders and mediators, counts as direct."))
+        }
         p {
             "A person’s " dfn { "benefit" }
             " is how much treatment is expected to improve their outcome. Decisions are "
             dfn { "benefit fair" }
-            " if people with the same benefit have the same chance of treatment in either group. "
+            " if people with the same benefit have the same chance of treatment whatever their group. "
             @if let Some(p) = audit.p_value {
                 "Testing the current decisions against the estimated benefit gives " (p_value(p)) ": "
                 (fairness_verdict(report, Policy::CURRENT)) ". " (allowing_for_error(report))
@@ -98,27 +101,18 @@ pub(super) fn decisions(report: &Report) -> Markup {
     }
 }
 
-pub(super) const MODEL_TAKEN_AS_GIVEN: &str = "The interval of a built policy’s gap takes the fitted model as given. It \
+const MODEL_TAKEN_AS_GIVEN: &str = "The interval of a built policy’s gap takes the fitted model as given. It \
     does not allow for the model’s error, so a policy fitted on other cases could leave a gap outside it.";
 
 /// One policy's gap, with the rates that it is the difference of.
 pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup {
-    let results = report.policy(policy);
+    let rate = |group| html! { (percent(report.rate(policy, group))) " of the group " (report.nth(group)) };
     let note = html! {
-        "Treated: " (percent(results.rates.rate_x1)) " of the group " (report.group(X1)) " and "
-        (percent(results.rates.rate_x0)) " of the group " (report.group(X0))
+        "Treated: " (names::joined(&Vec::from_iter((0..report.group_count()).map(rate)), "and"))
         ". Lines and brackets are 95% intervals; a value without one has no sampling error."
-        @if policy != Policy::CURRENT { " " (MODEL_TAKEN_AS_GIVEN) }
+        @if policy != Policy::CURRENT { " " (MODEL_TAKEN_AS_GIVEN) } @else if report.group_count() > 2 { " " (BOLD) }
     };
-    let mut forest = Forest::default();
-    for (label, part) in labelled(&results.gap) {
-        forest.row(label, policy.ink(), part);
-    }
-    figure(title, forest.draw(&report.points, report.gap_title("treatment", &report.points)), note)
-}
-
-pub(super) fn labelled<T>(gap: &Gap<T>) -> impl Iterator<Item = (&'static str, &T)> {
-    PARTS.into_iter().zip(gap.parts().map(|(_, part)| part))
+    figure(title, gap_chart(report, ("treatment", &report.points), policy.ink(), &report.rate_gaps(policy)), note)
 }
 
 /// What the test of benefit fairness says, as a clause.

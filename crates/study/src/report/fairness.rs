@@ -6,9 +6,9 @@ use benefair_cohort::Pathway;
 use maud::{Markup, html};
 
 use super::context::Report;
-use super::current::{fairness_verdict, labelled};
+use super::current::fairness_verdict;
 use super::layout::{cells, table, titled_table};
-use super::names::Policy;
+use super::names::{Policy, labelled};
 use super::rules;
 use super::units::p_value;
 use crate::results::words::percent;
@@ -52,7 +52,7 @@ fn counterfactual_check(report: &Report) -> Markup {
             @if pathway.moves_mediators() {
                 "This check splits the gaps again after giving everyone the mediators that they would have had in the \
                  group "
-                (report.group(report.baseline())) ". "
+                (report.baseline_name()) ". "
             }
             "The parts marked as removed should be near zero. "
             @if !report.results.budget.scarce {
@@ -94,7 +94,7 @@ fn pathways(report: &Report) -> Markup {
 }
 
 fn tests(report: &Report) -> Markup {
-    let rows = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].map(|policy| {
+    let rows = report.all().map(|policy| {
         let p = report.policy(policy).benefit_fairness.p_value.map_or("–".to_owned(), p_value);
         cells![policy, p, html! { .prose { (fairness_verdict(report, policy)) } }]
     });
@@ -150,7 +150,7 @@ fn types(report: &Report) -> Markup {
 fn principal_fairness(report: &Report) -> Markup {
     const FIELD: &str = "principal_fairness_if_no_harm";
     let (mut rows, mut absent) = (Vec::new(), None);
-    for policy in [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT] {
+    for policy in report.all() {
         let Some(rates) = &report.policy(policy).principal_fairness_if_no_harm else {
             return report.missing("The check of principal fairness", &policy.field(FIELD));
         };
@@ -165,7 +165,7 @@ fn principal_fairness(report: &Report) -> Markup {
         }
     }
     let note = html! {
-        "Principal fairness asks for equal rates in the two groups within each type. "
+        "Principal fairness asks for equal rates in the groups within each type. "
         b { "These rates rest on the assumption that treatment harms nobody" } ", which the data cannot confirm."
         @if let Some(field) = absent { " A dash means that " (report.reason(&field)) "." }
     };

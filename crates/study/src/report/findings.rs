@@ -1,17 +1,20 @@
 //! The opening: what the study found, and what to distrust.
 
-use benefair_cohort::Estimate;
-use benefair_cohort::Group::{X0, X1};
+use benefair_cohort::{Estimate, Gap};
 use maud::{Markup, html};
 
 use super::context::Report;
+use super::groups::Compared;
 use super::names::{self, Policy};
 use super::sensitivity::fragility;
 use super::units::{Side, p_value};
 use crate::results::WarningCode;
 use crate::results::words::{count, percent};
 
-pub(super) fn section(report: &Report, paragraphs: Markup) -> Markup {
+/// Past this many findings of one kind, the rest are left to the tables.
+const MOST_NAMED: usize = 4;
+
+pub(super) fn section(report: &Report) -> Markup {
     html! {
         section #findings {
             h2 { "What the study found" }
@@ -23,28 +26,71 @@ pub(super) fn section(report: &Report, paragraphs: Markup) -> Markup {
                     p { strong { "The data have a fault that may bias every finding here." }
                         " Deal with the first " a href="#warnings" { "warnings" } " before relying on any." }
                 }
-                (paragraphs)
+                (paragraphs(report))
             }
         }
         (warnings(report))
     }
 }
 
-/// For two groups and a yes-or-no decision.
-pub(super) fn paragraphs(report: &Report) -> Markup {
+fn paragraphs(report: &Report) -> Markup {
     html! {
-        p { (average(report)) }
-        p { (variation(report)) }
-        p { (current_gap(report)) " " (pathways(report)) }
+        p { @if report.has_options() { (options(report)) } @else { (average(report)) } }
+        p { (variation(report)) @if report.results.benefit_differs_by_group() { " " (benefit_gaps(report)) } }
+        (current_gaps(report))
         (policies(report))
         p.note {
-            "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is \
-             always better. A gap is " (report.group(X1)) " minus " (report.group(X0)) "."
+            "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is always better. \
+             A gap is a group minus the group " (report.nth(0)) "."
+            @if !report.results.is_yes_or_no_in_two_groups() {
+                " A gap or an option is singled out here only if it stands after Holm’s correction for the number that were looked at."
+            }
         }
     }
 }
 
-pub(super) fn average(report: &Report) -> Markup {
+fn first_few(items: Vec<Markup>) -> Markup {
+    let more = items.len().saturating_sub(MOST_NAMED);
+    html! {
+        @for (at, item) in items.iter().take(MOST_NAMED).enumerate() { @if at > 0 { "; " } (item) }
+        @if more > 0 { "; and " (count(more)) " more" }
+    }
+}
+
+fn standing(gaps: Vec<Compared>) -> impl Iterator<Item = (usize, Gap)> {
+    gaps.into_iter().filter(|own| own.stands).filter_map(|own| Some((own.group, own.gap?)))
+}
+
+fn options(report: &Report) -> Markup {
+    let all = &report.results.by_option;
+    let on_side = |helps: bool| {
+        let clear = all.iter().filter(|(_, option)| report.is_real(option.p_value));
+        let clear = clear.filter_map(|(name, option)| Some((name, option.average_benefit?)));
+        let mut clear = Vec::from_iter(clear.filter(|(_, benefit)| (benefit.estimate > 0.0) == helps));
+        clear.sort_by(|a, b| b.1.estimate.abs().total_cmp(&a.1.estimate.abs()));
+        Vec::from_iter(
+            clear.iter().map(|(name, benefit)| html! { (report.option(name)) ", " (report.benefit.in_words(benefit)) }),
+        )
+    };
+    let (helps, harms) = (on_side(true), on_side(false));
+    let noun = if report.results.lowest_dose.is_some() { "higher bands of the dose" } else { "options" };
+    html! {
+        strong {
+            @match helps.len() {
+                0 => { "None of the " (all.len()) " " (noun) " is shown to help on average." },
+                found if found == all.len() => { "Each of the " (found) " " (noun) " helps on average." },
+                1 => { "One of the " (all.len()) " " (noun) " is shown to help on average." },
+                found => { (found) " of the " (all.len()) " " (noun) " are shown to help on average." },
+            }
+        }
+        " A benefit is the " (report.direction()) " in " (report.outcome()) " against " (report.untreated()) "."
+        @if !helps.is_empty() { " The clear benefits are those of " (first_few(helps)) "." }
+        @if !harms.is_empty() { " " strong { "There is clear harm" } " from " (first_few(harms)) "." }
+        " Taken together as they were given, their benefit is " (report.benefit.in_words(&report.results.average_benefit)) "."
+    }
+}
+
+fn average(report: &Report) -> Markup {
     let average = &report.results.average_benefit;
     let verdict = match report.claim(&report.benefit, average) {
         Some(Side::Above) => "The treatment helps on average.",
@@ -58,7 +104,7 @@ pub(super) fn average(report: &Report) -> Markup {
     }
 }
 
-pub(super) fn variation(report: &Report) -> Markup {
+fn variation(report: &Report) -> Markup {
     let test = &report.results.heterogeneity;
     html! {
         @if test.is_found() {
@@ -74,26 +120,54 @@ pub(super) fn variation(report: &Report) -> Markup {
     }
 }
 
-fn current_gap(report: &Report) -> Markup {
-    let current = report.policy(Policy::CURRENT);
+/// Which groups benefit more than others.
+pub(super) fn benefit_gaps(report: &Report) -> Markup {
+    let (options, mut clear) = (&report.results.by_option, Vec::new());
+    for (name, option) in (0..options.len().max(1)).map(|at| options.get_index(at).unzip()) {
+        clear.extend(standing(report.benefit_gaps(option)).map(|(group, Gap { total, .. })| {
+            let from = html! { "benefits more" @if let Some(name) = name.filter(|_| report.has_options()) { " from " (report.option(name)) } };
+            html! { "the " (report.ahead(group, total.estimate, from)) ", a gap of " (report.benefit.in_words(&total)) }
+        }));
+    }
     html! {
-        strong {
-            @match report.claim(&report.points, &current.gap.total) {
-                Some(side) => {
-                    "The group " (report.group(if side == Side::Above { X1 } else { X0 })) " is now treated more often."
-                },
-                None => "There is no clear gap in who is now treated.",
-            }
-        }
-        " Treatment goes to " (percent(current.rates.rate_x1)) " of the group " (report.group(X1)) " and "
-        (percent(current.rates.rate_x0)) " of the group " (report.group(X0)) ", a gap of "
-        (report.points.in_words(&current.gap.total)) "."
+        @if !clear.is_empty() { "On average, " (first_few(clear)) "." }
+        @else { "It is unclear whether " @if report.group_count() > 2 { "any" } @else { "either" } " group benefits more on average." }
     }
 }
 
-/// Names only the parts of the current gap whose intervals exclude zero.
-fn pathways(report: &Report) -> Markup {
-    let (settings, gap) = (report.settings, &report.policy(Policy::CURRENT).gap);
+/// The gaps that stand, or else the only one that there is.
+fn current_gaps(report: &Report) -> Markup {
+    let (gaps, rate) = (report.rate_gaps(Policy::CURRENT), |group| percent(report.rate(Policy::CURRENT, group)));
+    let shown =
+        Vec::from_iter(gaps.iter().filter(|own| own.stands || gaps.len() == 1).filter_map(|own| Some((own, own.gap?))));
+    let spending = Vec::from_iter(standing(report.spend_gaps(Policy::CURRENT)).map(|(group, Gap { total, .. })| {
+        html! { "the " (report.ahead(group, total.estimate, "gets more")) ", a gap of " (report.money.in_words(&total)) }
+    }));
+    html! {
+        @if shown.is_empty() { p { strong { "There is no clear gap in who is now treated." } } }
+        @for (own, gap) in shown.iter().take(MOST_NAMED) {
+            p {
+                strong {
+                    @if own.stands { "The " (report.ahead(own.group, gap.total.estimate, "is now treated more often")) "." }
+                    @else { "There is no clear gap in who is now treated." }
+                }
+                " Treatment goes to " (rate(own.group)) " of the group " (report.nth(own.group)) " and " (rate(0))
+                " of the group " (report.nth(0)) ", a gap of " (report.points.in_words(&gap.total)) ". " (pathways(report, gap))
+            }
+        }
+        @if shown.len() > MOST_NAMED { p { "There are " a href="#current" { "clear gaps" } " for " (shown.len() - MOST_NAMED) " more." } }
+        @if report.has_costs() {
+            p {
+                @if spending.is_empty() { "There is no clear gap in spending per person." }
+                @else { "Of what is spent per person now, " (first_few(spending)) "." }
+            }
+        }
+    }
+}
+
+/// Names only the parts of a gap whose intervals exclude zero.
+fn pathways(report: &Report, gap: &Gap) -> Markup {
+    let settings = report.settings;
     if settings.mediators.is_empty() && settings.confounders.is_empty() {
         return html! { "With no other columns in the study, it cannot be split by pathway." };
     }
@@ -135,43 +209,44 @@ fn together(report: &Report, columns: &[String], role: &str) -> Markup {
 
 fn policies(report: &Report) -> Markup {
     let (budget, bf) = (&report.results.budget, report.policy(Policy::BF));
-    let sides = [Policy::BF, Policy::CF, Policy::UT]
-        .map(|policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current));
-    let all_alike = [Policy::BF, Policy::CF, Policy::UT].into_iter().all(|policy| report.is_as_bf(policy));
-    let better =
-        [Policy::BF, Policy::CF, Policy::UT].into_iter().zip(sides).filter(|(_, side)| *side == Some(Side::Above));
-    let better = Vec::from_iter(better.map(|(policy, _)| html! { (policy.name().to_lowercase()) }));
+    let side = |policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current);
+    let all_alike = report.built().all(|policy| report.is_as_bf(policy));
+    let better = report.built().filter(|&policy| side(policy) == Some(Side::Above));
+    let better = Vec::from_iter(better.map(|policy| html! { (policy.name().to_lowercase()) }));
+    let all = if report.built().count() == 3 { "all three" } else { "all the" };
     let rate_now = report.policy(Policy::CURRENT).rates.rate;
-    let same_rate = report.keeps_current_rate();
+    let more = report.beyond_current();
     html! {
         p {
             strong {
-                @if same_rate { "At the current rate of treatment, " }
-                @else if bf.rates.rate < rate_now { "With fewer people treated, " }
-                @else { "With more people treated, " }
+                @match (more, report.has_costs()) {
+                    (None, false) => "At the current rate of treatment, ",
+                    (None, true) => "For the money that is spent now, ",
+                    (Some(more), false) => { "With " @if more < 0.0 { "fewer" } @else { "more" } " people treated, " },
+                    (Some(more), true) => { "With " @if more < 0.0 { "less" } @else { "more" } " money spent, " },
+                }
                 @match better.len() {
-                    0 if sides == [Some(Side::Below); 3] => "each policy would do worse",
+                    0 if report.built().all(|policy| side(policy) == Some(Side::Below)) => "each policy would do worse",
                     0 => "no policy is shown to do better",
-                    1 => { "the " (names::joined(&better, "and")) " policy would do better" },
-                    2 => { "the " (names::joined(&better, "and")) " policies would do better" },
-                    _ => "each policy would do better",
+                    all if all == report.built().count() => "each policy would do better",
+                    1 => { "the " (better[0]) " policy would do better" },
+                    _ => { "the " (names::joined(&better, "and")) " policies would do better" },
                 }
                 " than the current decisions."
             }
             " "
             @if all_alike && bf.rates.rate == 0.0 {
-                "Nobody is estimated to benefit, so all three policies treat nobody. Against the current decisions, \
-                 they gain "
+                "Nobody is estimated to benefit, so " (all) " policies treat nobody. Against the current decisions, they gain "
                 (report.gain.in_words(&bf.gains.gain_over_current)) " per person."
             } @else {
-                @if !same_rate {
+                @if more.is_some() && !report.has_costs() {
                     "Treating by benefit would reach " (percent(bf.rates.rate)) " of people, against "
                     (percent(rate_now))
                     " now, so the comparison reflects how many are treated as well as who. "
                 }
                 @if all_alike {
                     @if !budget.scarce {
-                        "The budget covers everyone who is estimated to benefit, so all three treat those people. "
+                        "The budget covers everyone who is estimated to benefit, so " (all) " policies treat those people. "
                     }
                     "Against the current decisions, each " (gain_and_gap(report, Policy::BF))
                 } @else { "Gains are over those decisions, and averaged over everyone, treated or not:" }
@@ -215,8 +290,12 @@ fn gain_and_gap(report: &Report, policy: Policy) -> Markup {
             Some(Side::Below) => "does worse, at ",
             None => "makes no clear difference, at ",
         }
-        (report.gain.in_words(gain)) " per person, and leaves a gap of " (report.points.in_words(&policy.gap.total))
-        (against_now(&policy.gap.total, &report.policy(Policy::CURRENT).gap.total)) "."
+        (report.gain.in_words(gain)) " per person"
+        @if report.group_count() == 2 {
+            ", and leaves a gap of " (report.points.in_words(&policy.gap.total))
+            (against_now(&policy.gap.total, &report.policy(Policy::CURRENT).gap.total))
+        }
+        "."
     }
 }
 
@@ -231,7 +310,7 @@ fn against_now(gap: &Estimate, now: &Estimate) -> &'static str {
     }
 }
 
-pub(super) fn price(report: &Report) -> Markup {
+fn price(report: &Report) -> Markup {
     let price = &report.results.price_of_fairness.cf;
     let verdict = match report.claim(&report.gain, price) {
         Some(Side::Above) => "has a price",

@@ -13,9 +13,10 @@ mod diagram;
 mod fairness;
 mod findings;
 mod follow_up;
+mod groups;
 mod layout;
-mod many;
 mod names;
+mod options;
 mod reliability;
 mod rules;
 mod sensitivity;
@@ -36,16 +37,7 @@ impl Results {
     /// The report, as one HTML document that needs no network.
     pub fn to_html(&self) -> String {
         let report = Report::new(self);
-        let (opening, mut sections) = match self.is_yes_or_no_in_two_groups() {
-            true => (findings::paragraphs(&report), [sections(&report), notes(&report)].concat()),
-            false => (many::findings::paragraphs(&report), [sections_of_many(&report), notes(&report)].concat()),
-        };
-        if let Some(survival) = &self.survival {
-            sections.insert(1, ("survival", "The time to the event", follow_up::section(&report, survival)));
-        }
-        if let Some(slider) = slider::section(&report) {
-            sections.insert(0, ("budgets", "Try another budget", slider));
-        }
+        let sections = sections(&report);
         // Everything is escaped; this also has the browser refuse any other script, and any request.
         let policy = format!("default-src 'none'; style-src 'unsafe-inline'; script-src '{}'", slider::SCRIPT_DIGEST);
         let decision = shortened(self.settings.decision.as_deref().unwrap_or_default(), names::LONGEST);
@@ -63,7 +55,7 @@ impl Results {
                     (header(&report))
                     main {
                         @if let Some(advice) = &self.recommendation { (brief::section(&report, advice)) }
-                        (findings::section(&report, opening))
+                        (findings::section(&report))
                         nav aria-label="Contents" {
                             ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
                         }
@@ -117,47 +109,27 @@ fn header(report: &Report) -> Markup {
     }
 }
 
-/// An anchor, a title and a body.
-type Section = (&'static str, &'static str, Markup);
-
-/// For two groups and a yes-or-no decision.
-fn sections(report: &Report) -> Vec<Section> {
-    let mut sections = vec![
-        ("roles", "Step 1. The roles of the columns", current::roles(report)),
-        ("current", "Step 2. The current decisions", current::decisions(report)),
-        ("by-benefit", "Step 3. Treating by benefit", by_benefit::policy(report)),
-        ("remaining-gap", "Step 4. The gap that remains", by_benefit::remaining_gap(report)),
-        ("policies", "Step 5. The policies side by side", comparison::policies(report)),
+/// Each section that has something to say, as an anchor, a title and a body. Results of the first release lack some.
+fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
+    let results = report.results;
+    let has_gains = !results.policies.current.distribution.by_group.is_empty();
+    let all = [
+        ("budgets", "Try another budget", slider::section(report)),
+        ("roles", "Step 1. The roles of the columns", Some(current::roles(report))),
+        ("survival", "The time to the event", results.survival.as_ref().map(|own| follow_up::section(report, own))),
+        ("benefits", "What each option does", report.has_options().then(|| options::section(report))),
+        ("current", "Step 2. The current decisions", Some(current::decisions(report))),
+        ("by-benefit", "Step 3. Treating by benefit", Some(by_benefit::policy(report))),
+        ("remaining-gap", "Step 4. The gap that remains", Some(by_benefit::remaining_gap(report))),
+        ("policies", "Step 5. The policies side by side", Some(comparison::policies(report))),
+        ("who-gains", "Who gains", has_gains.then(|| who_gains::section(report))),
+        ("truth", "The estimates beside the truth", results.truth.as_ref().map(|truth| truth::section(report, truth))),
+        ("fairness", "Technical notes: fairness", Some(fairness::section(report))),
+        ("drivers", "What drives the benefit", (!results.calibration.is_empty()).then(|| benefit::section(report))),
+        ("reliability", "Technical notes: reliability", Some(reliability::section(report))),
+        ("assumptions", "Assumptions", Some(closing::assumptions(report))),
+        ("rows", "Rows left out", Some(closing::rows(report))),
+        ("settings", "Settings", Some(closing::settings(report))),
     ];
-    // Results of format 1 may lack the groups' gains.
-    let has_gains = !report.results.policies.current.distribution.by_group.is_empty();
-    sections.extend(has_gains.then(|| ("who-gains", "Who gains", who_gains::section(report))));
-    let truth = report.results.truth.as_ref();
-    sections.extend(truth.map(|truth| ("truth", "The estimates beside the truth", truth::section(report, truth))));
-    sections.push(("fairness", "Technical notes: fairness", fairness::section(report)));
-    sections
-}
-
-/// For more than two groups, options or costs.
-fn sections_of_many(report: &Report) -> Vec<Section> {
-    vec![
-        ("roles", "Step 1. The roles of the columns", current::roles(report)),
-        ("benefits", "Step 2. The benefits", many::options::section(report)),
-        ("current", "Step 3. The current decisions", many::groups::current(report)),
-        ("policies", "Step 4. The policies side by side", many::policies::section(report)),
-        ("who-gains", "Step 5. Who gains", who_gains::section(report)),
-    ]
-}
-
-fn notes(report: &Report) -> Vec<Section> {
-    // Results of the first release have no such checks.
-    let has_checks = !report.results.calibration.is_empty();
-    let checks = has_checks.then(|| ("drivers", "What drives the benefit", benefit::section(report)));
-    let always = [
-        ("reliability", "Technical notes: reliability", reliability::section(report)),
-        ("assumptions", "Assumptions", closing::assumptions(report)),
-        ("rows", "Rows left out", closing::rows(report)),
-        ("settings", "Settings", closing::settings(report)),
-    ];
-    checks.into_iter().chain(always).collect()
+    all.into_iter().filter_map(|(id, title, body)| Some((id, title, body?))).collect()
 }

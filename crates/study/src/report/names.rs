@@ -1,6 +1,6 @@
 //! What the report calls things. Users' text is made printable here, and maud escapes it.
 
-use benefair_cohort::Pathway;
+use benefair_cohort::{Gap, Pathway};
 use maud::{Markup, Render, html};
 
 use super::chart::Ink;
@@ -62,8 +62,12 @@ pub(super) fn pathway(pathway: Pathway) -> &'static str {
     }
 }
 
-/// The parts of a gap, in the order of [`Gap::parts`](benefair_cohort::Gap::parts).
+/// The parts of a gap, in the order of [`Gap::parts`].
 pub(super) const PARTS: [&str; 4] = ["Whole gap", "Direct part", "Indirect part", "Spurious part"];
+
+pub(super) fn labelled<T>(gap: &Gap<T>) -> impl Iterator<Item = (&'static str, &T)> {
+    PARTS.into_iter().zip(gap.parts().map(|(_, part)| part))
+}
 
 /// The current decisions or one of the policies. It renders as its name.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -7,9 +7,8 @@ use maud::{Markup, Render, html};
 
 use super::chart::{Axis, Ink, Plot};
 use super::context::Report;
-use super::current::labelled;
 use super::layout::{cells, figure, numbers, table, titled_table};
-use super::names::{self, Policy};
+use super::names::{self, Policy, labelled};
 use super::units::{Unit, typeset};
 use super::{balance, sensitivity};
 use crate::results::BootstrapResults;
@@ -99,7 +98,7 @@ fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {
         }
         None => rows.push(report.missing_row(name, &format!("bootstrap.{field}"))),
     };
-    for policy in [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT] {
+    for policy in report.all() {
         compare(
             policy.render(),
             &report.points,

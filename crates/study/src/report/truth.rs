@@ -7,9 +7,8 @@ use maud::{Markup, Render, html};
 
 use super::chart::{Axis, Ink, Plot};
 use super::context::Report;
-use super::current::labelled;
 use super::layout::{cells, figure, numbers, panels, table, titled_table};
-use super::names::Policy;
+use super::names::labelled;
 use super::units::Unit;
 use crate::results::words::percent;
 use crate::results::{ByGroup, Policies, Truth, TypeMap};
@@ -54,7 +53,7 @@ fn comparison(report: &Report, truth: &Truth) -> Markup {
             rows.push(row(html! { (name) ": " (part.to_lowercase()) }, unit, estimate, *truth));
         }
     }
-    rows.extend([Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT].map(|policy| {
+    rows.extend(report.all().map(|policy| {
         row(html! { "Gain: " (policy) }, &report.gain, &report.policy(policy).gains.gain, *policy.of(&truth.gains))
     }));
     let note = html! {
@@ -135,8 +134,7 @@ fn views(report: &Report, map: &TypeMap) -> Markup {
 }
 
 fn among_helped(report: &Report, rates: &Policies<ByGroup<f64>>, map: Option<&TypeMap>) -> Markup {
-    let rows = [Policy::CURRENT, Policy::BF, Policy::CF, Policy::UT]
-        .map(|policy| cells![policy, percent(policy.of(rates).x0), percent(policy.of(rates).x1)]);
+    let rows = report.all().map(|policy| cells![policy, percent(policy.of(rates).x0), percent(policy.of(rates).x1)]);
     let oracle = map.map(|map| cells!["The oracle", percent(map.oracle_chance), percent(map.oracle_chance)]);
     titled_table(
         "The share treated among those whom treatment truly helps",

@@ -48,9 +48,7 @@ impl<'a> Valuation<'a> {
             };
             Ok((policy.name.to_owned(), self.judge(policy, rule, reasons)?))
         };
-        let mut all = Vec::from_iter(self.built.all());
-        all[..4].rotate_left(2);
-        Policies::of(all.into_iter().map(describe).collect::<Result<Named<_>, Error>>()?)
+        Policies::of(self.built.all().map(describe).collect::<Result<Named<_>, Error>>()?)
     }
 
     /// Judges any policy, or the current decisions.

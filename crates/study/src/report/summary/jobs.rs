@@ -1,6 +1,6 @@
-use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row};
-use super::many;
+use super::layout::{MARGINS, Page, column, listed, name, row};
 use super::study::budget;
+use super::tables;
 use crate::results::words::{Scale, amount, count, percent};
 use crate::results::{AllocationResults, ApplyResults, ByGroup, DecompositionResults, Drawn, Named};
 
@@ -45,12 +45,12 @@ impl DecompositionResults {
             };
             page.entry("Target", &format!("{target}{verb} {}", means.join(", ")));
             page.blank();
-            page.tables([many::gaps(
+            page.tables([tables::gaps(
                 &format!("Gap{unit}"),
                 scale,
                 self.by_group.iter().map(|(own, group)| (own, group.gap, group.p_value)),
             )]);
-            page.entry("Note", &format!("{MARGINS} {}", many::STARS));
+            page.entry("Note", &format!("{MARGINS} {}", tables::STARS));
             return page.finish(&self.warnings);
         }
         page.entry("Target", &means);
@@ -81,21 +81,13 @@ impl AllocationResults {
         let (bf, policies) = (&self.policies.bf, Vec::from_iter(self.policies.all()));
         let money = self.budget.money_scale();
         let is_plain = self.cohort.all_groups.is_empty() && money.is_none() && bf.distribution.by_option.len() <= 1;
-        let mut rows = match is_plain {
-            true => policy_rows(
-                &self.cohort,
-                &Vec::from_iter(policies.iter().map(|(name, policy)| (*name, policy.rates, policy.gap))),
-            ),
-            false => {
-                let shares = policies.iter().map(|(name, policy)| (*name, policy.rates.rate, &policy.distribution));
-                many::shares(&Vec::from_iter(shares), money.is_some())
-            }
-        };
+        let columns = Vec::from_iter(policies.iter().map(|&(name, own)| (name, own.rates, own.gap, &own.distribution)));
+        let mut rows = tables::shares(&self.cohort, &columns, money.is_some(), is_plain);
         let scale = Scale::showing(bf.predicted_gain / 100.0, 1.0);
         rows.push(row("Predicted gain", &policies, |(_, policy)| scale.signed(policy.predicted_gain)));
         page.table(&rows);
         page.blank();
-        page.tables(many::policy_gaps("under bf", &bf.distribution, money).into_iter().filter(|_| !is_plain));
+        page.tables(tables::policy_gaps("under bf", &bf.distribution, money).into_iter().filter(|_| !is_plain));
         let source = column(&self.settings.benefit);
         page.entry("Note", &format!("{MARGINS} Gains are per person, and take the column {source} as true."));
         page.finish(&self.warnings)

@@ -1,10 +1,10 @@
 //! The pieces that every summary is made of.
 
-use benefair_cohort::{Estimate, Gap};
+use benefair_cohort::Estimate;
 
 use crate::Settings;
-use crate::results::words::{Scale, count, percent, printable, shortened};
-use crate::results::{CohortSummary, CovariateKind, CovariateSummary, Rates, Warning};
+use crate::results::words::{Scale, count, printable, shortened};
+use crate::results::{CohortSummary, CovariateKind, CovariateSummary, Warning};
 
 const WIDTH: usize = 80;
 const NAME: usize = 30;
@@ -143,21 +143,4 @@ pub(super) fn with_margin(scale: Scale, estimate: &Estimate) -> String {
 
 pub(super) fn row<T>(label: &str, items: &[T], cell: impl Fn(&T) -> String) -> Vec<String> {
     [label.to_owned()].into_iter().chain(items.iter().map(cell)).collect()
-}
-
-/// The heading, rates and gaps of some policies, side by side.
-pub(super) fn policy_rows(cohort: &CohortSummary, policies: &[(&str, Rates, Option<Gap>)]) -> Vec<Vec<String>> {
-    let group = |name: &str| format!("  {}", shortened(name, 18));
-    let mut rows = vec![
-        row("", policies, |policy| policy.0.to_owned()),
-        row("Treated", policies, |policy| percent(policy.1.rate)),
-        row(&group(&cohort.groups.x0.name), policies, |policy| percent(policy.1.rate_x0)),
-        row(&group(&cohort.groups.x1.name), policies, |policy| percent(policy.1.rate_x1)),
-    ];
-    for (at, label) in ["Gap x1 - x0, points", "  direct", "  indirect", "  spurious"].into_iter().enumerate() {
-        rows.push(row(label, policies, |policy| {
-            policy.2.map_or("-".to_owned(), |gap| with_margin(Scale::POINTS, gap.parts()[at].1))
-        }));
-    }
-    rows
 }

@@ -3,5 +3,5 @@
 mod explanation;
 mod jobs;
 mod layout;
-mod many;
 mod study;
+mod tables;

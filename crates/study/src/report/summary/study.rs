@@ -1,7 +1,7 @@
 use benefair_cohort::{Estimate, Pathway};
 
-use super::layout::{MARGINS, Page, column, listed, name, policy_rows, row, with_margin};
-use super::many;
+use super::layout::{MARGINS, Page, column, listed, name, row, with_margin};
+use super::tables;
 use crate::results::words::{Scale, amount, count, p_value, percent};
 use crate::results::{BudgetSummary, PolicyResults, Results};
 
@@ -37,7 +37,7 @@ impl Results {
             .for_each(|advice| page.entry("Advice", super::super::brief::headline(advice.action)));
         page.blank();
         let is_plain = self.is_yes_or_no_in_two_groups();
-        page.tables(if is_plain { vec![self.policy_table()] } else { self.tables() });
+        page.tables(self.tables());
         let baseline = name(self.baseline());
         let pathway = settings.remove.unwrap_or_default();
         let cf = match self.budget.scarce {
@@ -50,7 +50,7 @@ impl Results {
             None => ("", format!("{} points", Scale::POINTS.plain(cap))),
         };
         let mm = if self.policies.mm.is_some() { "; mm does most for the group that gains least" } else { "" };
-        let stars = if is_plain { String::new() } else { format!(" {}", many::STARS) };
+        let stars = if is_plain { String::new() } else { format!(" {}", tables::STARS) };
         page.entry(
             "Policies",
             &format!("bf treats those who benefit most{for_cost}; {cf}; ut aims at a gap of at most {cap}{mm}. {MARGINS}{stars}"),
@@ -134,24 +134,21 @@ impl Results {
         }
     }
 
-    fn policy_table(&self) -> Vec<Vec<String>> {
-        let policies = self.policies.all().map(|(name, policy)| (name, policy.rates, Some(policy.gap)));
-        [policy_rows(&self.cohort, &Vec::from_iter(policies)), self.gain_rows()].concat()
-    }
-
-    /// For more than two groups, options or costs.
+    /// A study's only gap stands in the table of policies, and several have tables of their own.
     fn tables(&self) -> Vec<Vec<Vec<String>>> {
         let (current, money) = (&self.policies.current.distribution, self.budget.money_scale());
         let policies =
-            Vec::from_iter(self.policies.all().map(|(name, policy)| (name, policy.rates.rate, &policy.distribution)));
+            Vec::from_iter(self.policies.all().map(|(name, own)| (name, own.rates, Some(own.gap), &own.distribution)));
+        let has_one_gap = self.is_yes_or_no_in_two_groups();
         let mut tables =
-            Vec::from_iter((self.by_option.len() > 1).then(|| many::options(&self.by_option, self.benefit_scale())));
+            Vec::from_iter((self.by_option.len() > 1).then(|| tables::options(&self.by_option, self.benefit_scale())));
         for option in self.by_option.values().filter(|_| self.by_option.len() == 1) {
             let groups = option.by_group.iter().map(|(name, own)| (name, own.benefit_gap, own.p_value));
-            tables.push(many::gaps("Gap in benefit", self.benefit_scale(), groups));
+            tables.push(tables::gaps("Gap in benefit", self.benefit_scale(), groups));
         }
-        tables.extend(many::policy_gaps("now", current, money));
-        tables.push([many::shares(&policies, money.is_some()), self.gain_rows()].concat());
+        tables.extend(tables::policy_gaps("now", current, money));
+        tables.retain(|_| !has_one_gap);
+        tables.push([tables::shares(&self.cohort, &policies, money.is_some(), has_one_gap), self.gain_rows()].concat());
         tables
     }
 

@@ -1,10 +1,10 @@
-//! The tables of a summary that has more than two groups, options or costs.
+//! The tables of a summary.
 
 use benefair_cohort::Gap;
 
 use super::layout::{name, row, with_margin};
 use crate::results::words::{Scale, amount, count, percent, shortened};
-use crate::results::{Distribution, Named, OptionResults, PolicyInGroup};
+use crate::results::{CohortSummary, Distribution, Named, OptionResults, Rates};
 
 pub(super) const STARS: &str = "A star marks what stands after Holm's correction.";
 
@@ -40,27 +40,38 @@ pub(super) fn options(options: &Named<OptionResults>, scale: Scale) -> Rows {
     rows
 }
 
-/// The policies' names, and then how often each gives each option, and what each group gets.
-pub(super) fn shares(policies: &[(&str, f64, &Distribution)], has_costs: bool) -> Rows {
-    let mut rows =
-        vec![row("", policies, |policy| policy.0.to_owned()), row("Treated", policies, |policy| percent(policy.1))];
-    let Some((_, _, first)) = policies.first() else { return rows };
-    let of_groups = |cell: fn(&PolicyInGroup) -> String| {
-        first.by_group.keys().map(move |own| {
-            row(&label(own), policies, |policy| policy.2.by_group.get(own).map(cell).unwrap_or_default())
-        })
-    };
-    rows.extend(of_groups(|group| percent(group.rate)));
-    for own in first.by_option.keys().filter(|_| first.by_option.len() > 1) {
-        let rate = |policy: &(&str, f64, &Distribution)| {
-            policy.2.by_option.get(own).map(|option| percent(option.rate)).unwrap_or_default()
-        };
+/// A policy's name, its rates, its gap if that is the only one, and what it gives out.
+pub(super) type Column<'a> = (&'a str, Rates, Option<Gap>, &'a Distribution);
+
+/// The policies' names, and then what each group gets, and how often each option is given.
+pub(super) fn shares(cohort: &CohortSummary, policies: &[Column], has_costs: bool, has_one_gap: bool) -> Rows {
+    let (groups, of_options) = (cohort.each_group(), policies.iter().take(1).map(|policy| &policy.3.by_option));
+    let mut rows = vec![
+        row("", policies, |policy| policy.0.to_owned()),
+        row("Treated", policies, |policy| percent(policy.1.rate)),
+    ];
+    for (at, group) in groups.iter().enumerate() {
+        // Results of format 1 have only the two sides' rates.
+        let side = |rates: Rates| if at == 0 { rates.rate_x0 } else { rates.rate_x1 };
+        let rate = |policy: &Column| policy.3.by_group.get_index(at).map_or(side(policy.1), |(_, own)| own.rate);
+        rows.push(row(&label(&group.name), policies, |policy| percent(rate(policy))));
+    }
+    for own in of_options.filter(|options| options.len() > 1).flat_map(Named::keys) {
+        let rate = |policy: &Column| policy.3.by_option.get(own).map(|option| percent(option.rate)).unwrap_or_default();
         rows.push(row(&format!("Given {}", shortened(own, 14)), policies, rate));
     }
     if has_costs {
-        rows.push(row("Spent per person", policies, |policy| amount(policy.2.spend)));
-        rows.extend(of_groups(|group| amount(group.spend)));
+        let spent = |policy: &Column, own| {
+            policy.3.by_group.get::<String>(own).map(|own| amount(own.spend)).unwrap_or_default()
+        };
+        rows.push(row("Spent per person", policies, |policy| amount(policy.3.spend)));
+        rows.extend(groups.iter().map(|group| row(&label(&group.name), policies, |policy| spent(policy, &group.name))));
     }
+    let labels = ["Gap x1 - x0, points", "  direct", "  indirect", "  spurious"].into_iter().filter(|_| has_one_gap);
+    let part = |policy: &Column, at: usize| {
+        policy.2.map_or("-".to_owned(), |gap| with_margin(Scale::POINTS, gap.parts()[at].1))
+    };
+    rows.extend(labels.enumerate().map(|(at, label)| row(label, policies, |policy| part(policy, at))));
     rows
 }
 

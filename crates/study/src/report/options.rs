@@ -1,45 +1,28 @@
-//! What each option does, in all and in each group.
+//! What each of several options does, in all and in each group.
 
 use benefair_cohort::Estimate;
 use maud::{Markup, Render, html};
 
-use super::groups::{BOLD, gap_table};
-use crate::report::chart::{Axis, Forest, Ink, Plot};
-use crate::report::context::Report;
-use crate::report::layout::{cells, figure, folded, numbers, table, titled_table};
-use crate::report::units::p_value;
+use super::chart::{Axis, Forest, Ink, Plot};
+use super::context::Report;
+use super::groups::gap_table;
+use super::layout::{cells, figure, folded, numbers, table, titled_table};
+use super::units::p_value;
 use crate::results::OptionResults;
 use crate::results::words::{amount, count, percent};
 
-pub(in crate::report) fn section(report: &Report) -> Markup {
-    let options = &report.results.by_option;
-    let gaps = |option: &OptionResults| {
-        gap_table(
-            report,
-            &report.benefit,
-            option.by_group.iter().map(|(name, own)| (name, own.benefit_gap, own.p_value)),
-        )
-    };
+pub(super) fn section(report: &Report) -> Markup {
     html! {
-        p {
-            "A person’s " dfn { "benefit" } " is how much " @if report.has_options() { "an option" } @else { "treatment" }
-            " is expected to improve their outcome, against " (report.untreated()) "."
+        p { "An option’s " dfn { "benefit" } " is how much it is expected to improve a person’s outcome, against " (report.untreated()) "." }
+        @match report.results.lowest_dose {
+            Some(lowest) => (response(report, lowest)),
+            None => (averages(report)),
         }
-        @if report.has_options() {
-            @match report.results.lowest_dose {
-                Some(lowest) => (response(report, lowest)),
-                None => (averages(report)),
-            }
-            (numbers(details(report)))
-            (in_each_group(report))
-            @for (name, option) in options {
-                (folded(html! { "Gaps in the benefit of " (report.option(name)) ", by pathway" }, gaps(option)))
-            }
-        } @else {
-            @for option in options.values() {
-                (by_group(report, option))
-                (titled_table(html! { "The gaps in benefit by pathway, in " (report.benefit.name) }, gaps(option), BOLD))
-            }
+        (numbers(details(report)))
+        (in_each_group(report))
+        @for (name, option) in &report.results.by_option {
+            @let gaps = gap_table(report, &report.benefit, &report.benefit_gaps(Some(option)));
+            (folded(html! { "Gaps in the benefit of " (report.option(name)) ", by pathway" }, gaps))
         }
     }
 }
@@ -82,20 +65,7 @@ fn details(report: &Report) -> Markup {
     table(head, report.results.by_option.iter().map(row))
 }
 
-fn by_group(report: &Report, option: &OptionResults) -> Markup {
-    let mut forest = Forest::default();
-    option.average_benefit.iter().for_each(|benefit| forest.row("Everyone", Ink::Reference, benefit));
-    for (name, own) in &option.by_group {
-        own.average_benefit.iter().for_each(|benefit| forest.row(report.named(name), Ink::Plain, benefit));
-    }
-    let note = html! {
-        "Lines and brackets are 95% intervals."
-        @if option.by_group.values().any(|own| own.average_benefit.is_none()) { " A group with too few treated or untreated people is left out." }
-    };
-    figure("The average benefit in each group", forest.draw(&report.benefit, title(report)), note)
-}
-
-fn in_each_group(report: &Report) -> Markup {
+pub(super) fn in_each_group(report: &Report) -> Markup {
     let options = &report.results.by_option;
     let row = |group: &String| {
         let cell = |option: &OptionResults| match option
@@ -113,7 +83,7 @@ fn in_each_group(report: &Report) -> Markup {
     let groups = options.values().take(1).flat_map(|option| option.by_group.keys());
     let note = "A benefit is in bold if its gap from the first group’s stands after Holm’s correction.";
     titled_table(
-        html! { "Each option’s average benefit in each group, in " (report.benefit.name) },
+        html! { "The average benefit in each group, in " (report.benefit.name) },
         html! { .dense { (table(head, groups.map(row))) } },
         note,
     )
