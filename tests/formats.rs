@@ -4,8 +4,9 @@
 
 use std::path::Path;
 
-use benefair::Settings;
-use benefair::results::{Results, WarningCode};
+use benefair::results::{AllocationResults, ApplyResults, DecompositionResults, Explanation, Results, WarningCode};
+use benefair::{SavedPolicy, Settings};
+use serde_json::Value;
 
 use crate::support::{Desk, assert_near, number};
 
@@ -42,6 +43,73 @@ fn assert_decided_as_in(desk: &Desk, file: &str) {
             assert!((found - recorded).abs() < 1e-6, "{column} of {file} is {found}, not {recorded}");
         }
     }
+}
+
+/// Checks that `found` has every recorded field, with its value. It may have gained others.
+#[track_caller]
+fn assert_holds(found: &Value, recorded: &Value, tolerance: f64, path: &str) {
+    match (found, recorded) {
+        (Value::Object(found), Value::Object(recorded)) => {
+            // Messages are for people, and can change.
+            for (key, recorded) in recorded.iter().filter(|(key, _)| *key != "message") {
+                let found = found.get(key).unwrap_or_else(|| panic!("{path}.{key} is lost"));
+                assert_holds(found, recorded, tolerance, &format!("{path}.{key}"));
+            }
+        }
+        (Value::Array(found), Value::Array(recorded)) => {
+            assert_eq!(found.len(), recorded.len(), "the length of {path}");
+            for (at, (found, recorded)) in found.iter().zip(recorded).enumerate() {
+                assert_holds(found, recorded, tolerance, &format!("{path}.{at}"));
+            }
+        }
+        _ => {
+            let is_near = found.as_f64().zip(recorded.as_f64()).is_some_and(|(a, b)| (a - b).abs() <= tolerance);
+            assert!(is_near || found == recorded, "{path} is {found}, not {recorded}");
+        }
+    }
+}
+
+/// Opens a file of results, and checks that writing them again loses nothing.
+macro_rules! open_whole {
+    ($results:ty, $desk:expr, $file:expr) => {{
+        let text = $desk.read($file);
+        let results = <$results>::from_json(&text).unwrap();
+        assert_holds(&results.to_json().unwrap().parse().unwrap(), &text.parse().unwrap(), 0.0, $file);
+        results
+    }};
+}
+
+#[test]
+fn the_studies_of_2c31d4e_open_whole_decide_as_recorded_and_render() {
+    let desk = desk();
+    for (study, people, group) in [("two", "people.csv", "female"), ("many", "choices-people.csv", "hills")] {
+        let file = |name: &str| format!("2c31d4e-{study}-{name}");
+        let results = open_whole!(Results, desk, &file("results.json"));
+        assert!(results.policies.mm.is_some());
+        assert!(results.summary().contains(group) && results.to_html().contains(group));
+        assert_eq!(toml::from_str::<Settings>(&desk.read(&file("study.toml"))).unwrap(), results.settings);
+
+        // Reading a policy refuses any field that would be dropped.
+        let policy = file("policy.json");
+        desk.write("again.json", SavedPolicy::from_json(&desk.read(&policy)).unwrap().to_json().unwrap());
+        for policy in [&policy, "again.json"] {
+            for (job, flags) in [("apply", "--out decided.csv"), ("explain", "--row 3")] {
+                let (found, name) = (desk.json(&format!("{job} {policy} {people} {flags}")), format!("{job}.json"));
+                assert_holds(&found, &desk.read(&file(&name)).parse().unwrap(), 1e-6, &file(&name));
+            }
+            assert_decided_as_in(&desk, &file("decisions.csv"));
+        }
+        assert!(open_whole!(ApplyResults, desk, &file("apply.json")).summary().contains(group));
+        let explanation = open_whole!(Explanation, desk, &file("explain.json"));
+        assert!(explanation.summary().contains(&explanation.group));
+    }
+}
+
+#[test]
+fn the_allocation_and_the_decomposition_of_2c31d4e_open_whole_and_render() {
+    let desk = desk();
+    assert!(open_whole!(AllocationResults, desk, "2c31d4e-allocate.json").summary().contains("female"));
+    assert!(open_whole!(DecompositionResults, desk, "2c31d4e-decompose.json").summary().contains("hills"));
 }
 
 #[test]
