@@ -23,19 +23,6 @@ pub struct Estimator {
     doses: Option<Vec<f64>>,
 }
 
-/// What is learned of the benefit of treatment, taken as yes or no.
-struct Learned {
-    stack: Stack,
-    /// Each candidate's model of all the rows.
-    finals: Vec<Function>,
-    /// What the test of heterogeneity needs: weighted residuals, and which columns bear on the outcome.
-    weighted: Residuals,
-    relevance: Vec<f64>,
-    /// Whatever the learner, a sum of ramps says how sure anyone can be, at the rows of the `probes`.
-    posterior: Posterior,
-    probes: Vec<usize>,
-}
-
 impl Default for Estimator {
     fn default() -> Estimator {
         Estimator::new(Learner::default())
@@ -107,7 +94,12 @@ impl Estimator {
             ..Problem::new(learnable.as_ref().unwrap_or(cohort), &folds, self.seed)?
         };
         let adjustment = Adjustment::fit(problem, known)?;
-        let Learned { stack, weighted, relevance, posterior, probes, finals } = self.learn(problem, &adjustment)?;
+        // Several options each find a spread of their own.
+        let has_options = cohort.received().options() > 1;
+        let probes = if has_options { Vec::new() } else { spread::probes(problem) };
+        let (stack, posterior, Sharpened { by_fold: Residuals { precisions, .. }, relevance, .. }) =
+            self.learn(problem, &adjustment, &probes)?;
+        let weighted = Residuals { targets: adjustment.residuals.targets.clone(), precisions };
         let test = || Heterogeneity::test(problem, &weighted, Some(&relevance));
         let (stack, heterogeneity) = rayon::join(|| self.steadied(problem, stack), test);
         let (mut stack, mut heterogeneity) = (stack?, heterogeneity?);
@@ -119,20 +111,20 @@ impl Estimator {
             fitted.fill(benefit);
             heterogeneity = Heterogeneity::NONE;
         }
-        let Stack { candidates, function, fold_functions, .. } = stack;
+        let Stack { candidates, function, fold_functions, finals, .. } = stack;
         let held_out = |fold: usize| Ok::<_, Error>(features.predict(&fold_functions[fold], &folds.held_out(fold)));
         let out_of_fold = folds.join(&folds.each(held_out)?);
         let any = AnyOption { problem, adjustment: &adjustment, fitted: &fitted, out_of_fold: &out_of_fold };
         let (learner, base, doses) = (self.learner, self.base.as_deref(), self.doses.as_deref());
         let method = Method { learner, base, is_randomised: known.is_some() && strata.is_none(), doses };
-        let options = (cohort.received().options() > 1).then(|| Options::estimate(&any, method)).transpose()?;
+        let options = has_options.then(|| Options::estimate(&any, method)).transpose()?;
         if let Some(options) = &options {
             heterogeneity =
                 heterogeneity.with_options(&Vec::from_iter(options.each.iter().map(|option| option.heterogeneity)));
         }
         let spreads = match &options {
             Some(options) => options.spreads.clone(),
-            None => vec![spread::fit(problem, &fitted, (&posterior, &probes), &Vec::from_iter(&finals[1..]))?],
+            None => vec![spread::fit(problem, &fitted, (&posterior, &probes), &finals[1..])?],
         };
         Ok(Benefits {
             model: BenefitModel {
@@ -165,37 +157,40 @@ impl Estimator {
             let folds = &split(problem.everyone, problem.folds.count(), seed)?;
             check_folds(problem.cohort, folds)?;
             let problem = &Problem { folds, seed, ..problem.clone() };
-            Ok(self.learn(problem, &Adjustment::fit(problem, self.propensity.as_ref())?)?.stack)
+            Ok(self.learn(problem, &Adjustment::fit(problem, self.propensity.as_ref())?, &[])?.0)
         };
         if self.learner == Learner::Auto { splits::averaged(problem, stack, another) } else { Ok(stack) }
     }
 
     /// The learner's models of the benefit. They see a person's own columns, and never a summary of a level or a stratum.
-    fn learn(&self, problem: &Problem, adjustment: &Adjustment) -> Result<Learned, Error> {
+    /// Whatever the learner, a sum of ramps says how sure anyone can be, at the rows of the `probes`.
+    fn learn(
+        &self,
+        problem: &Problem,
+        adjustment: &Adjustment,
+        probes: &[usize],
+    ) -> Result<(Stack, Posterior, Sharpened), Error> {
         let Adjustment { saw_more, outcome, propensity, predictions, residuals, .. } = adjustment;
         let (scores, steady) = (predictions.scores(problem.cohort)?, adjustment.steady_chances(problem));
         let net = saw_more.then(|| problem.net_of(outcome[0].predictions()));
         let (own, shared) = (net.as_ref().unwrap_or(problem), (!saw_more).then_some((outcome, propensity)));
         let ingredients = Ingredients { problem: own, shared, residuals, scores: scores.benefit() };
-        let (sharpened, probes) =
-            (Sharpened::new(own, residuals, predictions.propensity(), &steady)?, spread::probes(own));
+        let sharpened = Sharpened::new(own, residuals, predictions.propensity(), &steady)?;
         let candidates = || match self.learner {
             Learner::Auto => ingredients.stacked(&sharpened),
             learner => Ok(vec![ingredients.alone(learner, self.base.as_deref())?]),
         };
-        let weighted =
-            Residuals { targets: residuals.targets.clone(), precisions: sharpened.by_fold.precisions.clone() };
-        let (candidates, posterior) = rayon::join(candidates, || sharpened.posterior(own, &probes));
+        let (candidates, posterior) = rayon::join(candidates, || sharpened.posterior(own, probes));
         let (candidates, posterior) = (candidates?, posterior?);
 
         let mut finals = Vec::from_iter(candidates.iter().map(|(_, fit)| Function::mean(fit.functions())));
         let stack = if self.learner == Learner::Auto {
             finals[0] = posterior.mean.clone();
-            Stack::new(problem, &sharpened.by_fold, &candidates, &finals)
+            Stack::new(problem, &sharpened.by_fold, &candidates, finals)
         } else {
-            Stack::new(problem, residuals, &candidates, &finals)
+            Stack::new(problem, residuals, &candidates, finals)
         };
-        Ok(Learned { stack, finals, weighted, relevance: sharpened.relevance, posterior, probes })
+        Ok((stack, posterior, sharpened))
     }
 }
 

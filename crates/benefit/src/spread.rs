@@ -26,10 +26,10 @@ pub(crate) fn fit(
     problem: &Problem,
     fitted: &[f64],
     (posterior, probes): (&Posterior, &[usize]),
-    rivals: &[&Function],
+    rivals: &[Function],
 ) -> Result<Function, Error> {
     let at_probes = |function: &Function| problem.features.predict(function, probes);
-    let (means, rivals) = (at_probes(&posterior.mean), Vec::from_iter(rivals.iter().map(|rival| at_probes(rival))));
+    let (means, rivals) = (at_probes(&posterior.mean), Vec::from_iter(rivals.iter().map(at_probes)));
     let usual = posterior.variances.iter().sum::<f64>() / probes.len() as f64;
     let mut deviations = vec![0.0; fitted.len()];
     for (at, &row) in probes.iter().enumerate() {

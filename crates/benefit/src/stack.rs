@@ -27,9 +27,9 @@ pub(crate) struct Stack {
     pub(crate) function: Function,
     /// Each fold's model, with weights chosen on the other folds.
     pub(crate) fold_functions: Vec<Function>,
-    /// What the final model is made from: the candidates' losses, and their models of all the rows.
+    /// Each candidate's model of all the rows, from this split alone.
+    pub(crate) finals: Vec<Function>,
     losses: Losses,
-    finals: Vec<Function>,
 }
 
 fn weights(problem: &Problem, losses: &Losses) -> Vec<f64> {
@@ -43,12 +43,11 @@ fn in_outcome_units(problem: &Problem, function: Function) -> Function {
 }
 
 impl Stack {
-    /// `finals` has each candidate's model of all the rows.
     pub(crate) fn new(
         problem: &Problem,
         residuals: &Residuals,
         candidates: &[(String, CrossFit)],
-        finals: &[Function],
+        finals: Vec<Function>,
     ) -> Stack {
         let (sampling, folds) = (problem.cohort.sampling(), problem.folds);
         let weight = |row: usize| sampling.weight(row) * residuals.precisions[row];
@@ -60,7 +59,7 @@ impl Stack {
         let overall = Losses::new(candidates.len(), 0..sampling.rows(), weight, error);
         let without = Losses::without_each_fold(candidates.len(), folds, weight, error);
         let shares = weights(problem, &overall);
-        let function = Function::sum(shares.iter().copied().zip(finals));
+        let function = Function::sum(shares.iter().copied().zip(&finals));
 
         let fold_function = |fold: usize| {
             let own = blend(&weights(problem, &without[fold]), fold);
@@ -83,7 +82,7 @@ impl Stack {
             fold_functions: (0..folds.count()).map(|fold| in_outcome_units(problem, fold_function(fold))).collect(),
             function: in_outcome_units(problem, function),
             losses: overall,
-            finals: finals.to_vec(),
+            finals,
         }
     }
 
@@ -91,12 +90,10 @@ impl Stack {
     /// so that no candidate gets in by the luck of one split.
     pub(crate) fn pooled(mut self, problem: &Problem, others: &[Stack]) -> Stack {
         others.iter().for_each(|other| self.losses.add(&other.losses));
-        for (at, own) in self.finals.iter_mut().enumerate() {
-            *own =
-                Function::mean(&Vec::from_iter(others.iter().map(|other| &other.finals[at]).chain([&*own]).cloned()));
-        }
+        let of_each = |at: usize| Vec::from_iter(others.iter().chain([&self]).map(|stack| stack.finals[at].clone()));
+        let means = Vec::from_iter((0..self.finals.len()).map(|at| Function::mean(&of_each(at))));
         let shares = weights(problem, &self.losses);
         self.candidates.iter_mut().zip(&shares).for_each(|(candidate, share)| candidate.weight = *share);
-        Stack { function: in_outcome_units(problem, Function::sum(shares.into_iter().zip(&self.finals))), ..self }
+        Stack { function: in_outcome_units(problem, Function::sum(shares.into_iter().zip(&means))), ..self }
     }
 }
