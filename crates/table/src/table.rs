@@ -21,7 +21,8 @@ pub struct Table {
     names: Vec<String>,
     conventions: Conventions,
     /// The positions of the `categorical` columns.
-    pub(crate) categorical: Vec<usize>,
+    #[doc(hidden)]
+    pub categorical: Vec<usize>,
     /// The positions of the `keep-wild` columns.
     pub(crate) keep_wild: Vec<usize>,
     /// The positions of the `keep-na` columns.

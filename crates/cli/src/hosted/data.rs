@@ -19,14 +19,14 @@ impl Data {
             Data::File(path) => return Table::open(path, &settings.read_options()),
             Data::Columns(columns) => columns,
         };
-        let table = Table::from_columns(&columns, &settings.read_options())?;
-        let listed = Vec::from_iter(settings.categorical.iter().filter_map(|name| table.position(name)));
+        let mut table = Table::from_columns(&columns, &settings.read_options())?;
         for name in settings.confounders.iter().chain(&settings.mediators) {
-            let unlisted = table.position(name).filter(|position| !listed.contains(position));
-            if unlisted.is_some_and(|position| columns[position].holds_codes()) {
+            let unlisted = table.position(name).filter(|position| !table.categorical.contains(position));
+            if let Some(position) = unlisted.filter(|&position| columns[position].holds_codes()) {
+                table.categorical.push(position);
                 settings.categorical.push(name.clone());
             }
         }
-        Table::from_columns(&columns, &settings.read_options())
+        Ok(table)
     }
 }
