@@ -39,7 +39,12 @@ fn an_even_benefit_is_shared_by_lottery_and_a_smaller_budget_loses() {
     let study = advice("1", 2_000);
     assert_advises(&study, "lottery", "by lottery", 0.3 - 0.5);
     assert!(study.1.contains("It would do worse than today"));
-    assert_near(number(&study.0, "recommendation.by_group.x = 1.rate"), 0.3, 1e-9);
+    assert_eq!(at(&study.0, "recommendation.policy"), "graded");
+    assert_near(number(&study.0, "policies.graded.rate"), 0.3, 1e-9);
+    // With nothing to grade by, the chances are close to flat.
+    assert!(
+        ["0", "1"].iter().all(|end| (number(&study.0, &format!("recommendation.chances.{end}")) - 0.3).abs() < 0.1)
+    );
 }
 
 #[test]

@@ -150,8 +150,8 @@ fn a_damaged_policy_is_refused() {
 #[test]
 fn a_newer_policy_asks_for_an_upgrade() {
     let desk = studied(10);
-    desk.write("results/policy.json", desk.read("results/policy.json").replacen("\"format\":2", "\"format\":3", 1));
-    desk.refuses(APPLY, 1, &["policy.json", "format 3", "upgrade"]);
+    desk.write("results/policy.json", desk.read("results/policy.json").replacen("\"format\":3", "\"format\":4", 1));
+    desk.refuses(APPLY, 1, &["policy.json", "format 4", "upgrade"]);
 }
 
 #[test]

@@ -158,6 +158,30 @@ fn a_policy_with_intervals_and_labels_still_decides_as_recorded() {
 }
 
 #[test]
+fn files_of_format_3_still_open_and_decide_as_recorded() {
+    let desk = desk();
+    for (name, flags) in [("costs", "--spend 25"), ("places", "--places 3,4,5")] {
+        for (flags, recorded) in [("", "decisions"), (flags, "afresh")] {
+            desk.ok(&format!("apply format-3-{name}-policy.json choices-people.csv {flags} --out decided.csv"));
+            assert_decided_as_in(&desk, &format!("format-3-{name}-{recorded}.csv"));
+        }
+    }
+    desk.ok("apply format-3-costs-policy.json choices-people.csv --policy advised --out decided.csv")
+        .says("graded treats");
+    let results = Results::from_json(&desk.read("format-3-costs-results.json")).unwrap();
+    assert!(results.format == 3 && results.to_html().contains("Graded lottery"));
+    assert_eq!(toml::from_str::<Settings>(&desk.read("format-3-costs-study.toml")).unwrap(), results.settings);
+}
+
+#[test]
+fn a_policy_of_an_earlier_format_has_no_advice_and_says_what_to_do() {
+    let (desk, apply) = (desk(), "apply intervals-policy.json people.csv --out decided.csv");
+    desk.refuses(&format!("{apply} --policy advised"), 2, &["no policy was advised", "earlier release"]);
+    desk.refuses(&format!("{apply} --policy lottery --places 5"), 2, &["run the study again with --add lottery"]);
+    desk.ok(&format!("{apply} --policy mm --places 5"));
+}
+
+#[test]
 fn a_policy_of_format_1_explains_a_decision_without_an_interval() {
     let desk = desk();
     let explained = desk.json("explain mediators.policy.json people.csv --row 3");
@@ -176,7 +200,7 @@ fn results_of_format_1_still_open() {
 #[test]
 fn newer_or_damaged_results_are_refused() {
     let text = desk().read("results.json");
-    let newer = Results::from_json(&text.replacen("\"format\":1", "\"format\":3", 1));
+    let newer = Results::from_json(&text.replacen("\"format\":1", "\"format\":4", 1));
     assert!(newer.unwrap_err().to_string().contains("upgrade"));
     assert!(Results::from_json(&text[..text.len() / 2]).is_err());
 }

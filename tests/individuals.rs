@@ -95,7 +95,9 @@ fn the_tenths_and_the_drivers_follow_a_known_benefit() {
 fn a_ranking_that_is_no_better_than_chance_comes_with_a_lottery() {
     let desk = Desk::new();
     trial(&desk, "1", 1_000, 1);
-    assert!(warning(&study(&desk, "").0, "no-heterogeneity").unwrap().contains("constant"));
+    let (results, decisions) = study(&desk, "");
+    assert!(warning(&results, "no-heterogeneity").is_some() && results["recommendation"]["policy"] == "graded");
+    assert_eq!(decisions.sum("graded"), 300.0);
     let (_, lottery) = study(&desk, "--learner constant");
     for policy in ["bf", "cf", "ut"] {
         lottery.numbers(&format!("{policy}_probability")).into_iter().for_each(|chance| assert_near(chance, 0.3, 1e-9));

@@ -2,11 +2,13 @@
 
 mod desk;
 mod sheet;
+mod trial;
 mod worlds;
 
 pub(crate) use desk::{Desk, Ran};
 use serde_json::Value;
 pub(crate) use sheet::Sheet;
+pub(crate) use trial::{TRIAL, Trial};
 pub(crate) use worlds::{CHAIN, CHAIN_ROLES, CLINIC, CLINIC_ROLES, QUICK};
 
 /// The number at a path such as `policies.bf.rate`. For an estimate with an interval, it is the estimate.

@@ -68,6 +68,19 @@ def test_percentiles_within_groups(spark, surgery, waiting):
     assert_same_chances(found, policy.apply(waiting, id="person", places=500))
 
 
+def test_the_lotteries_give_the_chances_of_one_machine(spark, study, waiting):
+    people = waiting.assign(lottery=7)
+    found = on_spark(spark, study.policy, people, 7, id="person", places=500, add=["lottery", "graded"])
+    assert_same_chances(found, study.policy.apply(waiting, id="person", places=500, add=["lottery", "graded"]))
+    assert (found.lottery == 7).all() and found.lottery_.sum() == found.graded.sum() == 500
+
+
+def test_policy_is_the_setting_only_after_a_saved_policy(spark, study, waiting):
+    frame = spark.createDataFrame(waiting)
+    assert "cf" in benefair.spark.apply(policy=study.policy, frame=frame).columns
+    assert "cf" not in benefair.spark.apply(study.policy, frame, policy="bf").columns
+
+
 def without_spark(policy, people, parts, **settings):
     """The exchange between the driver and the workers, quick enough to try on many cohorts."""
     work = benefair.spark.Work(policy._text, json.dumps(settings))
@@ -92,6 +105,6 @@ def test_random_cohorts_and_limits_get_the_chances_of_one_machine(study, costed,
     else:
         policy, people = study.policy, benefair.simulate("surgery", rows, seed=seed).round(int(rng.integers(1, 5)))
         limit = {"places": int(rng.integers(1, rows))}
-    people = people.assign(person=np.arange(rows))
+    people, limit = people.assign(person=np.arange(rows)), {**limit, "add": ["lottery", "graded"]}
     found = without_spark(policy, people, int(rng.integers(1, 6)), id="person", **limit)
     assert_same_chances(found, policy.apply(people, id="person", **limit))

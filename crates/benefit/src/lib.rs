@@ -62,6 +62,8 @@ pub use heterogeneity::Heterogeneity;
 pub use learner::Learner;
 pub use model::BenefitModel;
 #[doc(hidden)]
+pub use model::Encoded;
+#[doc(hidden)]
 pub use options::{OptionBenefits, Options};
 pub use overlap::{ArmOverlap, Overlap};
 pub use scores::{Predictions, Scores};

@@ -99,16 +99,7 @@ impl BenefitModel {
     /// For each option, each person's benefit.
     #[doc(hidden)]
     pub fn predict_options(&self, people: &People) -> Result<Vec<Vec<f64>>, Error> {
-        let features = self.encode(people)?;
-        let of_any = finite(features.predict_all(&self.function))?;
-        if self.options.is_empty() {
-            return Ok(vec![of_any]);
-        }
-        let of_option = |option: &OptionModel| {
-            let own = features.predict_all(&option.own);
-            finite(own.into_iter().zip(&of_any).map(|(own, &of_any)| option.benefit(own, of_any)).collect())
-        };
-        self.options.iter().map(of_option).collect()
+        self.encoded(people)?.benefits()
     }
 
     /// Whether it gives intervals, as all but the models of the first release do.
@@ -117,39 +108,16 @@ impl BenefitModel {
         !self.spreads.is_empty()
     }
 
-    /// The low and the high ends of intervals that should hold the true benefit for about 95% of people.
-    /// `chosen` gives a person's option and their benefit from it.
+    /// Whether some kind of person never got some option.
     #[doc(hidden)]
-    pub fn intervals(
-        &self,
-        people: &People,
-        chosen: impl Fn(usize) -> (usize, f64),
-    ) -> Result<Option<[Vec<f64>; 2]>, Error> {
-        if !self.has_intervals() {
-            return Ok(None);
-        }
-        let (features, limit) = (self.encode(people)?, self.limit.unwrap_or(f64::MAX));
-        let spreads =
-            self.spreads.iter().map(|spread| finite(features.predict_all(spread))).collect::<Result<Vec<_>, _>>()?;
-        let end = |row: usize, deviations: f64| {
-            let (option, benefit) = chosen(row);
-            (benefit + deviations * spreads[option][row]).min(limit.max(benefit)).max(-limit.max(-benefit))
-        };
-        Ok(Some([-1.96, 1.96].map(|deviations| (0..people.len()).map(|row| end(row, deviations)).collect())))
+    pub fn closes_options(&self) -> bool {
+        self.options.iter().any(|option| option.gate.is_some())
     }
 
-    /// For each option, who is of a kind that never got it. Empty if no option was ever closed to anyone.
+    /// Encodes some people once, for all that is to be asked about them.
     #[doc(hidden)]
-    pub fn closed(&self, people: &People) -> Result<Vec<Vec<bool>>, Error> {
-        if self.options.iter().all(|option| option.gate.is_none()) {
-            return Ok(Vec::new());
-        }
-        let features = self.encode(people)?;
-        let closed = |option: &OptionModel| match &option.gate {
-            Some(gate) => features.predict_all(&gate.chance).into_iter().map(|chance| chance < gate.least).collect(),
-            None => vec![false; people.len()],
-        };
-        Ok(self.options.iter().map(closed).collect())
+    pub fn encoded(&self, people: &People) -> Result<Encoded<'_>, Error> {
+        Ok(Encoded { model: self, features: self.encode(people)?, people: people.len() })
     }
 
     fn encode(&self, people: &People) -> Result<Features, Error> {
@@ -157,6 +125,57 @@ impl BenefitModel {
             return Err(Error::OtherCovariates { expected: self.covariates.clone() });
         }
         Ok(self.encoder.encode(people.features())?)
+    }
+}
+
+/// Some people as a model sees them.
+pub struct Encoded<'a> {
+    model: &'a BenefitModel,
+    features: Features,
+    people: usize,
+}
+
+impl Encoded<'_> {
+    /// For each option, each person's benefit.
+    pub fn benefits(&self) -> Result<Vec<Vec<f64>>, Error> {
+        let Encoded { model, features, .. } = self;
+        let of_any = finite(features.predict_all(&model.function))?;
+        if model.options.is_empty() {
+            return Ok(vec![of_any]);
+        }
+        let of_option = |option: &OptionModel| {
+            let own = features.predict_all(&option.own);
+            finite(own.into_iter().zip(&of_any).map(|(own, &of_any)| option.benefit(own, of_any)).collect())
+        };
+        model.options.iter().map(of_option).collect()
+    }
+
+    /// The low and the high ends of intervals that should hold the true benefit for about 95% of people.
+    /// `chosen` gives a person's option and their benefit from it.
+    pub fn intervals(&self, chosen: impl Fn(usize) -> (usize, f64)) -> Result<Option<[Vec<f64>; 2]>, Error> {
+        let Encoded { model, features, people } = self;
+        if !model.has_intervals() {
+            return Ok(None);
+        }
+        let limit = model.limit.unwrap_or(f64::MAX);
+        let spreads =
+            model.spreads.iter().map(|spread| finite(features.predict_all(spread))).collect::<Result<Vec<_>, _>>()?;
+        let end = |row: usize, deviations: f64| {
+            let (option, benefit) = chosen(row);
+            (benefit + deviations * spreads[option][row]).min(limit.max(benefit)).max(-limit.max(-benefit))
+        };
+        Ok(Some([-1.96, 1.96].map(|deviations| (0..*people).map(|row| end(row, deviations)).collect())))
+    }
+
+    /// For each option, who is of a kind that never got it. Empty if no option was ever closed to anyone.
+    pub fn closed(&self) -> Vec<Vec<bool>> {
+        let closed = |option: &OptionModel| match &option.gate {
+            Some(gate) => {
+                self.features.predict_all(&gate.chance).into_iter().map(|chance| chance < gate.least).collect()
+            }
+            None => vec![false; self.people],
+        };
+        self.model.options.iter().filter(|_| self.model.closes_options()).map(closed).collect()
     }
 }
 

@@ -7,6 +7,8 @@ use crate::results::Warning;
 /// A library's message, with each setting that it names spelt as a flag.
 pub(crate) fn as_flags(message: &str) -> String {
     front_end::respell(message, |key, value| match value {
+        // A switch takes its value only after an equals sign.
+        Some("false") => format!("--{key}=false"),
         Some(value) => format!("--{key} {value}"),
         None => format!("--{key}"),
     })

@@ -76,6 +76,12 @@ impl<T> From<[T; 4]> for Gap<T> {
     }
 }
 
+/// The standard normal value with this share below it.
+#[doc(hidden)]
+pub fn normal_quantile(rank: f64) -> f64 {
+    -std::f64::consts::SQRT_2 * statrs::function::erf::erfc_inv(2.0 * rank)
+}
+
 /// The chance that a standard normal variable exceeds `z`.
 #[doc(hidden)]
 pub fn normal_tail(z: f64) -> f64 {

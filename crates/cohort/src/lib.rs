@@ -44,7 +44,7 @@ pub use covariate::{Covariate, Kind};
 pub use error::Error;
 #[doc(hidden)]
 pub use error::LARGEST;
-pub use estimate::{Estimate, Gap, normal_tail};
+pub use estimate::{Estimate, Gap, normal_quantile, normal_tail};
 #[doc(hidden)]
 pub use events::Events;
 pub use folds::Folds;

@@ -1,7 +1,5 @@
-use std::f64::consts::SQRT_2;
-
+use benefair_cohort::normal_quantile;
 use statrs::distribution::{Discrete, Poisson};
-use statrs::function::erf::erfc_inv;
 
 use crate::error::suggest;
 
@@ -124,9 +122,4 @@ impl Quantiles {
             Quantiles::Steps(running) => running.partition_point(|&sum| sum < rank) as f64,
         }
     }
-}
-
-/// The standard normal value with this share below it.
-pub(crate) fn normal_quantile(rank: f64) -> f64 {
-    -SQRT_2 * erfc_inv(2.0 * rank)
 }

@@ -141,8 +141,10 @@ impl Table {
             let id = claims.optional(id, "--id")?.map(|name| self.id_source(name)).transpose()?;
 
             let no_dates = self.date_order.filter(|_| schema.dates().is_empty()).map(|_| NO_DATES.to_owned());
+            // Rows can be counted only by reading some column.
+            let positions = if claims.positions.is_empty() { &[0][..] } else { &claims.positions };
             Ok(Batches {
-                chunks: Some(self.chunks(&claims.positions)?),
+                chunks: Some(self.chunks(positions)?),
                 path: self.path().map(Into::into),
                 groups: GroupLookup::new(&saved.protected),
                 confounders: saved.confounders.len(),
@@ -221,7 +223,9 @@ impl Batches {
         for column in protected {
             self.tally.leave_out(&mut kept, Reason::MissingGroup, &column.name, |row| column.is_missing(row));
         }
-        self.tally.leave_out(&mut kept, Reason::UnlistedGroup, &protected[0].name, |row| groups[row].is_none());
+        if let Some(first) = protected.first() {
+            self.tally.leave_out(&mut kept, Reason::UnlistedGroup, &first.name, |row| groups[row].is_none());
+        }
         if let Some(weights) = weights {
             self.tally.leave_out(&mut kept, Reason::MissingWeight, &weights.name, |row| weights.is_missing(row));
         }

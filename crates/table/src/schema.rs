@@ -143,6 +143,14 @@ impl Schema {
         Schema(Saved { costs, ..self.0 })
     }
 
+    /// The same with no protected column and no covariates. Everyone is read as of the reference group.
+    #[doc(hidden)]
+    pub fn blind(&self) -> Schema {
+        let many = Grouping { columns: Vec::new(), groups: vec![vec![Vec::new()], Vec::new()], is_last_pooled: false };
+        let protected = Protected { many: Some(many), ..Protected::default() };
+        Schema(Saved { protected, confounders: Vec::new(), mediators: Vec::new(), ..self.0.clone() })
+    }
+
     /// Each option's cost; none if there are no costs.
     #[doc(hidden)]
     pub fn costs(&self) -> &[String] {

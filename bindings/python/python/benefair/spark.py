@@ -21,18 +21,29 @@ __all__ = ["apply"]
 
 LOT = "_benefair_lot"
 BLOBS = "blob binary"
+RESERVED = ("benefit", "counterfactual_benefit", "bf_probability", "bf", "cf_probability", "cf", "ut_probability", "ut")
 
 
 @with_settings("apply")
-def apply(policy: Policy | str | os.PathLike[str], frame: DataFrame, **settings: Unpack[ApplySettings]) -> DataFrame:
+def apply(
+    saved: Policy | str | os.PathLike[str] | None = None,
+    /,
+    frame: DataFrame | None = None,
+    **settings: Unpack[ApplySettings],
+) -> DataFrame:
     """Returns the frame with each person's decisions as further columns, which are null for a row with no group.
 
     The settings are those of `Policy.apply`, and a limit holds over the whole frame. The frame is read once now, and
     again whenever the result is, so it must give the same rows each time. No row goes to the driver.
+
+    Unless the saved policy comes first, the keyword `policy` is taken for it, and not for the setting of that name.
     """
     from pyspark.sql import types
 
-    work = Work((policy if isinstance(policy, Policy) else Policy.load(policy))._text, as_json(settings))
+    saved = settings.pop("policy", None) if saved is None else saved
+    if saved is None or frame is None:
+        raise TypeError("apply() needs a saved policy and a frame")
+    work = Work((saved if isinstance(saved, Policy) else Policy.load(saved))._text, as_json(settings))
     named = work.start().id()
     keyed = frame
     if settings.get("id") is None and (named is None or not like(frame, [named])):
@@ -41,11 +52,19 @@ def apply(policy: Policy | str | os.PathLike[str], frame: DataFrame, **settings:
     warn(settle(work, driver, only(keyed, [*driver.columns(), driver.id() or LOT])))
 
     kinds = {"numbers": types.DoubleType(), "integers": types.LongType(), "text": types.StringType()}
-    added = [types.StructField(name, kinds[kind]) for name, kind, _ in driver.decide(None)[1:]]
-    for field in added:
-        if field.name.lower() in map(str.lower, frame.columns):
-            raise _native.Error(f'the frame has a column "{field.name}", like one of the decisions; rename or drop it')
-    return keyed.mapInArrow(replace(work, stage=driver.stage()).decide, types.StructType([*frame.schema, *added]))
+    added = [types.StructField(free(name, frame), kinds[kind]) for name, kind, _ in driver.decide(None)[1:]]
+    work = replace(work, stage=driver.stage(), names=tuple(field.name for field in added))
+    return keyed.mapInArrow(work.decide, types.StructType([*frame.schema, *added]))
+
+
+def free(name: str, frame: DataFrame) -> str:
+    """A decision's column makes way for one of the frame's, but for those that programs find by name."""
+    taken = {own.lower() for own in frame.columns}
+    if name in taken and name in RESERVED:
+        raise _native.Error(f'the frame has a column "{name}", like one of the decisions; rename or drop it')
+    while name.lower() in taken:
+        name += "_"
+    return name
 
 
 def quoted(name: str) -> str:
@@ -93,6 +112,7 @@ class Work:
     policy: str
     keywords: str
     stage: str | None = None
+    names: tuple[str, ...] = ()
 
     def start(self) -> _native.Apart:
         return _native.Apart(self.policy, self.keywords, self.stage)
@@ -123,7 +143,7 @@ class Work:
             places = pyarrow.compute.index_in(pyarrow.array(range(len(batch))), value_set=decided.pop("row"))
             own = batch.drop_columns([LOT]) if worker.id() == LOT else batch
             columns = [*own.columns, *(values.take(places) for values in decided.values())]
-            yield pyarrow.RecordBatch.from_arrays(columns, [*own.schema.names, *decided])
+            yield pyarrow.RecordBatch.from_arrays(columns, [*own.schema.names, *(self.names or decided)])
 
 
 def as_blob(data: bytes) -> Any:

@@ -32,3 +32,11 @@ test_that("a study with groups, options and costs gives the command's files", {
     spend_per_person = 0.8, maxmin = TRUE, outcome = "earnings", bootstrap = 20
   ))
 })
+
+test_that("added policies give the command's files, and the advised one decides alone", {
+  expect_the_commands_files(surgery, c(roles, list(add = c("lottery", "graded"))))
+  study <- study_of(surgery, policy = "graded")
+  decided <- quietly(predict(study, surgery, policy = "advised"))
+  expect_equal(grep("probability", names(decided), value = TRUE), "graded_probability")
+  expect_equal(decided$graded_probability, study$decisions$graded_probability)
+})

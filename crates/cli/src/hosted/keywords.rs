@@ -14,18 +14,20 @@ fn offered(job: Job) -> impl Iterator<Item = &'static Key> {
 
 /// Checked settings. A null counts as not given.
 pub fn settings(job: Job, keywords: Map<String, Value>) -> Result<Settings, Failure> {
-    let mut given = Map::new();
+    let (mut given, mut switched_off) = (Map::new(), Vec::new());
     for (name, value) in keywords {
         let key = offered(job).find(|key| keyword(&key.name) == keyword(&name)).ok_or_else(|| unknown(job, &name))?;
         let value = as_written(key, value);
         // Read alone, a value's fault can be put down to its keyword.
         serde_json::from_value::<Settings>(json!({ &key.name: &value }))
             .map_err(|error| Failure::of(format!("`{}`: {error}", key.name)))?;
+        switched_off.extend((key.form == Form::Switch && value == false).then(|| key.name.clone()));
         if given.insert(key.name.clone(), value).is_some() {
             return Err(Failure::Keyword(format!("`{name}` is given twice")));
         }
     }
-    let settings: Settings = serde_json::from_value(given.into()).map_err(Failure::of)?;
+    let mut settings: Settings = serde_json::from_value(given.into()).map_err(Failure::of)?;
+    settings.switched_off = switched_off;
     settings.check().map_err(Failure::of)?;
     settings.read_options().check().map_err(Failure::of)?;
     Ok(settings)

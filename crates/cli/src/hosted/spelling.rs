@@ -13,6 +13,7 @@ pub(super) fn keyword(key: &str) -> String {
 pub(super) fn as_keywords(message: &str) -> String {
     respell(&respell_flags(message), |key, value| match (key, value) {
         ("out", _) => "folder".to_owned(),
+        (_, Some("false")) => format!("`{}` set to false", keyword(key)),
         (_, Some(value)) => format!("`{}={value:?}`", keyword(key)),
         (_, None) => format!("`{}`", keyword(key)),
     })

@@ -1,7 +1,8 @@
 //! Shares one budget, of places or of money. Each threshold comes from Algorithm 1, which also shares out ties.
 
 use super::benefit_fair::threshold;
-use super::boundary::{Selection, Sorted};
+use super::blur::Blur;
+use super::boundary::{Halving, Selection, Sorted};
 use super::cap::{Cap, Standing};
 use super::causally_fair::Solver;
 use super::distribution::Distribution;
@@ -49,6 +50,12 @@ impl<C: Claims> Solver for ByBudget<C> {
         let budgets = frontier::max_min(&self.frontiers(&groups), self.budget);
         Some(self.by_group(groups, budgets))
     }
+
+    fn graded(&self, error: f64) -> (Test, Blur) {
+        let (blur, benefits) = (Blur::new(error, self.common.benefit, Blur::COPIES), self.claims.everyone());
+        let mut copies = Halving { sorted: Sorted::of(&benefits), factors: blur.factors() };
+        (Test::Thresholds(vec![threshold(&mut copies, self.budget, benefits.floor); self.claims.group_count()]), blur)
+    }
 }
 
 impl<C: Claims> ByBudget<C> {
@@ -89,5 +96,11 @@ impl<C: Claims> ByBudget<C> {
 /// Algorithm 1.
 fn spend(budget: f64, benefits: Distribution, percentiles: &Percentiles) -> Threshold {
     let distribution = &percentiles.coarsen(benefits);
-    percentiles.widen(threshold(&mut Selection { distribution }, budget, distribution.floor))
+    // A step to an option that is dearer on average saves money on someone for whom it is cheaper.
+    percentiles.widen(match distribution.weights.iter().any(|weights| weights.iter().any(|&weight| weight < 0.0)) {
+        true => {
+            threshold(&mut Halving { sorted: Sorted::of(distribution), factors: &[1.0] }, budget, distribution.floor)
+        }
+        false => threshold(&mut Selection { distribution }, budget, distribution.floor),
+    })
 }

@@ -1,5 +1,6 @@
 //! Shares out options that each have their own places, by prices.
 
+use super::blur::Blur;
 use super::cap::{Cap, Standing};
 use super::causally_fair::Solver;
 use super::prices::Prices;
@@ -11,6 +12,9 @@ const ANY_NUMBER: Room = Room { least: 0.0, most: f64::INFINITY };
 /// The search for a floor ends once no other could do this much more good, or after this many.
 const CLOSE_ENOUGH: f64 = 1e-6;
 const MOST_FLOORS: usize = 30;
+/// Prices need every copy of a blurred score to be listed, so a large cohort gets fewer copies of each person.
+const MOST_COPIES: usize = 200_000;
+const FEWEST_EACH: usize = 4;
 
 pub(super) struct ByPlaces<'a> {
     scores: Scores<'a>,
@@ -47,6 +51,15 @@ impl Solver for ByPlaces<'_> {
 
     fn max_min(&self) -> Option<Test> {
         None
+    }
+
+    /// The boundary is the mean price of a place.
+    fn graded(&self, error: f64) -> (Test, Blur) {
+        let worth: f64 = self.common.options.iter().zip(&self.places).map(|(price, places)| price * places).sum();
+        let copies = (MOST_COPIES / self.cases.len().max(1)).clamp(FEWEST_EACH, Blur::COPIES);
+        let blur = Blur::new(error, worth / self.places.iter().sum::<f64>(), copies);
+        let (prices, _) = Prices::solve(&self.scores, (&self.cases, blur.factors()), &self.places, &[ANY_NUMBER]);
+        (Test::Prices(prices), blur)
     }
 
     /// The best policy in which every group's rate lies within the cap of one floor.
@@ -88,7 +101,7 @@ impl<'a> ByPlaces<'a> {
     pub(super) fn new(scores: Scores<'a>, shares: &[f64]) -> ByPlaces<'a> {
         let weight = scores.weight_of(&Scores::factual(scores.menu).of(scores.rows));
         let (cases, places) = (scores.of(scores.rows), Vec::from_iter(shares.iter().map(|share| share * weight)));
-        let (common, _) = Prices::solve(&scores, &cases, &places, &[ANY_NUMBER]);
+        let (common, _) = Prices::solve(&scores, (&cases, &[1.0]), &places, &[ANY_NUMBER]);
         ByPlaces { scores, cases, places, common }
     }
 
@@ -98,7 +111,7 @@ impl<'a> ByPlaces<'a> {
             most: group.size - group.eligible.min(floor * group.size),
         };
         let rooms = Vec::from_iter(groups.iter().map(without));
-        let (prices, value) = Prices::solve(&self.scores, &self.cases, &self.places, &rooms);
+        let (prices, value) = Prices::solve(&self.scores, (&self.cases, &[1.0]), &self.places, &rooms);
         // A higher floor lowers both bounds on those who go without. A price's sign says which bound holds.
         let slope = |((group, room), &price): ((&Standing, &Room), &f64)| {
             let moves = if price > 0.0 { cap.strict || floor * group.size < group.eligible } else { room.least > 0.0 };
@@ -115,7 +128,7 @@ impl<'a> ByPlaces<'a> {
         for &case in &self.cases {
             let (group, weight, mut chances) =
                 (menu.groups.of(scores.person(case)), scores.weight(case), vec![0.0; menu.options()]);
-            self.common.decide(scores, case, group, &mut chances);
+            self.common.decide(scores, (case, &[1.0]), group, &mut chances);
             groups[group].size += weight;
             groups[group].treated += weight * chances.iter().sum::<f64>();
             groups[group].eligible +=

@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::blur::Blur;
 use super::cap::Cap;
 use super::rule::Test;
 use crate::{Chances, Error, Recipe, Rule, Score, Sharing, Terms};
@@ -44,14 +45,15 @@ impl Builder<'_> {
             }
             _ => (Score::Benefit, &self.by_benefit),
         };
-        let test = match recipe.sharing {
+        let (test, blur) = match recipe.sharing {
             // Steps 3 and 4: spend the budget in order of the score, by Algorithm 1.
-            Sharing::OneThreshold => solver.one_threshold(),
+            Sharing::OneThreshold => (solver.one_threshold(), Blur::default()),
             // Steps 6 to 8: that policy stands if it meets the cap, and if not, budget moves to the groups behind.
-            Sharing::Capped => solver.capped(cap?),
-            Sharing::MaxMin => solver.max_min()?,
+            Sharing::Capped => (solver.capped(cap?), Blur::default()),
+            Sharing::MaxMin => (solver.max_min()?, Blur::default()),
+            Sharing::Graded { error } => solver.graded(error),
         };
-        Some(Rule { score, test })
+        Some(Rule { score, test, blur })
     }
 }
 
@@ -62,6 +64,7 @@ pub(crate) trait Solver: Send + Sync {
     fn one_threshold(&self) -> Test;
     fn capped(&self, cap: Cap) -> Test;
     fn max_min(&self) -> Option<Test>;
+    fn graded(&self, error: f64) -> (Test, Blur);
 }
 
 /// Builds rules for some people: everyone on a menu, one fold of them, or a census.

@@ -27,6 +27,7 @@ impl Terms {
                 Err(Error::Options { found: places.len(), options: menu.options() })
             }
             (Supply::Places(_), _) if menu.has_costs() || self.percentiles || max_min => Err(Error::OwnPlaces),
+            _ if !recipes.iter().all(|recipe| recipe.score.is_valid(menu.options())) => Err(Error::Threshold),
             _ => Ok(()),
         }
     }
@@ -47,11 +48,13 @@ impl Terms {
     ///
     /// These are the chances to evaluate. One threshold over all folds would be biased, because it
     /// would favour the folds whose own outcomes were left out of an optimistic model.
+    /// `in_fold` gives a recipe as it would be without one fold's outcomes.
     pub fn out_of_fold(
         &self,
         fitted: &[(&Recipe, &[Vec<f64>])],
         menu: &Menu,
         folds: &Folds,
+        in_fold: impl Fn(&Recipe, usize) -> Recipe + Sync,
     ) -> Result<Vec<Chances>, Error> {
         let rows = held_out(menu, folds)?;
         let (within, mut all) = (WithinFolds::new(self, menu, folds, &rows)?, Vec::<Chances>::new());
@@ -61,7 +64,7 @@ impl Terms {
                 (Some(first), _) if chances == fitted[0].1 => first.clone(),
                 // A lottery for the only option has made no choice that could overfit.
                 (_, [only]) if only.windows(2).all(|pair| pair[0] == pair[1]) => chances.to_vec(),
-                _ => within.chances(recipe, cap)?,
+                _ => within.chances_by(|fold| in_fold(recipe, fold), cap)?,
             });
         }
         Ok(all)
@@ -94,11 +97,16 @@ impl<'a> WithinFolds<'a> {
 
     /// Each person's chances under the rule that is built in their own fold.
     pub(crate) fn chances(&self, recipe: &Recipe, cap: Option<Cap>) -> Result<Chances, Error> {
+        self.chances_by(|_| recipe.clone(), cap)
+    }
+
+    fn chances_by(&self, recipe: impl Fn(usize) -> Recipe + Sync, cap: Option<Cap>) -> Result<Chances, Error> {
         let WithinFolds { menu, folds, ref builders } = *self;
-        let rules: Vec<Rule> = folds.each(|fold| builders[fold].rule(recipe, cap).ok_or(Error::NoCounterfactual))?;
+        let rules: Vec<Rule> =
+            folds.each(|fold| builders[fold].rule(&recipe(fold), cap).ok_or(Error::NoCounterfactual))?;
         let rule_of = |person: usize| &rules[folds.of(person)];
         let mut chances = rule::chances(menu, &rules[0].score, rule_of)?;
-        // Folds can differ in their score: `cf` ranks by the factual benefit in one where nothing is scarce.
+        // Folds can differ in their score. Each has its own averages, and `cf` is `bf` in one where nothing is scarce.
         for (fold, Rule { score, .. }) in rules.iter().enumerate().skip(1) {
             if rules[..fold].iter().all(|earlier| earlier.score != *score) {
                 for (chances, others) in chances.iter_mut().zip(rule::chances(menu, score, rule_of)?) {

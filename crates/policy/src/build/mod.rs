@@ -1,6 +1,7 @@
 //! From a recipe and its terms to a rule. `causally_fair.rs` builds any recipe, with one solver for each kind of supply.
 
 pub(crate) mod benefit_fair;
+mod blur;
 pub(crate) mod boundary;
 pub(crate) mod by_budget;
 mod by_places;

@@ -31,16 +31,26 @@ struct Tie {
 }
 
 impl Prices {
-    /// The best prices for the `chosen` cases. `without` limits the weight that goes without: in all, or in each group.
-    /// With them comes the good done, unless those limits cannot be kept.
-    pub(crate) fn solve(scores: &Scores, chosen: &[usize], places: &[f64], without: &[Room]) -> (Prices, Option<f64>) {
+    /// The best prices for the `chosen` cases, each as one copy for each of the `factors` of a blur. `without` limits the
+    /// weight that goes without: in all, or in each group. With the prices comes the good done, unless those limits
+    /// cannot be kept.
+    pub(crate) fn solve(
+        scores: &Scores,
+        (chosen, factors): (&[usize], &[f64]),
+        places: &[f64],
+        without: &[Room],
+    ) -> (Prices, Option<f64>) {
         let options = places.len();
         let group = |case| if without.len() == 1 { 0 } else { scores.menu.groups.of(scores.person(case)) };
-        let traveller = |&case: &usize| {
-            let helpful = (0..options).filter_map(|option| Some((option, scores.benefit(option, case)?)));
-            Traveller { weight: scores.weight(case), choices: helpful.chain([(options + group(case), 0.0)]).collect() }
+        let traveller = |(case, factor): (usize, f64)| {
+            let helpful = (0..options).filter_map(|option| Some((option, scores.benefit(option, case)? * factor)));
+            Traveller {
+                weight: scores.weight(case) / factors.len() as f64,
+                choices: helpful.chain([(options + group(case), 0.0)]).collect(),
+            }
         };
-        let travellers = Vec::from_iter(chosen.iter().map(traveller));
+        let copies = || chosen.iter().flat_map(|&case| factors.iter().map(move |&factor| (case, factor)));
+        let travellers = Vec::from_iter(copies().map(traveller));
         let rooms = places.iter().map(|&most| Room { least: 0.0, most }).chain(without.iter().copied());
         let mut solution = transport::solve(&travellers, &Vec::from_iter(rooms));
 
@@ -51,8 +61,8 @@ impl Prices {
 
         // People who face the same tie share alike what it was given.
         let mut ties: BTreeMap<(usize, u32), Vec<f64>> = BTreeMap::new();
-        for ((&case, traveller), placed) in chosen.iter().zip(&travellers).zip(&solution.placed) {
-            let choices = prices.best_choices(scores, case, group(case));
+        for (((case, factor), traveller), placed) in copies().zip(&travellers).zip(&solution.placed) {
+            let choices = prices.best_choices(scores, (case, factor), group(case));
             if choices.count_ones() > 1 && traveller.weight > 0.0 {
                 let weights = ties.entry((group(case), choices)).or_insert_with(|| vec![0.0; places.len() + 1]);
                 traveller
@@ -75,28 +85,28 @@ impl Prices {
         self.options.iter().any(|&price| price > self.tolerance)
     }
 
-    fn surplus_of(&self, option: usize, scores: &Scores, case: usize) -> Option<f64> {
-        Some(scores.benefit(option, case)? - self.options[option])
-    }
-
-    fn best_choices(&self, scores: &Scores, case: usize, without: usize) -> u32 {
+    fn best_choices(&self, scores: &Scores, (case, factor): (usize, f64), without: usize) -> u32 {
         let options = self.options.len();
-        let surplus = |choice| {
-            if choice < options { self.surplus_of(choice, scores, case) } else { Some(-self.without[without]) }
+        let surplus = |choice: usize| match self.options.get(choice) {
+            Some(price) => Some(scores.benefit(choice, case)? * factor - price),
+            None => Some(-self.without[without]),
         };
         let best = (0..=options).filter_map(surplus).fold(f64::MIN, f64::max);
         let is_best = |&choice: &usize| surplus(choice).is_some_and(|surplus| surplus >= best - self.tolerance);
         (0..=options).filter(is_best).map(|choice| 1 << choice).sum()
     }
 
-    /// Sets one case's chances. A tie that the study never met is shared evenly.
-    pub(crate) fn decide(&self, scores: &Scores, case: usize, group: usize, chances: &mut [f64]) {
+    /// Sets one case's chances, which start at zero, to the mean of its copies'. A tie that the study never met is shared evenly.
+    pub(crate) fn decide(&self, scores: &Scores, (case, factors): (usize, &[f64]), group: usize, chances: &mut [f64]) {
         let without = if self.without.len() == 1 { 0 } else { group };
-        let choices = self.best_choices(scores, case, without);
-        let tie = self.ties.binary_search_by_key(&(without, choices), |tie| (tie.without, tie.choices)).ok();
-        for (option, chance) in chances.iter_mut().enumerate().filter(|(option, _)| choices >> option & 1 == 1) {
-            *chance = tie.map_or(1.0 / f64::from(choices.count_ones()), |tie| self.ties[tie].chances[option]);
+        for &factor in factors {
+            let choices = self.best_choices(scores, (case, factor), without);
+            let tie = self.ties.binary_search_by_key(&(without, choices), |tie| (tie.without, tie.choices)).ok();
+            for (option, chance) in chances.iter_mut().enumerate().filter(|(option, _)| choices >> option & 1 == 1) {
+                *chance += tie.map_or(1.0 / f64::from(choices.count_ones()), |tie| self.ties[tie].chances[option]);
+            }
         }
+        chances.iter_mut().for_each(|chance| *chance /= factors.len() as f64);
     }
 
     pub(crate) fn is_valid(&self, groups: usize, options: usize) -> bool {

@@ -21,6 +21,36 @@ pub enum Score {
     Benefit,
     /// Δ_C.
     CounterfactualBenefit,
+    /// Δ, as if each option cost the same for everyone. What it really costs is still charged to the budget.
+    BenefitAtMeanCost {
+        /// Each option's mean cost.
+        costs: Vec<f64>,
+    },
+    /// The same for everyone, so that it favours nobody.
+    Average {
+        /// Each option's average benefit.
+        benefits: Vec<f64>,
+        /// Its mean cost. Empty without costs.
+        costs: Vec<f64>,
+    },
+}
+
+impl Score {
+    /// Each option's mean cost, if the score sets people's own costs aside. Otherwise empty.
+    pub fn mean_costs(&self) -> &[f64] {
+        match self {
+            Score::BenefitAtMeanCost { costs } | Score::Average { costs, .. } => costs,
+            _ => &[],
+        }
+    }
+
+    /// Checks a loaded score.
+    pub(super) fn is_valid(&self, options: usize) -> bool {
+        let costs = self.mean_costs();
+        [0, options].contains(&costs.len())
+            && costs.iter().all(|&cost| cost >= 0.0)
+            && !matches!(self, Score::Average { benefits, .. } if benefits.len() != options)
+    }
 }
 
 /// How the supply is shared out, given the scores.
@@ -32,6 +62,11 @@ pub enum Sharing {
     Capped,
     /// For the most good in the group that gains least.
     MaxMin,
+    /// By one threshold, on scores that are blurred by their error. The chances then rise smoothly with the score.
+    Graded {
+        /// The typical error of one person's score, per unit of cost.
+        error: f64,
+    },
 }
 
 impl Recipe {

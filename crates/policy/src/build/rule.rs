@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::blur::Blur;
 use super::distribution::CHUNK;
 use super::prices::Prices;
 use super::scores::Scores;
@@ -14,6 +15,7 @@ use crate::{Chances, Error, Menu, Score, Threshold};
 pub struct Rule {
     pub(crate) score: Score,
     pub(crate) test: Test,
+    pub(crate) blur: Blur,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -24,19 +26,38 @@ pub(crate) enum Test {
     Prices(Prices),
 }
 
+#[derive(Serialize, Deserialize)]
+struct Stored {
+    ranks_by: Score,
+    #[serde(flatten)]
+    test: StoredTest,
+    #[serde(default, skip_serializing_if = "Blur::is_none")]
+    blur: Blur,
+}
+
 /// The first form is that of format 1.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
-enum Stored {
-    TwoGroups { ranks_by: Score, x0: Threshold, x1: Threshold },
-    Groups { ranks_by: Score, groups: Vec<Threshold> },
-    Prices { ranks_by: Score, prices: Prices },
+enum StoredTest {
+    TwoGroups { x0: Threshold, x1: Threshold },
+    Groups { groups: Vec<Threshold> },
+    Prices { prices: Prices },
 }
 
 impl Rule {
     /// What it ranks people by.
     pub fn score(&self) -> &Score {
         &self.score
+    }
+
+    /// Whether it draws a line on people's own benefits, with or without a pathway. A lottery, flat or graded, does not.
+    pub fn is_a_ranking(&self) -> bool {
+        matches!(self.score, Score::Benefit | Score::CounterfactualBenefit) && self.blur.is_none()
+    }
+
+    /// Whether it blurs its score.
+    pub fn is_graded(&self) -> bool {
+        !self.blur.is_none()
     }
 
     /// Each group's threshold, unless the rule is one of prices.
@@ -49,13 +70,19 @@ impl Rule {
         if let Test::Prices(prices) = &self.test { Some(&prices.options) } else { None }
     }
 
+    /// The same rule for so many groups, which all get the first one's threshold.
+    pub fn for_groups(&self, count: usize) -> Rule {
+        let test = self.thresholds().map_or_else(|| self.test.clone(), |all| Test::Thresholds(vec![all[0]; count]));
+        Rule { test, ..self.clone() }
+    }
+
     /// Checks a loaded rule.
     pub fn check(&self, groups: usize, options: usize) -> Result<(), Error> {
         let is_valid = match &self.test {
             Test::Thresholds(thresholds) => thresholds.len() == groups && thresholds.iter().all(Threshold::is_valid),
             Test::Prices(prices) => prices.is_valid(groups, options),
         };
-        if is_valid { Ok(()) } else { Err(Error::Threshold) }
+        if is_valid && self.score.is_valid(options) && self.blur.is_valid() { Ok(()) } else { Err(Error::Threshold) }
     }
 
     /// Each person's chances.
@@ -64,6 +91,7 @@ impl Rule {
         // Ten million people pass through this loop in a few hundredths of a second.
         if let Some([first, others @ ..]) = self.thresholds()
             && self.score == Score::Benefit
+            && self.blur.is_none()
             && menu.is_yes_or_no()
             && others.iter().all(|other| other == first)
         {
@@ -78,15 +106,15 @@ impl Rule {
     fn decide(&self, scores: &Scores, case: usize, chances: &mut [f64]) {
         let group = scores.menu.groups.of(scores.person(case));
         match &self.test {
-            Test::Prices(prices) => prices.decide(scores, case, group, chances),
+            Test::Prices(prices) => prices.decide(scores, (case, self.blur.factors()), group, chances),
             Test::Thresholds(thresholds) if scores.menu.is_yes_or_no() => {
-                chances[0] = thresholds[group].chance(scores.benefits(0)[case]);
+                chances[0] = self.blur.chance(&thresholds[group], scores.benefits(0)[case]);
             }
             Test::Thresholds(thresholds) => {
                 // A person gets an option if they reach its upgrade and not the next.
                 let mut lower: Option<usize> = None;
                 for upgrade in scores.upgrades(case) {
-                    let reached = thresholds[group].chance(upgrade.ratio);
+                    let reached = self.blur.chance(&thresholds[group], upgrade.ratio);
                     if reached == 0.0 {
                         break;
                     }
@@ -114,23 +142,25 @@ pub(super) fn chances<'r>(
 }
 
 impl From<Stored> for Rule {
-    fn from(stored: Stored) -> Rule {
-        match stored {
-            Stored::TwoGroups { ranks_by, x0, x1 } => Rule { score: ranks_by, test: Test::Thresholds(vec![x0, x1]) },
-            Stored::Groups { ranks_by, groups } => Rule { score: ranks_by, test: Test::Thresholds(groups) },
-            Stored::Prices { ranks_by, prices } => Rule { score: ranks_by, test: Test::Prices(prices) },
-        }
+    fn from(Stored { ranks_by: score, test, blur }: Stored) -> Rule {
+        let test = match test {
+            StoredTest::TwoGroups { x0, x1 } => Test::Thresholds(vec![x0, x1]),
+            StoredTest::Groups { groups } => Test::Thresholds(groups),
+            StoredTest::Prices { prices } => Test::Prices(prices),
+        };
+        Rule { score, test, blur }
     }
 }
 
 impl From<Rule> for Stored {
-    fn from(Rule { score: ranks_by, test }: Rule) -> Stored {
-        match test {
+    fn from(Rule { score: ranks_by, test, blur }: Rule) -> Stored {
+        let test = match test {
             Test::Thresholds(groups) => match groups[..] {
-                [x0, x1] => Stored::TwoGroups { ranks_by, x0, x1 },
-                _ => Stored::Groups { ranks_by, groups },
+                [x0, x1] => StoredTest::TwoGroups { x0, x1 },
+                _ => StoredTest::Groups { groups },
             },
-            Test::Prices(prices) => Stored::Prices { ranks_by, prices },
-        }
+            Test::Prices(prices) => StoredTest::Prices { prices },
+        };
+        Stored { ranks_by, test, blur }
     }
 }

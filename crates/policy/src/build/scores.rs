@@ -28,7 +28,7 @@ pub(crate) struct Members<'a> {
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Upgrade {
     pub(crate) option: usize,
-    /// The extra cost and the extra benefit.
+    /// What it adds to the spending and to the benefit.
     pub(crate) cost: f64,
     pub(crate) benefit: f64,
     /// The benefit per unit of cost, which falls from each upgrade to the next. Infinite if it is free.
@@ -38,7 +38,9 @@ pub(crate) struct Upgrade {
 /// One score for each case and option. A case is a person, or one of the copies that stand for a person.
 pub(crate) struct Scores<'a> {
     pub(crate) menu: &'a Menu<'a>,
-    benefits: Vec<&'a [f64]>,
+    benefits: Vec<Cow<'a, [f64]>>,
+    /// The costs to rank by, unless they are people's own.
+    mean_costs: Vec<f64>,
     /// Each case's person and share, unless the cases are the people.
     owners: Option<&'a [(usize, f64)]>,
     pub(crate) floor: f64,
@@ -48,7 +50,8 @@ pub(crate) struct Scores<'a> {
 
 impl<'a> Scores<'a> {
     pub(crate) fn factual(menu: &'a Menu<'a>) -> Scores<'a> {
-        Scores { menu, benefits: menu.benefits.clone(), owners: None, floor: menu.floor, rows: None }
+        let benefits = menu.benefits.iter().copied().map(Cow::from).collect();
+        Scores { menu, benefits, mean_costs: Vec::new(), owners: None, floor: menu.floor, rows: None }
     }
 
     /// None if the menu lacks what the score is made of.
@@ -57,8 +60,15 @@ impl<'a> Scores<'a> {
             Score::Benefit => Scores::factual(menu),
             Score::CounterfactualBenefit => Scores {
                 owners: menu.counterfactual.first()?.owners.as_deref(),
-                benefits: menu.counterfactual.iter().map(|option| &option.benefits[..]).collect(),
+                benefits: menu.counterfactual.iter().map(|option| Cow::from(&option.benefits)).collect(),
                 floor: menu.counterfactual.iter().map(|option| option.floor).fold(0.0, f64::max),
+                ..Scores::factual(menu)
+            },
+            Score::BenefitAtMeanCost { costs } => Scores { mean_costs: costs.clone(), ..Scores::factual(menu) },
+            Score::Average { benefits, costs } => Scores {
+                benefits: benefits.iter().map(|&average| vec![average; menu.people()].into()).collect(),
+                mean_costs: costs.clone(),
+                floor: 0.0,
                 ..Scores::factual(menu)
             },
         })
@@ -92,8 +102,8 @@ impl<'a> Scores<'a> {
     }
 
     /// One option's benefit for every case.
-    pub(crate) fn benefits(&self, option: usize) -> &'a [f64] {
-        self.benefits[option]
+    pub(crate) fn benefits(&self, option: usize) -> &[f64] {
+        &self.benefits[option]
     }
 
     /// An option's benefit, if the case can have it and would benefit.
@@ -120,32 +130,37 @@ impl<'a> Scores<'a> {
     #[inline]
     pub(crate) fn upgrades(&self, case: usize) -> impl Iterator<Item = Upgrade> {
         let person = self.person(case);
-        let (mut cost, mut benefit, mut ratio) = (0.0, 0.0, f64::INFINITY);
+        let ranked_at =
+            move |option: usize| self.mean_costs.get(option).copied().unwrap_or_else(|| self.menu.cost(option, person));
+        let (mut cost, mut paid, mut benefit, mut ratio) = (0.0, 0.0, 0.0, f64::INFINITY);
         std::iter::from_fn(move || {
             let mut steepest: Option<Upgrade> = None;
             for option in 0..self.benefits.len() {
                 let extra = self.benefits[option][case] - benefit;
                 if extra > self.floor && self.menu.is_open(option, person) {
-                    let price = (self.menu.cost(option, person) - cost).max(0.0);
+                    let price = (ranked_at(option) - cost).max(0.0);
                     let upgrade = Upgrade { option, cost: price, benefit: extra, ratio: (extra / price).min(ratio) };
                     if steepest.is_none_or(|best| (upgrade.ratio, upgrade.benefit) > (best.ratio, best.benefit)) {
                         steepest = Some(upgrade);
                     }
                 }
             }
-            let next = steepest?;
-            (cost, benefit, ratio) =
-                (self.menu.cost(next.option, person), self.benefits[next.option][case], next.ratio);
+            let mut next = steepest?;
+            (cost, benefit, ratio) = (ranked_at(next.option), self.benefits[next.option][case], next.ratio);
+            if !self.mean_costs.is_empty() {
+                next.cost = self.menu.cost(next.option, person) - paid;
+                paid = self.menu.cost(next.option, person);
+            }
             Some(next)
         })
     }
 
     /// What Algorithm 1 ranks, for these people or everyone. Free upgrades are always given, so they are left out.
-    pub(crate) fn distribution(&self, people: Option<&[usize]>) -> Distribution<'a> {
+    pub(crate) fn distribution(&self, people: Option<&[usize]>) -> Distribution<'_> {
         if !self.menu.is_yes_or_no() {
             return self.of_upgrades(&self.of(people));
         }
-        let (benefits, floor) = (self.benefits[0], self.floor);
+        let (benefits, floor) = (self.benefits(0), self.floor);
         if people.is_none() && self.owners.is_none() {
             return Distribution {
                 benefits: benefits.into(),
@@ -161,7 +176,7 @@ impl<'a> Scores<'a> {
         }
     }
 
-    fn of_upgrades(&self, cases: &[usize]) -> Distribution<'a> {
+    fn of_upgrades(&self, cases: &[usize]) -> Distribution<'_> {
         let of_chunk = |cases: &[usize]| {
             let (mut ratios, mut costs) = (Vec::with_capacity(2 * cases.len()), Vec::with_capacity(2 * cases.len()));
             for &case in cases {

@@ -8,7 +8,7 @@ use crate::build::causally_fair::{Builder, Solver};
 use crate::build::distribution::Distribution;
 use crate::build::percentiles::Percentiles;
 use crate::build::scores::{Claims, Members, Scores};
-use crate::{Allotments, Error, Menu, Recipe, Rule, Score, Supply, Terms};
+use crate::{Allotment, Allotments, Error, Menu, Recipe, Rule, Score, Sharing, Supply, Terms};
 
 /// What each group's people would gain, and at what cost.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -86,9 +86,15 @@ impl Census {
 
         let mut doubtful = Vec::new();
         for (score, counts) in &self.by_score {
-            let own = built.policies.iter().filter(|policy| policy.rule.score == *score);
-            let thresholds = own.flat_map(|policy| policy.rule.thresholds().unwrap_or_default());
-            let mut edges = Vec::from_iter(thresholds.flat_map(|threshold| [threshold.low, threshold.high]));
+            let mut edges = Vec::new();
+            for Allotment { recipe, rule, .. } in built.policies.iter().filter(|policy| policy.rule.score == *score) {
+                // A blur's width rests on where the same score would stop without one.
+                let sharp = Recipe { sharing: Sharing::OneThreshold, ..recipe.clone() };
+                for rule in [rule].into_iter().chain(&builder.rule(&sharp, None).filter(|_| !rule.blur.is_none())) {
+                    let ends = rule.thresholds().unwrap_or_default().iter().flat_map(|own| [own.low, own.high]);
+                    edges.extend(ends.flat_map(|end| rule.blur.factors().iter().map(move |factor| end / factor)));
+                }
+            }
             edges.extend(Percentiles::if_asked(terms.percentiles, &counts.everyone()).edges());
             for group in &counts.groups {
                 doubtful.extend(edges.iter().flat_map(|&edge| group.upgrades.mixed_around(edge)));

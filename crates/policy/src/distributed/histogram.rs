@@ -123,7 +123,7 @@ impl Histogram {
     pub(super) fn entries(&self) -> impl Iterator<Item = (f64, f64)> {
         self.cells().map(|(key, Cell { weight, excess, least, most })| {
             let mean = f64::from_bits(key) * (1.0 + excess.value() / weight.value());
-            (mean.clamp(least, most), weight.value())
+            (mean.max(least).min(most), weight.value())
         })
     }
 

@@ -109,7 +109,8 @@ impl Allocation {
 impl Pool<'_> {
     /// Algorithm 1's threshold at each of many budgets, from one sort.
     pub fn thresholds(&self, budgets: &[Budget]) -> Result<Vec<Threshold>, Error> {
-        let distribution = Scores::factual(&self.menu).distribution(None);
+        let scores = Scores::factual(&self.menu);
+        let distribution = scores.distribution(None);
         let mut sorted = Sorted::of(&distribution);
         let people = self.groups().len() as f64;
         let at = |budget: &Budget| {

@@ -27,7 +27,11 @@ impl Allocation {
             .iter()
             .zip(built)
             .filter_map(|(recipe, own)| Some((recipe, std::slice::from_ref(&own?.probabilities))));
-        let mut rebuilt = self.terms().out_of_fold(&Vec::from_iter(fitted), &pool.menu, folds)?.into_iter().flatten();
+        let mut rebuilt = self
+            .terms()
+            .out_of_fold(&Vec::from_iter(fitted), &pool.menu, folds, |recipe, _| recipe.clone())?
+            .into_iter()
+            .flatten();
         let [bf, cf, ut] = built.map(|own| own.and_then(|_| rebuilt.next()));
         Ok(OutOfFold { bf: bf.unwrap_or_default(), cf, ut })
     }

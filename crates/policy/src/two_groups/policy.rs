@@ -31,17 +31,14 @@ impl Policy {
     /// The same as a rule, if that has one threshold for the reference group and one for all the others.
     #[doc(hidden)]
     pub fn of(rule: &Rule) -> Option<Policy> {
-        let [x0, x1, others @ ..] = rule.thresholds()? else { return None };
-        let ranks_by = match rule.score {
-            Score::Benefit => Ranking::Benefit,
-            Score::CounterfactualBenefit => Ranking::CounterfactualBenefit,
-        };
+        let [x0, x1, others @ ..] = rule.thresholds().filter(|_| rule.is_a_ranking())? else { return None };
+        let ranks_by = if rule.score == Score::Benefit { Ranking::Benefit } else { Ranking::CounterfactualBenefit };
         others.iter().all(|other| other == x1).then_some(Policy { ranks_by, x0: *x0, x1: *x1 })
     }
 
     fn rule(&self) -> Rule {
         let score = if self.ranks_by == Ranking::Benefit { Score::Benefit } else { Score::CounterfactualBenefit };
-        Rule { score, test: Test::Thresholds(vec![self.x0, self.x1]) }
+        Rule { score, test: Test::Thresholds(vec![self.x0, self.x1]), blur: Default::default() }
     }
 
     /// One group's threshold.

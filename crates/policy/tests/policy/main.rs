@@ -2,6 +2,7 @@
 
 mod draw;
 mod judging;
+mod lotteries;
 mod optimal;
 mod options;
 mod surgery;

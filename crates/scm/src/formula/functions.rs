@@ -1,7 +1,6 @@
-use benefair_cohort::normal_tail;
+use benefair_cohort::{normal_quantile, normal_tail};
 
 use super::step::Step::{self, Binary, Ternary, Unary};
-use crate::noise::normal_quantile;
 
 /// The functions that a formula may call.
 pub(super) const FUNCTIONS: [(&str, Step); 19] = [

@@ -1,10 +1,6 @@
 //! Weighted distributions, and curves through their quantiles.
 
-use benefair_cohort::normal_tail;
-
-use benefair_cohort::LARGEST;
-
-use crate::noise::normal_quantile;
+use benefair_cohort::{LARGEST, normal_quantile, normal_tail};
 
 /// The distinct values of a column in rising order, with the share of the weight on each.
 pub(super) struct Tally {

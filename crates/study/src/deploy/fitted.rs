@@ -33,8 +33,9 @@ impl FittedBenefit {
         let (mut batches, mut columns) = (table.batches(&self.schema, None, None)?, Vec::new());
         for batch in batches.by_ref() {
             let people = batch?.people.all_in(Group::X0);
-            let benefits = self.model.predict(&people)?;
-            let [low, high] = self.model.intervals(&people, |row| (0, benefits[row]))?.unwrap_or_default();
+            let encoded = self.model.encoded(&people)?;
+            let benefits = encoded.benefits()?.remove(0);
+            let [low, high] = encoded.intervals(|row| (0, benefits[row]))?.unwrap_or_default();
             let named = [("benefit", &benefits), ("benefit_low", &low), ("benefit_high", &high)];
             OwnedColumn::append(&mut columns, &named.map(|(name, values)| (name, Values::Numbers(values))));
         }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::hash::Hasher;
 
 use benefair_cohort::{Received, Seed};
-use benefair_policy::{Allotments, Rule};
+use benefair_policy::{Allotments, Recipe, Rule, Score};
 use benefair_table::{Schema, StudyData};
 use fnv::FnvHasher;
 use serde::{Deserialize, Serialize};
@@ -12,15 +12,17 @@ use serde_json::Value;
 
 use crate::deploy::drift::Profile;
 use crate::deploy::scorer::Scorer;
-use crate::plan::{ApplyPlan, Rationing, StudyPlan};
+use crate::plan::{ApplyPlan, AsStudied, Rationing, StudyPlan};
+use crate::recipes::{self, Ingredients};
 use crate::results::released::Saved;
 use crate::results::wording::Wording;
 use crate::results::words::shortened;
-use crate::results::{ByGroup, Named, Names, Results, Warning, WarningCode, format_for};
+use crate::results::{Action, ByGroup, Named, Names, Results, Warning, WarningCode, format_for};
 use crate::{Error, Settings};
 
-/// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and costs.
-const FORMAT: u64 = 2;
+/// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and
+/// costs. Format 3 adds the advice and the lotteries.
+const FORMAT: u64 = 3;
 const KIND: &str = "benefair-policy";
 
 /// A study's policies with their models, ready to [apply](SavedPolicy::apply) to new people.
@@ -40,6 +42,11 @@ pub(crate) struct Contents {
     pub(crate) percentiles: bool,
     #[serde(flatten, serialize_with = "Saved::write", deserialize_with = "Saved::read")]
     pub(crate) rules: Named<Rule>,
+    /// Files of earlier formats have neither of these.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    advice: Option<Advised>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    ingredients: Option<Ingredients>,
     /// Every group's name, unless `group_names` has them all.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) groups: Vec<String>,
@@ -52,6 +59,13 @@ pub(crate) struct Contents {
     #[serde(default, skip_serializing_if = "Wording::is_empty")]
     pub(crate) wording: Wording,
     pub(crate) scorer: Scorer,
+}
+
+/// What the report's first page advised.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+struct Advised {
+    action: Action,
+    policy: Option<String>,
 }
 
 #[derive(Serialize)]
@@ -71,7 +85,7 @@ impl SavedPolicy {
     pub(crate) fn new(
         data: &StudyData,
         scorer: Scorer,
-        built: &Allotments,
+        (built, ingredients): (&Allotments, Ingredients),
         plan: &StudyPlan,
         results: &Results,
     ) -> Result<SavedPolicy, Error> {
@@ -90,6 +104,11 @@ impl SavedPolicy {
             strict_gap,
             percentiles,
             rules: rules_of(built),
+            advice: results
+                .recommendation
+                .as_ref()
+                .map(|own| Advised { action: own.action, policy: own.policy.clone() }),
+            ingredients: Some(ingredients),
             groups: results.cohort.all_groups.iter().map(|group| group.name.clone()).collect(),
             options: results.by_option.keys().filter(|_| results.by_option.len() > 1).cloned().collect(),
             warnings: results.warnings.iter().filter(|warning| lasting.contains(&warning.code)).cloned().collect(),
@@ -109,6 +128,7 @@ impl SavedPolicy {
             && !self.0.scorer.model.has_intervals()
             && !self.0.schema.needs_format_2();
         let format = if fits_format_1 { format_for(&self.0.warnings, None) } else { 2 };
+        let format = if self.0.ingredients.is_some() { FORMAT } else { format };
         let file = File { format, kind: KIND, checksum: checksum(&seen), contents: &self.0 };
         Ok(crate::results::json::inert(&serde_json::to_string(&file).map_err(damaged)?))
     }
@@ -137,7 +157,69 @@ impl SavedPolicy {
 
 impl Contents {
     pub(crate) fn plan(&self, settings: &Settings) -> Result<ApplyPlan, Error> {
-        ApplyPlan::new(settings, !self.schema.costs().is_empty(), &Vec::from_iter(self.rules.keys()))
+        let study = AsStudied {
+            has_costs: !self.schema.costs().is_empty(),
+            max_gap: self.max_gap,
+            strict_gap: self.strict_gap,
+            percentiles: self.percentiles,
+            policies: self.rules.keys().cloned().collect(),
+            advised: self.advised(),
+            has_ingredients: self.ingredients.is_some(),
+        };
+        ApplyPlan::new(settings, &study)
+    }
+
+    /// The advised policy's name, or why there is none.
+    pub(crate) fn advised(&self) -> Result<&str, &'static str> {
+        match &self.advice {
+            Some(Advised { policy: Some(name), .. }) => Ok(name),
+            Some(Advised { action: Action::Nobody, .. }) => Err(
+                "no policy was advised: the study found that the treatment harms, and advised giving it to nobody; \
+                 to decide all the same, give `policy` a name such as bf",
+            ),
+            Some(_) => Err(
+                "no policy was advised: the study's data were too few or had a fault; deal with its warnings and run it \
+                 again, or to decide all the same, give `policy` a name such as bf",
+            ),
+            None => {
+                Err("no policy was advised in this file, which an earlier release saved; run the study again, or give \
+                 `policy` a name such as bf")
+            }
+        }
+    }
+
+    /// Whether every policy that decides is a flat lottery, for options that anyone can have.
+    pub(crate) fn needs_no_covariates(&self, plan: &ApplyPlan) -> bool {
+        let recipes = Ingredients::default().recipes(&plan.policies);
+        recipes.iter().all(|recipe| matches!(recipe.score, Score::Average { .. }))
+            && !self.scorer.model.closes_options()
+    }
+
+    /// The same policies, for a table that tells neither people's groups nor their covariates.
+    pub(crate) fn blind(&self) -> Contents {
+        let (scorer, everyone) = (Scorer { is_blind: true, ..self.scorer.clone() }, "everyone".to_owned());
+        let group_names = ByGroup { x0: everyone.clone(), x1: "nobody".to_owned() };
+        let mut blind = Contents {
+            schema: self.schema.blind(),
+            profiles: Vec::new(),
+            groups: vec![everyone],
+            group_names,
+            scorer,
+            ..self.clone()
+        };
+        blind.rules.values_mut().for_each(|rule| *rule = rule.for_groups(blind.schema.groups()));
+        blind
+    }
+
+    /// The saved rules of the policies that decide.
+    pub(crate) fn rules_for(&self, plan: &ApplyPlan) -> Named<Rule> {
+        let deciding = self.rules.iter().filter(|(name, _)| plan.policies.contains(name));
+        deciding.map(|(name, rule)| (name.clone(), rule.clone())).collect()
+    }
+
+    /// What to build for a fresh ranking. The paper's three are always there, since `cf` may set a cap.
+    pub(crate) fn recipes(&self, rationing: &Rationing) -> Vec<Recipe> {
+        self.ingredients.clone().unwrap_or_default().three_and(&rationing.added)
     }
 
     /// A yes-or-no decision has no names of options.
@@ -160,6 +242,12 @@ impl Contents {
         let agree = (distinct(&names.groups), distinct(&names.options).max(1)) == (groups, options);
         if !(agree && options <= Received::MAX_OPTIONS && self.scorer.suits(groups)) {
             return Err(damaged("its parts disagree on the groups or the options"));
+        }
+        if let Some(name) = self.rules.keys().find(|name| recipes::find(name).is_none()) {
+            return Err(Error::UnknownField(shortened(&format!("added.{name}"), 200)));
+        }
+        if self.advised().is_ok_and(|name| !self.rules.contains_key(name)) {
+            return Err(damaged("it lacks the policy that it advises"));
         }
         self.rules.values().try_for_each(|rule| rule.check(groups, options)).map_err(damaged)
     }

@@ -1,6 +1,6 @@
 //! From people to their benefits and counterfactual benefits. The study and a saved policy both come this way.
 
-use benefair_benefit::BenefitModel;
+use benefair_benefit::{BenefitModel, Encoded};
 use benefair_cohort::{Costs, Group, Pathway, People, Sampling};
 use benefair_policy::{Counterfactual, Menu};
 use benefair_scm::MediatorModel;
@@ -19,6 +19,8 @@ pub(crate) struct Scorer {
     pub(crate) baseline: usize,
     /// One for each group but the baseline, in order. Empty if the pathway leaves the mediators as they are.
     pub(crate) mediators: Vec<MediatorModel>,
+    /// Whether people come without covariates, to a policy that needs none. All are then scored alike.
+    pub(crate) is_blind: bool,
 }
 
 /// Format 1 has room for two groups. With more, the last two fields take the place of the two before them.
@@ -43,21 +45,38 @@ pub(crate) struct Scored {
     pub(crate) closed: Vec<Vec<bool>>,
 }
 
-impl Scorer {
-    /// Around each person's benefit from the best option that they can have. The menu is that of these people.
-    pub(crate) fn intervals(&self, people: &People, menu: &Menu) -> Result<Option<Intervals>, Error> {
-        let best = menu.best_benefit();
-        let is_best = |option: usize, row: usize| menu.benefits()[option][row] == best[row];
-        let chosen = |row: usize| ((0..menu.options()).find(|&option| is_best(option, row)).unwrap_or(0), best[row]);
-        Ok(self.model.intervals(people, chosen)?)
-    }
+/// Around each person's benefit from the best option that they can have. The menu is that of the same people.
+pub(crate) fn intervals(people: &Encoded, menu: &Menu) -> Result<Option<Intervals>, Error> {
+    let best = menu.best_benefit();
+    let is_best = |option: usize, row: usize| menu.benefits()[option][row] == best[row];
+    Ok(people.intervals(|row| ((0..menu.options()).find(|&option| is_best(option, row)).unwrap_or(0), best[row]))?)
+}
 
+impl Scorer {
     /// Each person's values depend on that person alone.
     pub(crate) fn score(&self, people: &People) -> Result<Scored, Error> {
-        let benefits = self.model.predict_options(people)?;
+        self.score_encoded(people, &self.model.encoded(people)?)
+    }
+
+    /// The same, and the intervals.
+    pub(crate) fn score_with_intervals(&self, people: &People) -> Result<(Scored, Option<Intervals>), Error> {
+        if self.is_blind {
+            return Ok((
+                Scored { benefits: vec![vec![1.0; people.len()]; self.model.options()], ..Scored::default() },
+                None,
+            ));
+        }
+        let encoded = self.model.encoded(people)?;
+        let scored = self.score_encoded(people, &encoded)?;
+        let intervals = intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), None)?)?;
+        Ok((scored, intervals))
+    }
+
+    fn score_encoded(&self, people: &People, encoded: &Encoded) -> Result<Scored, Error> {
+        let benefits = encoded.benefits()?;
         let counterfactual =
             self.counterfactual(people, &benefits, |own| scored_in(self.pathway, self.baseline, own))?;
-        Ok(Scored { benefits, counterfactual, closed: self.model.closed(people)? })
+        Ok(Scored { benefits, counterfactual, closed: encoded.closed() })
     }
 
     /// The benefits with the baseline's mediators, if the pathway moves them, in the group that `group(own)` gives.
@@ -96,12 +115,12 @@ impl Scored {
 impl From<Stored> for Scorer {
     fn from(Stored { model, pathway, baseline, mediators, baseline_group, mediators_by_group }: Stored) -> Scorer {
         let mediators = mediators.into_iter().chain(mediators_by_group).collect();
-        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators }
+        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators, is_blind: false }
     }
 }
 
 impl From<Scorer> for Stored {
-    fn from(Scorer { model, pathway, baseline, mut mediators }: Scorer) -> Stored {
+    fn from(Scorer { model, pathway, baseline, mut mediators, .. }: Scorer) -> Stored {
         let only = if mediators.len() == 1 { mediators.pop() } else { None };
         let (baseline, baseline_group) = (Group::from(baseline > 0), (baseline > 1).then_some(baseline));
         Stored { model, pathway, baseline, mediators: only, baseline_group, mediators_by_group: mediators }

@@ -2,12 +2,13 @@
 
 use std::collections::HashSet;
 
-use benefair_cohort::Seed;
+use benefair_policy::Sharing;
 use benefair_table::{BenefitData, Benefits, Decision, Outcome, Roles, TargetData};
 
 use super::columns::required;
-use super::{Estimation, Limit, Rationing};
+use super::{Estimation, Rationing};
 use crate::error::{Error, refuse};
+use crate::recipes::{self, ADVISED};
 use crate::{Job, Settings};
 
 pub(crate) struct DecomposePlan {
@@ -43,6 +44,8 @@ pub(crate) struct AllocatePlan {
     pub(crate) benefits: Benefits,
     pub(crate) decision: Option<Decision>,
     pub(crate) rationing: Rationing,
+    /// The only policy whose decisions are wanted.
+    pub(crate) only: Option<String>,
     pub(crate) estimation: Estimation,
     given: Settings,
 }
@@ -59,13 +62,35 @@ impl AllocatePlan {
         {
             return refuse("`strict-gap` needs a cap; give `max-gap`, or `counterfactual-benefit` to derive one from");
         }
+        let rationing = Rationing::new(settings, !settings.cost.is_empty())?;
+        let is_graded =
+            |name: &&String| recipes::find(name).is_some_and(|own| matches!(own.sharing(), Sharing::Graded { .. }));
+        if let Some(name) = rationing.added.iter().find(is_graded) {
+            return refuse(format!(
+                "{name} needs the error of the benefits, which only a study knows; leave it out, or run one"
+            ));
+        }
+        let has_cap = rationing.max_gap.is_some() || settings.counterfactual_benefit.is_some();
+        match settings.policy.as_deref() {
+            Some(ADVISED) => return refuse("with no outcomes there is no advice; give `policy` a name such as bf"),
+            Some("cf") if settings.counterfactual_benefit.is_none() => {
+                return refuse("`policy=cf` needs `counterfactual-benefit`");
+            }
+            Some("ut") if !has_cap => {
+                return refuse(
+                    "`policy=ut` needs a cap; give `max-gap`, or `counterfactual-benefit` to derive one from",
+                );
+            }
+            _ => {}
+        }
         let mut benefits = Benefits::new(required(&settings.benefit, "benefit", "holds the benefits")?);
         benefits.counterfactual.clone_from(&settings.counterfactual_benefit);
         Ok(AllocatePlan {
             roles: settings.roles()?,
             benefits,
             decision: settings.decision.as_deref().map(|column| settings.decision_in(column)),
-            rationing: Rationing::new(settings, !settings.cost.is_empty())?,
+            rationing,
+            only: settings.policy.clone(),
             estimation: Estimation::new(settings)?,
             given: settings.clone(),
         })
@@ -93,54 +118,5 @@ impl AllocatePlan {
             counterfactual_benefit: data.benefits.counterfactual.clone(),
             ..self.given.as_read(&data.origin.roles, data.decision.as_ref(), None).with_defaults(Job::Allocate)
         }
-    }
-}
-
-/// What overrules a saved policy. Whatever is absent here is the study's.
-pub(crate) struct ApplyPlan {
-    pub(crate) id: Option<String>,
-    pub(crate) weights: Option<String>,
-    pub(crate) keep_wild: Vec<String>,
-    pub(crate) seed: Option<Seed>,
-    /// Some if the new people are to be ranked afresh.
-    pub(crate) ranking: Option<Rationing>,
-}
-
-impl ApplyPlan {
-    /// `saved` names the study's policies.
-    pub(crate) fn new(settings: &Settings, has_costs: bool, saved: &[&String]) -> Result<ApplyPlan, Error> {
-        settings.check_for(Job::Apply)?;
-        let rationing = Rationing::new(settings, has_costs)?;
-        let adds_a_policy = rationing.added.iter().any(|name| !saved.contains(&name));
-        let shapes_a_ranking =
-            rationing.max_gap.is_some() || rationing.strict_gap || rationing.percentiles || settings.weights.is_some();
-        let ranking = match rationing.limit {
-            Limit::Current if settings.budget.is_some() => {
-                return refuse(
-                    "new people have no current decisions; \
-                     give `budget` as a share, or leave it out to use the saved thresholds",
-                );
-            }
-            Limit::Current if has_costs && (shapes_a_ranking || adds_a_policy) => {
-                return refuse(
-                    "`max-spend-gap`, `strict-gap`, `percentiles`, `maxmin` and `weights` shape a fresh ranking; \
-                     add `spend` or `spend-per-person`",
-                );
-            }
-            Limit::Current if adds_a_policy => {
-                return refuse(
-                    "the study had no max-min policy, so `maxmin` needs a fresh ranking; add `budget` or `places`",
-                );
-            }
-            Limit::Current if shapes_a_ranking => {
-                return refuse(
-                    "`max-gap`, `strict-gap`, `percentiles` and `weights` shape a fresh ranking; add `budget` or `places`",
-                );
-            }
-            Limit::Current => None,
-            _ => Some(rationing),
-        };
-        let Settings { id, weights, keep_wild, seed, .. } = settings.clone();
-        Ok(ApplyPlan { id, weights, keep_wild, seed: seed.map(Seed::new), ranking })
     }
 }

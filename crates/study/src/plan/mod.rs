@@ -2,13 +2,15 @@
 //!
 //! A plan also keeps the settings as given, so that the results can record them as the table spells them.
 
+mod apply;
 mod columns;
 mod estimation;
 mod jobs;
 mod rationing;
 mod study;
 
+pub(crate) use self::apply::{ApplyPlan, AsStudied};
 pub(crate) use self::estimation::Estimation;
-pub(crate) use self::jobs::{AllocatePlan, ApplyPlan, DecomposePlan};
+pub(crate) use self::jobs::{AllocatePlan, DecomposePlan};
 pub(crate) use self::rationing::{Limit, Rationing};
 pub(crate) use self::study::{StudyPlan, Unfair};

@@ -1,10 +1,11 @@
 //! How the treatment is to be shared out.
 
 use benefair_cohort::{Costs, Sampling};
-use benefair_policy::{Sharing, Supply, Terms};
+use benefair_policy::{Allotments, Sharing, Supply, Terms};
 
 use crate::error::{Error, refuse};
-use crate::{Settings, Share, recipes};
+use crate::recipes::{self, ADVISED, MAX_MIN};
+use crate::{Settings, Share};
 
 /// How much there is to give.
 #[derive(Debug, Clone, PartialEq)]
@@ -65,9 +66,31 @@ impl Rationing {
                  without them use `budget`, `places` and `max-gap`",
             );
         }
-        let (max_gap, added) = (settings.max_gap.or(settings.max_spend_gap), settings.maxmin.then(|| "mm".to_owned()));
+        let (max_gap, mut added) = (settings.max_gap.or(settings.max_spend_gap), settings.add.clone());
+        added.extend(settings.maxmin.then(|| MAX_MIN.to_owned()));
+        added.extend(settings.policy.clone().filter(|name| name != ADVISED));
+        added.retain(|name| !recipes::is_always_built(name));
+        if matches!(limit, Limit::PlacesByOption(_))
+            && (settings.percentiles || added.iter().any(|name| needs_one_budget(name)))
+        {
+            return refuse(
+                "`percentiles` and `maxmin` need one budget for all the options; give one count of `places`, or leave them out",
+            );
+        }
         let Settings { strict_gap, percentiles, .. } = *settings;
-        Ok(Rationing { limit, max_gap, strict_gap, percentiles, added: added.into_iter().collect() })
+        Ok(Rationing { limit, max_gap, strict_gap, percentiles, added })
+    }
+
+    /// A standing number of places must also serve on a day when fewer people come.
+    pub(crate) fn for_at_most(&self, people: usize) -> Rationing {
+        let limit =
+            if let Limit::Places(places) = self.limit { Limit::Places(places.min(people)) } else { self.limit.clone() };
+        Rationing { limit, ..self.clone() }
+    }
+
+    /// For new people, `added` names every policy that decides. This drops the others.
+    pub(crate) fn keep_added(&self, built: &mut Allotments) {
+        built.policies.retain(|policy| self.added.iter().any(|name| *name == policy.recipe.name));
     }
 
     /// `current` holds, for each option, 1 for those who got it, if there are decisions.
@@ -86,14 +109,6 @@ impl Rationing {
             Limit::Share(amount) | Limit::MoneyPerPerson(amount) => Supply::PerPerson(amount),
             Limit::Money(money) => Supply::PerPerson(money / people as f64),
             Limit::Current => Supply::PerPerson(current_spending(current, costs, sampling)?),
-            Limit::PlacesByOption(_)
-                if self.percentiles
-                    || recipes::with(&self.added).iter().any(|recipe| recipe.sharing == Sharing::MaxMin) =>
-            {
-                return refuse(
-                    "`percentiles` and `maxmin` need one budget for all the options; give one count of `places`, or leave them out",
-                );
-            }
             Limit::PlacesByOption(ref places) => {
                 one_for_each("places", places.len(), options.len())?;
                 Supply::Places(places.iter().map(|&places| places.min(people) as f64 / people as f64).collect())
@@ -101,6 +116,11 @@ impl Rationing {
         };
         Ok(Terms { supply, max_gap: self.max_gap, strict: self.strict_gap, percentiles: self.percentiles })
     }
+}
+
+/// Whether a policy cannot share out options that each have their own places.
+pub(super) fn needs_one_budget(name: &str) -> bool {
+    recipes::find(name).is_some_and(|offered| offered.sharing() == Sharing::MaxMin)
 }
 
 fn one_for_each(key: &str, found: usize, options: usize) -> Result<(), Error> {

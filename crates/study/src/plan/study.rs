@@ -7,6 +7,7 @@ use benefair_table::{Decision, Observation, Origin, Outcome, Roles, StudyData, T
 use super::columns::required;
 use super::{Estimation, Limit, Rationing};
 use crate::error::{Error, refuse};
+use crate::recipes::ADVISED;
 use crate::results::words::quoted_list;
 use crate::{Job, Settings, Share};
 
@@ -19,6 +20,8 @@ pub(crate) struct StudyPlan {
     pub(crate) estimator: Estimator,
     pub(crate) unfair: Unfair,
     pub(crate) rationing: Rationing,
+    /// The policy for the first page, in place of the advised one.
+    pub(crate) presented: Option<String>,
     pub(crate) estimation: Estimation,
     given: Settings,
 }
@@ -49,6 +52,7 @@ impl StudyPlan {
             estimator: settings.propensity.into_iter().fold(estimator, Estimator::propensity),
             unfair: Unfair::new(settings)?,
             rationing: Rationing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?,
+            presented: settings.policy.clone().filter(|name| name != ADVISED),
             estimation,
             given: settings.clone(),
         })

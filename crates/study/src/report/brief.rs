@@ -3,75 +3,35 @@
 use benefair_cohort::Estimate;
 use maud::{Markup, Render, html};
 
+use super::advice::{self, headline, lots, why};
 use super::context::Report;
 use super::layout::{cells, table};
 use super::names::{self, Policy};
 use super::rules::conditions;
 use super::sensitivity::fragility;
-use super::units::{Side, p_value, typeset};
+use super::units::{Side, typeset};
+use crate::recipes::{GRADED, LOTTERY};
 use crate::results::words::{amount, count, percent, shortened};
 use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
 
 const MOST_GROUPS: usize = 6;
 const MOST_LINES: usize = 3;
 const MOST_WARNINGS: usize = 2;
-
-pub(super) fn headline(action: Action) -> &'static str {
-    match action {
-        Action::Rank => "Give the places to those who would benefit most.",
-        Action::Lottery => "Share the places by lottery.",
-        Action::Nobody => "Do not give this treatment.",
-        Action::Unproven => "Do not count on this treatment: it is not shown to help.",
-        Action::Wait => "Decide nothing from this study yet.",
-    }
-}
+const WIDE_GAP: f64 = 0.05;
 
 pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         section #brief {
-            .advice { h2 { (headline(advice.action)) } p { (why(report, advice)) } (for_whom(report, advice)) }
+            .advice { h2 { (headline(advice, &report.results.budget)) } p { (why(report, advice)) " " (advice::policy(advice)) } (for_whom(report, advice)) (not_advised(report, advice)) }
             @if advice.action != Action::Wait {
                 h3 { "What it gains over today" }
                 p { (gain(report, advice)) }
                 (groups(report, advice))
                 h3 { "What it costs to remove an unfair pathway" }
-                p { (pathways(report, advice.action)) }
+                p { (pathways(report)) }
             }
             h3 { "How far to trust this" }
             (trust(report, advice.action))
-        }
-    }
-}
-
-fn why(report: &Report, advice: &Recommendation) -> Markup {
-    let results = report.results;
-    let average = html! {
-        @if report.has_options() { "The options’ average benefit, as they were given, is " } @else { "The average benefit is " }
-        (report.benefit.in_words(&results.average_benefit)) ", measured as the " (report.direction()) " in " (report.outcome())
-    };
-    let times = results.sensitivity.and_then(|sensitivity| sensitivity.times_strongest_to_erase_interval);
-    let frail = html! {
-        @if times.is_some_and(|times| 0.0 < times && times < 1.0) { " " b { "This is fragile:" } " a hidden factor weaker than one that was measured could undo it." }
-    };
-    let test = p_value(results.heterogeneity.p_value);
-    let over_lottery = &report.policy(Policy::BF).gains.gain_over_random;
-    let no_ranking = html! {
-        @if results.heterogeneity.is_found() { "The benefit varies (" (test) "), but no ranking is shown to do good." }
-        @else if results.benefit_differs_by_group() { "The benefit differs between groups, but the data support no ranking of individuals (" (test) ")." }
-        @else { "The data do not show who benefits more (" (test) "), so they support no ranking." }
-    };
-    html! {
-        @match advice.action {
-            Action::Rank => {
-                "The benefit varies between people (" (test) "). " (average) ". Against a lottery, the ranking gains "
-                (report.gain.in_words(over_lottery)) " per person"
-                @if report.claim(&report.gain, over_lottery) == Some(Side::Above) { "." } @else { ", so " b { "a lottery might do as well" } "." }
-            },
-            Action::Lottery => { "It helps. " (average) "." (frail) " " (no_ranking) },
-            Action::Nobody => { "It harms. " (average) "." (frail) " " (no_ranking) },
-            Action::Unproven => { (average) ". " (no_ranking) " If it is given all the same, draw lots." },
-            Action::Wait if report.is_too_small() => "There are too few people to conclude anything. Gather more cases.",
-            Action::Wait => "The data have a fault that may bias every finding. Mend it, and run the study again.",
         }
     }
 }
@@ -84,12 +44,12 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
         let benefit = report.results.by_option.get(name).and_then(|option| option.average_benefit);
         html! {
             (report.option(name)) " to " (percent(rate))
-            @if let Some(benefit) = benefit.filter(|_| advice.action != Action::Rank) { ", whose benefit is " (report.benefit.in_words(&benefit)) }
+            @if let Some(benefit) = benefit.filter(|_| report.advises_no_ranking()) { ", whose benefit is " (report.benefit.in_words(&benefit)) }
         }
     };
-    let rule = report.policy(Policy::BF).rule.as_ref().filter(|_| advice.action == Action::Rank);
+    let rule = report.advised().and_then(|policy| report.policy(policy).rule.as_ref());
     html! {
-        @if matches!(advice.action, Action::Rank | Action::Lottery) {
+        @if advice.policy.is_some() || matches!(advice.action, Action::Rank | Action::Lottery) {
             p {
                 b { "For whom. " } "This treats " (percent(rate)) " of people, against " (percent(report.policy(Policy::CURRENT).rates.rate)) " today"
                 @if let Some(money) = budget.spend_per_person { ", within a budget of " (amount(money)) " per person" }
@@ -97,9 +57,9 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
                 @if report.has_options() {
                     "It gives " @for (at, own) in given.iter().take(MOST_LINES).enumerate() { @if at > 0 { "; " } (option(own)) }
                     @if given.len() > MOST_LINES { "; and " (given.len() - MOST_LINES) " more" } ". "
-                    @if advice.action == Action::Lottery { "Options are preferred by their estimates, which may be too close to tell apart. " }
+                    @if report.advises_no_ranking() { "Options are preferred by their estimates, which may be too close to tell apart. " }
                 }
-                @if advice.action == Action::Lottery && !report.has_costs() && !report.has_options() { "Everyone has the same chance." }
+                (lots(report, advice))
                 @if let Some(rule) = rule { "A short rule agrees with the ranking for " (percent(rule.agreement)) " of people. It treats mainly:" }
             }
             @if let Some(rule) = rule {
@@ -107,6 +67,20 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
                 ul { @for line in lines.into_iter().take(MOST_LINES) {
                     li { (conditions(line)) " (" (percent(line.share)) " of people" @if let Some(own) = &line.option { ", " (report.option(own)) } ")" }
                 } }
+            }
+        }
+    }
+}
+
+/// The policy that the user asked to see here, when the evidence supports none.
+fn not_advised(report: &Report, advice: &Recommendation) -> Markup {
+    let chosen = report.built().find(|policy| report.settings.policy.as_deref() == Some(policy.0));
+    html! {
+        @if let Some(policy) = chosen.filter(|_| advice.policy.is_none()) {
+            p {
+                "The analyst asked for the policy " (policy) ", which " b { "is not advised" } ". It would treat "
+                (percent(report.policy(policy).rates.rate)) " of people"
+                @if advice.action != Action::Wait { ", and against today it would gain " (in_plain_terms(report, &report.policy(policy).gains.gain_over_current)) } "."
             }
         }
     }
@@ -144,7 +118,7 @@ fn gain(report: &Report, advice: &Recommendation) -> Markup {
         @if more.abs() > 0.01 && advice.action != Action::Nobody {
             " That includes the effect of treating " @if more > 0.0 { "more" } @else { "fewer" } " people than today."
         }
-        @if advice.action == Action::Unproven { " That is for a lottery." }
+        @if advice.action == Action::Unproven { " That is if it is given all the same." }
     }
 }
 
@@ -178,18 +152,35 @@ fn groups(report: &Report, advice: &Recommendation) -> Markup {
     }
 }
 
-fn pathways(report: &Report, action: Action) -> Markup {
+fn pathways(report: &Report) -> Markup {
     let price = |removal: &crate::results::PathwayResults| {
         html! { (names::pathway(removal.pathway)) " gives up " (in_plain_terms(report, &removal.price_of_fairness)) }
     };
     html! {
-        @if action != Action::Rank { "Nothing. This advice ranks nobody by their benefit, so there is no pathway to remove." }
+        @if report.advised().is_none_or(|policy| policy.0 == LOTTERY) { "Nothing. This advice ranks nobody by their benefit, so there is no pathway to remove." }
+        @else if report.advised() == Some(Policy(GRADED)) {
+            "The chances lean on the estimated benefit, which uses " (report.role(&report.settings.protected))
+            ", directly and through what it shapes. " (widest_gap(report, Policy(GRADED))) "The flat lottery, " code { "lottery" } ", uses neither. Against lots for the same places, \
+             the grading gains " (in_plain_terms(report, &report.policy(Policy(GRADED)).gains.gain_over_random)) "."
+        }
         @else if !report.results.budget.scarce { "Nothing. The budget covers all who are estimated to benefit, so nobody is passed over." }
         @else {
             "The ranking uses " (report.role(&report.settings.protected)) ", directly and through what it shapes. "
             strong { "Which pathway is unfair is your choice." } " Removing "
             @for (at, removal) in report.results.pathways.iter().enumerate() { @if at > 0 { "; removing " } (price(removal)) }
             ". The policy " code { "cf" } " removes " (names::pathway(report.pathway())) "."
+        }
+    }
+}
+
+/// Says so if a policy treats two groups at clearly different rates.
+fn widest_gap(report: &Report, policy: Policy) -> Markup {
+    let groups = largest_first(0..report.group_count(), |&group| report.rate(policy, group));
+    let [most, least] =
+        [groups[0], groups[groups.len() - 1]].map(|group| (report.nth(group), report.rate(policy, group)));
+    html! {
+        @if most.1 - least.1 > WIDE_GAP {
+            strong { @if report.advises_no_ranking() { "On weak evidence, it" } @else { "It" } " treats " (percent(most.1)) " of the group " (most.0) " and " (percent(least.1)) " of the group " (least.0) "." } " "
         }
     }
 }

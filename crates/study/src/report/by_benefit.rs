@@ -41,6 +41,9 @@ pub(super) fn policy(report: &Report) -> Markup {
             } @else if bf.rates.rate == 0.0 { "So the benefit-fair policy treats nobody." }
             @else { "So the treatment is not scarce, and the benefit-fair policy treats just those people." }
         }
+        @if report.advised() != Some(Policy::BF) && report.results.recommendation.is_some() {
+            p { "This step and the next describe that policy, which " a href="#brief" { "is not the advised one" } "." }
+        }
         @match &report.results.curves {
             Some(curves) => (budget_curve(report, &curves.budget)),
             None => (report.missing("The curve of gain against budget", "curves")),
@@ -107,18 +110,18 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
         }
         p { (benefit_gaps(report)) }
         @if let Some(option) = results.by_option.values().next().filter(|_| !report.has_options()) {
-            (options::in_each_group(report))
+            (options::by_group(report, option))
             @if report.group_count() > 2 {
                 @let chart = gap_chart(report, ("benefit", &report.benefit), Ink::Plain, &report.benefit_gaps(Some(option)));
                 (figure("Each group’s gap in benefit, by pathway", chart, BOLD))
             }
         }
-        (figure("The gap in benefit, by pathway", chart, html! {
+        @if report.group_count() == 2 { (figure("The gap in benefit, by pathway", chart, html! {
             "Both rows are estimates. " b { "True benefit" } " is worked out from the outcomes that people had, and is \
              the one to use for claims about the groups. " b { "Fitted benefit" } " describes the model that the \
              policies rank by. That model smooths over what it cannot learn, and its intervals leave out its own \
              error, so they can be narrow and yet miss the truth."
-        }))
+        })) }
         (distributions(report))
     }
 }
@@ -178,7 +181,7 @@ fn distributions(report: &Report) -> Markup {
     let head = cells![html! { "Benefit (" (report.benefit.name) ")" }, x0, x1, moved(&x0), moved(&x1)];
     html! {
         p { (counterfactual(report)) }
-        (figure("How the benefit is spread in each group", chart, note))
+        (figure("How the benefit is spread in each group", chart, html! { (note) (report.pooling()) }))
         (numbers(table(head, rows)))
     }
 }

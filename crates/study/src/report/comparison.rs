@@ -3,6 +3,7 @@
 use benefair_cohort::Group::{X0, X1};
 use maud::{Markup, Render, html};
 
+use super::advice;
 use super::chart::{Axis, Forest, Ink, Plot};
 use super::context::Report;
 use super::findings::aim;
@@ -13,7 +14,8 @@ use crate::results::words::{amount, count, percent};
 
 pub(super) fn policies(report: &Report) -> Markup {
     html! {
-        ul { @for policy in report.built() { li { b { (policy) } " " (aim(report, policy)) "." } } }
+        (advice::reminder(report))
+        ul { @for policy in report.built() { li { (report.marked(policy)) " " (aim(report, policy)) "." } } }
         (rates(report))
         (gaps(report))
         @if report.results.budget.scarce && report.pathway().moves_mediators() { (offset()) }
@@ -54,15 +56,27 @@ fn rates(report: &Report) -> Markup {
 
 fn gaps(report: &Report) -> Markup {
     let mut forest = Forest::default();
-    for (at, part) in PARTS.into_iter().enumerate() {
-        forest.heading(part);
-        for policy in report.all() {
-            forest.row(policy, policy.ink(), report.policy(policy).gap.parts()[at].1);
+    let gaps = Vec::from_iter(report.all().map(|policy| (policy, report.rate_gaps(policy))));
+    // The parts of the only gap, or else each group's whole gap.
+    let (headings, title) = match report.group_count() {
+        2 => (
+            Vec::from_iter(PARTS.iter().enumerate().map(|(part, name)| (name.render(), 0, part))),
+            "Each policy’s gap in treatment, by pathway",
+        ),
+        groups => (
+            (1..groups).map(|group| (report.nth(group), group - 1, 0)).collect(),
+            "Each policy’s gap in treatment, by group",
+        ),
+    };
+    for (heading, compared, part) in headings {
+        forest.heading(heading);
+        for (policy, gap) in gaps.iter().filter_map(|(policy, gaps)| Some((policy, gaps.get(compared)?.gap?))) {
+            forest.row(policy, policy.ink(), gap.parts()[part].1);
         }
     }
     let chart = forest.draw(&report.points, report.gap_title("treatment", &report.points));
     html! {
-        (figure("Each policy’s gap in treatment, by pathway", chart,
+        (figure(title, chart,
             "These are the gaps that an audit of each policy’s decisions would find, with 95% intervals."))
         @for policy in report.built().filter(|_| report.group_count() > 2) {
             (folded(html! { "Each group’s gap in treatment, in points: " (policy) }, gap_table(report, &report.points, &report.rate_gaps(policy))))
@@ -102,6 +116,15 @@ fn gains(report: &Report) -> Markup {
     forest.heading("Price of fairness: gain given up against the benefit-fair policy");
     for policy in report.built() {
         prices.get(policy.0).into_iter().for_each(|price| forest.row(policy, policy.ink(), price));
+    }
+    let added = report.built().filter(|policy| prices.get(policy.0).is_none() && *policy != Policy::BF);
+    for (at, (policy, gain)) in
+        added.filter_map(|policy| Some((policy, report.policy(policy).gain_over_bf?))).enumerate()
+    {
+        if at == 0 {
+            forest.heading("Gain over the benefit-fair policy");
+        }
+        forest.row(policy, policy.ink(), &gain);
     }
     let bf = report.policy(Policy::BF);
     let note = html! {
@@ -143,7 +166,7 @@ fn gain_against_gap(report: &Report) -> Markup {
     let note = html! {
         "Higher does more good, and further left treats the groups more equally. Upright lines are 95% intervals \
          for the gain. Policies that decide alike lie on top of each other. "
-        @if report.beyond_current().is_some() {
+        @if report.beyond_current(Policy::BF).is_some() {
             "The current decisions have another budget than the policies. "
         }
         @if report.results.curves.is_none() { "Other caps are not shown: " (report.reason("curves")) "." }
@@ -175,6 +198,6 @@ fn movement(report: &Report) -> Markup {
     titled_table(
         "Who gains or loses a place",
         table(head, rows),
-        "Shares of each group, against the current decisions.",
+        html! { "Shares of each group, against the current decisions." (report.pooling()) },
     )
 }

@@ -90,6 +90,15 @@ impl<'a> Report<'a> {
             .map_or_else(|| self.group(Group::from(group > 0)), |own| self.named(&own.name))
     }
 
+    /// A further sentence for a figure that sets the reference beside all the others.
+    pub(super) fn pooling(&self) -> &'static str {
+        if self.group_count() > 2 {
+            " The other groups are taken together here, so opposite differences can cancel."
+        } else {
+            ""
+        }
+    }
+
     pub(super) fn group_count(&self) -> usize {
         self.results.cohort.all_groups.len().max(2)
     }
@@ -162,9 +171,9 @@ impl<'a> Report<'a> {
         limits(policy) == limits(Policy::BF)
     }
 
-    /// What `bf` uses less what is used now, in money or else in people. None if that is next to nothing.
-    pub(super) fn beyond_current(&self) -> Option<f64> {
-        let (now, then) = (self.policy(Policy::CURRENT), self.policy(Policy::BF));
+    /// What a policy uses less what is used now, in money or else in people. None if that is next to nothing.
+    pub(super) fn beyond_current(&self, policy: Policy) -> Option<f64> {
+        let (now, then) = (self.policy(Policy::CURRENT), self.policy(policy));
         match self.has_costs() {
             true => Some(then.distribution.spend - now.distribution.spend)
                 .filter(|more| more.abs() > 0.01 * now.distribution.spend),
@@ -208,7 +217,12 @@ impl<'a> Report<'a> {
 
     /// As an axis title.
     pub(super) fn gap_title(&self, of: &str, unit: &Unit) -> Markup {
-        html! { "Gap in " (of) ", " (self.group(Group::X1)) " minus " (self.group(Group::X0)) " (" (unit.name) ")" }
+        let side = if self.group_count() == 2 {
+            self.group(Group::X1)
+        } else {
+            html! { "each group" }
+        };
+        html! { "Gap in " (of) ", " (side) " minus " (self.group(Group::X0)) " (" (unit.name) ")" }
     }
 
     pub(super) fn gain_title(&self, over: &str) -> Markup {

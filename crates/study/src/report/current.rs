@@ -94,10 +94,12 @@ pub(super) fn decisions(report: &Report) -> Markup {
             " if people with the same benefit have the same chance of treatment whatever their group. "
             @if let Some(p) = audit.p_value {
                 "Testing the current decisions against the estimated benefit gives " (p_value(p)) ": "
-                (fairness_verdict(report, Policy::CURRENT)) ". " (allowing_for_error(report))
+                (fairness_verdict(report, Policy::CURRENT)) ". "
+                @if report.group_count() > 2 { "That joins a test of each group against the group " (report.nth(0)) ", by Holm’s correction. " }
+                (allowing_for_error(report))
             } @else { "That cannot be tested here: " (fairness_verdict(report, Policy::CURRENT)) "." }
         }
-        (deciles(report, &audit.bins))
+        (deciles(report))
     }
 }
 
@@ -117,14 +119,17 @@ pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup
 
 /// What the test of benefit fairness says, as a clause.
 pub(super) fn fairness_verdict(report: &Report, policy: Policy) -> Markup {
-    let audit = &report.policy(policy).benefit_fairness;
+    let (audit, each) = (&report.policy(policy).benefit_fairness, report.audits(policy));
+    let clear = each.iter().filter(|(_, own)| report.is_real(own.p_value));
+    let unequal = Vec::from_iter(clear.map(
+        |(group, own)| html! { "the " (report.ahead(*group, own.statistic.unwrap_or(0.0), "is treated more often")) },
+    ));
     html! {
-        @match audit.p_value.zip(audit.statistic) {
+        @match audit.p_value {
             None => (report.reason(&policy.field("benefit_fairness.p_value"))),
             Some(_) if report.is_too_small() => "too few people to conclude from",
-            Some((p, statistic)) if p < 0.05 => {
-                "at equal estimated benefit, the group " (report.group(Group::from(statistic > 0.0)))
-                " is treated more often"
+            Some(p) if p < 0.05 => {
+                "at equal estimated benefit, " @if unequal.is_empty() { "the groups’ chances differ" } @else { (names::joined(&unequal, "and")) }
             },
             Some(_) => "no evidence of unequal chances at equal estimated benefit",
         }
@@ -147,43 +152,55 @@ fn allowing_for_error(report: &Report) -> Markup {
     }
 }
 
-fn deciles(report: &Report, bins: &[AuditBin]) -> Markup {
-    let rate = |bin: &AuditBin, group| if group == X0 { bin.rate_x0 } else { bin.rate_x1 };
-    let interval = |bin: &AuditBin, group| if group == X0 { bin.interval_x0 } else { bin.interval_x1 };
-    let ends = bins.iter().flat_map(|bin| [bin.interval_x0, bin.interval_x1]).flatten().flatten();
-    let rates = bins.iter().flat_map(|bin| [bin.rate_x0, bin.rate_x1]).flatten().chain(ends);
-    let mut plot = Plot::new(Axis::counting(10), Axis::from_zero(rates, 100.0));
-    for group in Group::BOTH {
-        let points = || bins.iter().filter_map(|bin| Some((bin.decile as f64, rate(bin, group)?)));
-        let span = |bin: &AuditBin| interval(bin, group).map(|[low, high]| (bin.decile as f64, low, high));
-        plot.area(group.into(), 0.13, &Vec::from_iter(bins.iter().filter_map(span)));
-        plot.line(group.into(), points());
-        plot.dots(group.into(), points());
-        plot.key_dotted_line(group.into(), report.group(group));
+/// A group's rate in a bin, and its interval. The reference is the side x0.
+fn treated(bin: &AuditBin, side: Group) -> (Option<f64>, Option<[f64; 2]>) {
+    if side == X0 { (bin.rate_x0, bin.interval_x0) } else { (bin.rate_x1, bin.interval_x1) }
+}
+
+/// Each group beside the reference.
+fn deciles(report: &Report) -> Markup {
+    let audits = report.audits(Policy::CURRENT);
+    if audits.is_empty() {
+        return html! {};
     }
+    let bins = || audits.iter().flat_map(|(_, audit)| &audit.bins);
+    let heights = bins().flat_map(|bin| Group::BOTH.map(|side| treated(bin, side)));
+    let y = Axis::from_zero(heights.flat_map(|(rate, ends)| rate.into_iter().chain(ends.into_iter().flatten())), 100.0);
+    let chart = |group: usize, bins: &[AuditBin]| {
+        let mut plot = Plot::new(Axis::counting(10), y.clone());
+        for (side, own) in [(X0, 0), (X1, group)] {
+            let points = || bins.iter().filter_map(|bin| Some((bin.decile as f64, treated(bin, side).0?)));
+            let span = |bin: &AuditBin| treated(bin, side).1.map(|[low, high]| (bin.decile as f64, low, high));
+            plot.area(side.into(), 0.13, &Vec::from_iter(bins.iter().filter_map(span)));
+            plot.line(side.into(), points());
+            plot.dots(side.into(), points());
+            plot.key_dotted_line(side.into(), report.nth(own));
+        }
+        plot.draw("Tenth of estimated benefit, from least (1) to most (10)", "Treated now (%)")
+    };
+    let charts = html! { .panels[audits.len() > 1].even[audits.len() > 1] { @for (group, audit) in &audits { div { (chart(*group, &audit.bins)) } } } };
+    let most = audits.iter().map(|(_, audit)| audit.bins.len()).max().unwrap_or(0);
     let note = html! {
         "Under benefit fairness the groups’ rates would be close."
-        @if bins.iter().any(|bin| bin.interval_x0.is_some()) { " Bands are 95% intervals for each rate taken alone." }
-        @if bins.len() == 1 { " The model gives everyone the same benefit, so each group has one point." }
-        @else if bins.len() < 10 {
-            " People with the same estimated benefit stay together, so there are fewer than ten points."
-        }
-        @if bins.iter().any(|bin| bin.rate_x0.is_none() || bin.rate_x1.is_none()) {
-            " Some points are missing: " (report.reason(&Policy::CURRENT.field("benefit_fairness.bins"))) "."
-        }
+        @if bins().any(|bin| bin.interval_x0.is_some()) { " Bands are 95% intervals for each rate taken alone." }
+        @if most == 1 { " The model gives everyone the same benefit, so each group has one point." }
+        @else if most < 10 { " People with the same estimated benefit stay together, so there are fewer than ten points." }
+        @if bins().any(|bin| bin.rate_x0.is_none() || bin.rate_x1.is_none()) { " A point is missing where a group has nobody." }
+        @if audits.len() + 1 < report.group_count() { " A group with too few people is left out." }
     };
-    let cell = |bin: &AuditBin, group| {
+    let cell = |(rate, ends): (Option<f64>, Option<[f64; 2]>)| {
         html! {
-            (rate(bin, group).map_or("nobody".to_owned(), percent))
-            @if let Some([low, high]) = interval(bin, group) { " " span.interval { "(" (percent(low)) " to\u{a0}" (percent(high)) ")" } }
+            (rate.map_or("nobody".to_owned(), percent))
+            @if let Some([low, high]) = ends { " " span.interval { "(" (percent(low)) " to\u{a0}" (percent(high)) ")" } }
         }
     };
-    let treated = |group| html! { (report.group(group)) ": treated" };
-    let head = cells!["Tenth", html! { "Mean benefit (" (report.benefit.name) ")" }, treated(X0), treated(X1)];
-    let rows = bins.iter().map(|bin| {
-        let benefit = report.benefit.signed(bin.mean_benefit);
-        cells![bin.decile, benefit, cell(bin, X0), cell(bin, X1)]
-    });
-    let chart = plot.draw("Tenth of estimated benefit, from least (1) to most (10)", "Treated now (%)");
-    html! { (figure("Who is treated now, by benefit and group", chart, note)) (numbers(table(head, rows))) }
+    let tables = html! {
+        @for (group, audit) in &audits {
+            @let [first, second] = [0, *group].map(|group| html! { (report.nth(group)) ": treated" });
+            (table(cells!["Tenth", html! { "Mean benefit (" (report.benefit.name) ")" }, first, second], audit.bins.iter().map(|bin| {
+                cells![bin.decile, report.benefit.signed(bin.mean_benefit), cell(treated(bin, X0)), cell(treated(bin, X1))]
+            })))
+        }
+    };
+    html! { (figure("Who is treated now, by benefit and group", charts, note)) (numbers(tables)) }
 }

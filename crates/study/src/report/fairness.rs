@@ -45,7 +45,7 @@ fn counterfactual_check(report: &Report) -> Markup {
     let benefit = html! { "Counterfactual benefit (" (report.benefit.name) ")" };
     let head = cells!["Part", benefit, html! { "Treatment under " code { "cf" } " (percentage points)" }];
     let note = html! {
-        "Gaps are " (report.group(X1)) " minus " (report.group(X0)) ". The intervals take the fitted models as given."
+        "Gaps are " (report.group(X1)) " minus " (report.group(X0)) ". The intervals take the fitted models as given." (report.pooling())
     };
     html! {
         p {
@@ -84,7 +84,7 @@ fn pathways(report: &Report) -> Markup {
     let treated = |group| html! { (report.group(group)) " treated" };
     let note = html! {
         "Which pathway is unfair is a judgement that the data cannot make. Gains are over treating nobody; they and \
-         the prices are per person, in " (report.gain.name) "."
+         the prices are per person, in " (report.gain.name) "." (report.pooling())
         @if pathways.len() < Pathway::ALL.len() {
             " The other choices are not shown: " (report.reason("pathways.indirect")) "."
         }

@@ -3,6 +3,7 @@
 use benefair_cohort::{Estimate, Gap};
 use maud::{Markup, html};
 
+use super::advice;
 use super::context::Report;
 use super::groups::Compared;
 use super::names::{self, Policy};
@@ -39,6 +40,7 @@ fn paragraphs(report: &Report) -> Markup {
         p { (variation(report)) @if report.results.benefit_differs_by_group() { " " (benefit_gaps(report)) } }
         (current_gaps(report))
         (policies(report))
+        (advice::reminder(report))
         p.note {
             "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is always better. \
              A gap is a group minus the group " (report.nth(0)) "."
@@ -109,7 +111,7 @@ fn variation(report: &Report) -> Markup {
     html! {
         @if test.is_found() {
             strong { "The benefit varies between people" } " (" (p_value(test.p_value))
-            "), so it matters who is treated."
+            @if report.advises_no_ranking() { "), though the study supports no ranking by it." } @else { "), so it matters who is treated." }
         } @else if report.results.benefit_differs_by_group() {
             strong { "The benefit differs between groups," } " though a test of the model’s ranking of individuals is \
              inconclusive (" (p_value(test.p_value)) ")."
@@ -215,7 +217,7 @@ fn policies(report: &Report) -> Markup {
     let better = Vec::from_iter(better.map(|policy| html! { (policy.name().to_lowercase()) }));
     let all = if report.built().count() == 3 { "all three" } else { "all the" };
     let rate_now = report.policy(Policy::CURRENT).rates.rate;
-    let more = report.beyond_current();
+    let more = report.beyond_current(report.advised().unwrap_or(Policy::BF));
     html! {
         p {
             strong {
@@ -240,7 +242,8 @@ fn policies(report: &Report) -> Markup {
                 (report.gain.in_words(&bf.gains.gain_over_current)) " per person."
             } @else {
                 @if more.is_some() && !report.has_costs() {
-                    "Treating by benefit would reach " (percent(bf.rates.rate)) " of people, against "
+                    @if report.advised().is_some_and(|policy| policy != Policy::BF) { "The advised policy" } @else { "Treating by benefit" }
+                    " would reach " (percent(report.policy(report.advised().unwrap_or(Policy::BF)).rates.rate)) " of people, against "
                     (percent(rate_now))
                     " now, so the comparison reflects how many are treated as well as who. "
                 }
@@ -254,7 +257,7 @@ fn policies(report: &Report) -> Markup {
         }
         @if !all_alike {
             ul { @for policy in report.built() {
-                li { b { (policy) } " " (aim(report, policy)) ". It " (gain_and_gap(report, policy)) }
+                li { (report.marked(policy)) " " (aim(report, policy)) ". It " (gain_and_gap(report, policy)) }
             } }
         }
         @if budget.scarce { p { (price(report)) } }

@@ -2,7 +2,8 @@
 //!
 //! With many comparisons some gap looks real by chance, so one stands only by its corrected p-value.
 
-use benefair_cohort::{Gap, Group};
+use benefair_cohort::Gap;
+use benefair_policy::Audit;
 use maud::{Markup, Render, html};
 
 use super::chart::{Forest, Ink};
@@ -48,6 +49,18 @@ impl Report<'_> {
         self.compared(&self.benefit, self.results.benefit_gap, each.map(|own| (own.benefit_gap, own.p_value)))
     }
 
+    /// Each group's audit against the reference. Of two groups, that is the policy's own.
+    pub(super) fn audits(&self, policy: Policy) -> Vec<(usize, &Audit)> {
+        let own = self.policy(policy);
+        let each = own
+            .distribution
+            .by_group
+            .values()
+            .enumerate()
+            .filter_map(|(at, own)| Some((at, own.benefit_fairness.as_ref()?)));
+        if self.group_count() == 2 { vec![(1, &own.benefit_fairness)] } else { each.collect() }
+    }
+
     /// A study's only comparison is its `overall` gap, which needs no correction.
     fn compared(
         &self,
@@ -88,9 +101,8 @@ pub(super) fn gap_chart(report: &Report, (of, unit): (&str, &Unit), ink: Ink, ga
             _ => forest.row(report.nth(group), ink, &gap.total),
         }
     }
-    let side = if gaps.len() == 1 { report.group(Group::X1) } else { "each group".render() };
     html! {
-        (forest.draw(unit, html! { "Gap in " (of) ", " (side) " minus " (report.nth(0)) " (" (unit.name) ")" }))
+        (forest.draw(unit, report.gap_title(of, unit)))
         @if gaps.len() > 1 { (gap_table(report, unit, gaps)) }
     }
 }

@@ -1,5 +1,6 @@
 //! `report.html`: one file, for readers who are not statisticians.
 
+mod advice;
 mod balance;
 mod benefit;
 mod brief;

@@ -1,4 +1,4 @@
-//! What each of several options does, in all and in each group.
+//! What each option does, in all and in each group.
 
 use benefair_cohort::Estimate;
 use maud::{Markup, Render, html};
@@ -65,7 +65,21 @@ fn details(report: &Report) -> Markup {
     table(head, report.results.by_option.iter().map(row))
 }
 
-pub(super) fn in_each_group(report: &Report) -> Markup {
+/// The benefit of the only option.
+pub(super) fn by_group(report: &Report, option: &OptionResults) -> Markup {
+    let mut forest = Forest::default();
+    option.average_benefit.iter().for_each(|benefit| forest.row("Everyone", Ink::Reference, benefit));
+    for (name, own) in &option.by_group {
+        own.average_benefit.iter().for_each(|benefit| forest.row(report.named(name), Ink::Plain, benefit));
+    }
+    let note = html! {
+        "Lines and brackets are 95% intervals."
+        @if option.by_group.values().any(|own| own.average_benefit.is_none()) { " A group with too few treated or untreated people is left out." }
+    };
+    figure("The average benefit in each group", forest.draw(&report.benefit, title(report)), note)
+}
+
+fn in_each_group(report: &Report) -> Markup {
     let options = &report.results.by_option;
     let row = |group: &String| {
         let cell = |option: &OptionResults| match option
@@ -83,7 +97,7 @@ pub(super) fn in_each_group(report: &Report) -> Markup {
     let groups = options.values().take(1).flat_map(|option| option.by_group.keys());
     let note = "A benefit is in bold if its gap from the first group’s stands after Holm’s correction.";
     titled_table(
-        html! { "The average benefit in each group, in " (report.benefit.name) },
+        html! { "Each option’s average benefit in each group, in " (report.benefit.name) },
         html! { .dense { (table(head, groups.map(row))) } },
         note,
     )

@@ -1,7 +1,7 @@
 //! What a study finds for each group and each option. Every map is in the order of the groups or the options.
 
 use benefair_cohort::{Estimate, Gap};
-use benefair_policy::Threshold;
+use benefair_policy::{Audit, Threshold};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
@@ -100,6 +100,10 @@ pub struct PolicyInGroup {
     /// Where the policy stops. With costs, its benefits are per unit of cost.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub threshold: Option<Threshold>,
+    /// Whether equal benefits get equal chances in this group, as x1, and in the reference. Its p-values are after
+    /// Holm's correction over the groups.
+    #[serde(default)]
+    pub benefit_fairness: Option<Audit>,
 }
 
 /// One column in one group.

@@ -24,6 +24,12 @@ impl<T> ByGroup<T> {
     }
 }
 
+impl ByGroup<usize> {
+    pub(crate) fn nobody() -> ByGroup<usize> {
+        ByGroup { x0: 0, x1: 0 }
+    }
+}
+
 /// Who was studied.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -1,26 +1,11 @@
-use std::io::Write;
-
 use benefair_cohort::{Received, Seed};
 use benefair_policy::{Allotments, Chances, Menu, any_option};
-use benefair_table::{Format, Ids, TableWriter, Values};
+use benefair_table::Ids;
 
 use super::Named;
-use crate::Error;
 
 /// Everyone's low ends, and their high ends.
 pub(crate) type Intervals = [Vec<f64>; 2];
-
-const COLUMNS: [&str; 9] = [
-    "row",
-    "benefit",
-    "counterfactual_benefit",
-    "bf_probability",
-    "bf",
-    "cf_probability",
-    "cf",
-    "ut_probability",
-    "ut",
-];
 
 /// Each person's benefit and what each policy decides for them, in the input's order.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,7 +15,8 @@ pub struct Decisions {
     pub rows: Vec<usize>,
     /// Their ids, if there is an id column.
     pub ids: Option<Ids>,
-    /// Their benefit; with several options, that of their best.
+    /// Their benefit; with several options, that of their best. Empty if a flat lottery decides from a table that lacks
+    /// the study's columns.
     pub benefit: Vec<f64>,
     /// The low end of an interval around it. Over many people, about 95% of these hold the true benefit.
     /// There is none for benefits that were estimated elsewhere, or from a policy that was saved in format 1.
@@ -39,7 +25,7 @@ pub struct Decisions {
     pub benefit_high: Option<Vec<f64>>,
     /// Their benefit with the unfair pathway removed.
     pub counterfactual_benefit: Option<Vec<f64>>,
-    /// Under the benefit-fair policy.
+    /// Under the benefit-fair policy. Its lists are empty if the setting `policy` names another.
     pub bf: Decided,
     /// Under the causally benefit-fair policy.
     pub cf: Option<Decided>,
@@ -51,6 +37,8 @@ pub struct Decisions {
     pub options: Vec<OptionBenefits>,
     /// Under every further policy, by its name.
     pub added: Named<Decided>,
+    pub(crate) has_bf: bool,
+    pub(crate) has_benefits: bool,
 }
 
 /// What one policy decides.
@@ -77,11 +65,6 @@ pub struct OptionBenefits {
     pub benefit: Vec<Option<f64>>,
     /// With the unfair pathway removed.
     pub counterfactual_benefit: Option<Vec<Option<f64>>>,
-}
-
-/// Refuses an id column that would collide with a column that every output has.
-pub(crate) fn check_id(id: Option<&str>) -> Result<(), Error> {
-    id.filter(|id| COLUMNS.contains(id)).map_or(Ok(()), |id| Err(Error::IdName(id.to_owned())))
 }
 
 impl Decided {
@@ -148,6 +131,8 @@ impl Decisions {
             mm: None,
             options: Vec::new(),
             added: Named::new(),
+            has_bf: false,
+            has_benefits: true,
         };
         none.with_policies(decided)
     }
@@ -155,6 +140,17 @@ impl Decisions {
     pub(crate) fn with_intervals(self, ends: Option<Intervals>) -> Decisions {
         let (benefit_low, benefit_high) = ends.map(|[low, high]| (low, high)).unzip();
         Decisions { benefit_low, benefit_high, ..self }
+    }
+
+    /// Only what was decided, for people whose benefits are not known.
+    pub(crate) fn without_benefits(&self) -> Decisions {
+        let unknown = |option: &OptionBenefits| OptionBenefits { benefit: Vec::new(), ..option.clone() };
+        Decisions {
+            benefit: Vec::new(),
+            has_benefits: false,
+            options: self.options.iter().map(unknown).collect(),
+            ..self.clone()
+        }
     }
 
     /// No rows, but the columns that a saved policy with these options and policies gives.
@@ -189,71 +185,6 @@ impl Decisions {
             ids,
             ..Decisions::of(decided)
         }
-    }
-
-    /// Writes the decisions as a table.
-    pub fn write(&self, out: impl Write, format: Format) -> Result<(), Error> {
-        let mut writer = TableWriter::new(out, format);
-        self.append_to(&mut writer)?;
-        writer.finish()?;
-        Ok(())
-    }
-
-    /// Writes the decisions as the next batch of a table.
-    pub fn append_to(&self, writer: &mut TableWriter<impl Write>) -> Result<(), Error> {
-        Ok(self.with_columns(|columns| writer.write(columns))??)
-    }
-
-    /// Hands the columns of that table to `take`.
-    #[doc(hidden)]
-    pub fn with_columns<T>(&self, take: impl FnOnce(&[(&str, Values<'_>)]) -> T) -> Result<T, Error> {
-        let (policies, benefits) = (Vec::from_iter(self.all()), self.option_columns());
-        let name = |option: &Option<usize>| option.map_or("", |option| &self.options[option].name);
-        let drawn = Vec::from_iter(policies.iter().map(|(_, decided)| Vec::from_iter(decided.option.iter().map(name))));
-
-        let mut columns =
-            vec![("row".to_owned(), Values::Rows(&self.rows)), ("benefit".to_owned(), Values::Numbers(&self.benefit))];
-        columns.extend(
-            self.counterfactual_benefit
-                .as_deref()
-                .map(|all| ("counterfactual_benefit".to_owned(), Values::Numbers(all))),
-        );
-        for &(policy, decided) in &policies {
-            columns.push((format!("{policy}_probability"), Values::Numbers(&decided.probability)));
-            columns.push((policy.to_owned(), Values::Flags(&decided.treated)));
-        }
-        let ends = [("benefit_low", &self.benefit_low), ("benefit_high", &self.benefit_high)];
-        let ends = ends.into_iter().filter_map(|(name, end)| Some((name.to_owned(), Values::Numbers(end.as_ref()?))));
-        // The intervals follow the paper's three policies.
-        let after_three = columns.len() - 2 * policies.len().saturating_sub(3);
-        columns.splice(after_three..after_three, ends);
-        columns.extend(benefits.iter().map(|(name, values)| (name.clone(), Values::Numbers(values))));
-        for ((policy, decided), drawn) in policies.iter().zip(&drawn).filter(|_| !self.options.is_empty()) {
-            let chances = self.options.iter().zip(&decided.probability_by_option);
-            columns.extend(
-                chances.map(|(option, all)| (format!("{policy}_probability_{}", option.name), Values::Numbers(all))),
-            );
-            columns.push((format!("{policy}_option"), Values::Text(drawn)));
-        }
-        if let Some(ids) = &self.ids {
-            if columns.iter().any(|(name, _)| name == ids.column()) {
-                return Err(Error::IdName(ids.column().to_owned()));
-            }
-            columns.insert(1, (ids.column().to_owned(), Values::Ids(ids)));
-        }
-        Ok(take(&Vec::from_iter(columns.iter().map(|(name, values)| (name.as_str(), *values)))))
-    }
-
-    /// Each option's benefits and then its counterfactual ones, with NaN for a cell that is to be empty.
-    fn option_columns(&self) -> Vec<(String, Vec<f64>)> {
-        let column = |kind: &str, name: &str, all: &[Option<f64>]| {
-            (format!("{kind}_{name}"), all.iter().map(|own| own.unwrap_or(f64::NAN)).collect())
-        };
-        let factual = self.options.iter().map(|option| column("benefit", &option.name, &option.benefit));
-        let counterfactual = (self.options.iter()).filter_map(|option| {
-            Some(column("counterfactual_benefit", &option.name, option.counterfactual_benefit.as_ref()?))
-        });
-        factual.chain(counterfactual).collect()
     }
 }
 

@@ -15,7 +15,7 @@ pub struct Explanation {
     pub id: Option<String>,
     /// Their group.
     pub group: String,
-    /// Of several options, the one that would benefit them most. The benefits and the factors are of that option.
+    /// Of several options, the one that would benefit them most. The benefit and the factors are of that option.
     pub option: Option<String>,
     /// Their estimated benefit.
     pub benefit: f64,
@@ -25,8 +25,14 @@ pub struct Explanation {
     pub benefit_high: Option<f64>,
     /// The pathway deemed unfair.
     pub pathway: Pathway,
-    /// Their benefit without it.
+    /// Their benefit without it, from the option that would then be their best.
     pub counterfactual_benefit: f64,
+    /// Of several options, that one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub counterfactual_option: Option<String>,
+    /// The policy that the study advised, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advised: Option<String>,
     /// What each policy decides.
     pub policies: Named<Verdict>,
     /// Each column's part in their benefit, the largest first.
@@ -45,9 +51,18 @@ pub struct Verdict {
     pub treated: bool,
     /// Which of several options they drew.
     pub option: Option<String>,
-    /// The benefit from which this person would be treated; for `cf`, the benefit without the pathway.
-    /// None if no benefit would be enough, or any would.
+    /// Their benefit from that option.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub option_benefit: Option<f64>,
+    /// What the policy holds against its boundary: their benefit or, if it removes a pathway, their benefit without it.
+    /// None for a lottery, flat or graded.
+    #[serde(default)]
+    pub score: Option<f64>,
+    /// The score from which this person would have a chance. None if no score would be enough, or any would.
     pub boundary: Option<f64>,
+    /// Why the policy decides so, in plain words.
+    #[serde(default)]
+    pub reason: String,
 }
 
 /// One column's part in one person's benefit.

@@ -103,7 +103,7 @@ pub struct AllocatedPolicy {
     pub gap: Option<Gap>,
     /// The gain over treating nobody if the given benefits are true. It overstates that of estimated ones.
     pub predicted_gain: f64,
-    /// Whether equal benefits get equal chances; for `cf`, equal counterfactual benefits.
+    /// Whether equal benefits get equal chances; for `cf`, equal counterfactual benefits. See [`PolicyResults`](super::PolicyResults).
     pub benefit_fairness: Audit,
     /// The share of everyone who is treated though their benefit is not positive.
     pub treated_without_benefit: f64,
@@ -118,8 +118,8 @@ pub struct AllocatedPolicy {
     pub distribution: Distribution,
 }
 
-/// What a saved policy decided for new people.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// What a saved policy decided for new people. If the setting `policy` leaves out `bf`, `cf` or `ut`, its counts are 0.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
 #[non_exhaustive]
 pub struct ApplyResults {
     /// The version of this layout.
@@ -137,10 +137,13 @@ pub struct ApplyResults {
     /// Whether the people were ranked afresh, and not by the saved thresholds.
     pub ranked_afresh: bool,
     /// How many of each group `bf` treats.
+    #[serde(default = "ByGroup::nobody")]
     pub bf: ByGroup<usize>,
     /// How many of each group `cf` treats.
+    #[serde(default = "ByGroup::nobody")]
     pub cf: ByGroup<usize>,
     /// How many of each group `ut` treats.
+    #[serde(default = "ByGroup::nobody")]
     pub ut: ByGroup<usize>,
     /// The rows in each group, however many groups there are.
     #[serde(default)]

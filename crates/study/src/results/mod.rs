@@ -9,6 +9,7 @@
 mod benefit;
 mod by_group;
 mod cohort;
+pub(crate) mod columns;
 pub(crate) mod decisions;
 mod explanation;
 mod follow_up;
@@ -41,11 +42,12 @@ pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
 pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
 pub use self::recommendation::{Action, Recommendation, RecommendedInGroup};
+pub(crate) use self::released::format_of_policies;
 pub use self::truth::{Truth, TypeMap};
 use crate::Settings;
 
 /// The newest version of every results file's layout.
-pub(crate) const FORMAT: u64 = 2;
+pub(crate) const FORMAT: u64 = 3;
 
 /// The oldest format whose readers know each of these warnings and settings.
 pub(crate) fn format_for(warnings: &[Warning], settings: Option<&Settings>) -> u64 {
@@ -112,7 +114,7 @@ pub struct Results {
     pub distributions: Distributions,
     /// The budget, and whether it binds.
     pub budget: BudgetSummary,
-    /// The current decisions and the three policies.
+    /// The current decisions and the policies.
     pub policies: Policies<PolicyResults>,
     /// What the evidence supports doing. Results of the first release have none.
     #[serde(default)]

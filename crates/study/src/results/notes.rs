@@ -72,6 +72,8 @@ pub enum WarningCode {
     SmallGroups,
     /// Few people of some kind have an outcome, or were followed to the horizon.
     FewFollowed,
+    /// A policy that the study or a setting calls for does not decide.
+    PolicyLeftOut,
 }
 
 impl WarningCode {
@@ -86,7 +88,7 @@ impl WarningCode {
 
     /// The first format that has this code.
     pub(crate) fn format(self) -> u64 {
-        if self <= WarningCode::FittedOnSample { 1 } else { 2 }
+        1 + u64::from(self > WarningCode::FittedOnSample) + u64::from(self > WarningCode::FewFollowed)
     }
 
     /// A key that sorts the gravest first. The codes' own order is fixed, so later ones are placed here.
@@ -97,6 +99,7 @@ impl WarningCode {
             WildValues => (InfluentialRow, self),
             FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
+            PolicyLeftOut => (GapAboveCap, self),
             _ => (self, self),
         }
     }
@@ -147,9 +150,9 @@ impl Reasons {
         value
     }
 
-    /// Notes why parts of a policy's audit are missing.
-    pub(crate) fn explain_audit(&mut self, audit: &Audit, policy: &str) {
-        let field = |field: &str| format!("policies.{policy}.benefit_fairness.{field}");
+    /// Notes why parts of an audit are missing. `owner` is the path of the policy or the group that has it.
+    pub(crate) fn explain_audit(&mut self, audit: &Audit, owner: &str) {
+        let field = |field: &str| format!("{owner}.benefit_fairness.{field}");
         const APART: &str = "the groups never have similar estimated benefits, so they cannot be compared";
         self.explain(audit.p_value, field("p_value"), APART);
         self.explain(audit.statistic, field("statistic"), APART);

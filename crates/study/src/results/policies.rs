@@ -49,7 +49,11 @@ pub struct PolicyResults {
     /// What it adds to the mean outcome, judged out of fold.
     #[serde(flatten)]
     pub gains: Gains,
-    /// Whether equal estimated benefits get equal chances; for `cf`, equal counterfactual benefits.
+    /// Its gain less that of `bf`, with a paired interval. Results of earlier releases have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gain_over_bf: Option<Estimate>,
+    /// Whether equal estimated benefits get equal chances; for `cf`, equal counterfactual benefits. Of more than two
+    /// groups, the tests are joint ones of every group against the reference, and the statistic is the most unequal group's.
     pub benefit_fairness: Audit,
     /// The share of everyone who is treated though their estimated benefit is not positive.
     pub treated_without_benefit: f64,

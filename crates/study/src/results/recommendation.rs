@@ -9,6 +9,16 @@ use super::Named;
 pub struct Recommendation {
     /// What to do.
     pub action: Action,
+    /// The policy that carries it out, which the figures below describe. None if nobody is to be treated or nothing
+    /// decided yet, and in the results of earlier releases.
+    #[serde(default)]
+    pub policy: Option<String>,
+    /// If the user chose that policy, the one that the evidence alone supports.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub in_place_of: Option<String>,
+    /// The least and the greatest chance of treatment that it gives anyone.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub chances: Option<[f64; 2]>,
     /// For each option, the share of everyone who would get it.
     pub by_option: Named<f64>,
     /// The gain per person over the current decisions.
@@ -22,9 +32,9 @@ pub struct Recommendation {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Action {
-    /// Follow `bf`: the benefit varies, and that policy is shown to do good.
+    /// Follow `bf`: the benefit varies, and that policy is shown to do good and to beat a lottery.
     Rank,
-    /// Draw lots: the treatment helps, but no ranking is supported.
+    /// Draw lots: the treatment helps, but no ranking is supported. The lottery is flat or graded.
     Lottery,
     /// Treat nobody: the treatment harms, and nobody can be picked out whom it helps.
     Nobody,

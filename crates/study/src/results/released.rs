@@ -2,12 +2,23 @@
 //! policies here, and read back into one. A policy that has no field goes into `added`.
 
 use benefair_cohort::Estimate;
+use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{AllocatedPolicies, AllocatedPolicy, ApplyResults, ByGroup, Named, Policies, PriceOfFairness};
 use crate::{Decided, Decisions, Error};
 
 const NAMES: [&str; 5] = ["current", "bf", "cf", "ut", "mm"];
+
+/// The first format that has a policy.
+pub(super) fn format(name: &str) -> u64 {
+    NAMES.iter().position(|own| *own == name).map_or(3, |at| if at < 4 { 1 } else { 2 })
+}
+
+/// The oldest format whose readers know each of these policies.
+pub(crate) fn format_of_policies<'a>(names: impl IntoIterator<Item = &'a str>) -> u64 {
+    names.into_iter().map(format).fold(1, u64::max)
+}
 
 /// Takes out the value of each policy that has a field.
 fn take<T>(list: &mut Named<T>) -> [Option<T>; 5] {
@@ -77,12 +88,12 @@ impl PriceOfFairness {
 impl Decisions {
     pub(crate) fn with_policies(self, mut added: Named<Decided>) -> Decisions {
         let [_, bf, cf, ut, mm] = take(&mut added);
-        Decisions { bf: bf.unwrap_or_else(Decided::nobody), cf, ut, mm, added, ..self }
+        Decisions { has_bf: bf.is_some(), bf: bf.unwrap_or_else(Decided::nobody), cf, ut, mm, added, ..self }
     }
 
     /// What each policy decides, with its name.
     pub fn all(&self) -> impl Iterator<Item = (&str, &Decided)> {
-        list([None, Some(&self.bf), self.cf.as_ref(), self.ut.as_ref(), self.mm.as_ref()], &self.added)
+        list([None, self.has_bf.then_some(&self.bf), self.cf.as_ref(), self.ut.as_ref(), self.mm.as_ref()], &self.added)
     }
 }
 
@@ -90,8 +101,32 @@ impl ApplyResults {
     /// The counts on each side, from those in each group.
     pub(crate) fn with_sides(self) -> ApplyResults {
         let sides = |counts: &Named<usize>| ByGroup { x0: counts[0], x1: counts.values().skip(1).sum() };
-        let [bf, cf, ut] = ["bf", "cf", "ut"].map(|name| sides(&self.policies[name].by_group));
+        let [bf, cf, ut] = ["bf", "cf", "ut"]
+            .map(|name| self.policies.get(name).map_or_else(ByGroup::nobody, |drawn| sides(&drawn.by_group)));
         ApplyResults { people: sides(&self.people_by_group), bf, cf, ut, ..self }
+    }
+}
+
+/// A policy that did not decide has no field, since a count of zero would say that it treated nobody.
+impl Serialize for ApplyResults {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut fields = serializer.serialize_map(None)?;
+        fields.serialize_entry("format", &self.format)?;
+        fields.serialize_entry("rows_read", &self.rows_read)?;
+        fields.serialize_entry("rows_used", &self.rows_used)?;
+        fields.serialize_entry("left_out", &self.left_out)?;
+        fields.serialize_entry("group_names", &self.group_names)?;
+        fields.serialize_entry("people", &self.people)?;
+        fields.serialize_entry("ranked_afresh", &self.ranked_afresh)?;
+        for (name, counts) in [("bf", self.bf), ("cf", self.cf), ("ut", self.ut)] {
+            if self.policies.is_empty() || self.policies.contains_key(name) {
+                fields.serialize_entry(name, &counts)?;
+            }
+        }
+        fields.serialize_entry("people_by_group", &self.people_by_group)?;
+        fields.serialize_entry("policies", &self.policies)?;
+        fields.serialize_entry("warnings", &self.warnings)?;
+        fields.end()
     }
 }
 

@@ -4,15 +4,18 @@ use benefair_cohort::{Received, report_progress};
 use benefair_policy::{Counterfactual, Menu, Movement, any_option, crossing_share, overlap};
 use benefair_table::{BenefitData, OptionColumn, Table};
 
+use super::ingredients::{averages, mean_costs};
 use crate::deploy::scorer::Scored;
 use crate::plan::AllocatePlan;
-use crate::results::decisions::{self, check_id};
+use crate::recipes::Ingredients;
+use crate::results::columns::check_id;
+use crate::results::decisions;
 use crate::results::{
     AllocatedPolicies, AllocatedPolicy, AllocationResults, CohortSummary, Named, Names, Reasons, correct, format_for,
 };
 use crate::run::comparisons::{Compared, Comparison, Gatherer, Target, compare, is_too_few};
 use crate::run::shares::{InGroups, Listed, Shares};
-use crate::{Decisions, Error, Settings, recipes, warnings};
+use crate::{Decisions, Error, Settings, warnings};
 
 const TOO_FEW: &str = "there are too few people or clusters for an interval";
 const NO_OUTCOMES: &str = "there are no outcomes to judge by";
@@ -32,7 +35,9 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     let (scored, current) = (scored(&data.options)?, data.received.as_ref().map(Received::as_chances));
     let terms = plan.rationing.terms(&names.options, current.as_deref(), data.costs.as_ref(), &data.sampling)?;
     let menu = scored.menu(&data.people, &data.sampling, data.costs.as_ref())?;
-    let built = terms.allot(&recipes::with(&plan.rationing.added), &menu)?;
+    let ingredients =
+        Ingredients { averages: averages(&menu, menu.benefits(), |_| true), costs: mean_costs(&menu), error: 0.0 };
+    let mut built = terms.allot(&ingredients.three_and(&plan.rationing.added), &menu)?;
     let policies = Vec::from_iter(Listed::all(current.as_deref(), &built));
 
     let compared = gaps(&data, &menu, &policies, &plan)?;
@@ -41,11 +46,11 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     let overall = |target: Target| compared.gaps.get(&target).map(|gaps| gaps.overall);
     let fitted_benefit_gap = reasons.explain(overall(Target::Benefit), "fitted_benefit_gap", TOO_FEW);
     let describe = |&policy: &Listed| {
-        let (Listed { name, chances, rule }, audit) = (policy, shares.audit(policy)?);
-        reasons.explain_audit(&audit, name);
+        let (Listed { name, chances, rule }, (audit, audits)) = (policy, shares.audit(policy, None)?);
+        reasons.explain_audit(&audit, &format!("policies.{name}"));
         let [rate_gaps, spend_gaps] =
             [Target::Rate(name), Target::Spending(name)].map(|target| compared.gaps.get(&target));
-        let known = InGroups { rate_gaps, spend_gaps, gains: Err(NO_OUTCOMES) };
+        let known = InGroups { rate_gaps, spend_gaps, gains: Err(NO_OUTCOMES), audits };
         let movement = current.as_ref().map(|current| Movement::new(&pool, &any_option(current), &any_option(chances)));
         let described = AllocatedPolicy {
             rates: shares.rates(chances),
@@ -82,6 +87,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         fitted_benefit_gap,
         warnings,
     };
+    built.policies.retain(|policy| plan.only.as_ref().is_none_or(|only| *only == policy.recipe.name));
     let decided = decisions::draw(&menu, &built, plan.estimation.seed);
     Ok((results, Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &menu, &names.options, decided)))
 }

@@ -1,13 +1,14 @@
 //! Algorithms 1 and 3 for a study's people, with one pathway removed.
 
-use benefair_cohort::Pathway;
-use benefair_policy::{Allotments, Chances, Menu, Recipe, Terms};
+use benefair_cohort::{Folds, Pathway};
+use benefair_policy::{Allotment, Allotments, Chances, Menu, Recipe, Terms};
 
 use super::counterfactuals::Removal;
 use super::evidence::Evidence;
+use super::ingredients::Known;
 use super::shares::Listed;
-use crate::Error;
 use crate::results::Named;
+use crate::{Error, recipes};
 
 /// The policies.
 pub(super) struct Built<'a> {
@@ -20,9 +21,11 @@ pub(super) struct Built<'a> {
     /// For each policy, each person's chances had it been built without their outcome.
     pub(super) out_of_fold: Named<Chances>,
     current: &'a [Vec<f64>],
+    folds: &'a Folds,
 }
 
 impl<'a> Built<'a> {
+    /// The `recipes` need no ingredients, and start with `bf`.
     pub(super) fn new(
         evidence: &Evidence<'a>,
         removal: &'a Removal,
@@ -40,9 +43,31 @@ impl<'a> Built<'a> {
         let unseen = menu_of(options.iter().map(|option| option.out_of_fold).collect(), &removal.out_of_fold)?;
         let allotments = terms.allot(recipes, &menu)?;
         let fitted = Vec::from_iter(allotments.policies.iter().map(|policy| (&policy.recipe, &policy.chances[..])));
-        let names = fitted.iter().map(|(recipe, _)| recipe.name.to_string());
-        let out_of_fold = names.zip(allotments.terms.out_of_fold(&fitted, &unseen, folds)?).collect();
-        Ok(Built { pathway: removal.pathway, menu, unseen, allotments, out_of_fold, current })
+        let out_of_fold = allotments.terms.out_of_fold(&fitted, &unseen, folds, |recipe, _| recipe.clone())?;
+        let out_of_fold = fitted.iter().map(|(recipe, _)| recipe.name.to_string()).zip(out_of_fold).collect();
+        Ok(Built { pathway: removal.pathway, menu, unseen, allotments, out_of_fold, current, folds })
+    }
+
+    /// Builds one more policy on the same terms, unless it is there already.
+    pub(super) fn add(&mut self, name: &str, known: &Known) -> Result<(), Error> {
+        if self.out_of_fold.contains_key(name) {
+            return Ok(());
+        }
+        let terms = &self.allotments.terms;
+        let in_fold = |_: &Recipe, fold: usize| known.without_fold[fold].recipes(&[name]).remove(0);
+        for policy in terms.allot(&known.from_all.recipes(&[name]), &self.menu)?.policies {
+            let rebuilt = terms.out_of_fold(&[(&policy.recipe, &policy.chances)], &self.unseen, self.folds, in_fold)?;
+            self.out_of_fold.extend(rebuilt.into_iter().map(|chances| (name.to_owned(), chances)));
+            self.allotments.policies.push(policy);
+        }
+        let place = |policy: &Allotment| recipes::OFFERED.iter().position(|offered| offered.name == policy.recipe.name);
+        self.allotments.policies.sort_by_key(place);
+        Ok(())
+    }
+
+    pub(super) fn retain(&mut self, is_kept: impl Fn(&str) -> bool) {
+        self.allotments.policies.retain(|policy| is_kept(&policy.recipe.name));
+        self.out_of_fold.retain(|name, _| is_kept(name));
     }
 
     /// The current decisions, and then the policies.

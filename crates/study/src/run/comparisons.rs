@@ -13,7 +13,7 @@ use crate::plan::Estimation;
 use crate::warnings::Likeness;
 
 /// Of more than two groups, one with fewer rows or clusters gets no gap of its own.
-const FEWEST_UNITS: usize = 5;
+pub(super) const FEWEST_UNITS: usize = 5;
 /// Decompositions wait so as to share one drawing of the resamples, until they hold this many rows in all.
 const MOST_WAITING: usize = 500_000;
 

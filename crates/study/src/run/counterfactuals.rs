@@ -42,7 +42,7 @@ impl Counterfactuals {
 
         let mediator_rows = mediators.iter().filter_map(MediatorModel::sampled_rows).max();
         mediators.retain(|_| pathway.moves_mediators());
-        let scorer = Scorer { model: benefits.model().clone(), pathway, baseline, mediators };
+        let scorer = Scorer { model: benefits.model().clone(), pathway, baseline, mediators, is_blind: false };
         Ok((Counterfactuals { chosen, scorer, mediator_rows }, others))
     }
 }

@@ -1,5 +1,5 @@
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, Costs, Events};
+use benefair_cohort::{Cohort, Costs, Estimate, Events};
 use benefair_policy::{Evaluation, OptionScores};
 use benefair_table::StudyData;
 
@@ -11,6 +11,8 @@ pub(super) struct Evidence<'a> {
     pub(super) cohort: &'a Cohort,
     pub(super) costs: Option<&'a Costs>,
     pub(super) benefits: &'a Benefits,
+    /// The mean benefit of treatment by any option.
+    pub(super) average: Estimate,
     /// For each option, 1 for those who got it.
     pub(super) current: &'a [Vec<f64>],
     /// The events that the scores rest on, if the outcome is mostly one value.
@@ -38,6 +40,14 @@ impl<'a> Evidence<'a> {
             .noisy_ranking(!benefits.heterogeneity().is_found())
             .with_options(options)
             .with_events(events, benefits.predictions().propensity());
-        Ok(Evidence { cohort, costs: costs.as_ref(), benefits, current, events, evaluation })
+        Ok(Evidence {
+            cohort,
+            costs: costs.as_ref(),
+            benefits,
+            average: benefits.average(cohort)?,
+            current,
+            events,
+            evaluation,
+        })
     }
 }

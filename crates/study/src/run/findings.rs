@@ -1,24 +1,24 @@
 //! Gathers the steps' values into `Results`, with a reason for each missing value, and the warnings.
 
-use benefair_benefit::StrongestCovariate;
+use benefair_benefit::{Balance, StrongestCovariate};
 use benefair_cohort::Group;
 use benefair_policy::{Chances, Curves, any_option, crossing_share, overlap};
 use benefair_table::{Roles, StudyData};
 
+use super::advice::Advice;
 use super::built::Built;
 use super::evidence::Evidence;
 use super::options::Options;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
 use super::{calibration, drivers, follow_up, recommendation};
-use crate::Error;
 use crate::plan::StudyPlan;
 use crate::results::{
     BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, PathwayResults, PriceOfFairness,
-    Reasons, Results, TypeBounds, Warning, correct, format_for,
+    Reasons, Results, TypeBounds, Warning, correct, format_for, format_of_policies,
 };
 use crate::run::comparisons::{Compared, Target};
 use crate::run::shares::Shares;
-use crate::warnings::{self, Fit};
+use crate::{Error, warnings};
 
 const NO_BOOTSTRAP: &str = "the bootstrap was turned off";
 const NO_MEDIATORS: &str = "there are no mediators, so the direct pathway is the only one";
@@ -26,6 +26,10 @@ const NO_MEDIATORS: &str = "there are no mediators, so the direct pathway is the
 pub(super) struct Findings<'a> {
     pub(super) data: &'a StudyData,
     pub(super) evidence: Evidence<'a>,
+    pub(super) balance: Vec<Balance>,
+    /// Those about the data, which came before the advice.
+    pub(super) warnings: Vec<Warning>,
+    pub(super) advice: Advice,
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
     pub(super) pathways: Vec<PathwayResults>,
@@ -46,30 +50,25 @@ impl Findings<'_> {
         );
         results.warnings.extend(self.further_warnings(&results, plan));
         warnings::sort(&mut results.warnings);
-        results.format = format_for(&results.warnings, Some(&results.settings));
+        results.format = format_for(&results.warnings, Some(&results.settings))
+            .max(format_of_policies(results.policies.all().map(|(name, _)| name)));
         Ok(results)
     }
 
     fn estimates(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
         let Findings { evidence, built, shares, ref gaps, .. } = *self;
-        let Evidence { cohort, benefits, evaluation, .. } = evidence;
+        let Evidence { cohort, benefits, evaluation, average: average_benefit, .. } = evidence;
         let (bootstrap, curves) = self.resampled.clone().unzip();
         let (cf, ut, pool, mut reasons) = (built.get("cf")?, built.get("ut")?, shares.pool()?, Reasons::default());
 
         let strongest = strongest_covariate(&evidence, &plan.roles, &mut reasons)?;
         reasons.explain(plan.roles.mediators.first(), "pathways.indirect", NO_MEDIATORS);
-        let average_benefit = benefits.average(cohort)?;
         let sensitivity = benefits.predictions().sensitivity(cohort, &average_benefit, |_| 1.0)?;
         let sensitivity = sensitivity.map(|sensitivity| sensitivity.against(strongest.as_ref()));
-        let mut balance = benefits.balance(cohort)?;
-        balance[0].column.clone_from(&plan.roles.protected);
-        let settings = plan.record();
-        let warnings =
-            self.warnings_of_the_data(summary, Fit { cohort, benefits, balance: &balance, settings: &settings })?;
 
-        let valuation = Valuation { evidence, built, shares, gaps, average_benefit, strongest: strongest.as_ref() };
+        let valuation = Valuation { evidence, built, shares, gaps, strongest: strongest.as_ref() };
         let doses = self.data.doses.as_deref();
-        let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses, average_benefit };
+        let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses };
         let gap = |target| gaps.gaps[&target].overall;
         let price = |(name, own): (&String, &Chances)| {
             Ok((name.clone(), evaluation.difference_of(&built.out_of_fold["bf"], own)?))
@@ -80,12 +79,12 @@ impl Findings<'_> {
         let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
         let (policies, by_option) =
             (valuation.of_each(summary, &plan.roles.protected, &mut reasons)?, options.describe(&mut reasons));
-        let recommendation = recommendation::of(&valuation, &policies.bf, &by_option, &warnings, &mut reasons)?;
+        let recommendation = recommendation::of(&valuation, &self.advice, &mut reasons)?;
 
         Ok(Results {
             format: FORMAT,
             cohort: summary.clone(),
-            settings,
+            settings: plan.record(),
             reference: summary.groups.x0.name.clone(),
             average_benefit,
             sensitivity: reasons.explain(sensitivity, "sensitivity", "the outcome models leave no noise"),
@@ -101,7 +100,7 @@ impl Findings<'_> {
             candidates: benefits.candidates().to_vec(),
             option_candidates: benefits.options().map_or(Vec::new(), |options| options.candidates.clone()),
             overlap: reasons.explain(benefits.overlap().cloned(), "overlap", "the propensity was given, not estimated"),
-            balance,
+            balance: self.balance.clone(),
             distributions: self.distributions.clone(),
             budget: shares.budget(&built.allotments),
             policies,
@@ -123,19 +122,8 @@ impl Findings<'_> {
             strongest_covariate: strongest,
             truth: None,
             unavailable: reasons.0,
-            warnings,
+            warnings: self.warnings.clone(),
         })
-    }
-
-    /// These come before the advice, which some of them forbid.
-    fn warnings_of_the_data(&self, names: &CohortSummary, fit: Fit) -> Result<Vec<Warning>, Error> {
-        let StudyData { cohort, origin, decision, outcome, .. } = self.data;
-        let mut all = warnings::of_input(origin, cohort.people(), Some(cohort.decisions()), cohort.sampling(), names);
-        let of_known = warnings::of_known_outcomes((&outcome.column, &decision.column), cohort, names)?;
-        let is_new = |warning: &Warning| all.iter().all(|given| given.code != warning.code);
-        all.extend(Vec::from_iter(of_known.into_iter().filter(is_new)));
-        all.extend(warnings::of_fit(fit, &self.shares.names.options));
-        Ok(all)
     }
 
     fn further_warnings(&self, results: &Results, plan: &StudyPlan) -> Vec<Warning> {

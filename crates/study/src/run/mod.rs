@@ -1,6 +1,8 @@
 //! The whole study. `perform` lists its steps, each a function from the earlier steps' values to its own.
 
+mod advice;
 pub(crate) mod allocate;
+mod audit;
 mod built;
 mod calibration;
 pub(crate) mod comparisons;
@@ -13,6 +15,7 @@ mod evidence;
 mod findings;
 mod follow_up;
 mod gaps;
+mod ingredients;
 mod labels;
 mod options;
 mod pathways;
@@ -26,16 +29,22 @@ mod step;
 use benefair_table::polars::frame::DataFrame;
 use benefair_table::{StudyData, Table};
 
+use self::advice::Advice;
 use self::built::Built;
 use self::counterfactuals::Counterfactuals;
 use self::evidence::Evidence;
 use self::findings::Findings;
+use self::ingredients::Known;
 pub use self::step::Step;
+use crate::deploy::scorer;
 use crate::plan::StudyPlan;
-use crate::results::decisions::{self, check_id};
+use crate::recipes::{self, Ingredients};
+use crate::results::columns::check_id;
+use crate::results::decisions;
 use crate::results::{ByGroup, CohortSummary, Names, Results};
 use crate::run::shares::Shares;
-use crate::{Decisions, Error, SavedPolicy, Settings, recipes};
+use crate::warnings::{self, Fit};
+use crate::{Decisions, Error, SavedPolicy, Settings};
 
 /// A finished study.
 #[derive(Debug, Clone)]
@@ -106,9 +115,19 @@ fn perform(
 
     Step::Counterfactuals.start(progress);
     let (counterfactuals, others) = Counterfactuals::new(cohort, &benefits, plan)?;
-    let built = Built::new(&evidence, &counterfactuals.chosen, &terms, &recipes::with(&plan.rationing.added))?;
+    let mut plain = plan.rationing.added.clone();
+    plain.retain(|name| recipes::find(name).is_some_and(|offered| offered.needs_no_ingredients()));
+    let mut built = Built::new(&evidence, &counterfactuals.chosen, &terms, &Ingredients::default().three_and(&plain))?;
+    let intervals = scorer::intervals(&benefits.model().encoded(cohort.people())?, &built.menu)?;
+    let known = Known::new(&evidence, &built.menu, intervals.as_ref());
 
     Step::Judging.start(progress);
+    let mut balance = benefits.balance(cohort)?;
+    balance[0].column.clone_from(&plan.roles.protected);
+    let fit = Fit { cohort, benefits: &benefits, balance: &balance, settings: &plan.record() };
+    let warnings = warnings::of_data(data, fit, summary, &names.options)?;
+    let advice = Advice::new(&evidence, &mut built, &known, &warnings, plan)?;
+
     let shares = Shares::new(&built.menu, cohort.people().groups(), &names)?;
     let pathways = pathways::side_by_side(&evidence, &shares, &built, others)?;
     let (gaps, distributions) = gaps::algorithm_2(&evidence, &built, &shares, &counterfactuals, plan)?;
@@ -118,6 +137,9 @@ fn perform(
     let findings = Findings {
         data,
         evidence,
+        balance,
+        warnings,
+        advice,
         built: &built,
         shares: &shares,
         pathways,
@@ -131,7 +153,7 @@ fn perform(
     let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed);
     let decisions =
         Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided)
-            .with_intervals(counterfactuals.scorer.intervals(cohort.people(), &built.menu)?);
-    let policy = SavedPolicy::new(data, counterfactuals.scorer, &built.allotments, plan, &results)?;
+            .with_intervals(intervals);
+    let policy = SavedPolicy::new(data, counterfactuals.scorer, (&built.allotments, known.from_all), plan, &results)?;
     Ok(Study { results, decisions, policy })
 }

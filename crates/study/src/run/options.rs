@@ -10,6 +10,21 @@ use crate::run::comparisons::{Compared, Target};
 
 const TOO_FEW: &str = "too few people, or too few clusters, got the option or got none";
 
+/// Each option's average benefit, and its p-value after Holm's correction.
+pub(super) fn averages(evidence: &Evidence) -> Vec<(Option<Estimate>, Option<f64>)> {
+    let (Evidence { cohort, events, average, .. }, options) = (*evidence, evidence.benefits.each_option());
+    let tested = |option: &OneOption| {
+        let (average, units) = match options.len() {
+            1 => (Some(average), Some(cohort.sampling().units_with_weight())),
+            _ => (option.average(cohort, events, |_| true), option.support(cohort, |_| true)),
+        };
+        (average, average.zip(units).map(|(average, units)| average.p_value(units)))
+    };
+    let mut all = Vec::from_iter(options.iter().map(tested));
+    correct(all.iter_mut().flat_map(|(_, p_value)| p_value));
+    all
+}
+
 pub(super) struct Options<'a> {
     pub(super) evidence: Evidence<'a>,
     pub(super) menu: &'a Menu<'a>,
@@ -17,28 +32,26 @@ pub(super) struct Options<'a> {
     pub(super) names: &'a Names,
     /// The mean dose of each band, from the lowest.
     pub(super) doses: Option<&'a [f64]>,
-    /// Of treatment by any option.
-    pub(super) average_benefit: Estimate,
 }
 
 impl Options<'_> {
     /// The p-values of the gaps are yet to be corrected.
     pub(super) fn describe(&self, reasons: &mut Reasons) -> Named<OptionResults> {
-        let options = self.evidence.benefits.each_option().into_iter().enumerate();
-        let mut all: Named<_> =
-            options.map(|(at, option)| (self.names.options[at].clone(), self.one(at, option, reasons))).collect();
-        correct(all.values_mut().flat_map(|option| &mut option.p_value));
-        all
+        let options = self.evidence.benefits.each_option().into_iter().zip(averages(&self.evidence)).enumerate();
+        options
+            .map(|(at, (option, tested))| (self.names.options[at].clone(), self.one(at, option, tested, reasons)))
+            .collect()
     }
 
-    fn one(&self, at: usize, option: OneOption, reasons: &mut Reasons) -> OptionResults {
-        let Evidence { cohort, events, .. } = self.evidence;
-        let (sampling, is_alone, path) =
-            (cohort.sampling(), self.menu.options() == 1, format!("by_option.{}", self.names.options[at]));
-        let (average, units) = match is_alone {
-            true => (Some(self.average_benefit), Some(sampling.units_with_weight())),
-            false => (option.average(cohort, events, |_| true), option.support(cohort, |_| true)),
-        };
+    fn one(
+        &self,
+        at: usize,
+        option: OneOption,
+        (average, p_value): (Option<Estimate>, Option<f64>),
+        reasons: &mut Reasons,
+    ) -> OptionResults {
+        let (cohort, path) = (self.evidence.cohort, format!("by_option.{}", self.names.options[at]));
+        let sampling = cohort.sampling();
         let groups = self.names.groups.iter().enumerate();
         let by_group = groups.map(|(group, name)| {
             (name.clone(), self.in_group(at, option, group, &format!("{path}.by_group.{name}"), reasons))
@@ -47,7 +60,7 @@ impl Options<'_> {
             by_group: by_group.collect(),
             rows: cohort.received().iter().filter(|&own| own == Some(at)).count(),
             average_benefit: reasons.explain(average, format!("{path}.average_benefit"), TOO_FEW),
-            p_value: average.zip(units).map(|(average, units)| average.p_value(units)),
+            p_value,
             cost: self.menu.has_costs().then(|| sampling.mean(|row| self.menu.cost(at, row))),
             dose: self.doses.map(|doses| doses[at + 1]),
             share_closed: sampling.mean(|row| f64::from(!option.is_open(row))),

@@ -2,7 +2,7 @@
 
 use benefair_benefit::{StrongestCovariate, Types};
 use benefair_cohort::{Estimate, Group};
-use benefair_policy::{Audit, Movement, any_option};
+use benefair_policy::{Movement, Rule, any_option};
 
 use super::built::Built;
 use super::evidence::Evidence;
@@ -15,6 +15,7 @@ use crate::run::shares::{InGroups, Listed, Shares};
 pub(super) const NOT_BINARY: &str = "the outcome is not binary";
 pub(super) const SEVERAL_OPTIONS: &str = "it is defined for a yes-or-no decision";
 const NOT_BUILT: &str = "the current decisions were not made by a known rule";
+const BY_LOT: &str = "the policy is a lottery, which draws no line between people";
 const NO_RULE: &str = "no rule of a few lines tells apart, within the budget, the people whom the policy treats";
 const NOT_TWO_THRESHOLDS: &str = "the policy has a threshold under by_group, or a price under by_option";
 /// A gain needs this many rows or clusters of the group among the treated, and among the untreated.
@@ -26,7 +27,6 @@ pub(super) struct Valuation<'a> {
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
     pub(super) gaps: &'a Compared<Target<'a>>,
-    pub(super) average_benefit: Estimate,
     pub(super) strongest: Option<&'a StrongestCovariate>,
 }
 
@@ -41,11 +41,12 @@ impl<'a> Valuation<'a> {
         let bf = self.built.get("bf")?;
         let bf_rule = writer.rule(bf.chances, &self.built.out_of_fold["bf"])?;
         let describe = |policy: Listed<'a>| {
-            let rule = match self.built.out_of_fold.get(policy.name) {
-                Some(_) if policy.chances == bf.chances => bf_rule.clone(),
-                Some(out_of_fold) => writer.rule(policy.chances, out_of_fold)?,
-                None => None,
-            };
+            let rule =
+                match self.built.out_of_fold.get(policy.name).filter(|_| policy.rule.is_some_and(Rule::is_a_ranking)) {
+                    Some(_) if policy.chances == bf.chances => bf_rule.clone(),
+                    Some(out_of_fold) => writer.rule(policy.chances, out_of_fold)?,
+                    None => None,
+                };
             Ok((policy.name.to_owned(), self.judge(policy, rule, reasons)?))
         };
         Policies::of(self.built.all().map(describe).collect::<Result<Named<_>, Error>>()?)
@@ -69,19 +70,24 @@ impl<'a> Valuation<'a> {
             Some([only]) => benefits.predictions().sensitivity(cohort, &gains.gain, |row| only[row])?,
             Some(_) => None,
         };
-        let audit = match policy.rule.is_none() && menu.is_yes_or_no() {
-            true => Audit::with_scores(&self.shares.pool()?, &any, benefits.scores().benefit())?,
-            false => self.shares.audit(policy)?,
+        let scores = (policy.rule.is_none() && menu.is_yes_or_no()).then(|| benefits.scores().benefit());
+        let (audit, audits) = self.shares.audit(policy, scores)?;
+        let bf = &self.built.out_of_fold["bf"];
+        let gain_over_bf = match out_of_fold {
+            Some(own) => evaluation.difference_of(own, bf)?,
+            None => reversed(evaluation.gains_of(bf)?.gain_over_current),
         };
         let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
         let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
-        let known = InGroups { rate_gaps: Some(rate_gaps), spend_gaps, gains: Ok(self.gains_by_group(out_of_fold)?) };
-        let if_built = |reason| if policy.rule.is_some() { reason } else { NOT_BUILT };
-        reasons.explain_audit(&audit, name);
+        let known =
+            InGroups { rate_gaps: Some(rate_gaps), spend_gaps, gains: Ok(self.gains_by_group(out_of_fold)?), audits };
+        let if_built = |reason| policy.rule.map_or(NOT_BUILT, |rule| if rule.is_a_ranking() { reason } else { BY_LOT });
+        reasons.explain_audit(&audit, &format!("policies.{name}"));
         Ok(PolicyResults {
             rates: self.shares.rates(chances),
             gap: rate_gaps.overall,
             gains,
+            gain_over_bf: Some(gain_over_bf),
             benefit_fairness: audit,
             treated_without_benefit: menu.treated_without_benefit(chances),
             sensitivity: reasons.explain(
@@ -136,7 +142,7 @@ impl<'a> Valuation<'a> {
         }
         let [x0, x1] = Group::BOTH.map(|group| benefits.predictions().rates_by_type(cohort, group, |row| chances[row]));
         let Some((x0, x1)) = reasons.explain(x0?.zip(x1?), &field, NOT_BINARY) else { return Ok(None) };
-        if self.average_benefit.high < 0.0 {
+        if self.evidence.average.high < 0.0 {
             return Ok(reasons.explain(
                 None,
                 field,
@@ -154,4 +160,10 @@ impl<'a> Valuation<'a> {
         }
         Ok(Some(ByGroup { x0, x1 }))
     }
+}
+
+/// The same difference, taken the other way round.
+fn reversed(mut own: Estimate) -> Estimate {
+    (own.estimate, own.low, own.high) = (0.0 - own.estimate, 0.0 - own.high, 0.0 - own.low);
+    own
 }

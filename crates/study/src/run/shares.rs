@@ -1,8 +1,8 @@
 //! Who gets what under a policy, described alike for a study and for an allocation.
 
-use benefair_cohort::{Estimate, Group, LARGEST};
+use benefair_cohort::{Estimate, Group};
 use benefair_policy::{
-    Allotment, Allotments, Audit, Counterfactual, Menu, Policy, Pool, Rule, Score, Supply, any_option, whole_places,
+    Allotment, Allotments, Audit, Counterfactual, Menu, Policy, Pool, Rule, Supply, any_option, whole_places,
 };
 
 use crate::Error;
@@ -15,8 +15,8 @@ use crate::run::comparisons::Gaps;
 pub(crate) struct Shares<'a> {
     pub(crate) menu: &'a Menu<'a>,
     pub(crate) names: &'a Names,
-    sides: &'a [Group],
-    best: Vec<f64>,
+    pub(super) sides: &'a [Group],
+    pub(super) best: Vec<f64>,
     pub(crate) best_counterfactual: Option<Counterfactual>,
 }
 
@@ -48,6 +48,7 @@ pub(crate) struct InGroups<'a> {
     pub(crate) spend_gaps: Option<&'a Gaps>,
     /// For each group, the gains over nobody and over the current decisions; or why there are none.
     pub(crate) gains: Result<Vec<Option<[Estimate; 2]>>, &'static str>,
+    pub(crate) audits: Vec<Option<Audit>>,
 }
 
 impl<'a> Shares<'a> {
@@ -74,23 +75,6 @@ impl<'a> Shares<'a> {
     /// A rule as one threshold on the benefit for each side, if it is one.
     pub(crate) fn thresholds(&self, rule: &Rule) -> Option<Policy> {
         Policy::of(rule).filter(|_| self.menu.is_yes_or_no())
-    }
-
-    /// Whether the two sides have equal chances at equal benefit. With costs, that is the best benefit per unit of cost.
-    pub(crate) fn audit(&self, Listed { chances, rule, .. }: Listed) -> Result<Audit, Error> {
-        if let Some(policy) = rule.and_then(|rule| self.thresholds(rule)) {
-            return Ok(Audit::of_policy(&self.pool()?, &policy)?);
-        }
-        let menu = self.menu;
-        let is_cf = rule.is_some_and(|rule| *rule.score() == Score::CounterfactualBenefit);
-        let counterfactual =
-            Vec::from_iter(menu.counterfactual().iter().filter(|_| is_cf).map(Counterfactual::benefits));
-        let claims = menu.best(|option, person| {
-            let benefit =
-                counterfactual.get(option).map_or(menu.benefits()[option][person], |benefits| benefits[person]);
-            if benefit > 0.0 { (benefit / menu.cost(option, person)).min(LARGEST) } else { benefit }
-        });
-        Ok(Audit::new(&Pool::new(self.sides, &claims, menu.sampling())?, &any_option(chances))?)
     }
 
     pub(crate) fn budget(&self, built: &Allotments) -> BudgetSummary {
@@ -127,7 +111,7 @@ impl<'a> Shares<'a> {
         known: InGroups,
         reasons: &mut Reasons,
     ) -> Distribution {
-        let (menu, any) = (self.menu, any_option(chances));
+        let (menu, any, ranking) = (self.menu, any_option(chances), rule.filter(|rule| rule.is_a_ranking()));
         let rates = menu.group_means(|row| any[row]);
         let spending = menu.group_means(|row| menu.spent_on(chances, row));
         let predicted = menu.group_means(|row| menu.predicted_gain(chances, row));
@@ -137,6 +121,8 @@ impl<'a> Shares<'a> {
                 [known.rate_gaps, known.spend_gaps].map(|gaps| gaps.and_then(|gaps| gaps.by_group[group]));
             let gains = known.gains.as_ref().ok().and_then(|gains| gains[group]);
             let no_gain = known.gains.as_ref().err().unwrap_or(&Reasons::TOO_SMALL);
+            let audit = reasons.explain_gap(known.audits[group].clone(), group, field("benefit_fairness"));
+            audit.iter().for_each(|audit| reasons.explain_audit(audit, &format!("policies.{name}.by_group.{own}")));
             let results = PolicyInGroup {
                 rate: rates[group].unwrap_or(0.0),
                 spend: spending[group].unwrap_or(0.0),
@@ -148,12 +134,13 @@ impl<'a> Shares<'a> {
                 bootstrap_gap: rate_gap.and_then(|own| own.resampled),
                 p_value: rate_gap.filter(|_| rule.is_none()).map(|own| own.p_value()),
                 spend_p_value: spend_gap.filter(|_| rule.is_none()).map(|own| own.p_value()),
-                threshold: rule.and_then(Rule::thresholds).map(|thresholds| thresholds[group]),
+                threshold: ranking.and_then(Rule::thresholds).map(|thresholds| thresholds[group]),
+                benefit_fairness: audit,
             };
             (own.clone(), results)
         };
         let of_option = |(option, own): (usize, &String)| {
-            let price = rule.and_then(Rule::prices).map(|prices| prices[option]);
+            let price = ranking.and_then(Rule::prices).map(|prices| prices[option]);
             (own.clone(), PolicyOfOption { rate: menu.sampling().mean(|row| chances[option][row]), price })
         };
         Distribution {

@@ -3,8 +3,9 @@
 use benefair_cohort::{Bootstrap, Folds, LARGEST};
 use benefair_policy::Budget;
 
-use super::{Job, Settings, Share};
+use super::{Form, Job, KEYS, Settings, Share};
 use crate::error::{Error, refuse};
+use crate::recipes::{self, ADVISED};
 
 /// One of a model's columns is the group.
 const MAX_COVARIATES: usize = benefair_learn::Features::MAX_COLUMNS - 1;
@@ -13,6 +14,7 @@ impl Settings {
     /// Checks each value's range and that the values fit together. Every job does so before it starts.
     pub fn check(&self) -> Result<(), Error> {
         self.check_policy()?;
+        self.check_names()?;
         self.check_estimation()?;
         self.check_follow_up()?;
         self.check_roles()
@@ -69,6 +71,28 @@ impl Settings {
             return refuse("`max-gap` must be from 0 to 1, such as 0.05 or 5%");
         }
         Ok(())
+    }
+
+    fn check_names(&self) -> Result<(), Error> {
+        let known = || recipes::OFFERED.iter().map(|offered| offered.name);
+        if let Some(name) = self.add.iter().find(|name| recipes::find(name).is_none()) {
+            let addable = Vec::from_iter(known().filter(|name| !recipes::is_always_built(name))).join(", ");
+            return refuse(format!("`add` lists {name:?}, which is not a policy; choose from {addable}"));
+        }
+        if let Some(name) = self.policy.as_ref().filter(|name| *name != ADVISED && recipes::find(name).is_none()) {
+            let known = Vec::from_iter([ADVISED].into_iter().chain(known())).join(", ");
+            return refuse(format!("`policy` is {name:?}, which is not a policy; choose from {known}"));
+        }
+        match self
+            .switched_off
+            .iter()
+            .find(|name| !KEYS.iter().any(|key| key.name == **name && key.form == Form::Switch))
+        {
+            Some(name) => {
+                refuse(format!("{name:?} is not a switch, so it cannot be turned off; name one such as \"strict-gap\""))
+            }
+            None => Ok(()),
+        }
     }
 
     fn check_estimation(&self) -> Result<(), Error> {

@@ -29,6 +29,9 @@ macro_rules! declare_settings {
         #[non_exhaustive]
         pub struct Settings {
             $($(#[doc = $sentence])+ pub $field: $type,)*
+            /// The switches to turn off though a saved policy has them on, by their keys, such as `strict-gap`.
+            /// A switch that is merely false stays as the study had it.
+            pub switched_off: Vec<String>,
         }
 
         /// How the fields are read, once each value is under its own field's name.
@@ -36,6 +39,8 @@ macro_rules! declare_settings {
         #[serde(remote = "Settings", deny_unknown_fields, rename_all = "kebab-case")]
         struct Fields {
             $(#[serde(default, deserialize_with = "Written::read")] $field: $type,)*
+            #[serde(skip)]
+            switched_off: Vec<String>,
         }
 
         impl<'de> serde::Deserialize<'de> for Settings {
@@ -70,6 +75,7 @@ macro_rules! declare_settings {
 
             /// Fills in the defaults that a job uses. A later format's are left out, or every file would need that format.
             pub(crate) fn with_defaults(mut self, job: Job) -> Settings {
+                self.switched_off.clear();
                 $($(
                     let key = &KEYS[Place::$field as usize];
                     if key.format == 1 && key.jobs.contains(&job) {

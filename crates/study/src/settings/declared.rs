@@ -156,6 +156,11 @@ declare_settings! {
         value_labels: BTreeMap<String, String> => Key::new(Wording, Pairs, STUDIES).since_format(2),
         /// Their units, as COLUMN=TEXT.
         units: BTreeMap<String, String> => Key::new(Wording, Pairs, STUDIES).since_format(2),
+
+        /// More policies to build, from mm, lottery and graded; the advised one is always built.
+        add: Vec<String> => Key::new(Policy, Values, RANKING).since_format(3),
+        /// In a study, the policy for the first page to present; elsewhere, the only one to use, or advised for that one.
+        policy: Option<String> => Key::new(Policy, Text("NAME"), RANKING).example("advised").since_format(3),
     }
 }
 

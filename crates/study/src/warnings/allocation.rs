@@ -42,7 +42,9 @@ impl Allocated<'_> {
         }
         if !self.built.scarce {
             let who = match (self.who_benefit, share) {
-                (0.0, _) => "nobody is estimated to benefit, so the policies treat nobody".to_owned(),
+                (0.0, _) => {
+                    "nobody is estimated to benefit, so the policies that rank by benefit treat nobody".to_owned()
+                }
                 (who, Some(share)) => {
                     format!("the budget of {} covers all {} who are estimated to benefit", percent(share), percent(who))
                 }

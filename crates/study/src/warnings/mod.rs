@@ -13,7 +13,7 @@ mod sizes;
 use benefair_benefit::Benefits;
 use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
-use benefair_table::{Origin, Reason};
+use benefair_table::{Origin, Reason, StudyData};
 
 pub(crate) use self::allocation::{Allocated, of_allocation};
 pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
@@ -72,7 +72,7 @@ pub(crate) fn of_outcome(
 }
 
 /// The same for a study, from the rows whose outcome is known. If those are not all, they must also be enough.
-pub(crate) fn of_known_outcomes(
+fn of_known_outcomes(
     (outcome, decision): (&str, &str),
     cohort: &Cohort,
     names: &CohortSummary,
@@ -99,8 +99,7 @@ pub(crate) fn of_known_outcomes(
 fn no_ranking(benefits: &Benefits) -> String {
     let p = p_value(benefits.heterogeneity().p_value);
     format!(
-        "There is no evidence that the benefit varies between people ({p}), so a ranking by it cannot be told from a lottery. \
-         To share the places by lot, set `learner` to constant."
+        "There is no evidence that the benefit varies between people ({p}), so a ranking by it cannot be told from a lottery."
     )
 }
 
@@ -113,11 +112,22 @@ pub(crate) fn of_benefits(benefits: &Benefits) -> Vec<Warning> {
     overlap.into_iter().chain(flat).collect()
 }
 
-/// Whether the treated can be compared with the untreated. `options` are the options' names.
-pub(crate) fn of_fit(fit: Fit, options: &[String]) -> Vec<Warning> {
-    let imbalance = likeness::imbalance(fit).or_else(|| likeness::confounding_cluster(fit));
-    let of_any = [likeness::poor_overlap(fit), imbalance, likeness::propensity_mismatch(fit)];
-    of_any.into_iter().flatten().chain(options::of_options(fit, options)).collect()
+/// The warnings about a study's data, among which are all that forbid advice.
+pub(crate) fn of_data(
+    data: &StudyData,
+    fit: Fit,
+    summary: &CohortSummary,
+    options: &[String],
+) -> Result<Vec<Warning>, Error> {
+    let StudyData { cohort, origin, decision, outcome, .. } = data;
+    let mut all = of_input(origin, cohort.people(), Some(cohort.decisions()), cohort.sampling(), summary);
+    let of_known = of_known_outcomes((&outcome.column, &decision.column), cohort, summary)?;
+    all.extend(Vec::from_iter(of_known.into_iter().filter(|own| all.iter().all(|given| given.code != own.code))));
+    all.extend(likeness::poor_overlap(fit));
+    all.extend(likeness::imbalance(fit).or_else(|| likeness::confounding_cluster(fit)));
+    all.extend(likeness::propensity_mismatch(fit));
+    all.extend(options::of_options(fit, options));
+    Ok(all)
 }
 
 /// `rows` gives each person's row in the input, and `mediator_rows` the size of any sample that the mediators were learned from.

@@ -43,7 +43,7 @@ impl Sorted {
     }
 
     /// The weight of the greatest benefits, down to the last that passes the test.
-    fn weight_while(&self, test: impl Fn(f64) -> bool) -> f64 {
+    pub(super) fn weight_while(&self, test: impl Fn(f64) -> bool) -> f64 {
         let count = self.cumulative.partition_point(|&(benefit, _)| test(benefit));
         count.checked_sub(1).map_or(0.0, |last| self.cumulative[last].1)
     }

@@ -7,9 +7,9 @@ use benefair_table::Batch;
 use super::kept::Kept;
 use super::tally::Tally;
 use crate::deploy::saved::{Contents, rules_of};
-use crate::plan::{Limit, Rationing};
+use crate::plan::Rationing;
 use crate::results::{Named, Warning, decisions};
-use crate::{Decisions, Error, recipes, warnings};
+use crate::{Decisions, Error, warnings};
 
 pub(super) fn rank(
     saved: &Contents,
@@ -22,8 +22,7 @@ pub(super) fn rank(
     let (mut kept, mut labels) = (Kept::default(), Vec::new());
     for batch in batches {
         let batch = batch?;
-        let (scored, alike) = (saved.scorer.score(&batch.people)?, Sampling::uniform(batch.rows.len()));
-        let intervals = saved.scorer.intervals(&batch.people, &scored.menu(&batch.people, &alike, None)?)?;
+        let (scored, intervals) = saved.scorer.score_with_intervals(&batch.people)?;
         kept.add(scored, &batch);
         labels.push((batch.rows, batch.ids, intervals));
     }
@@ -37,9 +36,10 @@ pub(super) fn rank(
     let counterfactual = kept.counterfactual()?;
     let menu = kept.menu(saved.schema.groups(), &sampling, &counterfactual)?;
     let options = if saved.options.is_empty() { &[String::new()][..] } else { &saved.options };
-    let rationing = in_force(saved, rationing, kept.people());
+    let rationing = rationing.for_at_most(kept.people());
     let terms = rationing.terms(options, None, kept.costs.as_ref(), &sampling)?;
-    let built = terms.allot(&recipes::with(&rationing.added), &menu)?;
+    let mut built = terms.allot(&saved.recipes(&rationing), &menu)?;
+    rationing.keep_added(&mut built);
 
     let decided = decisions::draw(&menu, &built, seed);
     tally.add(&menu, &decided);
@@ -50,19 +50,4 @@ pub(super) fn rank(
         take(&part)?;
     }
     Ok((rules_of(&built), warnings::of_allocation(&menu, &built)))
-}
-
-/// What was `given`, with the study's choices wherever it is silent.
-pub(super) fn in_force(saved: &Contents, given: &Rationing, people: usize) -> Rationing {
-    Rationing {
-        limit: match &given.limit {
-            // A standing number of places must also serve on a day when fewer people come.
-            Limit::Places(places) => Limit::Places(people.min(*places)),
-            other => other.clone(),
-        },
-        max_gap: given.max_gap.or(saved.max_gap),
-        strict_gap: given.strict_gap || saved.strict_gap,
-        percentiles: given.percentiles || saved.percentiles,
-        added: saved.rules.keys().chain(&given.added).cloned().collect(),
-    }
 }

@@ -6,11 +6,18 @@ use benefair_table::Batch;
 
 use super::tally::Tally;
 use crate::deploy::saved::Contents;
+use crate::results::Named;
 use crate::{Decided, Decisions, Error};
 
-pub(super) fn decide(saved: &Contents, batch: Batch, seed: Seed, tally: &mut Tally) -> Result<Decisions, Error> {
+pub(super) fn decide(
+    saved: &Contents,
+    rules: &Named<Rule>,
+    batch: Batch,
+    seed: Seed,
+    tally: &mut Tally,
+) -> Result<Decisions, Error> {
     let Batch { people, rows, ids, costs, .. } = batch;
-    let scored = saved.scorer.score(&people)?;
+    let (scored, intervals) = saved.scorer.score_with_intervals(&people)?;
     let menu: Menu = scored.menu(&people, &Sampling::uniform(rows.len()), costs.as_ref())?;
     let decide = |(name, rule): (&String, &Rule)| {
         let (chances, mut own) = (rule.chances(&menu)?, Vec::new());
@@ -24,8 +31,7 @@ pub(super) fn decide(saved: &Contents, batch: Batch, seed: Seed, tally: &mut Tal
         let drawn = Received::new((0..rows.len()).map(draw), menu.options());
         Ok((name.clone(), Decided::new(chances, &drawn)))
     };
-    let decided = saved.rules.iter().map(decide).collect::<Result<_, Error>>()?;
+    let decided = rules.iter().map(decide).collect::<Result<_, Error>>()?;
     tally.add(&menu, &decided);
-    Ok(Decisions::new(rows, ids, &menu, &saved.options, decided)
-        .with_intervals(saved.scorer.intervals(&people, &menu)?))
+    Ok(Decisions::new(rows, ids, &menu, &saved.options, decided).with_intervals(intervals))
 }

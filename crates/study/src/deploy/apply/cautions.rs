@@ -4,6 +4,7 @@ use benefair_table::Batches;
 
 use crate::deploy::drift::Drift;
 use crate::deploy::saved::Contents;
+use crate::plan::ApplyPlan;
 use crate::results::words::{count, percent};
 use crate::results::{Warning, WarningCode};
 use crate::warnings;
@@ -24,6 +25,10 @@ pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>) -> Vec<Warni
         Warning::new(WarningCode::NoId, message)
     });
     [Warning::new(WarningCode::BudgetOnAverage, message)].into_iter().chain(absent).collect()
+}
+
+pub(super) fn of_plan(plan: &ApplyPlan) -> impl Iterator<Item = Warning> {
+    plan.left_out.iter().map(|message| Warning::new(WarningCode::PolicyLeftOut, message))
 }
 
 /// What was found in reading the people, and the study's own doubts.

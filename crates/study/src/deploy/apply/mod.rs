@@ -15,8 +15,10 @@ pub(crate) use self::cautions::unseen_levels;
 pub use self::distributed::{Answer, Apart};
 use self::tally::Tally;
 use crate::deploy::drift::Drift;
-use crate::results::decisions::check_id;
-use crate::results::{ApplyResults, Named, format_for};
+use crate::deploy::saved::Contents;
+use crate::plan::ApplyPlan;
+use crate::results::columns::check_id;
+use crate::results::{ApplyResults, FORMAT, Named, format_for, format_of_policies};
 use crate::{Decisions, Error, SavedPolicy, Settings, warnings};
 
 impl SavedPolicy {
@@ -28,21 +30,28 @@ impl SavedPolicy {
         &self,
         table: &Table,
         settings: &Settings,
-        take: impl FnMut(&Decisions) -> Result<(), Error>,
+        mut take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<ApplyResults, Error> {
-        self.decide(table, settings, |_| {}, take).map(|(results, _)| results)
+        let (saved, mut plan) = (&self.0, self.0.plan(settings)?);
+        if saved.needs_no_covariates(&plan) && !saved.schema.columns().iter().all(|name| table.has_column(name)) {
+            // With no groups there is no gap to cap.
+            plan.ranking.iter_mut().for_each(|rationing| rationing.strict_gap = false);
+            return Ok(saved.blind().decide(table, &plan, |_| {}, |decisions| take(&decisions.without_benefits()))?.0);
+        }
+        Ok(saved.decide(table, &plan, |_| {}, take)?.0)
     }
+}
 
-    /// The same, showing each batch of people to `observe`. It also returns the rules that were in force.
+impl Contents {
+    /// Applies the policies, showing each batch of people to `observe`. It also returns the rules that were in force.
     pub(crate) fn decide(
         &self,
         table: &Table,
-        settings: &Settings,
+        plan: &ApplyPlan,
         mut observe: impl FnMut(&Batch),
         mut take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<(ApplyResults, Named<Rule>), Error> {
-        let saved = &self.0;
-        let plan = saved.plan(settings)?;
+        let saved = self;
         let id = plan.id.as_deref().or(saved.id.as_deref().filter(|id| table.has_column(id)));
         check_id(id)?;
         let seed = plan.seed.unwrap_or(saved.seed);
@@ -60,19 +69,23 @@ impl SavedPolicy {
         let (rules, mut warnings) = match &plan.ranking {
             Some(rationing) => afresh::rank(saved, observed, rationing, seed, &mut tally, &mut take)?,
             None => {
+                let rules = saved.rules_for(plan);
                 for batch in observed {
-                    take(&alone::decide(saved, batch?, seed, &mut tally)?)?;
+                    take(&alone::decide(saved, &rules, batch?, seed, &mut tally)?)?;
                 }
-                (saved.rules.clone(), cautions::of_deciding_alone(saved, id))
+                (rules, cautions::of_deciding_alone(saved, id))
             }
         };
         if batches.tally().rows_used == 0 {
             return Err(Error::NobodyToDecide);
         }
         warnings.extend(cautions::of_new_people(saved, &batches, &drift, &plan.keep_wild));
+        warnings.extend(cautions::of_plan(plan));
         warnings::sort(&mut warnings);
-        let format =
-            format_for(&warnings, None).max(if saved.is_yes_or_no_in_two_groups() && rules.len() == 3 { 1 } else { 2 });
+        // An earlier release looks for each of the paper's three.
+        let lacks_one = !["bf", "cf", "ut"].iter().all(|name| rules.contains_key(*name));
+        let least = if lacks_one { FORMAT } else { 2 - u64::from(saved.is_yes_or_no_in_two_groups()) };
+        let format = format_for(&warnings, None).max(format_of_policies(rules.keys().map(String::as_str))).max(least);
         Ok((
             tally.into_results(format, batches.tally(), saved.group_names.clone(), plan.ranking.is_some(), warnings),
             rules,

@@ -44,7 +44,7 @@ impl Tally {
         ranked_afresh: bool,
         warnings: Vec<Warning>,
     ) -> ApplyResults {
-        let none = ByGroup { x0: 0, x1: 0 };
+        let none = ByGroup::nobody();
         ApplyResults {
             format,
             rows_read: rows.rows_read,

@@ -1,14 +1,15 @@
 //! Why a saved policy decides as it does for one person.
 
-mod boundary;
 mod factors;
+mod verdict;
 
 use benefair_cohort::{Costs, People};
 use benefair_table::{Batch, Ids, Table};
 
+use self::verdict::Subject;
 use crate::error::refuse;
-use crate::results::{Explanation, FORMAT, Verdict};
-use crate::{Decided, Decisions, Error, SavedPolicy, Settings};
+use crate::results::{Explanation, format_for, format_of_policies};
+use crate::{Decisions, Error, OptionBenefits, SavedPolicy, Settings};
 
 /// One of a table's people.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -49,7 +50,7 @@ impl SavedPolicy {
             }
             Ok(())
         };
-        let (applied, rules) = self.decide(table, settings, observe, take)?;
+        let (applied, rules) = self.0.decide(table, &self.0.plan(settings)?, observe, take)?;
         let ([(alone, costs, id)], Some(decisions)) = (&found[..], decided) else {
             return refuse(match person {
                 Person::Id(_) if !has_ids => {
@@ -64,18 +65,18 @@ impl SavedPolicy {
         };
 
         let (saved, benefit) = (&self.0, decisions.benefit[0]);
-        let scored = saved.scorer.score(alone)?;
-        let best = scored.benefits.iter().position(|own| own[0] == benefit).unwrap_or(0);
-        let verdict = |((name, decided), (_, rule)): ((&str, &Decided), _)| {
-            let option = decided.option.first().copied().flatten().map(|option| saved.options[option].clone());
-            let boundary = boundary::find(rule, alone, &scored, costs.as_ref(), best)?;
-            Ok((
-                name.to_owned(),
-                Verdict { probability: decided.probability[0], treated: decided.treated[0], option, boundary },
-            ))
+        let subject =
+            Subject { alone, costs: costs.as_ref(), scored: &saved.scorer.score(alone)?, decisions: &decisions };
+        let counterfactual_benefit = decisions.counterfactual_benefit.as_ref().map_or(benefit, |own| own[0]);
+        let best = decisions.options.iter().position(|option| option.benefit[0] == Some(benefit)).unwrap_or(0);
+        let is_best_without = |option: &&OptionBenefits| {
+            option.counterfactual_benefit.iter().any(|own| own[0] == Some(counterfactual_benefit))
         };
+        let verdict = |(name, decided)| Ok((String::from(name), subject.verdict((name, decided), &rules[name])?));
         Ok(Explanation {
-            format: FORMAT,
+            format: format_for(&applied.warnings, None)
+                .max(format_of_policies(rules.keys().map(String::as_str)))
+                .max(2),
             row: decisions.rows[0],
             id: id.clone(),
             group: saved.wording.named(saved.schema.protected(), &saved.names().groups[alone.membership().of(0)]),
@@ -84,8 +85,10 @@ impl SavedPolicy {
             benefit_low: decisions.benefit_low.as_ref().map(|low| low[0]),
             benefit_high: decisions.benefit_high.as_ref().map(|high| high[0]),
             pathway: saved.scorer.pathway,
-            counterfactual_benefit: scored.counterfactual[best].benefits()[0],
-            policies: decisions.all().zip(&rules).map(verdict).collect::<Result<_, Error>>()?,
+            counterfactual_benefit,
+            counterfactual_option: decisions.options.iter().find(is_best_without).map(|option| option.name.clone()),
+            advised: saved.advised().ok().map(str::to_owned),
+            policies: decisions.all().map(verdict).collect::<Result<_, Error>>()?,
             factors: factors::of(saved, alone, (best, benefit))?,
             warnings: applied.warnings,
         })

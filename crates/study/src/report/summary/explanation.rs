@@ -17,9 +17,19 @@ impl Explanation {
         let mut benefit = number(self.benefit);
         benefit.extend(self.option.as_deref().map(|option| format!(" from their best option, {}", name(option))));
         benefit.extend(ends.map(|(low, high)| format!(" (95% interval {} to {})", number(low), number(high))));
-        let without = number(self.counterfactual_benefit);
+        let mut without = number(self.counterfactual_benefit);
+        without.extend(
+            self.counterfactual_option
+                .iter()
+                .filter(|&other| Some(other) != self.option.as_ref())
+                .map(|other| format!(", from {}", name(other))),
+        );
         page.entry("Benefit", &format!("{benefit}. Without the {} pathway it would be {without}.", self.pathway));
-        let boundary = self.policies.get("bf").and_then(|bf| bf.boundary);
+        let boundary = self
+            .policies
+            .get("bf")
+            .filter(|_| self.advised.as_ref().is_none_or(|name| name == "bf"))
+            .and_then(|bf| bf.boundary);
         if boundary.zip(ends).is_some_and(|(boundary, (low, high))| (low..=high).contains(&boundary)) {
             page.entry(
                 "Caution",
@@ -29,23 +39,32 @@ impl Explanation {
         page.blank();
 
         let verdict = |(policy, own): (&String, &Verdict)| {
+            let given = own.option_benefit.map_or(String::new(), |benefit| format!(" ({})", number(benefit)));
             let decision =
-                own.option.as_deref().map_or(if own.treated { "treat" } else { "do not treat" }.to_owned(), name);
-            vec![policy.clone(), decision, percent(own.probability), own.boundary.map_or("none".to_owned(), number)]
+                own.option.as_deref().map_or(if own.treated { "treat" } else { "do not treat" }.to_owned(), name)
+                    + &given;
+            let mark = if self.advised.as_ref() == Some(policy) { ", advised" } else { "" };
+            let [score, boundary] = [own.score, own.boundary].map(|own| own.map_or("none".to_owned(), number));
+            vec![format!("{policy}{mark}"), decision, percent(own.probability), score, boundary]
         };
         let head = |words: &[&str]| Vec::from_iter(words.iter().map(ToString::to_string));
-        let policies =
-            [head(&["Policy", "Decision", "Chance", "Boundary"])].into_iter().chain(self.policies.iter().map(verdict));
+        let policies = [head(&["Policy", "Decision", "Chance", "Score", "Boundary"])]
+            .into_iter()
+            .chain(self.policies.iter().map(verdict));
         let factors = self.factors.iter().take(MOST_FACTORS).filter(|factor| number(factor.effect) != number(0.0));
         let factors = factors.map(|factor| vec![name(&factor.label), name(&factor.value), number(factor.effect)]);
         let factors =
             Vec::from_iter([head(&["What moved it most", "Their value", "Effect"])].into_iter().chain(factors));
         page.tables([policies.collect()].into_iter().chain(Some(factors).filter(|rows| rows.len() > 1)));
+        for (policy, own) in self.policies.iter().filter(|(_, own)| !own.reason.is_empty()) {
+            page.entry(policy, &own.reason);
+        }
+        let given = if self.option.is_some() { " Beside an option is their benefit from it." } else { "" };
         page.entry(
             "Notes",
-            "A policy treats from its boundary up; cf looks at the benefit without the pathway. An effect compares their \
-             benefit with that of the same person with the study's values in that one column. It describes the model, and \
-             is not what a change would cause.",
+            &format!("A policy that ranks gives a chance from its boundary up.{given} An effect compares their benefit with that of \
+             the same person with the study's values in that one column. It describes the model, and is not what a change \
+             would cause."),
         );
         page.finish(&self.warnings)
     }

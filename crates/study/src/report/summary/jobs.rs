@@ -120,7 +120,7 @@ impl ApplyResults {
         let mut rows =
             vec![row("", &policies, |(name, _)| format!("{name} treats")), line("Everyone", Some(everyone), &treated)];
         rows[0].insert(1, "people".to_owned());
-        for (own, &size) in &people {
+        for (own, &size) in people.iter().filter(|_| people.len() > 1) {
             rows.push(line(&format!("  {}", name(own)), Some(size), &|drawn| {
                 drawn.by_group.get(own).copied().unwrap_or(0)
             }));

@@ -7,6 +7,7 @@ use crate::results::words::{Scale, count, printable, shortened};
 use crate::results::{CohortSummary, CovariateKind, CovariateSummary, Warning};
 
 const WIDTH: usize = 80;
+const WIDEST_TABLE: usize = 100;
 const NAME: usize = 30;
 pub(super) const MARGINS: &str = "Margins (±) give 95% intervals.";
 
@@ -35,14 +36,22 @@ impl Page {
         let widest =
             |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| width(&printable(cell))).max();
         let widths: Vec<usize> = (0..).map_while(widest).collect();
+        // A table that is far too wide goes on below, with its labels again.
+        let fits = |columns: &[usize]| widths[0] + columns.iter().map(|width| width + 2).sum::<usize>() <= WIDEST_TABLE;
+        let end = (3..=widths.len()).find(|&end| !fits(&widths[1..end])).map_or(widths.len(), |end| end - 1);
         for row in rows {
             let mut line = String::new();
-            for (column, cell) in row.iter().map(|cell| printable(cell)).enumerate() {
+            for (column, cell) in row.iter().take(end).map(|cell| printable(cell)).enumerate() {
                 let padding = " ".repeat(widths[column] - width(&cell));
                 line += &if column == 0 { cell + &padding } else { format!("  {padding}{cell}") };
             }
             self.0 += line.trim_end();
             self.blank();
+        }
+        if end < widths.len() {
+            self.blank();
+            let rest = rows.iter().filter(|row| row.iter().skip(end).any(|cell| !cell.is_empty()));
+            self.table(&Vec::from_iter(rest.map(|row| [&row[..1], &row[end..]].concat())));
         }
     }
 

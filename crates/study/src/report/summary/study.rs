@@ -2,6 +2,8 @@ use benefair_cohort::{Estimate, Pathway};
 
 use super::layout::{MARGINS, Page, column, listed, name, row, with_margin};
 use super::tables;
+use crate::recipes;
+use crate::report::advice;
 use crate::results::words::{Scale, amount, count, p_value, percent};
 use crate::results::{BudgetSummary, PolicyResults, Results};
 
@@ -32,9 +34,15 @@ impl Results {
         page.entry("Outcome", &self.outcome_in_words());
         page.entry("Benefit", &self.verdict());
         page.entry("Budget", &budget(&self.budget));
-        self.recommendation
-            .iter()
-            .for_each(|advice| page.entry("Advice", super::super::brief::headline(advice.action)));
+        if let Some(own) = &self.recommendation {
+            page.entry(
+                "Advice",
+                &Vec::from_iter(
+                    [advice::headline(own, &self.budget)].into_iter().chain(advice::carried_out(own, name)),
+                )
+                .join(" "),
+            );
+        }
         page.blank();
         let is_plain = self.is_yes_or_no_in_two_groups();
         page.tables(self.tables());
@@ -49,11 +57,16 @@ impl Results {
             Some(_) => (" for the cost", format!("{} in spending", amount(cap))),
             None => ("", format!("{} points", Scale::POINTS.plain(cap))),
         };
-        let mm = if self.policies.mm.is_some() { "; mm does most for the group that gains least" } else { "" };
+        let further = self
+            .policies
+            .all()
+            .filter(|(own, _)| !recipes::is_always_built(own))
+            .filter_map(|(own, _)| recipes::find(own));
+        let further = String::from_iter(further.map(|offered| format!("; {} {}", offered.name, offered.aim)));
         let stars = if is_plain { String::new() } else { format!(" {}", tables::STARS) };
         page.entry(
             "Policies",
-            &format!("bf treats those who benefit most{for_cost}; {cf}; ut aims at a gap of at most {cap}{mm}. {MARGINS}{stars}"),
+            &format!("bf treats those who benefit most{for_cost}; {cf}; ut aims at a gap of at most {cap}{further}. {MARGINS}{stars}"),
         );
         if is_plain && self.budget.scarce && pathway != Pathway::Direct && !settings.mediators.is_empty() {
             let left = with_margin(Scale::POINTS, &self.counterfactual_gap.cf.indirect);

@@ -24,7 +24,7 @@ use crate::deploy::saved::{Contents, rules_of};
 use crate::error::refuse;
 use crate::plan::{ApplyPlan, Limit};
 use crate::results::Warning;
-use crate::{Decided, Decisions, Error, SavedPolicy, Settings, recipes, warnings};
+use crate::{Decided, Decisions, Error, SavedPolicy, Settings, warnings};
 
 /// One machine's view of the work.
 pub struct Apart {
@@ -107,18 +107,22 @@ impl Apart {
         let menu = people.menu(self.saved.schema.groups(), &Sampling::uniform(lots.len()), &counterfactual)?;
         let weight = |person: usize| people.weights.get(person).copied().unwrap_or(1.0);
         match &self.stage {
-            Stage::Census(grid) => answer.census = Census::of(&menu, &recipes::with(&[]), weight, grid)?,
+            Stage::Census(grid) => {
+                let recipes =
+                    Vec::from_iter(self.plan.ranking.iter().flat_map(|rationing| self.saved.recipes(rationing)));
+                answer.census = Census::of(&menu, &recipes, weight, grid)?;
+            }
             Stage::Draw(settled, grids) => {
+                let [all, who_benefit, without_benefit] = &mut answer.weights;
+                for person in 0..lots.len() {
+                    *all += weight(person);
+                    *who_benefit += weight(person) * f64::from(menu.gains(person));
+                }
                 for (Allotment { recipe, rule, .. }, grid) in settled.policies.iter().zip(grids) {
                     let chances = rule.chances(&menu)?;
                     answer.lotteries.push(Entries::of(&menu, &chances, &lots, grid));
                     for person in (0..lots.len()).filter(|_| recipe.name == "cf") {
-                        let shares = [1.0, f64::from(menu.gains(person)), menu.without_benefit(&chances, person)];
-                        answer
-                            .weights
-                            .iter_mut()
-                            .zip(shares)
-                            .for_each(|(total, share)| *total += weight(person) * share);
+                        *without_benefit += weight(person) * menu.without_benefit(&chances, person);
                     }
                 }
             }
@@ -148,6 +152,7 @@ impl Apart {
             None => (Stage::Alone, cautions::of_deciding_alone(&self.saved, self.id())),
         };
         warnings.extend(answer.account.warnings(&self.saved, &self.plan.keep_wild));
+        warnings.extend(cautions::of_plan(&self.plan));
         warnings::sort(&mut warnings);
         Ok(matches!(self.stage, Stage::Ranked(..) | Stage::Alone).then_some(warnings))
     }
@@ -158,7 +163,13 @@ impl Apart {
             let batch = batch?;
             let decisions = match &self.stage {
                 Stage::Ranked(settled, cutoffs) => self.decide_ranked(batch, settled, cutoffs)?,
-                Stage::Alone => alone::decide(&self.saved, batch, self.seed(), &mut Tally::new(self.saved.names()))?,
+                Stage::Alone => alone::decide(
+                    &self.saved,
+                    &self.saved.rules_for(&self.plan),
+                    batch,
+                    self.seed(),
+                    &mut Tally::new(self.saved.names()),
+                )?,
                 Stage::Census(_) | Stage::Draw(..) => return refuse("the ranking is not complete"),
             };
             take(&Decisions { ids: None, ..decisions })?;
@@ -168,14 +179,17 @@ impl Apart {
 
     /// The decisions for nobody, which have the columns that everyone's will.
     pub fn layout(&self) -> Decisions {
-        let rules =
-            if let Stage::Ranked(settled, _) = &self.stage { rules_of(settled) } else { self.saved.rules.clone() };
+        let rules = if let Stage::Ranked(settled, _) = &self.stage {
+            rules_of(settled)
+        } else {
+            self.saved.rules_for(&self.plan)
+        };
         Decisions::for_nobody(&self.saved.options, rules.into_keys())
             .with_intervals(self.saved.scorer.model.has_intervals().then(Default::default))
     }
 
     fn decide_ranked(&self, batch: Batch, built: &Allotments, cutoffs: &[Cutoffs]) -> Result<Decisions, Error> {
-        let (scored, lots) = (self.saved.scorer.score(&batch.people)?, self.lots(&batch));
+        let ((scored, intervals), lots) = (self.saved.scorer.score_with_intervals(&batch.people)?, self.lots(&batch));
         let menu: Menu = scored.menu(&batch.people, &Sampling::uniform(lots.len()), batch.costs.as_ref())?;
         let decide = |(Allotment { recipe, rule, .. }, cutoffs): (&Allotment, &Cutoffs)| {
             let chances = rule.chances(&menu)?;
@@ -183,7 +197,6 @@ impl Apart {
             Ok((recipe.name.to_string(), Decided::new(chances, &drawn)))
         };
         let decided = built.policies.iter().zip(cutoffs).map(decide).collect::<Result<_, Error>>()?;
-        let intervals = self.saved.scorer.intervals(&batch.people, &menu)?;
         Ok(Decisions::new(batch.rows, None, &menu, &self.saved.options, decided).with_intervals(intervals))
     }
 

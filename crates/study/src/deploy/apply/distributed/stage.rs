@@ -5,11 +5,9 @@ use benefair_policy::{Allotments, Cutoffs, Grid};
 use serde::{Deserialize, Serialize};
 
 use super::answer::Answer;
-use crate::deploy::apply::afresh::in_force;
 use crate::deploy::saved::Contents;
 use crate::error::{Error, refuse};
 use crate::plan::Rationing;
-use crate::recipes;
 use crate::results::Warning;
 use crate::warnings::Allocated;
 
@@ -35,12 +33,13 @@ impl Stage {
         seed: Seed,
     ) -> Result<(Stage, Vec<Warning>), Error> {
         let people = answer.account.people;
-        let rationing = in_force(saved, rationing, people);
+        let rationing = rationing.for_at_most(people);
         let terms = rationing.terms(&[], None, None, &Sampling::uniform(people))?;
         let (settled, grids) = match self {
             Stage::Census(_) if answer.census.weight() == 0.0 => return refuse("every weight is 0; check `weights`"),
             Stage::Census(grid) => {
-                let (settled, finer) = answer.census.settle(&recipes::with(&rationing.added), &terms, grid)?;
+                let (mut settled, finer) = answer.census.settle(&saved.recipes(&rationing), &terms, grid)?;
+                rationing.keep_added(&mut settled);
                 let grids = vec![Grid::default(); settled.policies.len()];
                 return Ok((finer.map_or(Stage::Draw(settled, grids), Stage::Census), Vec::new()));
             }
@@ -63,7 +62,7 @@ impl Stage {
             people,
             has_costs,
             who_benefit: who_benefit / all,
-            without_benefit: Some(without_benefit / all),
+            without_benefit: settled.get("cf").map(|_| without_benefit / all),
         };
         let warnings = allocated.warnings();
         Ok((Stage::Ranked(settled, cutoffs), warnings))

@@ -1,0 +1,84 @@
+"""What the advice gains, and whether its intervals hold, in small trials that cannot tell who benefits most."""
+
+import argparse
+import json
+import subprocess
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+PEOPLE = 2_000
+FLAGS = (
+    "--protected x --confounders z1,z2,z3 --mediators w1,w2,w3 --decision d --outcome y --propensity 0.5 "
+    "--budget 30% --bootstrap 0 --threads 1 --json --quiet"
+)
+BENEFITS: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
+    "constant": lambda people: 0.4 + 0 * people.z1,
+    "linear in two columns": lambda people: 0.4 + 0.1 * people.z1 + 0.06 * people.z2,
+    "a little in all six": lambda people: 0.4 + 0.05 * people.drop(columns="x").sum(axis=1),
+    "a step": lambda people: 0.25 + 0.3 * (people.z3 > 0),
+}
+
+
+def trial(binary: Path, kind: str, seed: int) -> dict[str, float]:
+    rng = np.random.default_rng([seed, list(BENEFITS).index(kind)])
+    people = pd.DataFrame(rng.normal(size=(PEOPLE, 6)), columns=["z1", "z2", "z3", "w1", "w2", "w3"])
+    people["x"] = rng.integers(0, 2, PEOPLE)
+    people["z1"] += 0.3 * people.x
+    benefit, treated = BENEFITS[kind](people), rng.integers(0, 2, PEOPLE)
+    outcome = 0.5 * people.z1 + 0.3 * np.sin(people.w1) + treated * benefit + rng.normal(size=PEOPLE)
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "trial.parquet")
+        people.assign(d=treated, y=outcome).to_parquet(path, index=False)
+        command = [str(binary), "run", str(path), *FLAGS.split(), "--out", scratch]
+        results = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        decisions = pd.read_parquet(Path(scratch, "decisions.parquet"))
+    name = results["recommendation"]["policy"]
+    if name is None:
+        return {"rejects": np.nan}
+    chances, found = decisions[f"{name}_probability"], results["policies"][name]
+
+    def holds(field: str, against: float) -> bool:
+        return bool(found[field]["low"] <= ((chances - against) * benefit).mean() <= found[field]["high"])
+
+    return {
+        "rejects": results["heterogeneity"]["p_value"] < 0.05,
+        "advice": ((chances - 0.3) * benefit).mean(),
+        "bf": ((decisions.bf_probability - 0.3) * benefit).mean(),
+        "gain": holds("gain", 0),
+        "over today": holds("gain_over_current", 0.5),
+        "spread": chances.std(),
+        "rises": chances[decisions.benefit.sort_values().index].is_monotonic_increasing,
+    }
+
+
+def line(kind: str, trials: pd.DataFrame) -> str:
+    weak = trials[trials.rejects == 0]
+    kept = "" if kind == "constant" else f"{weak.advice.sum() / weak.bf.sum():.2f}"
+    shares = [f"{100 * weak[column].mean():.1f}" for column in ("gain", "over today", "rises")]
+    return f"| {kind} | {len(weak)} | {kept} | {' | '.join(shares)} | {100 * weak.spread.median():.1f} |"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--trials", type=int, default=150)
+    parser.add_argument("--binary", type=Path, default=Path(__file__).parent.parent / "target/release/benefair")
+    arguments = parser.parse_args()
+    print("| benefit | trials | share of the gain kept | gain held | gain over today held | chances rise | spread |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    varying = []
+    for kind in BENEFITS:
+        with ThreadPoolExecutor() as pool:
+            runs = [pool.submit(trial, arguments.binary, kind, seed) for seed in range(arguments.trials)]
+        trials = pd.DataFrame([run.result() for run in runs]).astype(float)
+        varying += [] if kind == "constant" else [trials]
+        print(line(kind, trials), flush=True)
+    print(line("the three that vary", pd.concat(varying)))
+
+
+if __name__ == "__main__":
+    main()

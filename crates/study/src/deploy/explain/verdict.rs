@@ -1,0 +1,86 @@
+//! One policy's decision for one person, and the benefit at which it would begin to treat them.
+
+use benefair_cohort::{Costs, People, Sampling};
+use benefair_policy::{Counterfactual, Rule, Score};
+
+use crate::deploy::scorer::Scored;
+use crate::results::Verdict;
+use crate::{Decided, Decisions, Error};
+
+/// One person, with what `apply` decided for them.
+pub(super) struct Subject<'a> {
+    pub(super) alone: &'a People,
+    pub(super) costs: Option<&'a Costs>,
+    pub(super) scored: &'a Scored,
+    pub(super) decisions: &'a Decisions,
+}
+
+impl Subject<'_> {
+    /// The chance and the draw are those of `apply`, and the rule is the one that gave them.
+    pub(super) fn verdict(&self, (name, decided): (&str, &Decided), rule: &Rule) -> Result<Verdict, Error> {
+        let Decisions { benefit, counterfactual_benefit, options, .. } = self.decisions;
+        let (probability, drawn) =
+            (decided.probability[0], decided.option.first().copied().flatten().map(|at| &options[at]));
+        let removes_a_pathway = *rule.score() == Score::CounterfactualBenefit;
+        let own = counterfactual_benefit.as_ref().filter(|_| removes_a_pathway).unwrap_or(benefit)[0];
+        let score = rule.is_a_ranking().then_some(own);
+        let boundary = score.map(|score| self.boundary(rule, score)).transpose()?.flatten();
+
+        let what = if removes_a_pathway { "benefit without the pathway" } else { "benefit" };
+        let reason = match (score, probability) {
+            (None, _) if matches!(rule.score(), Score::Average { .. }) => {
+                "Lots are drawn, whatever a person's benefit.".to_owned()
+            }
+            (None, _) if !rule.is_graded() => "It ranks people by a score of its own.".to_owned(),
+            (None, 0.0) => "Lots are drawn, but their benefit is too low for any chance.".to_owned(),
+            (None, _) => "Lots are drawn, with a chance that rises with the benefit.".to_owned(),
+            (_, 0.0) => format!("Their {what} is short of the boundary."),
+            (_, 1.0..) => format!("Their {what} is above the boundary."),
+            _ => format!("Their {what} is at or near the boundary, so a lot decides."),
+        };
+        let idle = if name == "cf" && !removes_a_pathway {
+            " The treatment is not scarce, so no pathway was removed."
+        } else {
+            ""
+        };
+        Ok(Verdict {
+            probability,
+            treated: decided.treated[0],
+            option: drawn.map(|option| option.name.clone()),
+            option_benefit: drawn.and_then(|option| option.benefit[0]),
+            score,
+            // Rounding in the search must not put them on the wrong side.
+            boundary: boundary.map(|boundary| if probability > 0.0 { boundary.min(own) } else { boundary.max(own) }),
+            reason: reason + idle,
+        })
+    }
+
+    /// Moves all of the person's benefits together, and gives their `score` at the point where their chance leaves zero.
+    /// Asking the rule itself serves thresholds, costs and prices alike.
+    fn boundary(&self, rule: &Rule, score: f64) -> Result<Option<f64>, Error> {
+        let Scored { benefits, counterfactual, closed } = self.scored;
+        let is_treated = |to: f64| {
+            let moved = |benefit: f64| benefit - score + to;
+            let copies =
+                |option: &Counterfactual| option.with_benefits(option.copies().map(|(.., benefit)| moved(benefit)));
+            let moved = Scored {
+                benefits: benefits.iter().map(|option| vec![moved(option[0])]).collect(),
+                counterfactual: counterfactual.iter().map(copies).collect::<Result<_, _>>()?,
+                closed: closed.clone(),
+            };
+            let chances = rule.chances(&moved.menu(self.alone, &Sampling::uniform(1), self.costs)?)?;
+            Ok::<_, Error>(chances.iter().any(|chances| chances[0] > 0.0))
+        };
+        let reach = 1e12 * score.abs().clamp(1e-6, 1e80);
+        let (mut low, mut high) = (-reach, reach);
+        if is_treated(low)? || !is_treated(high)? {
+            return Ok(None);
+        }
+        for _ in 0..100 {
+            let middle = low.midpoint(high);
+            *(if is_treated(middle)? { &mut high } else { &mut low }) = middle;
+        }
+        // A rule that treats all who benefit at all leaves the low end at exactly zero.
+        Ok(Some(if low == 0.0 { 0.0 } else { high }))
+    }
+}

@@ -1,0 +1,125 @@
+//! The plan of deciding for new people: what was given, and the study's own choices wherever that is silent.
+
+use benefair_cohort::Seed;
+use benefair_policy::Sharing;
+
+use super::rationing::needs_one_budget;
+use super::{Limit, Rationing};
+use crate::error::{Error, refuse};
+use crate::recipes::{self, ADVISED, MAX_MIN};
+use crate::{Job, Settings};
+
+/// What a saved policy says of its study.
+pub(crate) struct AsStudied<'a> {
+    pub(crate) has_costs: bool,
+    pub(crate) max_gap: Option<f64>,
+    pub(crate) strict_gap: bool,
+    pub(crate) percentiles: bool,
+    /// The names of its policies.
+    pub(crate) policies: Vec<String>,
+    /// The advised policy's name, or why there is none.
+    pub(crate) advised: Result<&'a str, &'static str>,
+    /// Whether it holds what the lotteries are built from.
+    pub(crate) has_ingredients: bool,
+}
+
+pub(crate) struct ApplyPlan {
+    pub(crate) id: Option<String>,
+    pub(crate) weights: Option<String>,
+    pub(crate) keep_wild: Vec<String>,
+    pub(crate) seed: Option<Seed>,
+    /// Some if the new people are to be ranked afresh.
+    pub(crate) ranking: Option<Rationing>,
+    /// The names of the policies that decide.
+    pub(crate) policies: Vec<String>,
+    /// Sentences on the policies that do not, though the user might expect them to.
+    pub(crate) left_out: Vec<String>,
+}
+
+impl ApplyPlan {
+    pub(crate) fn new(settings: &Settings, study: &AsStudied) -> Result<ApplyPlan, Error> {
+        settings.check_for(Job::Apply)?;
+        let only = match settings.policy.as_deref() {
+            Some(ADVISED) => Some(study.advised.or_else(refuse)?.to_owned()),
+            other => other.map(str::to_owned),
+        };
+        let given = Rationing::new(&Settings { policy: only.clone(), ..settings.clone() }, study.has_costs)?;
+        let is_idle =
+            |name: &&String| !study.policies.contains(name) && only.as_ref().is_some_and(|only| only != *name);
+        if let Some(name) = given.added.iter().find(is_idle) {
+            return refuse(format!(
+                "`policy` has one policy decide, so adding {name} would have no effect; leave out `policy`, or `add` and `maxmin`"
+            ));
+        }
+        let is_off = |key: &str| settings.switched_off.iter().any(|off| off == key);
+        let mut policies = study.policies.clone();
+        policies.retain(|name| name != MAX_MIN || !is_off("maxmin"));
+        policies.extend(Vec::from_iter(given.added.iter().filter(|name| !policies.contains(name)).cloned()));
+        policies.retain(|name| only.as_ref().is_none_or(|only| only == name));
+
+        let mut rationing = Rationing {
+            max_gap: given.max_gap.or(study.max_gap),
+            strict_gap: given.strict_gap || (study.strict_gap && !is_off("strict-gap")),
+            percentiles: given.percentiles || (study.percentiles && !is_off("percentiles")),
+            ..given.clone()
+        };
+        let mut left_out = Vec::new();
+        let is_capped = |name: &String| recipes::find(name).is_some_and(|own| own.sharing() == Sharing::Capped);
+        if (given.max_gap.is_some() || given.strict_gap) && !policies.iter().any(is_capped) {
+            left_out.push(
+                "The cap on the gap binds only ut, which `policy` leaves out. These decisions have no cap.".to_owned(),
+            );
+        }
+        if matches!(given.limit, Limit::PlacesByOption(_)) {
+            if rationing.percentiles {
+                return refuse(
+                    "the study counted benefits in percentiles, which needs one budget for all the options; \
+                     give one count of `places`, or `percentiles=false`",
+                );
+            }
+            left_out.extend(policies.extract_if(.., |name| needs_one_budget(name)).map(|name| {
+                format!("{name} needs one budget for all the options, so it is left out. To have it, give one count of `places`.")
+            }));
+        }
+        rationing.added.clone_from(&policies);
+
+        let turns_off = (study.strict_gap && !rationing.strict_gap) || (study.percentiles && !rationing.percentiles);
+        check_ranking(settings, &given, study, turns_off)?;
+        let ranking = (given.limit != Limit::Current).then_some(rationing);
+        let Settings { id, weights, keep_wild, seed, .. } = settings.clone();
+        Ok(ApplyPlan { id, weights, keep_wild, seed: seed.map(Seed::new), ranking, policies, left_out })
+    }
+}
+
+/// Refuses what the saved thresholds cannot do, unless a limit is given for a fresh ranking.
+fn check_ranking(settings: &Settings, given: &Rationing, study: &AsStudied, turns_off: bool) -> Result<(), Error> {
+    let unsaved = || given.added.iter().filter(|name| !study.policies.contains(name));
+    let needs_a_study = |name: &&String| recipes::find(name).is_some_and(|offered| !offered.needs_no_ingredients());
+    if let Some(name) = unsaved().find(needs_a_study).filter(|_| !study.has_ingredients) {
+        return refuse(format!(
+            "an earlier release saved this policy, without what {name} needs; run the study again with `add={name}`"
+        ));
+    }
+    let (cap, limit) = match study.has_costs {
+        true => ("`max-spend-gap`", "`spend` or `spend-per-person`"),
+        false => ("`max-gap`", "`budget` or `places`"),
+    };
+    let shapes_a_ranking =
+        given.max_gap.is_some() || given.strict_gap || given.percentiles || settings.weights.is_some();
+    match unsaved().next() {
+        _ if given.limit != Limit::Current => Ok(()),
+        _ if settings.budget.is_some() => refuse(
+            "new people have no current decisions; give `budget` as a share, or leave it out to use the saved thresholds",
+        ),
+        Some(_) if settings.maxmin && !study.policies.iter().any(|name| name == MAX_MIN) => {
+            refuse(format!("the study had no max-min policy, so `maxmin` needs a fresh ranking; add {limit}"))
+        }
+        Some(name) => refuse(format!(
+            "the study did not build {name}, so it needs a fresh ranking; add {limit}, or run the study again with `add={name}`"
+        )),
+        None if shapes_a_ranking || turns_off => {
+            refuse(format!("{cap}, `strict-gap`, `percentiles` and `weights` shape a fresh ranking; add {limit}"))
+        }
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,138 @@
+//! The advice in words. The terminal, the first page and the later sections all take it from here.
+
+use maud::{Markup, html};
+
+use super::context::Report;
+use super::names::{self, Policy};
+use super::units::{Side, p_value};
+use crate::recipes::{GRADED, LOTTERY};
+use crate::results::words::percent;
+use crate::results::{Action, BudgetSummary, Recommendation};
+
+pub(super) fn headline(advice: &Recommendation, budget: &BudgetSummary) -> String {
+    let needs_no_lots = advice.by_option.values().any(|&rate| rate >= 1.0 - 1e-9);
+    let words = match (advice.action, advice.policy.as_deref()) {
+        (Action::Rank | Action::Lottery, Some(chosen)) if advice.in_place_of.is_some() => {
+            return format!("Follow the {} policy, as the analyst chose.", Policy(chosen).name().to_lowercase());
+        }
+        (Action::Rank, _) => "Give the places to those who would benefit most.",
+        (Action::Lottery, _) if needs_no_lots => "Treat everyone: the budget needs no lottery.",
+        (Action::Lottery, Some(GRADED)) if !budget.scarce => {
+            "Treat all who seem to benefit: the budget needs no lottery."
+        }
+        (Action::Lottery, Some(GRADED)) => "Share the places by lottery, with graded chances.",
+        (Action::Lottery, _) => "Share the places by lottery.",
+        (Action::Nobody, _) => "Do not give this treatment.",
+        (Action::Unproven, _) => "Do not count on this treatment: it is not shown to help.",
+        (Action::Wait, _) => "Decide nothing from this study yet.",
+    };
+    words.to_owned()
+}
+
+/// What carries the advice out, given a way to write a policy's name.
+pub(super) fn carried_out(advice: &Recommendation, name: impl Fn(&str) -> String) -> Option<String> {
+    let own = advice
+        .in_place_of
+        .as_deref()
+        .map_or(String::new(), |own| format!(" The evidence alone supports {}.", name(own)));
+    Some(match (advice.action, advice.policy.as_deref().map(&name)) {
+        (Action::Nobody | Action::Wait, _) => "No policy is advised.".to_owned(),
+        // Results of earlier releases name none.
+        (_, None) => return None,
+        (Action::Unproven, Some(policy)) => {
+            format!("If it is given all the same, the policy to apply is {policy}.{own}")
+        }
+        (_, Some(policy)) => format!("The policy to apply is {policy}.{own}"),
+    })
+}
+
+impl<'a> Report<'a> {
+    /// The policy that the first page describes.
+    pub(super) fn advised(&self) -> Option<Policy<'a>> {
+        let advice = self.results.recommendation.as_ref()?;
+        advice.policy.as_deref().map(Policy).or((advice.action == Action::Rank).then_some(Policy::BF))
+    }
+
+    /// Whether there is advice, and the evidence behind it supports no ranking.
+    pub(super) fn advises_no_ranking(&self) -> bool {
+        self.results.recommendation.as_ref().is_some_and(|advice| advice.action != Action::Rank)
+    }
+
+    /// A policy's name, marked if it is the advised one.
+    pub(super) fn marked(&self, policy: Policy) -> Markup {
+        html! { b { (policy) } @if self.advised() == Some(policy) { " " b.tag { "advised" } } }
+    }
+}
+
+/// The advice again, for a later section.
+pub(super) fn reminder(report: &Report) -> Markup {
+    html! { @if let Some(advice) = &report.results.recommendation { p { b { "The advice. " } (headline(advice, &report.results.budget)) " " (policy(advice)) } } }
+}
+
+pub(super) fn policy(advice: &Recommendation) -> Markup {
+    html! { @if let Some(words) = carried_out(advice, |name| format!("“{name}”")) { (names::text(&words)) } }
+}
+
+pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
+    let results = report.results;
+    let average = html! {
+        @if report.has_options() { "The options’ average benefit, as they were given, is " } @else { "The average benefit is " }
+        (report.benefit.in_words(&results.average_benefit)) ", measured as the " (report.direction()) " in " (report.outcome())
+    };
+    let times = results.sensitivity.and_then(|sensitivity| sensitivity.times_strongest_to_erase_interval);
+    let frail = html! {
+        @if times.is_some_and(|times| 0.0 < times && times < 1.0) { " " b { "This is fragile:" } " a hidden factor weaker than one that was measured could undo it." }
+    };
+    let test = p_value(results.heterogeneity.p_value);
+    let over_lottery = &report.policy(Policy::BF).gains.gain_over_random;
+    let no_ranking = html! {
+        @if results.heterogeneity.is_found() {
+            "The benefit varies (" (test) "), but no ranking is shown to " @if advice.action == Action::Lottery { "beat a lottery." } @else { "do good." }
+        }
+        @else if results.benefit_differs_by_group() { "The benefit differs between groups, but the data support no ranking of individuals (" (test) ")." }
+        @else { "The data do not show who benefits more (" (test) "), so they support no ranking." }
+    };
+    html! {
+        @match advice.action {
+            Action::Rank => {
+                "The benefit varies between people (" (test) "). " (average) ". Against a lottery, ranking by benefit gains "
+                (report.gain.in_words(over_lottery)) " per person"
+                // An earlier release advised a ranking without this test.
+                @if over_lottery.low > 0.0 { "." } @else { ", so " b { "a lottery might do as well" } "." }
+            },
+            Action::Lottery => {
+                @if results.average_benefit.low > 0.0 { "It helps. " } @else if report.has_options() { "It can help. " } @else { "It helps some people. " }
+                (average) "." (frail) " " (no_ranking)
+            },
+            Action::Nobody => { "It harms. " (average) "." (frail) " " (no_ranking) },
+            Action::Unproven => { (average) ". " (no_ranking) @if advice.policy.is_none() { " If it is given all the same, draw lots." } },
+            Action::Wait if report.is_too_small() => "There are too few people to conclude anything. Gather more cases.",
+            Action::Wait => "The data have a fault that may bias every finding. Mend it, and run the study again.",
+        }
+    }
+}
+
+/// How a lottery gives out its chances, and what a ranking would add if that is clear.
+pub(super) fn lots(report: &Report, advice: &Recommendation) -> Markup {
+    let (Some(policy), Some([least, most])) = (report.advised(), advice.chances) else { return html! {} };
+    let ranking_gains =
+        report.policy(policy).gain_over_bf.filter(|own| report.claim(&report.gain, own) == Some(Side::Below));
+    html! {
+        @match policy.0 {
+            LOTTERY if most - least < 1e-9 => "Everyone has the same chance. ",
+            LOTTERY => "Everyone who can have the same options has the same chance. ",
+            GRADED if !report.results.budget.scarce => "The budget covers all who seem to benefit, so they are all treated, and nobody else is. ",
+            GRADED if most - least < 1e-9 && report.has_options() => "Lots decide who gets which, and lean towards those who seem to benefit more. ",
+            GRADED => {
+                "Lots are drawn, and the more someone seems to benefit, the better their chance"
+                @if most - least < 1e-9 { ", though here all have " (percent(most)) } @else { ": from " (percent(least)) " to " (percent(most)) }
+                ". That uses what little is known, and draws no line between people who cannot be told apart. "
+            },
+            _ => {},
+        }
+        @if let Some(less) = ranking_gains.filter(|_| [LOTTERY, GRADED].contains(&policy.0)) {
+            "Its gain against " code { "bf" } " is " (report.gain.in_words(&less)) " per person"
+            @if report.has_costs() { ", since that serves first those who give the most for their cost" } ". "
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What the evidence supports doing, and the policy that does it. This is decided here and nowhere else.
+
+use benefair_cohort::Estimate;
+use benefair_policy::Chances;
+
+use super::built::Built;
+use super::evidence::Evidence;
+use super::ingredients::Known;
+use super::options;
+use crate::Error;
+use crate::plan::StudyPlan;
+use crate::recipes::{self, GRADED, LOTTERY};
+use crate::results::{Action, Warning};
+
+pub(super) struct Advice {
+    pub(super) action: Action,
+    pub(super) policy: Option<String>,
+    /// The evidence's own policy, if the user chose another.
+    pub(super) in_place_of: Option<String>,
+    /// What the first page's figures describe: the chances, and those to judge them by.
+    pub(super) chances: [Chances; 2],
+}
+
+impl Advice {
+    /// Leaves among the `built` policies those that the user asked for, and the advised one.
+    pub(super) fn new(
+        evidence: &Evidence,
+        built: &mut Built,
+        known: &Known,
+        warnings: &[Warning],
+        plan: &StudyPlan,
+    ) -> Result<Advice, Error> {
+        built.add(LOTTERY, known)?;
+        let action = weigh(evidence, built)?;
+        let supported = match action {
+            Action::Rank => Some("bf"),
+            Action::Lottery if has_something_to_grade(evidence, built) => Some(GRADED),
+            Action::Lottery | Action::Unproven => Some(LOTTERY),
+            _ => None,
+        };
+        plan.rationing.added.iter().map(String::as_str).chain(supported).try_for_each(|name| built.add(name, known))?;
+        let presented = supported.map(|name| plan.presented.as_deref().unwrap_or(name));
+        let chances = match presented {
+            Some(name) => [built.get(name)?.chances.to_vec(), built.out_of_fold[name].clone()],
+            None => [(); 2].map(|()| vec![vec![0.0; built.menu.people()]; built.menu.options()]),
+        };
+
+        let is_sound = !warnings.iter().any(|warning| warning.code.forbids_advice());
+        let [supported, presented] = [supported, presented].map(|name| name.filter(|_| is_sound));
+        let is_asked_for = |name: &str| plan.rationing.added.iter().any(|added| added == name);
+        built.retain(|name| recipes::is_always_built(name) || is_asked_for(name) || Some(name) == supported);
+        Ok(Advice {
+            action: if is_sound { action } else { Action::Wait },
+            policy: presented.map(str::to_owned),
+            in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
+            chances,
+        })
+    }
+}
+
+/// The action for data that have no fault.
+fn weigh(evidence: &Evidence, built: &Built) -> Result<Action, Error> {
+    let Evidence { benefits, evaluation, average, .. } = *evidence;
+    let (bf, lottery) = (&built.out_of_fold["bf"], &built.out_of_fold[LOTTERY]);
+    let gains = evaluation.gains_of(bf)?;
+    let helps_some = benefits.heterogeneity().is_found() && gains.gain.low > 0.0;
+    // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
+    let beats_lots = gains.gain_over_random.low > 0.0 && evaluation.difference_of(bf, lottery)?.low > 0.0;
+    let helps = |&(own, p_value): &(Option<Estimate>, Option<f64>)| {
+        p_value.is_some_and(|p| p < 0.05) && own.is_some_and(|own| own.estimate > 0.0)
+    };
+    Ok(match () {
+        () if helps_some && beats_lots => Action::Rank,
+        () if helps_some || average.low > 0.0 || options::averages(evidence).iter().any(helps) => Action::Lottery,
+        () if average.high < 0.0 => Action::Nobody,
+        () => Action::Unproven,
+    })
+}
+
+/// Grading needs benefits that differ. Without scarcity it would only refuse those whose estimate is not positive,
+/// which takes evidence that the benefit varies.
+fn has_something_to_grade(evidence: &Evidence, built: &Built) -> bool {
+    let varies = |benefits: &&[f64]| benefits.iter().any(|own| (own - benefits[0]).abs() > 1e-9 * own.abs());
+    built.menu.benefits().iter().any(varies)
+        && (built.allotments.scarce || evidence.benefits.heterogeneity().is_found())
+}

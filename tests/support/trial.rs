@@ -1,0 +1,82 @@
+//! A small trial whose benefit is known, with any groups, options and costs.
+
+use benefair::cohort::normal_quantile;
+
+use super::{Desk, Sheet};
+
+pub(crate) const TRIAL: &str = "cases.csv --protected grp --confounders age --mediators sev --decision d --outcome y \
+    --learner linear --folds 2 --format csv";
+
+/// The benefit is `effect + slope * sev`, with the slope's sign alternating between the options.
+pub(crate) struct Trial {
+    pub(crate) seed: u64,
+    pub(crate) rows: usize,
+    /// Each group's chance of treatment.
+    pub(crate) rates: &'static [f64],
+    pub(crate) options: &'static [&'static str],
+    pub(crate) effect: f64,
+    pub(crate) slope: f64,
+    /// What the second group's benefit has over the others'.
+    pub(crate) direct: f64,
+}
+
+impl Default for Trial {
+    fn default() -> Trial {
+        Trial { seed: 0, rows: 800, rates: &[0.6, 0.6], options: &[], effect: 1.0, slope: 0.8, direct: 0.0 }
+    }
+}
+
+impl Trial {
+    /// By SplitMix64.
+    fn uniform(&self, row: usize, stream: u64) -> f64 {
+        let mut bits = ((self.seed << 32) + row as u64 * 8 + stream + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+        ((bits >> 11) as f64 + 0.5) / (1_u64 << 53) as f64
+    }
+
+    pub(crate) fn sheet(&self) -> Sheet {
+        let (uniform, normal) =
+            (|row, stream| self.uniform(row, stream), |row, stream| normal_quantile(self.uniform(row, stream)));
+        let group = |row: usize| row % self.rates.len();
+        let severity = |row| normal(row, 0) + 0.6 * (group(row) % 2) as f64 - 0.3;
+        let is_treated = |row| uniform(row, 1) < self.rates[group(row)];
+        let option = |row| (uniform(row, 2) * self.options.len() as f64) as usize;
+        let benefit = |row| {
+            self.effect
+                + self.slope * severity(row) * [1.0, -1.0][option(row) % 2]
+                + self.direct * f64::from(group(row) == 1)
+        };
+        let decision = |row| match self.options.get(option(row)) {
+            Some(name) => {
+                if is_treated(row) {
+                    name
+                } else {
+                    "none"
+                }
+            }
+            None => {
+                if is_treated(row) {
+                    "1"
+                } else {
+                    "0"
+                }
+            }
+        };
+        Sheet::blank(self.rows)
+            .with("grp", |row, _| format!("g{}", group(row)))
+            .with("age", |row, _| 50.0 + 10.0 * normal(row, 3))
+            .with("sev", |row, _| severity(row))
+            .with("fee", |row, _| 0.5 + 3.5 * uniform(row, 4))
+            .with("fare", |row, _| 1.0 + 4.0 * uniform(row, 6))
+            .with("d", |row, _| decision(row))
+            .with("y", |row, _| 0.3 * severity(row) + f64::from(is_treated(row)) * benefit(row) + normal(row, 5))
+    }
+
+    /// A desk with the trial in `cases.csv`.
+    pub(crate) fn desk(&self) -> Desk {
+        let desk = Desk::new();
+        desk.save("cases.csv", &self.sheet());
+        desk
+    }
+}
