@@ -46,6 +46,8 @@
 \item{\code{strict_gap}}{Leave budget unspent rather than miss the cap. For \code{benefair}, \code{allocate}, \code{predict}.}
 \item{\code{percentiles}}{Count benefits in one percentile as equal. For \code{benefair}, \code{allocate}, \code{predict}.}
 \item{\code{maxmin}}{Add the policy mm, which does most for the group that gains least. For \code{benefair}, \code{allocate}, \code{predict}.}
+\item{\code{add}}{More policies to build, from mm, lottery and graded; the advised one is always built. For \code{benefair}, \code{allocate}, \code{predict}.}
+\item{\code{policy}}{In a study, the policy for the first page to present; elsewhere, the only one to use, or advised for that one. For \code{benefair}, \code{allocate}, \code{predict}.}
 }}
 \section{Estimation}{\describe{
 \item{\code{learner}}{How the benefit is estimated [default: auto]. One of: auto, paper, s, t, x, dr, r, linear, forest, constant. For \code{benefair}.}

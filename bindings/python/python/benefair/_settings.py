@@ -62,6 +62,8 @@ class RunSettings(TypedDict, total=False):
     labels: Mapping[str, Any] | None
     value_labels: Mapping[str, Any] | None
     units: Mapping[str, Any] | None
+    add: Value | Iterable[Value] | None
+    policy: Value | None
 
 
 class DecomposeSettings(TypedDict, total=False):
@@ -132,6 +134,8 @@ class AllocateSettings(TypedDict, total=False):
     date_order: Literal["dmy", "mdy", "ymd"] | None
     keep_wild: str | Iterable[str] | None
     keep_na: str | Iterable[str] | None
+    add: Value | Iterable[Value] | None
+    policy: Value | None
 
 
 class ApplySettings(TypedDict, total=False):
@@ -155,3 +159,5 @@ class ApplySettings(TypedDict, total=False):
     missing: Value | Iterable[Value] | None
     date_order: Literal["dmy", "mdy", "ymd"] | None
     keep_wild: str | Iterable[str] | None
+    add: Value | Iterable[Value] | None
+    policy: Value | None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from . import _native, _tables
 from ._calls import as_json, warn, with_settings
@@ -40,7 +40,8 @@ def apply(
     """
     from pyspark.sql import types
 
-    saved = settings.pop("policy", None) if saved is None else saved
+    if saved is None:
+        saved = cast(Any, settings.pop("policy", None))
     if saved is None or frame is None:
         raise TypeError("apply() needs a saved policy and a frame")
     work = Work((saved if isinstance(saved, Policy) else Policy.load(saved))._text, as_json(settings))
