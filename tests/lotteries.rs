@@ -65,7 +65,9 @@ fn a_treatment_that_is_unproven_can_still_be_given_by_lot() {
 
     // It reads nothing about a person.
     desk.save("fees.csv", &desk.sheet("cases.csv").columns(&["fee"]));
-    desk.ok("apply results/policy.json fees.csv --policy advised --places 17 --out decided.csv");
+    desk.ok("apply results/policy.json fees.csv --policy advised --places 17 --out decided.csv")
+        .notes("warning[unproven]")
+        .notes("no column \"grp\"");
     assert_eq!(desk.sheet("decided.csv").names, ["row", "lottery_probability", "lottery"]);
     assert_eq!(desk.sheet("decided.csv").sum("lottery"), 17.0);
     desk.refuses("apply results/policy.json fees.csv --policy bf --out other.csv", 1, &["grp"]);
@@ -114,7 +116,12 @@ fn the_lotteries_keep_to_costs_that_differ_by_person_and_to_each_options_places(
         assert!((1_190.0..=1_200.0 + 1e-6).contains(&drawn.iter().enumerate().map(paid).sum::<f64>()));
     }
 
-    study(&desk, "--untreated none --options a,b --places 40,80 --add lottery,graded");
+    let results = study(&desk, "--untreated none --options a,b --places 40,80 --add lottery,graded");
+    assert!(
+        ["bf", "lottery", "graded"]
+            .iter()
+            .all(|name| number(&results, &format!("policies.{name}.benefit_fairness.p_value")) == 1.0)
+    );
     let decisions = desk.sheet("results/decisions.csv");
     decisions.numbers("lottery_probability_b").into_iter().for_each(|chance| assert_near(chance, 0.1, 1e-9));
     assert_near(decisions.sum("graded_probability_a"), 40.0, 1e-6);
@@ -188,4 +195,13 @@ fn given_benefits_can_be_shared_by_a_flat_lottery_but_not_a_graded_one() {
     desk.refuses(&format!("{allocate} --add graded"), 2, &["only a study"]);
     desk.refuses(&format!("{allocate} --policy advised"), 2, &["no advice"]);
     desk.refuses(&format!("{allocate} --policy cf"), 2, &["--counterfactual-benefit"]);
+}
+
+#[test]
+fn advice_that_a_cap_does_not_bind_says_so() {
+    let desk = Trial::default().desk();
+    desk.ok(&format!("run {TRIAL} --bootstrap 0 --budget 30% --max-gap 2%"));
+    assert!(desk.read("results/report.html").split_once("What it gains").unwrap().0.contains("not held to the cap"));
+    desk.ok("apply results/policy.json cases.csv --policy advised --out a.csv").notes("These decisions have no cap");
+    assert!(!desk.ok("apply results/policy.json cases.csv --policy ut --out a.csv").stderr.contains("policy-left-out"));
 }

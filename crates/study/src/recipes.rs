@@ -120,3 +120,13 @@ pub(crate) fn find(name: &str) -> Option<&'static Offered> {
 pub(crate) fn is_always_built(name: &str) -> bool {
     Recipe::PAPER.iter().any(|recipe| recipe.name == name)
 }
+
+/// Whether a cap on the gap binds it.
+pub(crate) fn is_capped(name: &str) -> bool {
+    find(name).is_some_and(|offered| offered.sharing() == Sharing::Capped)
+}
+
+/// Whether it blurs its score.
+pub(crate) fn is_graded(name: &str) -> bool {
+    find(name).is_some_and(|offered| matches!(offered.sharing(), Sharing::Graded { .. }))
+}

@@ -41,6 +41,8 @@ pub(crate) struct Scores<'a> {
     benefits: Vec<Cow<'a, [f64]>>,
     /// The costs to rank by, unless they are people's own.
     mean_costs: Vec<f64>,
+    /// If set, the ratio of everyone's first upgrade. A lottery then favours nobody for the options that are open to them.
+    first_ratio: Option<f64>,
     /// Each case's person and share, unless the cases are the people.
     owners: Option<&'a [(usize, f64)]>,
     pub(crate) floor: f64,
@@ -51,7 +53,15 @@ pub(crate) struct Scores<'a> {
 impl<'a> Scores<'a> {
     pub(crate) fn factual(menu: &'a Menu<'a>) -> Scores<'a> {
         let benefits = menu.benefits.iter().copied().map(Cow::from).collect();
-        Scores { menu, benefits, mean_costs: Vec::new(), owners: None, floor: menu.floor, rows: None }
+        Scores {
+            menu,
+            benefits,
+            mean_costs: Vec::new(),
+            first_ratio: None,
+            owners: None,
+            floor: menu.floor,
+            rows: None,
+        }
     }
 
     /// None if the menu lacks what the score is made of.
@@ -68,6 +78,12 @@ impl<'a> Scores<'a> {
             Score::Average { benefits, costs } => Scores {
                 benefits: benefits.iter().map(|&average| vec![average; menu.people()].into()).collect(),
                 mean_costs: costs.clone(),
+                first_ratio: (benefits
+                    .iter()
+                    .enumerate()
+                    .map(|(option, average)| average / costs.get(option).unwrap_or(&1.0)))
+                .filter(|ratio| ratio.is_finite())
+                .reduce(f64::max),
                 floor: 0.0,
                 ..Scores::factual(menu)
             },
@@ -146,6 +162,9 @@ impl<'a> Scores<'a> {
                 }
             }
             let mut next = steepest?;
+            if benefit == 0.0 {
+                next.ratio = self.first_ratio.map_or(next.ratio, |first| first.max(next.ratio));
+            }
             (cost, benefit, ratio) = (ranked_at(next.option), self.benefits[next.option][case], next.ratio);
             if !self.mean_costs.is_empty() {
                 next.cost = self.menu.cost(next.option, person) - paid;

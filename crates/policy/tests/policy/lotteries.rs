@@ -107,3 +107,17 @@ fn counts_of_the_people_give_the_same_lotteries() {
         }
     }
 }
+
+#[test]
+fn someone_who_cannot_have_the_best_option_has_the_same_chance_of_the_next() {
+    let (benefits, costs, [lottery, _]) = two_options();
+    let closed = [Vec::from_iter((0..PEOPLE).map(|person| person % 3 == 0)), vec![false; PEOPLE]];
+    let free = Recipe { score: Score::Average { benefits: vec![2.0, 1.0], costs: Vec::new() }, ..lottery.clone() };
+    for (recipe, costs) in [(free, None), (lottery, Some(&costs))] {
+        let menu = menu(&benefits, costs).with_closed(&closed).unwrap();
+        let chances = terms(0.3).allot(&[recipe], &menu).unwrap().policies.remove(0).chances;
+        let any = any_option(&chances);
+        assert!(any.iter().all(|&chance| chance == any[0]) && chances[1][0] == any[0] && chances[0][1] == any[0]);
+        assert_near(menu.spending(&chances).iter().sum(), 0.3 * PEOPLE as f64, 1e-6);
+    }
+}

@@ -5,7 +5,7 @@ use std::hash::Hasher;
 
 use benefair_cohort::{Received, Seed};
 use benefair_policy::{Allotments, Recipe, Rule, Score};
-use benefair_table::{Schema, StudyData};
+use benefair_table::{Schema, StudyData, Table};
 use fnv::FnvHasher;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -93,6 +93,9 @@ impl SavedPolicy {
         let doubts =
             [SmallSample, FewEvents, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
         let lasting = [&doubts[..], &[FewFollowed], &WarningCode::UNDERMINING].concat();
+        let is_unproven = results.recommendation.as_ref().is_some_and(|advice| advice.action == Action::Unproven);
+        let unproven =
+            is_unproven.then(|| Warning::new(Unproven, "The treatment is not shown to help, so do not count on it."));
         let Rationing { max_gap, strict_gap, percentiles, .. } = plan.rationing;
         Ok(SavedPolicy(Contents {
             schema: data.schema.clone(),
@@ -111,7 +114,13 @@ impl SavedPolicy {
             ingredients: Some(ingredients),
             groups: results.cohort.all_groups.iter().map(|group| group.name.clone()).collect(),
             options: results.by_option.keys().filter(|_| results.by_option.len() > 1).cloned().collect(),
-            warnings: results.warnings.iter().filter(|warning| lasting.contains(&warning.code)).cloned().collect(),
+            warnings: results
+                .warnings
+                .iter()
+                .filter(|warning| lasting.contains(&warning.code))
+                .cloned()
+                .chain(unproven)
+                .collect(),
             profiles: Profile::all(data.cohort.people()),
             wording: Wording::new(&results.cohort),
             scorer,
@@ -188,11 +197,13 @@ impl Contents {
         }
     }
 
-    /// Whether every policy that decides is a flat lottery, for options that anyone can have.
-    pub(crate) fn needs_no_covariates(&self, plan: &ApplyPlan) -> bool {
+    /// A column of the study that the table lacks, if that does not matter because every policy that decides is a flat
+    /// lottery, for options that anyone can have.
+    pub(crate) fn lacking_but_unneeded(&self, table: &Table, plan: &ApplyPlan) -> Option<String> {
         let recipes = Ingredients::default().recipes(&plan.policies);
-        recipes.iter().all(|recipe| matches!(recipe.score, Score::Average { .. }))
-            && !self.scorer.model.closes_options()
+        let is_flat = recipes.iter().all(|recipe| matches!(recipe.score, Score::Average { .. }));
+        let lacking = self.schema.columns().into_iter().find(|name| !table.has_column(name));
+        lacking.filter(|_| is_flat && !self.scorer.model.closes_options())
     }
 
     /// The same policies, for a table that tells neither people's groups nor their covariates.

@@ -1,7 +1,6 @@
 //! The plan of deciding for new people: what was given, and the study's own choices wherever that is silent.
 
 use benefair_cohort::Seed;
-use benefair_policy::Sharing;
 
 use super::rationing::needs_one_budget;
 use super::{Limit, Rationing};
@@ -52,6 +51,9 @@ impl ApplyPlan {
             ));
         }
         let is_off = |key: &str| settings.switched_off.iter().any(|off| off == key);
+        if is_off("maxmin") && given.added.iter().any(|name| name == MAX_MIN) {
+            return refuse("`maxmin=false` leaves out mm, which `add` or `policy` asks for; give one of them");
+        }
         let mut policies = study.policies.clone();
         policies.retain(|name| name != MAX_MIN || !is_off("maxmin"));
         policies.extend(Vec::from_iter(given.added.iter().filter(|name| !policies.contains(name)).cloned()));
@@ -64,8 +66,10 @@ impl ApplyPlan {
             ..given.clone()
         };
         let mut left_out = Vec::new();
-        let is_capped = |name: &String| recipes::find(name).is_some_and(|own| own.sharing() == Sharing::Capped);
-        if (given.max_gap.is_some() || given.strict_gap) && !policies.iter().any(is_capped) {
+        if given.percentiles && policies.iter().all(|name| recipes::is_graded(name)) {
+            left_out.push("`percentiles` concerns only the policies that `policy` leaves out.".to_owned());
+        }
+        if (rationing.max_gap.is_some() || given.strict_gap) && !policies.iter().any(|name| recipes::is_capped(name)) {
             left_out.push(
                 "The cap on the gap binds only ut, which `policy` leaves out. These decisions have no cap.".to_owned(),
             );

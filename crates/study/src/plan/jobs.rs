@@ -2,7 +2,6 @@
 
 use std::collections::HashSet;
 
-use benefair_policy::Sharing;
 use benefair_table::{BenefitData, Benefits, Decision, Outcome, Roles, TargetData};
 
 use super::columns::required;
@@ -63,25 +62,23 @@ impl AllocatePlan {
             return refuse("`strict-gap` needs a cap; give `max-gap`, or `counterfactual-benefit` to derive one from");
         }
         let rationing = Rationing::new(settings, !settings.cost.is_empty())?;
-        let is_graded =
-            |name: &&String| recipes::find(name).is_some_and(|own| matches!(own.sharing(), Sharing::Graded { .. }));
-        if let Some(name) = rationing.added.iter().find(is_graded) {
+        if let Some(name) = rationing.added.iter().find(|name| recipes::is_graded(name)) {
             return refuse(format!(
                 "{name} needs the error of the benefits, which only a study knows; leave it out, or run one"
             ));
         }
         let has_cap = rationing.max_gap.is_some() || settings.counterfactual_benefit.is_some();
-        match settings.policy.as_deref() {
-            Some(ADVISED) => return refuse("with no outcomes there is no advice; give `policy` a name such as bf"),
-            Some("cf") if settings.counterfactual_benefit.is_none() => {
-                return refuse("`policy=cf` needs `counterfactual-benefit`");
+        for name in settings.policy.iter().chain(&settings.add) {
+            match name.as_str() {
+                ADVISED => return refuse("with no outcomes there is no advice; give `policy` a name such as bf"),
+                "cf" if settings.counterfactual_benefit.is_none() => {
+                    return refuse("cf needs `counterfactual-benefit`");
+                }
+                "ut" if !has_cap => {
+                    return refuse("ut needs a cap; give `max-gap`, or `counterfactual-benefit` to derive one from");
+                }
+                _ => {}
             }
-            Some("ut") if !has_cap => {
-                return refuse(
-                    "`policy=ut` needs a cap; give `max-gap`, or `counterfactual-benefit` to derive one from",
-                );
-            }
-            _ => {}
         }
         let mut benefits = Benefits::new(required(&settings.benefit, "benefit", "holds the benefits")?);
         benefits.counterfactual.clone_from(&settings.counterfactual_benefit);

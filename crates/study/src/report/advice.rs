@@ -5,7 +5,8 @@ use maud::{Markup, html};
 use super::context::Report;
 use super::names::{self, Policy};
 use super::units::{Side, p_value};
-use crate::recipes::{GRADED, LOTTERY};
+use crate::Settings;
+use crate::recipes::{self, GRADED, LOTTERY};
 use crate::results::words::percent;
 use crate::results::{Action, BudgetSummary, Recommendation};
 
@@ -16,10 +17,8 @@ pub(super) fn headline(advice: &Recommendation, budget: &BudgetSummary) -> Strin
             return format!("Follow the {} policy, as the analyst chose.", Policy(chosen).name().to_lowercase());
         }
         (Action::Rank, _) => "Give the places to those who would benefit most.",
-        (Action::Lottery, _) if needs_no_lots => "Treat everyone: the budget needs no lottery.",
-        (Action::Lottery, Some(GRADED)) if !budget.scarce => {
-            "Treat all who seem to benefit: the budget needs no lottery."
-        }
+        (Action::Lottery, _) if needs_no_lots => "Treat everyone: the budget covers them all.",
+        (Action::Lottery, Some(GRADED)) if !budget.scarce => "Treat all who seem to benefit: the budget covers them.",
         (Action::Lottery, Some(GRADED)) => "Share the places by lottery, with graded chances.",
         (Action::Lottery, _) => "Share the places by lottery.",
         (Action::Nobody, _) => "Do not give this treatment.",
@@ -30,11 +29,19 @@ pub(super) fn headline(advice: &Recommendation, budget: &BudgetSummary) -> Strin
 }
 
 /// What carries the advice out, given a way to write a policy's name.
-pub(super) fn carried_out(advice: &Recommendation, name: impl Fn(&str) -> String) -> Option<String> {
-    let own = advice
+pub(super) fn carried_out(
+    advice: &Recommendation,
+    settings: &Settings,
+    name: impl Fn(&str) -> String,
+) -> Option<String> {
+    let mut own = advice
         .in_place_of
         .as_deref()
         .map_or(String::new(), |own| format!(" The evidence alone supports {}.", name(own)));
+    let has_cap = settings.max_gap.or(settings.max_spend_gap).is_some();
+    if has_cap && advice.policy.as_deref().is_some_and(|policy| !recipes::is_capped(policy)) {
+        own += &format!(" It is not held to the cap on the gap, which binds only {}.", name("ut"));
+    }
     Some(match (advice.action, advice.policy.as_deref().map(&name)) {
         (Action::Nobody | Action::Wait, _) => "No policy is advised.".to_owned(),
         // Results of earlier releases name none.
@@ -60,17 +67,18 @@ impl<'a> Report<'a> {
 
     /// A policy's name, marked if it is the advised one.
     pub(super) fn marked(&self, policy: Policy) -> Markup {
-        html! { b { (policy) } @if self.advised() == Some(policy) { " " b.tag { "advised" } } }
+        let is_chosen = self.results.recommendation.as_ref().is_some_and(|advice| advice.in_place_of.is_some());
+        html! { b { (policy) } @if self.advised() == Some(policy) { " " b.tag { @if is_chosen { "chosen" } @else { "advised" } } } }
     }
 }
 
 /// The advice again, for a later section.
 pub(super) fn reminder(report: &Report) -> Markup {
-    html! { @if let Some(advice) = &report.results.recommendation { p { b { "The advice. " } (headline(advice, &report.results.budget)) " " (policy(advice)) } } }
+    html! { @if let Some(advice) = &report.results.recommendation { p { b { "The advice. " } (headline(advice, &report.results.budget)) " " (policy(report, advice)) } } }
 }
 
-pub(super) fn policy(advice: &Recommendation) -> Markup {
-    html! { @if let Some(words) = carried_out(advice, |name| format!("“{name}”")) { (names::text(&words)) } }
+pub(super) fn policy(report: &Report, advice: &Recommendation) -> Markup {
+    html! { @if let Some(words) = carried_out(advice, report.settings, |name| format!("“{name}”")) { (names::text(&words)) } }
 }
 
 pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
@@ -120,13 +128,16 @@ pub(super) fn lots(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         @match policy.0 {
             LOTTERY if most - least < 1e-9 => "Everyone has the same chance. ",
-            LOTTERY => "Everyone who can have the same options has the same chance. ",
+            LOTTERY => { "Some options are closed to some people, so chances run from " (percent(least)) " to " (percent(most)) ". " },
             GRADED if !report.results.budget.scarce => "The budget covers all who seem to benefit, so they are all treated, and nobody else is. ",
             GRADED if most - least < 1e-9 && report.has_options() => "Lots decide who gets which, and lean towards those who seem to benefit more. ",
             GRADED => {
-                "Lots are drawn, and the more someone seems to benefit, the better their chance"
+                "Lots are drawn, and the more someone seems to benefit"
+                @if report.has_options() && report.has_costs() { " for an option’s average cost" }
+                @else if !report.results.budget.places_by_option.is_empty() { " for how scarce an option’s places are" }
+                ", the better their chance"
                 @if most - least < 1e-9 { ", though here all have " (percent(most)) } @else { ": from " (percent(least)) " to " (percent(most)) }
-                ". That uses what little is known, and draws no line between people who cannot be told apart. "
+                ". That uses what little is known, and people who seem alike get much the same chance. "
             },
             _ => {},
         }

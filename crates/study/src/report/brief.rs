@@ -22,7 +22,7 @@ const WIDE_GAP: f64 = 0.05;
 pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         section #brief {
-            .advice { h2 { (headline(advice, &report.results.budget)) } p { (why(report, advice)) " " (advice::policy(advice)) } (for_whom(report, advice)) (not_advised(report, advice)) }
+            .advice { h2 { (headline(advice, &report.results.budget)) } p { (why(report, advice)) " " (advice::policy(report, advice)) } (for_whom(report, advice)) (not_advised(report, advice)) }
             @if advice.action != Action::Wait {
                 h3 { "What it gains over today" }
                 p { (gain(report, advice)) }

@@ -42,7 +42,7 @@ pub(super) fn policy(report: &Report) -> Markup {
             @else { "So the treatment is not scarce, and the benefit-fair policy treats just those people." }
         }
         @if report.advised() != Some(Policy::BF) && report.results.recommendation.is_some() {
-            p { "This step and the next describe that policy, which " a href="#brief" { "is not the advised one" } "." }
+            p { "This step and the next describe that policy, which " a href="#brief" { "is not the first page’s" } "." }
         }
         @match &report.results.curves {
             Some(curves) => (budget_curve(report, &curves.budget)),

@@ -74,6 +74,8 @@ pub enum WarningCode {
     FewFollowed,
     /// A policy that the study or a setting calls for does not decide.
     PolicyLeftOut,
+    /// New people are decided for, though the study did not show that the treatment helps.
+    Unproven,
 }
 
 impl WarningCode {
@@ -99,6 +101,7 @@ impl WarningCode {
             WildValues => (InfluentialRow, self),
             FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
+            Unproven => (HarmsOnAverage, self),
             PolicyLeftOut => (GapAboveCap, self),
             _ => (self, self),
         }

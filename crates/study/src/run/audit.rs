@@ -44,7 +44,7 @@ impl Shares<'_> {
         Ok((joint, each))
     }
 
-    /// The benefit that a policy answers to: each person's best, per unit of the cost that the policy goes by.
+    /// The benefit that a policy answers to: each person's best, per unit of the cost or the price that it goes by.
     fn claims(&self, rule: Option<&Rule>) -> Vec<f64> {
         let (menu, score) = (self.menu, rule.map_or(&Score::Benefit, Rule::score));
         let counterfactual = menu.counterfactual().iter().filter(|_| *score == Score::CounterfactualBenefit);
@@ -52,7 +52,12 @@ impl Shares<'_> {
         menu.best(|option, person| {
             let benefit =
                 counterfactual.get(option).map_or(menu.benefits()[option][person], |benefits| benefits[person]);
-            let cost = score.mean_costs().get(option).copied().unwrap_or_else(|| menu.cost(option, person));
+            let cost = rule
+                .and_then(Rule::prices)
+                .unwrap_or(score.mean_costs())
+                .get(option)
+                .copied()
+                .unwrap_or_else(|| menu.cost(option, person));
             if benefit > 0.0 { (benefit / cost).min(LARGEST) } else { benefit }
         })
     }

@@ -18,7 +18,7 @@ use crate::deploy::drift::Drift;
 use crate::deploy::saved::Contents;
 use crate::plan::ApplyPlan;
 use crate::results::columns::check_id;
-use crate::results::{ApplyResults, FORMAT, Named, format_for, format_of_policies};
+use crate::results::{ApplyResults, FORMAT, Named, Warning, WarningCode, format_for, format_of_policies};
 use crate::{Decisions, Error, SavedPolicy, Settings, warnings};
 
 impl SavedPolicy {
@@ -33,10 +33,15 @@ impl SavedPolicy {
         mut take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<ApplyResults, Error> {
         let (saved, mut plan) = (&self.0, self.0.plan(settings)?);
-        if saved.needs_no_covariates(&plan) && !saved.schema.columns().iter().all(|name| table.has_column(name)) {
+        if let Some(column) = saved.lacking_but_unneeded(table, &plan) {
             // With no groups there is no gap to cap.
             plan.ranking.iter_mut().for_each(|rationing| rationing.strict_gap = false);
-            return Ok(saved.blind().decide(table, &plan, |_| {}, |decisions| take(&decisions.without_benefits()))?.0);
+            let (mut results, _) =
+                saved.blind().decide(table, &plan, |_| {}, |decisions| take(&decisions.without_benefits()))?;
+            let note =
+                format!("There is no column {column:?}. The lottery needs none, but no benefits or groups are given.");
+            results.warnings.push(Warning::new(WarningCode::Reading, note));
+            return Ok(results);
         }
         Ok(saved.decide(table, &plan, |_| {}, take)?.0)
     }

@@ -50,7 +50,14 @@ impl SavedPolicy {
             }
             Ok(())
         };
-        let (applied, rules) = self.0.decide(table, &self.0.plan(settings)?, observe, take)?;
+        let plan = self.0.plan(settings)?;
+        if let Some(column) = self.0.lacking_but_unneeded(table, &plan) {
+            return refuse(format!(
+                "the lottery gives everyone the same chance, and only their lot decides; \
+                 to see their benefit as well, give a table with the column {column:?}"
+            ));
+        }
+        let (applied, rules) = self.0.decide(table, &plan, observe, take)?;
         let ([(alone, costs, id)], Some(decisions)) = (&found[..], decided) else {
             return refuse(match person {
                 Person::Id(_) if !has_ids => {

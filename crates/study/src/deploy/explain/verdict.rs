@@ -26,14 +26,18 @@ impl Subject<'_> {
         let score = rule.is_a_ranking().then_some(own);
         let boundary = score.map(|score| self.boundary(rule, score)).transpose()?.flatten();
 
-        let what = if removes_a_pathway { "benefit without the pathway" } else { "benefit" };
+        let what = match (removes_a_pathway, options.len() > 1 && (self.costs.is_some() || rule.prices().is_some())) {
+            (true, _) => "benefit without the pathway",
+            (false, true) if score.is_none() => "benefit, for what an option costs or how scarce it is,",
+            _ => "benefit",
+        };
+        let is_flat = matches!(rule.score(), Score::Average { .. });
         let reason = match (score, probability) {
-            (None, _) if matches!(rule.score(), Score::Average { .. }) => {
-                "Lots are drawn, whatever a person's benefit.".to_owned()
-            }
+            (None, 0.0) if is_flat => "The lottery has no place in an option that is open to them.".to_owned(),
+            (None, _) if is_flat => "Lots are drawn, whatever a person's benefit.".to_owned(),
             (None, _) if !rule.is_graded() => "It ranks people by a score of its own.".to_owned(),
-            (None, 0.0) => "Lots are drawn, but their benefit is too low for any chance.".to_owned(),
-            (None, _) => "Lots are drawn, with a chance that rises with the benefit.".to_owned(),
+            (None, 0.0) => format!("Lots are drawn, but their {what} is too low for any chance."),
+            (None, _) => format!("Lots are drawn, and their {what} sets their chance."),
             (_, 0.0) => format!("Their {what} is short of the boundary."),
             (_, 1.0..) => format!("Their {what} is above the boundary."),
             _ => format!("Their {what} is at or near the boundary, so a lot decides."),

@@ -1,4 +1,5 @@
 use super::layout::{Page, name};
+use crate::recipes::LOTTERY;
 use crate::results::words::{Scale, percent};
 use crate::results::{Explanation, Verdict};
 
@@ -55,7 +56,11 @@ impl Explanation {
         let factors = factors.map(|factor| vec![name(&factor.label), name(&factor.value), number(factor.effect)]);
         let factors =
             Vec::from_iter([head(&["What moved it most", "Their value", "Effect"])].into_iter().chain(factors));
-        page.tables([policies.collect()].into_iter().chain(Some(factors).filter(|rows| rows.len() > 1)));
+        page.tables(
+            [policies.collect()]
+                .into_iter()
+                .chain(Some(factors).filter(|rows| rows.len() > 1 && self.policies.keys().any(|name| name != LOTTERY))),
+        );
         for (policy, own) in self.policies.iter().filter(|(_, own)| !own.reason.is_empty()) {
             page.entry(policy, &own.reason);
         }

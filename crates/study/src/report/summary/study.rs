@@ -38,7 +38,7 @@ impl Results {
             page.entry(
                 "Advice",
                 &Vec::from_iter(
-                    [advice::headline(own, &self.budget)].into_iter().chain(advice::carried_out(own, name)),
+                    [advice::headline(own, &self.budget)].into_iter().chain(advice::carried_out(own, settings, name)),
                 )
                 .join(" "),
             );
