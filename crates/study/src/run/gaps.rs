@@ -17,6 +17,9 @@ use crate::plan::StudyPlan;
 use crate::results::Distributions;
 use crate::run::comparisons::{Compared, Comparison, Gatherer, Target, compare, is_too_few};
 
+/// Something that a policy's chances give each person on a menu.
+type PerPerson<'a> = dyn Fn(&Menu, &[Vec<f64>]) -> Vec<f64> + 'a;
+
 /// Algorithm 2. Each group is compared with the reference.
 pub(super) fn algorithm_2<'a>(
     evidence: &Evidence,
@@ -130,7 +133,7 @@ impl Moved<'_> {
     /// A policy's gap in rates and, if there are costs, in spending.
     fn policy(&self, policy: Listed) -> Result<(Arc<Decomposition>, Option<Arc<Decomposition>>), Error> {
         let moved = policy.rule.filter(|_| self.is_known).map(|rule| rule.chances(&self.menu)).transpose()?;
-        let decompose = |value: &dyn Fn(&Menu, &[Vec<f64>]) -> Vec<f64>| match &moved {
+        let decompose = |value: &PerPerson| match &moved {
             Some(moved) => self.pair.known(&value(self.factual, policy.chances), &value(&self.menu, moved)),
             None => self.pair.observed(&value(self.factual, policy.chances)),
         };
