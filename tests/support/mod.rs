@@ -1,11 +1,15 @@
 //! A folder to work in, tables to edit, and worlds whose truth is known.
 
 mod desk;
+mod dice;
+mod mixed;
 mod sheet;
 mod trial;
 mod worlds;
 
 pub(crate) use desk::{Desk, Ran};
+pub(crate) use dice::{Dice, logistic};
+pub(crate) use mixed::{Feature, Mixed};
 use serde_json::Value;
 pub(crate) use sheet::Sheet;
 pub(crate) use trial::{TRIAL, Trial};

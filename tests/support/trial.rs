@@ -1,8 +1,6 @@
 //! A small trial whose benefit is known, with any groups, options and costs.
 
-use benefair::cohort::normal_quantile;
-
-use super::{Desk, Sheet};
+use super::{Desk, Dice, Sheet};
 
 pub(crate) const TRIAL: &str = "cases.csv --protected grp --confounders age --mediators sev --decision d --outcome y \
     --learner linear --folds 2 --format csv";
@@ -27,17 +25,9 @@ impl Default for Trial {
 }
 
 impl Trial {
-    /// By SplitMix64.
-    fn uniform(&self, row: usize, stream: u64) -> f64 {
-        let mut bits = ((self.seed << 32) + row as u64 * 8 + stream + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
-        ((bits >> 11) as f64 + 0.5) / (1_u64 << 53) as f64
-    }
-
     pub(crate) fn sheet(&self) -> Sheet {
-        let (uniform, normal) =
-            (|row, stream| self.uniform(row, stream), |row, stream| normal_quantile(self.uniform(row, stream)));
+        let dice = Dice(self.seed);
+        let (uniform, normal) = (|row, stream| dice.uniform(row, stream), |row, stream| dice.normal(row, stream));
         let group = |row: usize| row % self.rates.len();
         let severity = |row| normal(row, 0) + 0.6 * (group(row) % 2) as f64 - 0.3;
         let is_treated = |row| uniform(row, 1) < self.rates[group(row)];

@@ -1,28 +1,51 @@
 //! The shared models' view of each person: the mean outcome under each decision, and the chance of treatment.
 
-use benefair_cohort::{Covariate, Resemble, WithinLevels};
+use benefair_cohort::{Covariate, Kind, Resemble, WithinLevels};
 use benefair_learn::{CrossFit, Function};
 
+use crate::chance::Chance;
 use crate::nuisance::{Arms, Problem, Residuals};
 use crate::{Error, Overlap, Predictions, Scores, overlap};
+
+/// Chances that this few people share, on average, are each person's own and mark no strata.
+const FEWEST_IN_A_STRATUM: usize = 20;
 
 /// A trial's known chance of treatment.
 #[derive(Debug, Clone)]
 pub(crate) enum Known {
     Same(f64),
-    /// It stands for the sites or strata within which the trial was randomised.
-    Each(Covariate),
+    /// The chance of treatment, or of each of several options. They stand for the sites or strata within which the
+    /// trial was randomised.
+    Each(Vec<Covariate>),
 }
 
 impl Known {
-    pub(crate) fn strata(&self) -> Option<&Covariate> {
-        if let Known::Each(chances) = self { Some(chances) } else { None }
+    pub(crate) fn strata(known: Option<&Known>) -> &[Covariate] {
+        if let Some(Known::Each(chances)) = known { chances } else { &[] }
+    }
+
+    /// The levels within which an option is compared with none, since in some of them it may not have been offered.
+    pub(crate) fn levels(&self, option: usize) -> Result<Option<Covariate>, Error> {
+        let marks = match self {
+            Known::Same(_) => return Ok(None),
+            Known::Each(each) if each.len() == 1 => each[0].values().to_vec(),
+            Known::Each(each) => each[option].values().iter().map(|&chance| f64::from(chance > 0.0)).collect(),
+        };
+        let mut distinct = marks.clone();
+        distinct.sort_unstable_by(f64::total_cmp);
+        distinct.dedup();
+        if distinct.len() < 2 || distinct.len() * FEWEST_IN_A_STRATUM > marks.len() {
+            return Ok(None);
+        }
+        let levels = marks.iter().map(|mark| distinct.partition_point(|other| other < mark) as f64).collect();
+        let names = (0..distinct.len()).map(|level| level.to_string()).collect();
+        Ok(Some(Covariate::new("stratum", Kind::Categorical(names), levels)?))
     }
 
     fn chances(&self, rows: usize) -> Vec<f64> {
         match self {
             Known::Same(chance) => vec![*chance; rows],
-            Known::Each(chances) => chances.values().to_vec(),
+            Known::Each(options) => (0..rows).map(|row| options.iter().map(|own| own.values()[row]).sum()).collect(),
         }
     }
 }
@@ -46,19 +69,18 @@ impl Adjustment {
         let (cohort, columns) = (problem.everyone, problem.everyone.people().features());
         let given = known.map(|known| known.chances(problem.targets.len()));
         given.iter().flatten().copied().try_for_each(crate::scores::check_propensity)?;
-        let within = known
-            .is_none()
-            .then(|| WithinLevels::find(&columns, cohort.decisions(), cohort.sampling(), problem.folds))
-            .flatten();
-        let seeing = |columns: Option<Vec<Covariate>>| columns.map(|columns| problem.with_columns(columns)).transpose();
-        let with_strata =
-            known.and_then(Known::strata).map(|strata| [&columns[..], std::slice::from_ref(strata)].concat());
-        let for_outcome = seeing(within.as_ref().map(|within| within.beside(&columns)).or(with_strata))?;
-        let for_decision = seeing(within.as_ref().map(|within| within.in_place_of(&columns)))?;
-        let (outcome, propensity) = rayon::join(
-            || for_outcome.as_ref().unwrap_or(problem).outcome_models(),
-            || for_decision.as_ref().unwrap_or(problem).propensity(given.as_ref().map(|given| given[0])),
-        );
+        let chance =
+            known.is_none().then(|| Chance::new((&columns, &[]), cohort.decisions(), cohort.sampling(), problem.folds));
+        let (within, strata) = (chance.as_ref().and_then(|chance| chance.within.clone()), Known::strata(known));
+        let with_strata = (!strata.is_empty()).then(|| [&columns, strata].concat());
+        let for_outcome = within.as_ref().map(|within| within.beside(&columns)).or(with_strata);
+        let for_outcome = for_outcome.map(|columns| problem.with_columns(columns)).transpose()?;
+        let propensity = || match &chance {
+            Some(chance) => chance.fit(Some(&problem.features), problem.seed.child("propensity", 0)),
+            None => problem.constant(given.as_ref().map_or(0.0, |given| given[0])),
+        };
+        let (outcome, propensity) =
+            rayon::join(|| for_outcome.as_ref().unwrap_or(problem).outcome_models(), propensity);
         let (outcome, propensity) = (outcome?, propensity?);
 
         let balanced = within.as_ref().map(|within| within.balance(propensity.predictions(), Resemble::Everyone));

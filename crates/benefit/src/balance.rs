@@ -38,7 +38,12 @@ pub(crate) fn of_weights(cohort: &Cohort, chances: &[f64], weights: &[f64]) -> V
 
 /// The same for one option against none, given each person's chance of the option among those two.
 pub(crate) fn of_comparison(cohort: &Cohort, chances: &[f64]) -> Vec<Balance> {
-    let weight = |(&treated, chance): (&bool, &f64)| if treated { 1.0 / chance } else { -1.0 / (1.0 - chance) };
+    let weight = |(&treated, &chance): (&bool, &f64)| match treated {
+        // Nobody like them got the other decision.
+        _ if chance == f64::from(treated) => 0.0,
+        true => 1.0 / chance,
+        false => -1.0 / (1.0 - chance),
+    };
     let weights = Vec::from_iter(cohort.decisions().iter().zip(chances).map(weight));
     of_weights(cohort, chances, &weights)
 }

@@ -91,7 +91,7 @@ impl Ingredients<'_> {
     fn crossed(&self, base: &dyn Regressor) -> Result<CrossFit, Error> {
         let (problem, outcome) = (self.problem, self.outcome_models()?);
         let propensity =
-            self.shared.map_or_else(|| problem.propensity(None), |(_, propensity)| Ok(propensity.clone()))?;
+            self.shared.map_or_else(|| problem.own_propensity(), |(_, propensity)| Ok(propensity.clone()))?;
         Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
             let arm = |treated: bool| {
                 // The fold's own outcome models impute, because the other folds' models saw its outcomes.

@@ -54,6 +54,12 @@ impl Estimator {
     /// The same for a trial in which the chance differs between people.
     #[doc(hidden)]
     pub fn propensities(self, chances: Covariate) -> Estimator {
+        self.option_propensities(vec![chances])
+    }
+
+    /// The same with a chance for each option, in their order.
+    #[doc(hidden)]
+    pub fn option_propensities(self, chances: Vec<Covariate>) -> Estimator {
         Estimator { propensity: Some(Known::Each(chances)), ..self }
     }
 
@@ -84,9 +90,9 @@ impl Estimator {
         if self.base.is_some() && !self.learner.has_base() {
             return Err(Error::NoBase(self.learner));
         }
-        let (known, strata) = (self.propensity.as_ref(), self.propensity.as_ref().and_then(Known::strata));
+        let known = self.propensity.as_ref();
         benefair_cohort::Error::check_length("the fold", folds.rows(), cohort.people().len())?;
-        let unknown = Unknown::fit(cohort, &folds, strata, self.seed)?;
+        let unknown = Unknown::fit(cohort, &folds, Known::strata(known), self.seed)?;
         let learnable = unknown.as_ref().map(|unknown| unknown.learnable(cohort));
         let problem = &Problem {
             everyone: cohort,
@@ -116,7 +122,7 @@ impl Estimator {
         let out_of_fold = folds.join(&folds.each(held_out)?);
         let any = AnyOption { problem, adjustment: &adjustment, fitted: &fitted, out_of_fold: &out_of_fold };
         let (learner, base, doses) = (self.learner, self.base.as_deref(), self.doses.as_deref());
-        let method = Method { learner, base, is_randomised: known.is_some() && strata.is_none(), doses };
+        let method = Method { learner, base, known, doses };
         let options = has_options.then(|| Options::estimate(&any, method)).transpose()?;
         if let Some(options) = &options {
             heterogeneity =

@@ -25,6 +25,7 @@ mod balance;
 mod benefits;
 mod candidates;
 mod canonical;
+mod chance;
 mod drivers;
 mod error;
 mod estimator;

@@ -1,4 +1,4 @@
-use benefair_cohort::People;
+use benefair_cohort::{Covariate, People};
 use benefair_learn::{Encoder, Features, Function};
 use serde::{Deserialize, Serialize};
 
@@ -35,11 +35,42 @@ pub(crate) struct OptionModel {
     pub(crate) gate: Option<Gate>,
 }
 
-/// An option is closed to those whose chance of it is below the least.
+/// An option is closed to those whose chance of it is below the least, and to those outside any of the ranges.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Gate {
     pub(crate) chance: Function,
     pub(crate) least: f64,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) ranges: Vec<Range>,
+}
+
+/// The values of one feature at which an option was given. A missing value is inside.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Range {
+    pub(crate) column: usize,
+    pub(crate) low: Option<f64>,
+    pub(crate) high: Option<f64>,
+}
+
+impl Gate {
+    /// `features` encodes the `columns`.
+    pub(crate) fn closed(&self, features: &Features, columns: &[Covariate]) -> Vec<bool> {
+        let is_outside = |range: &Range, row: usize| {
+            let value = columns[range.column].values()[row];
+            range.low.is_some_and(|low| value < low) || range.high.is_some_and(|high| value > high)
+        };
+        let closed = |(row, chance): (usize, f64)| {
+            chance.max(0.0) < self.least || self.ranges.iter().any(|range| is_outside(range, row))
+        };
+        features.predict_all(&self.chance).into_iter().enumerate().map(closed).collect()
+    }
+
+    fn check(&self, encoder: &Encoder) -> Result<(), benefair_learn::Error> {
+        if self.ranges.iter().any(|range| range.column >= encoder.columns()) {
+            return Err(benefair_learn::Error::Damaged("an option is limited by a column that is not there"));
+        }
+        self.chance.check(encoder)
+    }
 }
 
 impl OptionModel {
@@ -70,7 +101,7 @@ impl TryFrom<Unchecked> for BenefitModel {
         function.check(&encoder)?;
         for option in &options {
             option.own.check(&encoder)?;
-            option.gate.iter().try_for_each(|gate| gate.chance.check(&encoder))?;
+            option.gate.iter().try_for_each(|gate| gate.check(&encoder))?;
         }
         spreads.iter().try_for_each(|spread| spread.check(&encoder))?;
         if ![0, options.len().max(1)].contains(&spreads.len()) {
@@ -117,7 +148,7 @@ impl BenefitModel {
     /// Encodes some people once, for all that is to be asked about them.
     #[doc(hidden)]
     pub fn encoded(&self, people: &People) -> Result<Encoded<'_>, Error> {
-        Ok(Encoded { model: self, features: self.encode(people)?, people: people.len() })
+        Ok(Encoded { model: self, features: self.encode(people)?, columns: people.features() })
     }
 
     fn encode(&self, people: &People) -> Result<Features, Error> {
@@ -132,7 +163,7 @@ impl BenefitModel {
 pub struct Encoded<'a> {
     model: &'a BenefitModel,
     features: Features,
-    people: usize,
+    columns: Vec<Covariate>,
 }
 
 impl Encoded<'_> {
@@ -153,7 +184,7 @@ impl Encoded<'_> {
     /// The low and the high ends of intervals that should hold the true benefit for about 95% of people.
     /// `chosen` gives a person's option and their benefit from it.
     pub fn intervals(&self, chosen: impl Fn(usize) -> (usize, f64)) -> Result<Option<[Vec<f64>; 2]>, Error> {
-        let Encoded { model, features, people } = self;
+        let Encoded { model, features, .. } = self;
         if !model.has_intervals() {
             return Ok(None);
         }
@@ -164,16 +195,14 @@ impl Encoded<'_> {
             let (option, benefit) = chosen(row);
             (benefit + deviations * spreads[option][row]).min(limit.max(benefit)).max(-limit.max(-benefit))
         };
-        Ok(Some([-1.96, 1.96].map(|deviations| (0..*people).map(|row| end(row, deviations)).collect())))
+        Ok(Some([-1.96, 1.96].map(|deviations| (0..features.rows()).map(|row| end(row, deviations)).collect())))
     }
 
     /// For each option, who is of a kind that never got it. Empty if no option was ever closed to anyone.
     pub fn closed(&self) -> Vec<Vec<bool>> {
         let closed = |option: &OptionModel| match &option.gate {
-            Some(gate) => {
-                self.features.predict_all(&gate.chance).into_iter().map(|chance| chance < gate.least).collect()
-            }
-            None => vec![false; self.people],
+            Some(gate) => gate.closed(&self.features, &self.columns),
+            None => vec![false; self.features.rows()],
         };
         self.model.options.iter().filter(|_| self.model.closes_options()).map(closed).collect()
     }

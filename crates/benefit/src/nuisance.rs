@@ -179,14 +179,16 @@ impl<'a> Problem<'a> {
         Ok([blend(false)?, blend(true)?])
     }
 
-    /// The chance of treatment, before clipping.
-    pub(crate) fn propensity(&self, known: Option<f64>) -> Result<CrossFit, Error> {
-        if let Some(chance) = known {
-            return Ok(CrossFit::new(&self.features, self.folds, |_, _| Ok(Function::constant(chance)))?);
-        }
+    /// The chance of treatment by a person's own columns, before clipping.
+    pub(crate) fn own_propensity(&self) -> Result<CrossFit, Error> {
         let treated: Vec<f64> = self.cohort.decisions().iter().map(|&treated| f64::from(treated)).collect();
         let seed = self.seed.child("propensity", 0);
         Ok(CrossFit::probability(&self.features, self.folds, &treated, self.everyone.sampling(), seed)?)
+    }
+
+    /// A model that gives everyone this value.
+    pub(crate) fn constant(&self, value: f64) -> Result<CrossFit, Error> {
+        Ok(CrossFit::new(&self.features, self.folds, |_, _| Ok(Function::constant(value)))?)
     }
 }
 

@@ -61,15 +61,27 @@ impl WithinLevels {
         let hard = categories
             .map(|(at, column)| (at, Levels::of(column)))
             .filter(|(_, levels)| is_hard_to_learn(levels, sampling, folds));
-        let mut within = WithinLevels {
+        let mut within = WithinLevels::none(sides, sampling);
+        hard.for_each(|(at, levels)| within.add(at, columns[at].name(), levels));
+        (!within.one_sided.is_empty()).then_some(within)
+    }
+
+    /// Compares within one category's levels, however few they are.
+    #[doc(hidden)]
+    pub fn of(category: &Covariate, sides: &[bool], sampling: &Sampling) -> WithinLevels {
+        let mut within = WithinLevels::none(sides, sampling);
+        within.add(0, category.name(), Levels::of(category));
+        within
+    }
+
+    fn none(sides: &[bool], sampling: &Sampling) -> WithinLevels {
+        WithinLevels {
             categories: Vec::new(),
             sides: sides.to_vec(),
             sampling: sampling.clone(),
             compared: vec![true; sides.len()],
             one_sided: Vec::new(),
-        };
-        hard.for_each(|(at, levels)| within.add(at, columns[at].name(), levels));
-        (!within.one_sided.is_empty()).then_some(within)
+        }
     }
 
     /// Adds a category, unless that would leave too few people to compare.
@@ -116,6 +128,18 @@ impl WithinLevels {
         [false, true].map(|side| {
             levels.totals(|row| self.sampling.weight(row) * f64::from(rows[row] && self.sides[row] == side))
         })
+    }
+
+    /// Once chances are balanced among some people, makes [`carry_over`](Self::carry_over) speak for `everyone`.
+    #[doc(hidden)]
+    pub fn standing_for(self, everyone: &Sampling) -> WithinLevels {
+        WithinLevels { sampling: everyone.clone(), ..self }
+    }
+
+    /// Whether a column is a category that needs comparing within its levels.
+    #[doc(hidden)]
+    pub fn is_needed(column: &Covariate, sampling: &Sampling, folds: &Folds) -> bool {
+        *column.kind() != Kind::Numeric && is_hard_to_learn(&Levels::of(column), sampling, folds)
     }
 
     /// Each category with many levels, and how many of them have one side.

@@ -59,7 +59,7 @@ pub use place::Place;
 pub use polars;
 pub use roles::{BenefitData, Benefits, Decision, Origin, Outcome, Roles, StudyData, TargetData};
 #[doc(hidden)]
-pub use roles::{Loss, Observation, OptionColumn, Timing};
+pub use roles::{Loss, MissingTimes, Observation, OptionColumn, Timing};
 #[doc(hidden)]
 pub use rows::RawRow;
 pub use schema::Schema;

@@ -110,6 +110,7 @@ impl Field {
             example: spell(value),
             place: place(first),
             are_missing: true,
+            may_be_missing: true,
         };
         (values, found.map(describe))
     }

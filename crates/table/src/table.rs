@@ -157,6 +157,12 @@ impl Table {
         Err(ErrorKind::UnknownColumn { name: name.to_owned(), hint }.into())
     }
 
+    /// One column's name, or several between commas. A column whose own name has the comma wins.
+    pub(crate) fn listed_in<'a>(&self, names: &'a str) -> Vec<&'a str> {
+        let is_one = self.find(names).is_ok() || !names.contains(',');
+        if is_one { vec![names] } else { names.split(',').map(str::trim).collect() }
+    }
+
     pub(crate) fn keeps_wild(&self, name: &str) -> bool {
         self.keep_wild.iter().any(|&position| self.names[position] == name)
     }

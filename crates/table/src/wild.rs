@@ -32,6 +32,9 @@ pub struct WildValues {
     pub place: Place,
     /// Whether they count as missing. Otherwise they were used as they are.
     pub are_missing: bool,
+    /// Whether the column's role allows a missing value.
+    #[doc(hidden)]
+    pub may_be_missing: bool,
 }
 
 /// The limits of belief for one column.

@@ -1,10 +1,13 @@
 //! Which option a treated person gets, and who could never get one.
 
-use benefair_learn::{CrossFit, Function};
+use benefair_cohort::{Covariate, Kind, Sampling};
+use benefair_learn::Function;
 use rayon::prelude::*;
 
 use crate::Error;
-use crate::model::Gate;
+use crate::adjustment::Known;
+use crate::chance::Chance;
+use crate::model::{Gate, Range};
 use crate::nuisance::Problem;
 
 /// A chance of an option stays above this part of the option's share of the treated.
@@ -13,6 +16,8 @@ const LEAST: f64 = 0.1;
 const RARE: f64 = 0.25;
 /// and none of them got it, though at its usual share this many would have.
 const MISSED: f64 = 20.0;
+/// Options may have gone to whole clusters, so a limit on one column must also be seen in this many that would have.
+const CLUSTERS_MISSED: f64 = 8.0;
 
 pub(super) struct Choice {
     /// For each option, each person's chance of it if they are treated.
@@ -21,43 +26,82 @@ pub(super) struct Choice {
     pub(super) gates: Vec<Option<Gate>>,
 }
 
+/// Who got one option.
+struct Recipients<'a> {
+    got: Vec<bool>,
+    treated: &'a Sampling,
+    /// The option's share of the treated.
+    usual: f64,
+}
+
 impl Choice {
-    /// In a trial, everyone is taken to have had the same chances.
-    pub(super) fn fit(problem: &Problem, is_randomised: bool) -> Result<Choice, Error> {
-        let (cohort, features, folds) = (problem.everyone, &problem.features, problem.folds);
-        let (treated, got) = (cohort.sampling().among(|row| cohort.decisions()[row])?, cohort.received().as_chances());
-        let usual = Vec::from_iter(got.iter().map(|got| treated.mean(|row| got[row])));
-        let fit = |option: usize| match is_randomised {
-            true => CrossFit::new(features, folds, |_, _| Ok(Function::constant(usual[option]))),
-            false => CrossFit::probability(
-                features,
-                folds,
-                &got[option],
-                &treated,
-                problem.seed.child("choice", option as u64),
-            ),
+    /// In a trial with one known chance of treatment, everyone is taken to have had the same chances of the options.
+    pub(super) fn fit(problem: &Problem, known: Option<&Known>) -> Result<Choice, Error> {
+        let (cohort, strata, rows) = (problem.everyone, Known::strata(known), problem.folds.rows());
+        let (columns, treated) = (cohort.people().features(), cohort.sampling().among(|row| cohort.decisions()[row])?);
+        let of_option = |option: usize| {
+            let got = Vec::from_iter(cohort.received().iter().map(|own| own == Some(option)));
+            let recipients = Recipients { usual: treated.mean(|row| f64::from(got[row])), got, treated: &treated };
+            match known {
+                Some(Known::Same(_)) => Ok((vec![recipients.usual; rows], vec![false; rows], None)),
+                Some(Known::Each(each)) if each.len() > 1 => {
+                    let (_, closed, gate) = recipients.learn(problem, (&columns, &[]), option)?;
+                    Ok((each[option].values().to_vec(), closed, gate))
+                }
+                _ => recipients.learn(problem, (&columns, strata), option),
+            }
         };
-        let fits: Vec<_> = (0..got.len()).into_par_iter().map(fit).collect();
-
-        let mut choice = Choice { shares: Vec::new(), closed: Vec::new(), gates: Vec::new() };
-        for ((fit, got), usual) in fits.into_iter().zip(&got).zip(usual) {
-            let fit = fit?;
-            let chance = Function::mean(fit.functions());
-            let chances = features.predict_all(&chance);
-            let recipients = (0..got.len()).filter(|&row| got[row] == 1.0);
-            let least = recipients.map(|row| chances[row]).fold(RARE * usual, f64::min);
-            let is_closed = treated.effective_size(|row| chances[row] < least).0 * usual >= MISSED;
-            let closed = Vec::from_iter(chances.iter().map(|&chance| is_closed && chance < least));
-
-            let share = |(&share, &closed): (&f64, &bool)| if closed { 0.0 } else { share.max(LEAST * usual) };
-            choice.shares.push(fit.predictions().iter().zip(&closed).map(share).collect());
-            choice.closed.push(closed);
-            choice.gates.push(is_closed.then_some(Gate { chance, least }));
-        }
-        for row in 0..folds.rows() {
+        let fits: Vec<_> = (0..cohort.received().options()).into_par_iter().map(of_option).collect();
+        let (shares, closed, gates) = fits.into_iter().collect::<Result<_, Error>>()?;
+        let mut choice = Choice { shares, closed, gates };
+        for row in 0..rows {
             let total: f64 = choice.shares.iter().map(|shares| shares[row]).sum();
             choice.shares.iter_mut().for_each(|shares| shares[row] /= total.max(f64::MIN_POSITIVE));
         }
         Ok(choice)
+    }
+}
+
+/// Each person's chance of an option if treated, whether it is closed to them, and the gate that says so of anyone.
+type Learned = (Vec<f64>, Vec<bool>, Option<Gate>);
+
+impl Recipients<'_> {
+    fn learn(&self, problem: &Problem, seen: (&[Covariate], &[Covariate]), option: usize) -> Result<Learned, Error> {
+        let (features, seed) = (&problem.features, problem.seed.child("choice", option as u64));
+        let model = Chance::new(seen, &self.got, self.treated, problem.folds);
+        let fit = model.fit(Some(features), seed)?;
+        let own = model.sees_more().then(|| model.fit_on(features, seed)).transpose()?;
+
+        let chance = Function::mean(own.as_ref().unwrap_or(&fit).functions());
+        let chances = features.predict_all(&chance);
+        let least = self.of(&chances).fold(RARE * self.usual, f64::min);
+        let least = if self.is_denied(|row| chances[row] < least) { least } else { 0.0 };
+        let ranges = Vec::from_iter(seen.0.iter().enumerate().filter_map(|(at, column)| self.range(at, column)));
+        let gate = (least > 0.0 || !ranges.is_empty()).then_some(Gate { chance, least, ranges });
+
+        let closed = gate.as_ref().map_or_else(|| vec![false; chances.len()], |gate| gate.closed(features, seen.0));
+        let share = |(&share, &closed): (&f64, &bool)| if closed { 0.0 } else { share.max(LEAST * self.usual) };
+        Ok((fit.predictions().iter().zip(&closed).map(share).collect(), closed, gate))
+    }
+
+    /// Their own values.
+    fn of(&self, values: &[f64]) -> impl Iterator<Item = f64> {
+        values.iter().zip(&self.got).filter(|(_, got)| **got).map(|(&value, _)| value)
+    }
+
+    /// Whether so many of a kind were treated that chance does not explain why none got the option.
+    fn is_denied(&self, is_of_the_kind: impl Fn(usize) -> bool) -> bool {
+        self.treated.effective_size(is_of_the_kind).0 * self.usual >= MISSED
+    }
+
+    /// A model's chance falls smoothly where a rule, such as an age limit, is sharp. The last recipient marks that.
+    fn range(&self, position: usize, column: &Covariate) -> Option<Range> {
+        let values = Some(column.values()).filter(|_| *column.kind() == Kind::Numeric)?;
+        let is_a_limit = |is_beyond: &dyn Fn(usize) -> bool| {
+            self.is_denied(is_beyond) && self.treated.effective_size(is_beyond).1 * self.usual >= CLUSTERS_MISSED
+        };
+        let low = self.of(values).reduce(f64::min).filter(|&low| is_a_limit(&|row| values[row] < low));
+        let high = self.of(values).reduce(f64::max).filter(|&high| is_a_limit(&|row| values[row] > high));
+        low.or(high).map(|_| Range { column: position, low, high })
     }
 }

@@ -4,19 +4,19 @@
 //! its chance of treatment serve every option, and its benefit is a shape that the options may share.
 
 mod choice;
+mod contrast;
 mod stack;
 
-use benefair_cohort::Cohort;
-use benefair_learn::{CrossFit, Function, Ramps, Regressor, Ridge};
+use benefair_learn::{Function, Regressor};
 use rayon::prelude::*;
 
 use self::choice::Choice;
-use self::stack::{Part, Shape, Stack, Views};
-use crate::adjustment::Adjustment;
-use crate::candidates::Ingredients;
+use self::contrast::Contrast;
+use self::stack::Shape;
+use crate::adjustment::{Adjustment, Known};
 use crate::model::OptionModel;
-use crate::nuisance::{Problem, Residuals};
-use crate::{Balance, Candidate, Error, Heterogeneity, Learner, spread};
+use crate::nuisance::Problem;
+use crate::{Balance, Candidate, Error, Heterogeneity, Learner};
 
 /// Everyone's estimated benefit from one option, with what is needed to judge it.
 #[derive(Debug, Clone)]
@@ -31,6 +31,9 @@ pub struct OptionBenefits {
     pub(crate) weights: Vec<f64>,
     /// How those who got the option differ from those who got none.
     pub balance: Vec<Balance>,
+    /// The share of people for whom it is open, but in whose site or stratum nobody got it.
+    #[doc(hidden)]
+    pub share_untried: f64,
     pub(crate) heterogeneity: Heterogeneity,
 }
 
@@ -65,30 +68,18 @@ pub(crate) struct AnyOption<'a> {
 pub(crate) struct Method<'a> {
     pub(crate) learner: Learner,
     pub(crate) base: Option<&'a dyn Regressor>,
-    pub(crate) is_randomised: bool,
+    pub(crate) known: Option<&'a Known>,
     /// Each option's distance from the lowest band, if the options are bands of a dose.
     pub(crate) doses: Option<&'a [f64]>,
-}
-
-/// One option against none.
-struct Contrast {
-    cohort: Cohort,
-    /// The same, with weight only for those whose outcomes can be learned from.
-    learnable: Cohort,
-    /// Each person's chance of the option, among all decisions and among those two.
-    chance: Vec<f64>,
-    against_none: Vec<f64>,
-    views: Views,
-    /// A first guess at the benefit, in the models' units.
-    guess: Vec<f64>,
 }
 
 impl Options {
     pub(crate) fn estimate(any: &AnyOption, method: Method) -> Result<Options, Error> {
         let AnyOption { problem, adjustment, .. } = *any;
-        let choice = Choice::fit(problem, method.is_randomised)?;
+        let choice = Choice::fit(problem, method.known)?;
         let options = 0..problem.cohort.received().options();
-        let contrasts = in_order(options.clone().into_par_iter().map(|option| Contrast::new(any, &choice, option)))?;
+        let contrasts =
+            in_order(options.clone().into_par_iter().map(|option| Contrast::new(any, &choice, option, method.known)))?;
 
         // What is left of the outcome once the untreated mean is taken away is the benefit alone.
         let net = problem.net_of(adjustment.outcome[0].predictions());
@@ -140,103 +131,4 @@ impl Options {
 /// Of several failures, the first option's is returned.
 fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
     results.with_max_len(1).collect::<Vec<_>>().into_iter().collect()
-}
-
-impl Contrast {
-    fn new(any: &AnyOption, choice: &Choice, option: usize) -> Result<Contrast, Error> {
-        let AnyOption { problem, adjustment, .. } = *any;
-        let comparing = |cohort: &Cohort| cohort.comparing(option, |row| !choice.closed[option][row]);
-        let (cohort, learnable) = (comparing(problem.everyone)?, comparing(problem.cohort)?);
-        crate::nuisance::check_folds(&learnable, problem.folds).map_err(|_| Error::OptionInOneFold { option })?;
-        let (rows, treated) = (0..problem.targets.len(), adjustment.predictions.propensity());
-        let chance = Vec::from_iter(rows.clone().map(|row| treated[row] * choice.shares[option][row]));
-        let against_none = Vec::from_iter(rows.clone().map(|row| chance[row] / (chance[row] + 1.0 - treated[row])));
-
-        // The guess only takes noise out of the R-loss, which does not depend on its being right.
-        let [untreated, any_option] = adjustment.outcome.each_ref().map(CrossFit::predictions);
-        let beyond_any = Residuals {
-            targets: rows.clone().map(|row| problem.targets[row] - any_option[row]).collect(),
-            precisions: cohort.decisions().iter().map(|&got| f64::from(got)).collect(),
-        };
-        let slopes = beyond_any.fit(problem, &Ridge::linear())?;
-        let guess =
-            Vec::from_iter(rows.clone().map(|row| any_option[row] + slopes.predictions()[row] - untreated[row]));
-
-        let residual = |row: usize| {
-            let decision = f64::from(cohort.decisions()[row]) - against_none[row];
-            let outcome = problem.targets[row] - untreated[row] - against_none[row] * guess[row];
-            if decision == 0.0 { (0.0, 0.0) } else { (outcome / decision, decision * decision * problem.emphasis(row)) }
-        };
-        let (targets, precisions) = rows.map(residual).unzip();
-        let views = Views { against_none: Residuals { targets, precisions }, beyond_any, slopes };
-        Ok(Contrast { cohort, learnable, chance, against_none, views, guess })
-    }
-
-    /// The candidate of a learner other than `auto`, which borrows nothing from the other options.
-    fn alone(&self, any: &AnyOption, problem: &Problem, method: Method, closed: &[bool]) -> Result<Vec<Part>, Error> {
-        let (scores, _) =
-            self.scores(any, &Vec::from_iter(self.guess.iter().map(|guess| guess * problem.scale)), closed);
-        let ingredients = Ingredients { problem, shared: None, residuals: &self.views.against_none, scores: &scores };
-        let (name, own) = ingredients.alone(method.learner, method.base)?;
-        Ok(vec![Part::new(&name, own, 0.0, true)])
-    }
-
-    /// How far the `fitted` benefits may be from the truth, by what the option's own comparison with none shows.
-    fn spread(&self, own: &Problem, fitted: &[f64]) -> Result<Function, Error> {
-        let (rows, probes) = (Vec::from_iter(0..fitted.len()), spread::probes(own));
-        let task = self.views.against_none.task(own, &rows, "spread", 0);
-        let posterior = Ramps { probes: &probes, ..Ramps::default() }.fit(&own.features, &task)?;
-        spread::fit(own, fitted, (&posterior, &probes), &[])
-    }
-
-    /// Each person's score and its weight on their outcome, given their out-of-fold `benefit` in the outcome's units.
-    fn scores(&self, any: &AnyOption, benefit: &[f64], closed: &[bool]) -> (Vec<f64>, Vec<f64>) {
-        let (cohort, predictions) = (any.problem.cohort, &any.adjustment.predictions);
-        let score = |row: usize| {
-            let untreated = predictions.untreated()[row];
-            let mean = if cohort.decisions()[row] { untreated + benefit[row] } else { untreated };
-            let surprise = any.problem.completed(row, mean) - untreated;
-            match (self.cohort.decisions()[row], cohort.decisions()[row]) {
-                _ if closed[row] => (0.0, 0.0),
-                (true, _) => (benefit[row] + (surprise - benefit[row]) / self.chance[row], 1.0 / self.chance[row]),
-                (false, true) => (benefit[row], 0.0),
-                (false, false) => {
-                    let weight = -1.0 / (1.0 - predictions.propensity()[row]);
-                    (benefit[row] + weight * surprise, weight)
-                }
-            }
-        };
-        let (scores, weights): (Vec<f64>, Vec<f64>) = (0..benefit.len()).map(score).unzip();
-        let Some(within) = &any.adjustment.within else { return (scores, weights) };
-        let scale_up = within.scale_up(|row| !closed[row]);
-        let weights = weights.iter().enumerate().map(|(row, weight)| weight * scale_up(row)).collect();
-        (within.carry_over(&scores, benefit, |row| !closed[row]), weights)
-    }
-
-    fn benefits(
-        &self,
-        any: &AnyOption,
-        own: &Problem,
-        (stack, option): (&Stack, usize),
-        closed: &[bool],
-    ) -> Result<OptionBenefits, Error> {
-        let (features, folds) = (&any.problem.features, any.problem.folds);
-        let predict = |model: &OptionModel, rows: &[usize], shared: &[f64]| {
-            let own = features.predict(&model.own, rows);
-            Vec::from_iter(own.into_iter().zip(rows).map(|(own, &row)| model.benefit(own, shared[row])))
-        };
-        let in_fold = |fold: usize| {
-            Ok::<_, Error>(predict(&stack.fold_models[fold][option], &folds.held_out(fold), any.out_of_fold))
-        };
-        let out_of_fold = folds.join(&folds.each(in_fold)?);
-        let (scores, weights) = self.scores(any, &out_of_fold, closed);
-        Ok(OptionBenefits {
-            fitted: predict(&stack.models[option], &Vec::from_iter(0..folds.rows()), any.fitted),
-            balance: crate::balance::of_comparison(&self.cohort, &self.against_none),
-            heterogeneity: Heterogeneity::test(own, &self.views.against_none, None)?,
-            out_of_fold,
-            scores,
-            weights,
-        })
-    }
 }

@@ -24,7 +24,7 @@ pub(super) fn fit(
         || Hazard::fit(record, Ending::Event, seed.child("event", 0)),
         || Hazard::fit(record, Ending::Censored, seed.child("censoring", 0)),
     );
-    let (event, hazard) = (event?, censoring?);
+    let (event, hazard) = (event?, censoring?.within_cells(record)?);
     checkpoint();
 
     let of_person = |row: usize| {

@@ -2,9 +2,10 @@
 //!
 //! It is their arm's Nelson–Aalen hazard times a learned ratio. The ratio is constant within each of a few periods.
 
-use benefair_cohort::{Cohort, Covariate, Ending, Folds, Sampling, Seed};
+use benefair_cohort::{Cohort, Covariate, Ending, Folds, Levels, Sampling, Seed};
 use benefair_learn::{CrossFit, Features};
 
+use super::cells;
 use super::timeline::Timeline;
 use crate::Error;
 
@@ -13,6 +14,8 @@ const FEWEST_TO_LEARN: usize = 30;
 const ENDINGS_IN_A_PERIOD: usize = 100;
 const MOST_PERIODS: usize = 4;
 const LARGEST_RATIO: f64 = 50.0;
+/// Cells get ratios of their own if they differ by more than has this chance.
+const BY_CHANCE: f64 = 0.05;
 
 #[derive(Debug, Clone)]
 pub(super) struct Hazard {
@@ -51,6 +54,31 @@ impl Hazard {
             hazard.ratios = hazard.learned_ratios(record, ending, seed)?;
         }
         Ok(hazard)
+    }
+
+    /// Scales the ratios in each cell of a many-level category until it expects as many censored as it has.
+    /// This uses a person's own row, which the hazard of the event must not: that would leak their outcome.
+    pub(super) fn within_cells(mut self, Record { cohort, timeline, columns, folds }: Record) -> Result<Hazard, Error> {
+        let sampling = cohort.sampling().without_clusters();
+        let seen = |row: usize| f64::from(timeline.endings[row] == Ending::Censored);
+        for column in columns {
+            let Some(cells) = cells::of(column, cohort, folds)?.as_ref().map(Levels::of) else { continue };
+            let at_risk = |row: usize| timeline.steps_at_risk(row, Ending::Censored);
+            let expected = |row: usize| self.of(row, cohort.decisions()[row]).take(at_risk(row)).sum::<f64>();
+            let expected = Vec::from_iter((0..folds.rows()).map(expected));
+            if cells.association(&sampling, |row| seen(row) - expected[row]).p_value >= BY_CHANCE {
+                continue;
+            }
+            let seen = cells.totals(|row| sampling.weight(row) * seen(row));
+            let expected = cells.totals(|row| sampling.weight(row) * expected[row]);
+            for (row, ratio) in self.ratios.iter_mut().flat_map(|period| period.iter_mut().enumerate()) {
+                let cell = cells.at(row);
+                if expected[cell] > 0.0 {
+                    *ratio = (*ratio * seen[cell] / expected[cell]).min(LARGEST_RATIO);
+                }
+            }
+        }
+        Ok(self)
     }
 
     /// One person's hazard in each step.

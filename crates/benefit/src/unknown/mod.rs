@@ -4,6 +4,7 @@
 //! model of the outcome or the model of who is lost is right. The doubly robust scores take it in place of the outcome.
 
 mod allowance;
+mod cells;
 mod censoring;
 mod curves;
 mod hazard;
@@ -22,17 +23,17 @@ impl Unknown {
     pub(crate) fn fit(
         cohort: &Cohort,
         folds: &Folds,
-        strata: Option<&Covariate>,
+        strata: &[Covariate],
         seed: Seed,
     ) -> Result<Option<Unknown>, Error> {
         if cohort.is_complete() {
             return Ok(None);
         }
         let mut columns = vec![decision(cohort)?];
-        columns.extend(cohort.people().features().into_iter().chain(strata.cloned()));
+        columns.extend(cohort.people().features());
         Ok(Some(match cohort.follow_up() {
-            Some(follow_up) => censoring::fit(cohort, follow_up, &columns, folds, seed)?,
-            None => recording::fit(cohort, &columns, folds, seed)?,
+            Some(follow_up) => censoring::fit(cohort, follow_up, &[&columns, strata].concat(), folds, seed)?,
+            None => recording::fit(cohort, (&columns, strata), folds, seed)?,
         }))
     }
 

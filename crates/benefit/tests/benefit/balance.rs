@@ -36,6 +36,7 @@ fn the_strongest_covariate_has_the_shares_that_it_would_have_if_hidden() {
     assert!((strongest.weights_share - 0.36).abs() < 0.02, "{strongest:?}");
     assert!((strongest.outcome_share - 0.64 / (0.64 + 1.0 / 3.0)).abs() < 0.02, "{strongest:?}");
     let bias = |outcome: f64, weights: f64| (outcome * weights / (1.0 - weights)).sqrt();
-    let own = bias(strongest.outcome_share, strongest.weights_share);
-    assert!((bias(strongest.strength, strongest.strength) - own).abs() < 1e-12);
+    // A twin would explain 0.36/0.64 of the weights, and all but nothing of the outcome would be left.
+    let twin = bias(0.99, strongest.weights_share / (1.0 - strongest.weights_share));
+    assert!((bias(strongest.strength, strongest.strength) - twin).abs() < 1e-12);
 }

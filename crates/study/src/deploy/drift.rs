@@ -82,6 +82,11 @@ impl Profile {
         shares.map(|(bin, share)| (bin.checked_sub(1).map_or(f64::NAN, |bin| value(bin, share)), share)).collect()
     }
 
+    /// Whether nobody in the study lacked a value.
+    pub(crate) fn is_complete(&self) -> bool {
+        self.counts.first() == Some(&0)
+    }
+
     fn is_wild(&self, value: f64) -> bool {
         let (Some(&low), Some(&high)) = (self.edges.first(), self.edges.last()) else { return false };
         self.edges.len() > 2 && (low - value).max(value - high) > WILD * (high - low)
@@ -170,6 +175,20 @@ impl<'a> Drift<'a> {
             (rows > 0 && is_doubted(name)).then(|| Warning::new(WarningCode::WildValues, message))
         };
         names.iter().zip(&self.seen.wild).filter_map(warning).collect()
+    }
+
+    /// `unseen(name)` counts the rows whose level is new, which have a warning of their own.
+    pub(crate) fn unseen_missing(&self, names: &[&str], unseen: impl Fn(&str) -> usize) -> Vec<Warning> {
+        let warning = |((profile, counts), name): ((&Profile, &Vec<usize>), &&str)| {
+            let rows = counts.first()?.saturating_sub(unseen(name));
+            let message = format!(
+                "Column {name:?} is missing for some of these people (rows affected: {}), but was for nobody in the study. \
+                 Their benefits are guesses, and their intervals allow for any usual value. Fill in the values if you can.",
+                count(rows)
+            );
+            (rows > 0 && profile.is_complete()).then(|| Warning::new(WarningCode::UnseenMissing, message))
+        };
+        self.profiles.iter().zip(&self.seen.counts).zip(names).filter_map(warning).collect()
     }
 
     /// `names` are the columns' names, in the profiles' order.

@@ -5,5 +5,6 @@ pub(crate) mod copies;
 mod drift;
 pub(crate) mod explain;
 pub(crate) mod fitted;
+mod lacking;
 pub(crate) mod saved;
 pub(crate) mod scorer;

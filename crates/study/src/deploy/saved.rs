@@ -178,6 +178,11 @@ impl Contents {
         ApplyPlan::new(settings, &study)
     }
 
+    /// Whether its format is 1 or 2. Such a policy must go on giving the same draws, intervals and format of results.
+    pub(crate) fn is_of_an_earlier_format(&self) -> bool {
+        self.advice.is_none()
+    }
+
     /// The advised policy's name, or why there is none.
     pub(crate) fn advised(&self) -> Result<&str, &'static str> {
         match &self.advice {

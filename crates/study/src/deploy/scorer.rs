@@ -72,6 +72,13 @@ impl Scorer {
         Ok((scored, intervals))
     }
 
+    /// The intervals alone.
+    pub(crate) fn intervals_of(&self, people: &People) -> Result<Option<Intervals>, Error> {
+        let encoded = self.model.encoded(people)?;
+        let scored = Scored { benefits: encoded.benefits()?, counterfactual: Vec::new(), closed: encoded.closed() };
+        intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), None)?)
+    }
+
     fn score_encoded(&self, people: &People, encoded: &Encoded) -> Result<Scored, Error> {
         let benefits = encoded.benefits()?;
         let counterfactual =

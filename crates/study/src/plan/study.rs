@@ -81,6 +81,10 @@ impl StudyPlan {
         if let Some(chances) = data.propensities.take() {
             self.estimator = self.estimator.clone().propensities(Covariate::numeric("propensity", chances)?);
         }
+        if !data.option_propensities.is_empty() {
+            let each = data.option_propensities.iter().map(|chances| Covariate::numeric("propensity", chances.clone()));
+            self.estimator = self.estimator.clone().option_propensities(each.collect::<Result<_, _>>()?);
+        }
         Ok(data)
     }
 

@@ -1,6 +1,6 @@
 //! How strong a hidden confounder would have to be.
 
-use benefair_benefit::Sensitivity;
+use benefair_benefit::{Sensitivity, StrongestCovariate};
 use maud::{Markup, Render, html};
 
 use super::context::Report;
@@ -27,7 +27,7 @@ pub(super) fn section(report: &Report) -> Markup {
     let note = html! {
         "The smaller the strength, the more fragile the result. Gains are over treating nobody."
         @if let Some(strongest) = &report.results.strongest_covariate {
-            " In brackets is how many times as strong as " (report.column(&strongest.column)) " that is."
+            " In brackets is how many times as strong as " (named(report, strongest)) " that is."
         }
         @if report.settings.is_trial() { " If treatment was assigned at random, there is no such factor." }
     };
@@ -49,9 +49,10 @@ fn yardstick(report: &Report) -> Markup {
     };
     html! {
         p {
-            "For scale, the strongest measured covariate is " (report.column(&strongest.column)) ". It explains "
+            "For scale, the strongest measured covariate is " (named(report, strongest))
+            ". It explains "
             (percent(strongest.weights_share)) " for the weights and " (percent(strongest.outcome_share))
-            " for the outcome, so if it were hidden it would have a strength of " (percent(strongest.strength)) "."
+            " for the outcome, so a hidden factor like it would have a strength of " (percent(strongest.strength)) "."
         }
     }
 }
@@ -65,11 +66,20 @@ pub(super) fn fragility(report: &Report) -> Markup {
             " A hidden factor "
             @match sensitivity.times_strongest_to_erase_interval.zip(results.strongest_covariate.as_ref()) {
                 Some((multiple, strongest)) => {
-                    (times(multiple)) " as strong as " (report.column(&strongest.column)) ", the strongest measured covariate,"
+                    (times(multiple)) " as strong as " (named(report, strongest)) ", the strongest measured covariate,"
                 },
                 None => { "with a " a href="#sensitivity" { "strength" } " of " (percent(sensitivity.to_erase_interval)) },
             }
             " could leave it unclear whether the treatment helps."
+        }
+    }
+}
+
+fn named(report: &Report, strongest: &StrongestCovariate) -> Markup {
+    html! {
+        (report.column(&strongest.column))
+        @for (at, other) in strongest.together_with.iter().enumerate() {
+            (if at == 0 { " together with " } else { " and " }) (report.column(other))
         }
     }
 }

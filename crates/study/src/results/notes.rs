@@ -76,12 +76,24 @@ pub enum WarningCode {
     PolicyLeftOut,
     /// New people are decided for, though the study did not show that the treatment helps.
     Unproven,
+    /// A cost tells who was treated, so it is what was paid and not what treatment would cost.
+    CostLeak,
+    /// Whether a time is missing depends on whether the event came.
+    MissingTimes,
+    /// An arm has no early events, though the others have many.
+    EarlyEvents,
+    /// A strict cap leaves part of the budget unspent.
+    PlacesUnused,
+    /// New people lack a value that nobody in the study lacked.
+    UnseenMissing,
 }
 
 impl WarningCode {
     /// The faults that can make an interval miss by far.
-    pub(crate) const UNDERMINING: [WarningCode; 4] =
-        [WarningCode::OutcomeLeak, WarningCode::RepeatedRows, WarningCode::Imbalance, WarningCode::SelectiveLoss];
+    pub(crate) const UNDERMINING: [WarningCode; 7] = {
+        use WarningCode::*;
+        [OutcomeLeak, RepeatedRows, Imbalance, SelectiveLoss, CostLeak, MissingTimes, EarlyEvents]
+    };
 
     /// Whether no advice can rest on data that have this fault.
     pub(crate) fn forbids_advice(self) -> bool {
@@ -98,11 +110,13 @@ impl WarningCode {
         use WarningCode::*;
         match self {
             OutcomeLeak | RepeatedRows | Imbalance | SelectiveLoss | FewEvents => (SmallSample, self),
+            CostLeak | MissingTimes | EarlyEvents => (SmallSample, self),
+            UnseenMissing => (UnseenLevels, self),
             WildValues => (InfluentialRow, self),
             FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
             Unproven => (HarmsOnAverage, self),
-            PolicyLeftOut => (GapAboveCap, self),
+            PolicyLeftOut | PlacesUnused => (GapAboveCap, self),
             _ => (self, self),
         }
     }

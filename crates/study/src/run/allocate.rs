@@ -69,7 +69,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
 
     let mut warnings = warnings::of_input(&data.origin, &data.people, None, &data.sampling, &cohort);
     warnings.extend(warnings::of_groups(&compared.likeness, &cohort));
-    warnings.extend(warnings::of_allocation(&menu, &built));
+    warnings.extend(warnings::of_allocation(&menu, &built, &cohort.group_names()));
     warnings::sort(&mut warnings);
     let both = built.get("cf").zip(built.get("ut"));
     let overlap = both.map(|(cf, ut)| overlap(&pool, &any_option(&cf.chances), &any_option(&ut.chances)));

@@ -130,7 +130,7 @@ impl Findings<'_> {
         let Evidence { cohort, benefits, .. } = self.evidence;
         let mut all = Vec::from_iter(warnings::few_followed(results, cohort, benefits));
         all.extend(warnings::of_groups(&self.gaps.likeness, &results.cohort));
-        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments));
+        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &results.cohort.group_names()));
         all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));
         all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
         all
@@ -148,9 +148,8 @@ fn strongest_covariate(
     }
     let mut strongest = evidence.benefits.strongest_covariate(evidence.cohort)?;
     let is_covariate = |name: &String| roles.confounders.contains(name) || roles.mediators.contains(name);
-    if let Some(group) = strongest.as_mut().filter(|found| !is_covariate(&found.column)) {
-        group.column.clone_from(&roles.protected);
-    }
+    let names = strongest.iter_mut().flat_map(|found| found.together_with.iter_mut().chain([&mut found.column]));
+    names.filter(|name| !is_covariate(name)).for_each(|group| group.clone_from(&roles.protected));
     Ok(reasons.explain(strongest, FIELD, "no measured covariate sways both the decision and the outcome"))
 }
 

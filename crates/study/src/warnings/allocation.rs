@@ -3,8 +3,11 @@
 use benefair_policy::{Allotments, Menu, Supply, whole_places};
 
 use crate::results::Warning;
-use crate::results::WarningCode::{GapAboveCap, NoPlaces, NotScarce, TreatsWithoutBenefit};
+use crate::results::WarningCode::{GapAboveCap, NoPlaces, NotScarce, PlacesUnused, TreatsWithoutBenefit};
 use crate::results::words::{amount, count, percent};
+
+/// A cap is named once it leaves this share of what would be given out.
+const MUCH_UNUSED: f64 = 0.02;
 
 /// How the policies met their terms.
 pub(crate) struct Allocated<'a> {
@@ -18,7 +21,8 @@ pub(crate) struct Allocated<'a> {
     pub(crate) without_benefit: Option<f64>,
 }
 
-pub(crate) fn of_allocation(menu: &Menu, built: &Allotments) -> Vec<Warning> {
+/// `groups` names each group.
+pub(crate) fn of_allocation(menu: &Menu, built: &Allotments, groups: &[String]) -> Vec<Warning> {
     let allocated = Allocated {
         built,
         people: menu.sampling().weights().is_none().then_some(menu.people()),
@@ -26,7 +30,26 @@ pub(crate) fn of_allocation(menu: &Menu, built: &Allotments) -> Vec<Warning> {
         who_benefit: menu.share_who_benefit(),
         without_benefit: built.get("cf").map(|cf| menu.treated_without_benefit(&cf.chances)),
     };
-    allocated.warnings()
+    allocated.warnings().into_iter().chain(places_unused(menu, built, groups)).collect()
+}
+
+/// Under a strict cap, the group with the least to gain holds every other back.
+fn places_unused(menu: &Menu, built: &Allotments, groups: &[String]) -> Option<Warning> {
+    let (free, capped) = (built.get("bf")?, built.get("ut").filter(|_| built.terms.strict)?);
+    let spent = |chances: &[Vec<f64>]| menu.sampling().mean(|row| menu.spent_on(chances, row));
+    let unused = Some(1.0 - spent(&capped.chances) / spent(&free.chances)).filter(|&unused| unused > MUCH_UNUSED)?;
+    let by_group = menu.group_means(|row| menu.spent_on(&capped.chances, row)).into_iter().enumerate();
+    let (behind, _) = by_group.filter_map(|(group, spent)| Some((group, spent?))).min_by(|a, b| a.1.total_cmp(&b.1))?;
+    let members = Vec::from_iter((0..menu.people()).filter(|&row| menu.groups().of(row) == behind));
+    let message = format!(
+        "To meet its cap, ut leaves unused {} of what bf gives out. The group {:?} holds the others back, since few in it \
+         would benefit ({} of {}). Check that it is a real group; if it is, leave out `strict-gap` or loosen the cap.",
+        percent(unused),
+        groups.get(behind)?,
+        count(members.iter().filter(|&&row| menu.gains(row)).count()),
+        count(members.len())
+    );
+    Some(Warning::new(PlacesUnused, message))
 }
 
 impl Allocated<'_> {

@@ -28,7 +28,7 @@ pub(crate) fn few_followed(results: &Results, cohort: &Cohort, benefits: &Benefi
         );
         return Some(Warning::new(FewFollowed, message));
     };
-    let cause = rare("being followed to the horizon").or_else(|| thin_arm(cohort, follow_up, unknown))?;
+    let cause = rare("being followed to the horizon").or_else(|| thin_arm(results, cohort, follow_up, unknown))?;
     let remedy = match bearable_horizon(cohort, follow_up, unknown) {
         Some(horizon) => format!("The data can bear `horizon={horizon}`"),
         None => "Leave out the kinds of people who were hardly followed at all".to_owned(),
@@ -44,12 +44,17 @@ fn arms(cohort: &Cohort) -> impl Iterator<Item = Vec<usize>> {
     decisions.map(move |own| got(own).filter(|&row| cohort.sampling().weight(row) > 0.0).collect())
 }
 
-fn thin_arm(cohort: &Cohort, follow_up: &FollowUp, unknown: &Unknown) -> Option<String> {
-    arms(cohort).find_map(|rows| {
+fn thin_arm(results: &Results, cohort: &Cohort, follow_up: &FollowUp, unknown: &Unknown) -> Option<String> {
+    let mut names = vec!["untreated people".to_owned()];
+    match cohort.received().options() {
+        1 => names.push("treated people".to_owned()),
+        _ => names.extend(results.by_option.keys().map(|name| format!("people who got {name:?}"))),
+    }
+    arms(cohort).zip(names).find_map(|(rows, who)| {
         let followed = rows.iter().filter(|&&row| follow_up.ending(row) == Ending::Followed).count();
         let is_mostly_censored = 2.0 * rows.iter().map(|&row| unknown.chances[row]).sum::<f64>() < rows.len() as f64;
         (followed < FEW_IN_AN_ARM && is_mostly_censored)
-            .then(|| format!("In an arm of {} people, only {followed} were followed to the horizon", count(rows.len())))
+            .then(|| format!("Of the {} {who}, only {followed} were followed to the horizon", count(rows.len())))
     })
 }
 

@@ -1,6 +1,7 @@
 //! When to say that a result should be distrusted, and in what words.
 
 mod allocation;
+mod costs;
 mod events;
 mod follow_up;
 mod leaks;
@@ -9,6 +10,7 @@ mod options;
 mod reading;
 mod repeats;
 mod sizes;
+mod times;
 
 use benefair_benefit::Benefits;
 use benefair_cohort::{Cohort, People, Sampling};
@@ -123,9 +125,16 @@ pub(crate) fn of_data(
     let mut all = of_input(origin, cohort.people(), Some(cohort.decisions()), cohort.sampling(), summary);
     let of_known = of_known_outcomes((&outcome.column, &decision.column), cohort, summary)?;
     all.extend(Vec::from_iter(of_known.into_iter().filter(|own| all.iter().all(|given| given.code != own.code))));
+    if let Some(warning) = times::missing_times(data) {
+        // Its remedy, `missing-outcomes`, would make this worse.
+        all.retain(|given| given.code != SelectiveLoss);
+        all.push(warning);
+    }
+    all.extend(times::early_events(cohort, options));
+    all.extend(costs::cost_leak(data));
     all.extend(likeness::poor_overlap(fit));
     all.extend(likeness::imbalance(fit).or_else(|| likeness::confounding_cluster(fit)));
-    all.extend(likeness::propensity_mismatch(fit));
+    all.extend(likeness::propensity_mismatch(fit).or_else(|| options::propensity_mismatch(data, options)));
     all.extend(options::of_options(fit, options));
     Ok(all)
 }

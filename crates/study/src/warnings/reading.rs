@@ -38,6 +38,9 @@ fn wild_values(wild: &WildValues) -> Warning {
     };
     let remedy = match wild.are_missing {
         true => format!("{they} counted as missing. Correct {them}, or name the column in `keep-wild` to use {them}."),
+        false if !wild.may_be_missing => format!(
+            "{they} used as written, and may sway every result. Correct {them}, or name the column in `keep-wild` to confirm {them}."
+        ),
         false => format!(
             "{they} used as written, and may sway every result. Correct {them}, list {them} in `missing`, \
              or name the column in `keep-wild` to confirm {them}."

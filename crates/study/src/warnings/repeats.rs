@@ -81,8 +81,13 @@ fn shares_rare_outcomes(sorted: &[Fingerprint]) -> bool {
 
     let (mut same_outcome, mut same_row) = (0.0, 0.0);
     for rows in sorted.chunk_by(|a, b| a.outcome == b.outcome).filter(|rows| rows.len() <= MOST_COPIES) {
-        same_outcome += pairs(rows.len());
-        same_row += rows.chunk_by(|a, b| a == b).map(|rows| pairs(rows.len())).sum::<f64>();
+        // A value that was filled in for a kind of person, such as their mean, makes many equal rows among other people
+        // of that kind. So such a heap counts as one pair, and only copies that resemble nobody else count in full.
+        let copies = || rows.chunk_by(|a, b| a == b);
+        let is_a_heap = copies().any(|copies| alike[&copies[0].rest] > copies.len());
+        let weight = if is_a_heap { 1.0 / pairs(rows.len()).max(1.0) } else { 1.0 };
+        same_outcome += weight * pairs(rows.len());
+        same_row += weight * copies().map(|copies| pairs(copies.len())).sum::<f64>();
     }
     let expected = (same_outcome * chance_of_alike).min(same_outcome / 10.0);
     same_row > same_outcome / 20.0 && same_row > 5.0 * expected + 10.0 && same_row > NOTABLE_SHARE * sorted.len() as f64

@@ -41,7 +41,11 @@ impl<'a> Claims<'a> {
         let mediators = self.all(&roles.mediators, "--mediators")?;
         let weights = self.optional(roles.weights.as_deref(), "--weights")?;
         let cluster = self.perhaps_a_covariate(roles.cluster.as_deref(), "--cluster")?;
-        let propensity = self.perhaps_a_covariate(roles.propensity.as_deref(), "--propensity")?;
+        let mut chances = Vec::new();
+        for name in roles.propensity.iter().flat_map(|names| self.table.listed_in(names)) {
+            chances.extend(self.perhaps_a_covariate(Some(name), "--propensity")?);
+        }
+        let propensity = roles.propensity.as_ref().map(|_| chances.join(","));
         let costs = roles.costs.iter().map(|cost| self.cost(cost)).collect::<Result<_>>()?;
         let id = self.optional(roles.id.as_deref(), "--id")?;
         Ok(Roles { protected, confounders, mediators, weights, cluster, id, costs, propensity, ..roles.clone() })
@@ -54,12 +58,9 @@ impl<'a> Claims<'a> {
         }
     }
 
-    /// Claims one column, or several between commas. A column whose own name has the comma wins.
+    /// Claims one column, or several between commas.
     pub(super) fn several(&mut self, names: &str, flag: &'static str) -> Result<Vec<String>> {
-        if self.table.find(names).is_ok() || !names.contains(',') {
-            return Ok(vec![self.claim(names, flag)?]);
-        }
-        names.split(',').map(|name| self.claim(name.trim(), flag)).collect()
+        self.table.listed_in(names).into_iter().map(|name| self.claim(name, flag)).collect()
     }
 
     /// The columns that a flag gave their role.

@@ -21,7 +21,7 @@ pub(crate) use claims::{Claims, POLICY_COVARIATES};
 pub(crate) use costs::read_costs;
 pub(crate) use selection::check_weights;
 use serde::{Deserialize, Serialize};
-pub use times::{Observation, Timing};
+pub use times::{MissingTimes, Observation, Timing};
 pub use uses::{StudyData, TargetData};
 
 use crate::{Ids, Tally, WildValues};

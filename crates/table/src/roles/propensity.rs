@@ -1,16 +1,59 @@
 //! A trial's known chance of treatment, row by row.
 
+use benefair_cohort::Cohort;
+
 use crate::ErrorKind;
-use crate::error::Result;
-use crate::place::Places;
+use crate::error::{Result, counted};
+use crate::place::{Place, Places};
 use crate::values::{Column, number};
 
 /// A chance nearer than this to 0 or 1 is refused.
 const LEAST: f64 = 1e-6;
 
-pub(super) fn read_propensities(column: &Column, rows: &[usize], places: &Places) -> Result<Vec<f64>> {
+/// One column, or one for each option.
+pub(super) fn read_propensities(columns: &[&Column], rows: &[usize], places: &Places) -> Result<Vec<Vec<f64>>> {
+    // One of several options need not have been offered to everyone.
+    let least = if columns.len() > 1 { 0.0 } else { LEAST };
+    let each = columns.iter().map(|column| of_column(column, least, rows, places)).collect::<Result<Vec<_>>>()?;
+    let total = |at: usize| each.iter().map(|chances| chances[at]).sum::<f64>();
+    let Some(at) = (0..rows.len()).find(|&at| !each.is_empty() && !(LEAST..=1.0 - LEAST).contains(&total(at))) else {
+        return Ok(each);
+    };
+    let problem = format!("brings the options' chances to {}", number::spell(total(at)));
+    let remedy = "they must add up to less than 1 and more than 0, since the rest is the chance of no treatment";
+    Err(ErrorKind::cell(&columns[columns.len() - 1].name, places.of(rows[at]), problem, remedy))
+}
+
+/// The chance of any treatment if one column gives that, and otherwise each option's.
+pub(super) fn of_any_and_each(
+    mut columns: Vec<Vec<f64>>,
+    cohort: &Cohort,
+    place: impl Fn(usize) -> Place,
+) -> Result<AnyAndEach> {
+    match (columns.len(), cohort.received().options()) {
+        (0 | 1, _) => Ok((columns.pop(), Vec::new())),
+        (given, options) if given == options => {
+            let is_impossible = |&at: &usize| cohort.received().of(at).is_some_and(|own| columns[own][at] < LEAST);
+            let Some(at) = (0..cohort.people().len()).find(is_impossible) else { return Ok((None, columns)) };
+            let problem = format!(
+                "gives no chance to the option that was given on {}; name its columns in the order of `options`",
+                place(at)
+            );
+            Err(ErrorKind::setting("--propensity", problem))
+        }
+        (given, options) => {
+            let problem =
+                format!("names {given} columns for {}; name one, or one for each option", counted(options, "option"));
+            Err(ErrorKind::setting("--propensity", problem))
+        }
+    }
+}
+
+type AnyAndEach = (Option<Vec<f64>>, Vec<Vec<f64>>);
+
+fn of_column(column: &Column, least: f64, rows: &[usize], places: &Places) -> Result<Vec<f64>> {
     let chances = column.numbers(rows, places, "")?;
-    let Some(at) = chances.iter().position(|chance| !(LEAST..=1.0 - LEAST).contains(chance)) else {
+    let Some(at) = chances.iter().position(|chance| !(least..=1.0 - LEAST).contains(chance)) else {
         return Ok(chances);
     };
     let (problem, remedy) = match chances[at] {

@@ -13,6 +13,8 @@ pub(super) struct Pair {
     of_many: &'static str,
     /// Whether any two values may be taken in their order.
     ordered: bool,
+    /// An event has a list of `bad` values only.
+    takes_both_lists: bool,
     pub(super) missing: Reason,
     pub(super) unlisted: Reason,
 }
@@ -22,6 +24,7 @@ pub(super) const GROUPS: Pair = Pair {
     question: "which are in each group with `x0` and `x1`",
     of_many: "which are in each group with `x0` and `x1`",
     ordered: true,
+    takes_both_lists: true,
     missing: Reason::MissingGroup,
     unlisted: Reason::UnlistedGroup,
 };
@@ -30,6 +33,7 @@ pub(super) const ARMS: Pair = Pair {
     question: "which means treated with `treated`",
     of_many: "which means treated with `treated`, or give `options` or `doses`",
     ordered: false,
+    takes_both_lists: true,
     missing: Reason::MissingDecision,
     unlisted: Reason::UnlistedDecision,
 };
@@ -40,11 +44,12 @@ pub(super) const RESULTS: Pair = Pair {
     question: "which counts as good with `good`",
     of_many: "which counts as good with `good`",
     ordered: false,
+    takes_both_lists: true,
     missing: Reason::MissingOutcome,
     unlisted: Reason::UnlistedOutcome,
 };
 
-pub(super) const EVENTS: Pair = Pair { flags: ["--good", "--bad"], ..RESULTS };
+pub(super) const EVENTS: Pair = Pair { flags: ["--good", "--bad"], takes_both_lists: false, ..RESULTS };
 
 /// A column whose levels are each on side 0 (`false`), on side 1 (`true`) or on neither.
 pub(super) struct Split {
@@ -113,12 +118,13 @@ impl Split {
             swept.iter().filter(|value| NOT_KNOWN.contains(&&*spelling::fold(value)) || is_code(value)).cloned(),
         );
         let flag = setting(pair.flags[usize::from(self.rest?)]);
+        let (side, other_remedy) = match pair.takes_both_lists {
+            true => (flag.to_string(), format!(", or give {flag} too")),
+            false => ("\"no event\"".to_owned(), String::new()),
+        };
         (!doubtful.is_empty() && swept.len() > 1).then(|| {
-            format!(
-                "in column {}, {flag} takes in {}; list in `missing` any value that means unknown, or give {flag} too",
-                quoted(column),
-                listed(&doubtful)
-            )
+            let (column, doubtful) = (quoted(column), listed(&doubtful));
+            format!("in column {column}, {side} takes in {doubtful}; list in `missing` any value that means unknown{other_remedy}")
         })
     }
 

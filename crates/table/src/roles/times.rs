@@ -9,6 +9,9 @@ use crate::place::Places;
 use crate::values::{Column, Labels, number};
 use crate::{ErrorKind, Outcome, Reason};
 
+/// Whether an arm's follow-up ends in censoring is judged by this many of its longest.
+const LAST_FOLLOWED: usize = 10;
+
 /// How a study's outcome was observed.
 #[derive(Debug, Clone, Default)]
 pub struct Observation {
@@ -29,7 +32,17 @@ pub struct Timing {
     pub measure: Measure,
 }
 
+/// How many rows lack a time, by how follow-up ended: first those without the event, then those with it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct MissingTimes {
+    /// Those that lack one.
+    pub missing: [usize; 2],
+    /// All whose event is known.
+    pub rows: [usize; 2],
+}
+
 pub(super) struct Times {
+    pub(super) missing: MissingTimes,
     timing: Timing,
     times: Column,
     events: Split,
@@ -60,11 +73,17 @@ impl Times {
         }
         let events = Split::new(&event.column, labels, [&[], &event.bad], &EVENTS)?;
         selection.note(events.note_on_rest(&event.column, &EVENTS));
+        let mut missing = MissingTimes::default();
+        for row in selection.all_rows().filter(|&row| selection.is_kept(row)) {
+            let Some(side) = events.side(row).map(usize::from) else { continue };
+            missing.rows[side] += 1;
+            missing.missing[side] += usize::from(times.is_missing(row));
+        }
         if !keeps_missing {
             selection.keep_present(&times, Reason::MissingOutcome);
             selection.keep_listed(&event.column, &events, &EVENTS);
         }
-        Ok(Times { timing, times, events })
+        Ok(Times { missing, timing, times, events })
     }
 
     /// Someone who lacks a time or an event was never followed.
@@ -79,24 +98,43 @@ impl Times {
         Ok(FollowUp { times, events, horizon, measure, is_event_good: event.lower_is_better })
     }
 
-    /// Refuses a horizon that lies past everyone's follow-up, or past where an arm's is censored.
-    pub(super) fn check_horizon(&self, follow_up: &FollowUp, received: &Received, sampling: &Sampling) -> Result<()> {
+    /// Refuses a horizon that lies past everyone's follow-up, or past where an arm's or an option's is censored.
+    pub(super) fn check_horizon(
+        &self,
+        follow_up: &FollowUp,
+        (received, options): (&Received, &[String]),
+        sampling: &Sampling,
+    ) -> Result<()> {
         let FollowUp { times, events, horizon, .. } = follow_up;
-        for (who, arm) in [("", None), (" of the treated", Some(true)), (" of the untreated", Some(false))] {
-            let in_arm = |row: usize| arm.is_none_or(|treated| received.of(row).is_some() == treated);
-            let rows =
-                || (0..times.len()).filter(|&row| in_arm(row) && sampling.weight(row) > 0.0 && times[row] >= 0.0);
-            let Some(longest) = rows().map(|row| times[row]).reduce(f64::max) else { continue };
-            if longest < *horizon && (arm.is_none() || rows().any(|row| times[row] == longest && !events[row])) {
-                let [horizon, longest] = [*horizon, longest].map(number::spell);
-                let column = quoted(&self.timing.column);
-                let problem = format!(
-                    "is {horizon}, but the longest follow-up{who} in {column} is {longest}; choose a horizon that many reached, in the same unit"
-                );
-                return Err(ErrorKind::setting("--horizon", problem));
+        let check = |who: &str, other_remedy: &str, in_arm: &dyn Fn(Option<usize>) -> bool| {
+            let is_counted = |&row: &usize| in_arm(received.of(row)) && sampling.weight(row) > 0.0 && times[row] >= 0.0;
+            let mut rows = Vec::from_iter((0..times.len()).filter(is_counted));
+            if rows.is_empty() || rows.iter().any(|&row| times[row] >= *horizon) {
+                return Ok(());
             }
-        }
-        Ok(())
+            // An arm in which everyone has had the event needs no longer follow-up.
+            rows.sort_by(|&a, &b| times[b].total_cmp(&times[a]).then(events[a].cmp(&events[b])));
+            let last = &rows[..rows.len().min(LAST_FOLLOWED)];
+            let is_censored = !events[last[0]] || 2 * last.iter().filter(|&&row| events[row]).count() < last.len();
+            if !who.is_empty() && !is_censored {
+                return Ok(());
+            }
+            let [horizon, longest] = [*horizon, times[last[0]]].map(number::spell);
+            let column = quoted(&self.timing.column);
+            let problem = format!(
+                "is {horizon}, but the longest follow-up{who} in {column} is {longest}; choose a horizon that many \
+                 reached, in the same unit{other_remedy}"
+            );
+            Err(ErrorKind::setting("--horizon", problem))
+        };
+        check("", "", &|_| true)?;
+        check(" of the treated", "", &|own| own.is_some())?;
+        check(" of the untreated", "", &|own| own.is_none())?;
+        options.iter().enumerate().try_for_each(|(option, name)| {
+            check(&format!(" of those who got {}", quoted(name)), ", or leave out that option", &|own| {
+                own == Some(option)
+            })
+        })
     }
 }
 

@@ -5,8 +5,9 @@ use benefair_cohort::{Cohort, Costs, Error as CohortError, People, Sampling};
 use super::arms::{Arms, Decided};
 use super::claims::Claims;
 use super::measure::Measure;
+use super::propensity::of_any_and_each;
 use super::selection::{Selected, Selection};
-use super::times::{Observation, Times};
+use super::times::{MissingTimes, Observation, Times};
 use crate::error::{Result, counted, listed, quoted};
 use crate::values::number;
 use crate::{Decision, Error, ErrorKind, Origin, Outcome, Roles, Schema, Table};
@@ -33,6 +34,11 @@ pub struct StudyData {
     pub doses: Option<Vec<f64>>,
     #[doc(hidden)]
     pub propensities: Option<Vec<f64>>,
+    /// Each option's known chance, if those were given in place of one.
+    #[doc(hidden)]
+    pub option_propensities: Vec<Vec<f64>>,
+    #[doc(hidden)]
+    pub missing_times: MissingTimes,
     #[doc(hidden)]
     pub observation: Observation,
     /// Where the rows came from.
@@ -108,19 +114,35 @@ impl Table {
 
             let Decided { received, decision, doses } =
                 arms.select(decision_column, decision, &origin.rows, &places, &sampling)?;
+            let missing_times =
+                if let Observed::OverTime(times) = &observed { times.missing } else { MissingTimes::default() };
             let cohort = match observed {
                 Observed::Once(measure) => {
                     Cohort::with_options(people, received, measure.values(&outcome, &origin.rows, &places)?, sampling)
                 }
                 Observed::OverTime(times) => {
                     let follow_up = times.follow_up(&outcome, &origin.rows, &places)?;
-                    times.check_horizon(&follow_up, &received, &sampling)?;
+                    times.check_horizon(&follow_up, (&received, &decision.options), &sampling)?;
                     Cohort::followed(people, received, follow_up, sampling)
                 }
             };
             let cohort = cohort.map_err(|error| reword(error, &origin, &decision, (&outcome, &observation)))?;
             check_options(&cohort, &decision)?;
-            Ok(StudyData { cohort, decision, outcome, schema, costs, doses, propensities, observation, origin })
+            let (propensities, option_propensities) =
+                of_any_and_each(propensities, &cohort, |at| places.of(origin.rows[at]))?;
+            Ok(StudyData {
+                cohort,
+                decision,
+                outcome,
+                schema,
+                costs,
+                doses,
+                propensities,
+                option_propensities,
+                missing_times,
+                observation,
+                origin,
+            })
         })
     }
 

@@ -22,7 +22,7 @@ pub(super) fn rank(
     let (mut kept, mut labels) = (Kept::default(), Vec::new());
     for batch in batches {
         let batch = batch?;
-        let (scored, intervals) = saved.scorer.score_with_intervals(&batch.people)?;
+        let (scored, intervals) = saved.score(&batch.people)?;
         kept.add(scored, &batch);
         labels.push((batch.rows, batch.ids, intervals));
     }
@@ -49,5 +49,5 @@ pub(super) fn rank(
         start += part.rows.len();
         take(&part)?;
     }
-    Ok((rules_of(&built), warnings::of_allocation(&menu, &built)))
+    Ok((rules_of(&built), warnings::of_allocation(&menu, &built, &saved.names().groups)))
 }

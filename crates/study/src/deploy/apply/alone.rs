@@ -17,16 +17,20 @@ pub(super) fn decide(
     tally: &mut Tally,
 ) -> Result<Decisions, Error> {
     let Batch { people, rows, ids, costs, .. } = batch;
-    let (scored, intervals) = saved.scorer.score_with_intervals(&people)?;
+    let (scored, intervals) = saved.score(&people)?;
     let menu: Menu = scored.menu(&people, &Sampling::uniform(rows.len()), costs.as_ref())?;
+    let columns = if saved.is_of_an_earlier_format() || ids.is_some() { Vec::new() } else { people.features() };
+    let key = |at: usize| match &ids {
+        Some(ids) => ids.key(at).into(),
+        None => columns.iter().fold(rows[at].to_string(), |key, column| format!("{key} {}", column.values()[at])),
+    };
     let decide = |(name, rule): (&String, &Rule)| {
         let (chances, mut own) = (rule.chances(&menu)?, Vec::new());
         let draw = |at: usize| {
             own.clear();
             own.extend(chances.iter().map(|chances| chances[at]));
-            draw_option_alone(&own, seed, || {
-                ids.as_ref().map_or_else(|| rows[at].to_string(), |ids| ids.key(at).into())
-            })
+            tally.drew_lots |= own.iter().any(|&chance| chance > 0.0 && chance < 1.0);
+            draw_option_alone(&own, seed, || key(at))
         };
         let drawn = Received::new((0..rows.len()).map(draw), menu.options());
         Ok((name.clone(), Decided::new(chances, &drawn)))

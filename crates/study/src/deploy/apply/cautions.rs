@@ -9,7 +9,8 @@ use crate::results::words::{count, percent};
 use crate::results::{Warning, WarningCode};
 use crate::warnings;
 
-pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>) -> Vec<Warning> {
+/// `drew_lots` says that someone's decision was left to chance.
+pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>, drew_lots: bool) -> Vec<Warning> {
     let (budget, remedy) = match (saved.schema.costs().is_empty(), saved.rules[0].prices()) {
         (false, _) => ("the study's spending per person".to_owned(), "`spend` or `spend-per-person`"),
         (true, Some(_)) => ("each option's share of the people".to_owned(), "`places` for each option"),
@@ -19,12 +20,16 @@ pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>) -> Vec<Warni
         "Each person was decided alone, by the saved thresholds, so {budget} is met only on average. \
          For a firm limit, give {remedy}."
     );
-    let absent = saved.id.as_ref().filter(|_| id.is_none()).map(|id| {
-        let message =
-            format!("There is no column {id:?}, so lots are keyed on row numbers. Name an id column with `id`.");
-        Warning::new(WarningCode::NoId, message)
+    let absent = saved.id.as_ref().map(|id| format!("There is no column {id:?}"));
+    let absent = absent.or_else(|| drew_lots.then(|| "There is no id".to_owned())).filter(|_| id.is_none());
+    let lots = match saved.is_of_an_earlier_format() {
+        false => "row numbers and values: people who look the same, on the same row of their files, share a lot",
+        true => "row numbers: everyone who is decided from a file of one row gets the same lot",
+    };
+    let no_id = absent.map(|absent| {
+        Warning::new(WarningCode::NoId, format!("{absent}, so lots are keyed on {lots}. Name an id column with `id`."))
     });
-    [Warning::new(WarningCode::BudgetOnAverage, message)].into_iter().chain(absent).collect()
+    [Warning::new(WarningCode::BudgetOnAverage, message)].into_iter().chain(no_id).collect()
 }
 
 pub(super) fn of_plan(plan: &ApplyPlan) -> impl Iterator<Item = Warning> {
@@ -33,17 +38,27 @@ pub(super) fn of_plan(plan: &ApplyPlan) -> impl Iterator<Item = Warning> {
 
 /// What was found in reading the people, and the study's own doubts.
 pub(super) fn of_new_people(saved: &Contents, batches: &Batches, drift: &Drift, keep_wild: &[String]) -> Vec<Warning> {
-    let mut warnings = of_drift(saved, drift, keep_wild);
+    let unseen = |name: &str| batches.unseen_levels().iter().find(|own| own.column == name).map_or(0, |own| own.rows);
+    let mut warnings = of_drift(saved, drift, keep_wild, unseen);
     warnings.extend(warnings::of_reading(batches.tally(), batches.notes(), batches.wild_values()));
     warnings.extend(of_the_study(saved));
     warnings.extend(batches.unseen_levels().iter().map(|own| unseen_levels(&own.column, &own.example, own.rows)));
     warnings
 }
 
-pub(super) fn of_drift(saved: &Contents, drift: &Drift, keep_wild: &[String]) -> Vec<Warning> {
+/// `unseen(name)` counts a column's rows with a level that the study never saw.
+pub(super) fn of_drift(
+    saved: &Contents,
+    drift: &Drift,
+    keep_wild: &[String],
+    unseen: impl Fn(&str) -> usize,
+) -> Vec<Warning> {
     let covariates = saved.schema.confounders().chain(saved.schema.mediators()).map(|(name, _)| name);
     let names = Vec::from_iter([saved.schema.protected()].into_iter().chain(covariates));
     let mut warnings = Vec::from_iter(drift.warning(&names));
+    if !saved.is_of_an_earlier_format() {
+        warnings.extend(drift.unseen_missing(&names, unseen));
+    }
     if !saved.schema.has_fences() {
         warnings.extend(drift.wild_values(&names, keep_wild));
     }

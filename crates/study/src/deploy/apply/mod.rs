@@ -78,7 +78,7 @@ impl Contents {
                 for batch in observed {
                     take(&alone::decide(saved, &rules, batch?, seed, &mut tally)?)?;
                 }
-                (rules, cautions::of_deciding_alone(saved, id))
+                (rules, cautions::of_deciding_alone(saved, id, tally.drew_lots))
             }
         };
         if batches.tally().rows_used == 0 {

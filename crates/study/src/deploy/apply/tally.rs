@@ -9,6 +9,8 @@ pub(super) struct Tally {
     names: Names,
     people: Named<usize>,
     policies: Named<Drawn>,
+    /// Whether anyone was decided alone with a chance other than 0 or 1.
+    pub(super) drew_lots: bool,
 }
 
 fn zeros(names: &[String]) -> Named<usize> {
@@ -17,7 +19,7 @@ fn zeros(names: &[String]) -> Named<usize> {
 
 impl Tally {
     pub(super) fn new(names: Names) -> Tally {
-        Tally { people: zeros(&names.groups), policies: Named::new(), names }
+        Tally { people: zeros(&names.groups), policies: Named::new(), drew_lots: false, names }
     }
 
     pub(super) fn add(&mut self, menu: &Menu, decided: &Named<Decided>) {

@@ -18,7 +18,8 @@ use crate::{Error, ErrorKind, Loss, Origin, Reason, Roles, Schema, Tally};
 impl Selection<'_> {
     pub(in crate::roles) fn finish(mut self, division: Division) -> Result<Selected> {
         let mut roles = self.roles.clone();
-        let weights = roles.weights.as_deref().map(|name| self.require(name, Reason::MissingWeight)).transpose()?;
+        let weights =
+            roles.weights.as_deref().map(|name| self.require_amounts(name, Reason::MissingWeight)).transpose()?;
         // The cluster's column stays in place, as it may be a covariate too.
         let cluster = roles.cluster.as_ref().and_then(|name| self.columns.get(name));
         if let Some(column) = cluster {
@@ -57,9 +58,11 @@ impl Selection<'_> {
         };
         let members: Vec<Group> = indices.iter().map(|&index| Group::from(index > 0)).collect();
         sampling.check_groups(&members).map_err(|error| empty_group(error, &roles, &self.tally))?;
+        self.check_costs(&rows)?;
         let costs = read_costs(&roles.costs, |name| self.columns.get(name), &rows, &self.places)?;
-        let propensities = roles.propensity.as_ref().and_then(|name| self.columns.get(name));
-        let propensities = propensities.map(|column| read_propensities(column, &rows, &self.places)).transpose()?;
+        let chances = roles.propensity.iter().flat_map(|names| self.table.listed_in(names));
+        let chances = Vec::from_iter(chances.filter_map(|name| self.columns.get(name)));
+        let propensities = read_propensities(&chances, &rows, &self.places)?;
 
         let loss = self.loss();
         let (confounders, confounder_fields) = self.covariates(&roles.confounders, &rows)?;

@@ -45,7 +45,7 @@ pub(super) struct Selected {
     pub(super) origin: Origin,
     pub(super) places: Places,
     pub(super) costs: Option<Costs>,
-    pub(super) propensities: Option<Vec<f64>>,
+    pub(super) propensities: Vec<Vec<f64>>,
 }
 
 /// The protected column as two sides, or the protected columns as any number of groups.
@@ -79,14 +79,7 @@ impl Selection<'_> {
         self.columns.remove(name).ok_or_else(|| ErrorKind::DuplicateColumn { name: name.to_owned() }.into())
     }
 
-    /// Takes a column, and leaves out the rows in which it is missing.
-    fn require(&mut self, name: &str, reason: Reason) -> Result<Column> {
-        let column = self.take(name)?;
-        self.keep_present(&column, reason);
-        Ok(column)
-    }
-
-    /// The same for a column of outcomes or benefits, whose wild codes count as missing.
+    /// Takes a column of amounts, and leaves out the rows in which it is missing or a wild code.
     pub(super) fn require_amounts(&mut self, name: &str, reason: Reason) -> Result<Column> {
         let column = self.take_amounts(name)?;
         self.keep_present(&column, reason);

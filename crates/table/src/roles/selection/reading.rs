@@ -11,6 +11,7 @@ use crate::error::{Result, quoted};
 use crate::ids::IdColumn;
 use crate::place::Places;
 use crate::roles::claims::Claims;
+use crate::roles::costs::is_number;
 use crate::roles::groups::Combinations;
 use crate::roles::split::{GROUPS, REFERENCE, Split, usual_sides};
 use crate::roles::{covariates, remarks};
@@ -96,6 +97,12 @@ impl<'a> Selection<'a> {
                 None => self.notes.push(format!("`categorical` lists {name}, which has no role and is not used")),
                 Some(_) => {}
             }
+        }
+        for cost in self.roles.costs.iter().filter(|cost| is_number(cost) && self.table.has_column(cost)) {
+            self.notes.push(format!(
+                "`cost` {cost} is read as an amount, the same for everyone; to use the column {} instead, rename it",
+                quoted(cost)
+            ));
         }
         for (key, listed) in [("keep-wild", &self.table.keep_wild), ("keep-na", &self.table.keep_na)] {
             for &position in listed.iter().filter(|&&position| claims.flag_of(position).is_none()) {

@@ -1,9 +1,10 @@
-//! Finds wild values in outcomes, benefits and decisions.
+//! Finds wild values in outcomes, benefits, decisions, weights and costs.
 
 use super::Selection;
-use crate::WildValues;
+use crate::error::Result;
 use crate::values::{Column, number, spelling};
 use crate::wild::Fences;
+use crate::{ErrorKind, WildValues};
 
 impl Selection<'_> {
     /// Other wild values are only pointed out: a mean of outcomes rightly depends on the rare, huge ones.
@@ -43,14 +44,41 @@ impl Selection<'_> {
         self.record_wild(column, &codes, true);
     }
 
+    /// No cost can be missing, so a code in one is refused.
+    pub(super) fn check_costs(&mut self, rows: &[usize]) -> Result<()> {
+        for column in self.roles.costs.iter().filter_map(|name| self.columns.get(name)) {
+            if self.table.keeps_wild(&column.name) || self.wild.iter().any(|found| found.column == column.name) {
+                continue;
+            }
+            let fences = Fences::around(column.written_numbers().map(|(_, number)| number));
+            let is_wild =
+                |&(row, cost): &(usize, f64)| cost >= 0.0 && fences.is_wild(cost) && rows.binary_search(&row).is_ok();
+            let wild = Vec::from_iter(column.written_numbers().filter(is_wild));
+            if let Some(&(row, code)) = wild.iter().find(|&&(_, cost)| fences.is_wild_code(cost)) {
+                let problem = format!("has what looks like a code for unknown, {},", number::spell(code));
+                let remedy =
+                    "fill in what the option would cost, or name the column in `keep-wild` if the cost is real";
+                return Err(ErrorKind::cell(&column.name, self.places.of(row), problem, remedy));
+            }
+            let found = self.describe_wild(column, &wild, false);
+            self.wild.extend(found.map(|found| WildValues { may_be_missing: false, ..found }));
+        }
+        Ok(())
+    }
+
     fn record_wild(&mut self, column: &mut Column, found: &[(usize, f64)], are_missing: bool) {
         found.iter().filter(|_| are_missing).for_each(|&(row, _)| column.make_missing(row));
-        self.wild.extend(found.first().map(|&(row, number)| WildValues {
+        self.wild.extend(self.describe_wild(column, found, are_missing));
+    }
+
+    fn describe_wild(&self, column: &Column, found: &[(usize, f64)], are_missing: bool) -> Option<WildValues> {
+        found.first().map(|&(row, number)| WildValues {
             column: column.name.clone(),
             rows: found.len(),
             example: number::spell(number),
             place: self.places.of(row),
             are_missing,
-        }));
+            may_be_missing: true,
+        })
     }
 }

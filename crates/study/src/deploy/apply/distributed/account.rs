@@ -59,7 +59,8 @@ impl Account {
 
     pub(super) fn warnings(&self, saved: &Contents, keep_wild: &[String]) -> Vec<Warning> {
         let drift = Drift { profiles: &saved.profiles, seen: self.drift.clone() };
-        let mut warnings = cautions::of_drift(saved, &drift, keep_wild);
+        let unseen = |name: &str| self.faults.get(&(Fault::Unseen, name.to_owned())).map_or(0, |(rows, _)| *rows);
+        let mut warnings = cautions::of_drift(saved, &drift, keep_wild, unseen);
         warnings.extend(self.notes.iter().map(|note| Warning::new(WarningCode::Reading, sentence(note))));
         warnings.extend(cautions::of_the_study(saved));
         for ((fault, column), (rows, example)) in &self.faults {

@@ -149,7 +149,7 @@ impl Apart {
             Some(rationing) => {
                 self.stage.after(answer, &self.saved, (rationing, self.plan.weights.is_some()), self.seed())?
             }
-            None => (Stage::Alone, cautions::of_deciding_alone(&self.saved, self.id())),
+            None => (Stage::Alone, cautions::of_deciding_alone(&self.saved, self.id(), false)),
         };
         warnings.extend(answer.account.warnings(&self.saved, &self.plan.keep_wild));
         warnings.extend(cautions::of_plan(&self.plan));
@@ -189,7 +189,7 @@ impl Apart {
     }
 
     fn decide_ranked(&self, batch: Batch, built: &Allotments, cutoffs: &[Cutoffs]) -> Result<Decisions, Error> {
-        let ((scored, intervals), lots) = (self.saved.scorer.score_with_intervals(&batch.people)?, self.lots(&batch));
+        let ((scored, intervals), lots) = (self.saved.score(&batch.people)?, self.lots(&batch));
         let menu: Menu = scored.menu(&batch.people, &Sampling::uniform(lots.len()), batch.costs.as_ref())?;
         let decide = |(Allotment { recipe, rule, .. }, cutoffs): (&Allotment, &Cutoffs)| {
             let chances = rule.chances(&menu)?;
