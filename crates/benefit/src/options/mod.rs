@@ -7,35 +7,17 @@ mod choice;
 mod contrast;
 mod stack;
 
-use benefair_learn::{Function, Regressor};
+use benefair_learn::Function;
 use rayon::prelude::*;
 
 use self::choice::Choice;
 use self::contrast::Contrast;
+pub use self::contrast::OptionBenefits;
+pub(crate) use self::contrast::{AnyOption, Method};
 use self::stack::Shape;
-use crate::adjustment::{Adjustment, Known};
 use crate::model::OptionModel;
 use crate::nuisance::Problem;
-use crate::{Balance, Candidate, Error, Heterogeneity, Learner};
-
-/// Everyone's estimated benefit from one option, with what is needed to judge it.
-#[derive(Debug, Clone)]
-pub struct OptionBenefits {
-    /// Under the final model.
-    pub fitted: Vec<f64>,
-    /// Under the model fitted without each person's fold.
-    pub out_of_fold: Vec<f64>,
-    /// The doubly robust scores; 0 for those who could not get the option.
-    pub scores: Vec<f64>,
-    /// How fast each person's score changes with their outcome.
-    pub(crate) weights: Vec<f64>,
-    /// How those who got the option differ from those who got none.
-    pub balance: Vec<Balance>,
-    /// The share of people for whom it is open, but in whose site or stratum nobody got it.
-    #[doc(hidden)]
-    pub share_untried: f64,
-    pub(crate) heterogeneity: Heterogeneity,
-}
+use crate::{Candidate, Error, Learner};
 
 /// The estimates for a decision with several options.
 #[derive(Debug, Clone)]
@@ -52,25 +34,6 @@ pub struct Options {
     pub(crate) spreads: Vec<Function>,
     /// For each fold, each option's model without it.
     pub(crate) fold_models: Vec<Vec<OptionModel>>,
-}
-
-/// What is known once the decision has been studied as yes or no.
-pub(crate) struct AnyOption<'a> {
-    pub(crate) problem: &'a Problem<'a>,
-    pub(crate) adjustment: &'a Adjustment,
-    /// The benefit, in the outcome's units.
-    pub(crate) fitted: &'a [f64],
-    pub(crate) out_of_fold: &'a [f64],
-}
-
-/// How the options are to be learned.
-#[derive(Clone, Copy)]
-pub(crate) struct Method<'a> {
-    pub(crate) learner: Learner,
-    pub(crate) base: Option<&'a dyn Regressor>,
-    pub(crate) known: Option<&'a Known>,
-    /// Each option's distance from the lowest band, if the options are bands of a dose.
-    pub(crate) doses: Option<&'a [f64]>,
 }
 
 impl Options {
