@@ -1,62 +1,117 @@
-//! The bias and the coverage of each option's average benefit, for every pair of features.
+//! Bias, coverage and false alarms for every pair of features: `cargo bench --bench pairs -- [COHORTS] [FEATURE ...] [FLAGS]`.
 //!
-//! The arguments are the number of cohorts, and any features that a pair must have.
+//! Only the pairs that have each of the named features are run. The flags go to every study.
 
 #![allow(clippy::print_stdout)]
 
-#[allow(dead_code)]
 #[path = "../tests/support"]
 mod support {
-    pub(crate) mod desk;
     pub(crate) mod dice;
     pub(crate) mod mixed;
-    pub(crate) mod sheet;
-
-    pub(crate) use sheet::Sheet;
 }
 
-use serde_json::Value;
-use support::desk::Desk;
+use std::collections::{BTreeMap, BTreeSet};
+
+use benefair::cohort::Estimate;
+use benefair::table::Table;
+use benefair::{Error, Settings, Study};
+use benefair_benches::Result;
+use rayon::prelude::*;
+use serde_json::{Map, Value};
 use support::mixed::{Feature, Mixed};
 
 const ROWS: usize = 2_400;
 
-/// Each option's error in standard errors, and whether it held. None if the pair is refused.
-fn errors(pair: &[Feature; 2], seed: u64) -> Option<Vec<(f64, bool)>> {
-    let (desk, cohort) = (Desk::new(), Mixed { features: pair, rows: ROWS, seed });
-    desk.save("cases.csv", &cohort.sheet());
-    let ran = desk.run(&format!("run cases.csv {} --bootstrap 0 --json --quiet", cohort.flags()));
-    let results: Value = serde_json::from_str(&ran.stdout).ok()?;
-    let error = |(option, truth): (&Value, f64)| {
-        let field = |name: &str| option["average_benefit"][name].as_f64();
-        Some(((field("estimate")? - truth) / field("std_error")?, (field("low")?..=field("high")?).contains(&truth)))
-    };
-    results["by_option"].as_object()?.values().zip(cohort.truth()).map(error).collect()
+/// An estimate, and the true value.
+type Attempt = (Estimate, f64);
+
+/// What some studies got right and wrong.
+#[derive(Default)]
+struct Record {
+    studies: usize,
+    /// Of each option's average benefit.
+    averages: Vec<Attempt>,
+    /// Of each policy's gain.
+    gains: Vec<Attempt>,
+    /// The studies that raised each warning.
+    warned: BTreeMap<String, usize>,
 }
 
-fn main() {
-    let words = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));
-    let cohorts: u64 = words.first().map_or(100, |word| word.parse().expect("the number of cohorts comes first"));
-    let is_wanted = |pair: &[Feature; 2]| words.iter().skip(1).all(|word| format!("{pair:?}").contains(word));
-    println!(
-        "| pair | intervals | held the truth, % | root mean square error, in standard errors | bias, in standard errors |"
-    );
-    println!("|---|--:|--:|--:|--:|");
-    let line = |name: String, errors: &[(f64, bool)]| {
-        let mean = |value: fn(&(f64, bool)) -> f64| errors.iter().map(value).sum::<f64>() / errors.len() as f64;
-        let (held, size, bias) =
-            (100.0 * mean(|own| f64::from(own.1)), mean(|own| own.0.powi(2)).sqrt(), mean(|own| own.0));
-        println!("| {name} | {} | {held:.1} | {size:.2} | {bias:+.2} |", errors.len());
+fn settings(flags: &str) -> Result<Settings> {
+    let entry = |flag: &str| match flag.trim().split_once(' ') {
+        Some((key, value)) => (key.to_owned(), Value::from(value)),
+        None => (flag.trim().to_owned(), Value::from(true)),
     };
-    let mut all = Vec::new();
-    for (pair, index) in Feature::pairs().iter().zip(0..).filter(|(pair, _)| is_wanted(pair)) {
-        match (0..cohorts).map(|cohort| errors(pair, 1_000 * (index + 1) + cohort)).collect::<Option<Vec<_>>>() {
-            Some(errors) => {
-                line(format!("{:?} and {:?}", pair[0], pair[1]), &errors.concat());
-                all.extend(errors.concat());
-            }
-            None => println!("| {:?} and {:?} | refused | | | |", pair[0], pair[1]),
-        }
+    Ok(serde_json::from_value(Map::from_iter(flags.split("--").skip(1).map(entry)).into())?)
+}
+
+/// None if the pair is refused.
+fn study(cohort: &Mixed, flags: &str) -> Result<Option<Record>> {
+    let settings = settings(&format!("{} --bootstrap 0 {flags}", cohort.flags()))?;
+    let file = tempfile::NamedTempFile::with_suffix(".csv")?;
+    std::fs::write(&file, cohort.csv())?;
+    let Study { results, decisions, .. } =
+        match Study::run(&Table::open(file.path(), &settings.read_options())?, &settings, |_| {}) {
+            Err(Error::Settings(_)) => return Ok(None),
+            study => study?,
+        };
+    let averages = results.by_option.values().filter_map(|option| option.average_benefit);
+    let gains = decisions.all().filter_map(|(name, own)| {
+        let chance = |option: usize, row: usize| own.probability_by_option.get(option).unwrap_or(&own.probability)[row];
+        Some((results.policies.get(name)?.gains.gain, cohort.gain(chance)))
+    });
+    let codes = BTreeSet::from_iter(results.warnings.iter().map(|warning| warning.code.to_string()));
+    Ok(Some(Record {
+        studies: 1,
+        averages: averages.zip(cohort.truth()).collect(),
+        gains: gains.collect(),
+        warned: codes.into_iter().map(|code| (code, 1)).collect(),
+    }))
+}
+
+impl Record {
+    fn add(&mut self, other: &Record) {
+        self.studies += other.studies;
+        self.averages.extend(&other.averages);
+        self.gains.extend(&other.gains);
+        other.warned.iter().for_each(|(code, studies)| *self.warned.entry(code.clone()).or_default() += studies);
     }
-    line("all".to_owned(), &all);
+
+    fn print(&self, name: &str) {
+        let cells = |attempts: &[Attempt]| {
+            let held = attempts.iter().filter(|(own, truth)| own.covers(*truth)).count() as f64;
+            let errors = attempts.iter().map(|(own, truth)| (own.estimate - truth) / own.std_error);
+            let bias: f64 = errors.filter(|error| error.is_finite()).sum();
+            format!("{:.1} | {:+.2}", 100.0 * held / attempts.len() as f64, bias / attempts.len() as f64)
+        };
+        let warned = Vec::from_iter(self.warned.iter().map(|(code, studies)| format!("{code} {studies}"))).join(", ");
+        println!("| {name} | {} | {} | {} | {warned} |", self.studies, cells(&self.averages), cells(&self.gains));
+    }
+}
+
+fn main() -> Result<()> {
+    let words = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));
+    let (words, flags) = words.split_at(words.iter().position(|word| word.starts_with("--")).unwrap_or(words.len()));
+    let cohorts: u64 = words.iter().find_map(|word| word.parse().ok()).unwrap_or(100);
+    let features = || words.iter().filter(|word| word.starts_with(char::is_uppercase));
+    let is_wanted = |pair: &[Feature; 2]| features().all(|word| pair.iter().any(|own| format!("{own:?}") == *word));
+    println!("| pair | studies | averages held, % | bias, in standard errors | gains held, % | bias | warnings |");
+    println!("|---|--:|--:|--:|--:|--:|---|");
+    let mut all = Record::default();
+    for pair in Feature::pairs().iter().filter(|pair| is_wanted(pair)) {
+        let first = 1_000 * (100 * pair[0] as u64 + pair[1] as u64);
+        let run = |seed| study(&Mixed { features: pair, rows: ROWS, seed }, &flags.join(" "));
+        let name = format!("{:?} and {:?}", pair[0], pair[1]);
+        let Some(studies) = (first..first + cohorts).into_par_iter().map(run).collect::<Result<Option<Vec<_>>>>()?
+        else {
+            println!("| {name} | refused | | | | | |");
+            continue;
+        };
+        let mut record = Record::default();
+        studies.iter().for_each(|study| record.add(study));
+        record.print(&name);
+        all.add(&record);
+    }
+    all.print("all");
+    Ok(())
 }

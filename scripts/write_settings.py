@@ -25,7 +25,11 @@ PYTHON_TYPES = {
     "Switch": "bool",
     "Text": "Value",
 }
-LISTS_TOO = {"protected": "str | Iterable[str]", "places": "int | Iterable[int]"}
+LISTS_TOO = {
+    "protected": "str | Iterable[str]",
+    "places": "int | Iterable[int]",
+    "propensity": "float | str | Iterable[float | str]",
+}
 OWN_PARAMETERS = ("benefit", "counterfactual_benefit")
 R_FUNCTIONS = {"run": "benefair", "decompose": "decompose_gap", "allocate": "allocate", "apply": "predict"}
 

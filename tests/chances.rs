@@ -84,6 +84,18 @@ fn a_trial_can_state_the_chance_of_each_option() {
 }
 
 #[test]
+fn the_chances_of_the_options_may_be_shares() {
+    let cases = |dice| waves(dice, [[0.4, 0.2]; 2]);
+    assert_unbiased(cases, &format!("{OPTIONS} --propensity 0.4,20%"), 0.5);
+
+    let desk = Desk::new();
+    let swapped = study(&desk, &cases(Dice(0)), &format!("{OPTIONS} --propensity 0.2,0.4"));
+    assert!(warning(&swapped, "propensity-mismatch").unwrap().contains("got \"a\""));
+    desk.refuses(&format!("run cases.csv {ROLES} {OPTIONS} --propensity 0.6,0.6"), 1, &["add up to less than 1"]);
+    desk.refuses(&format!("run cases.csv {ROLES} {OPTIONS} --propensity 0.6,7"), 1, &["\"7\""]);
+}
+
+#[test]
 fn an_option_that_one_stratum_never_got_has_the_interval_of_the_other() {
     let (desk, cases) = (Desk::new(), waves(Dice(0), [[0.3, 0.3], [0.5, 0.0]]));
     // It is a comparison of 360 people with 480, and the outcome's deviation is 1.
@@ -123,6 +135,15 @@ fn a_useless_treatment_stays_useless_when_the_worst_sites_lose_their_treated() {
         trial(dice).with("y", |row, _| dice.normal(row, 5) - risk(dice, row)).overwriting("y", "", is_lost)
     };
     assert_unbiased(missing, &format!("--outcome y --missing-outcomes adjust {BY_SITE}"), 0.0);
+
+    // Sites that are numbered are taken for amounts, which the check of balance sees.
+    let numbered = |dice: Dice| missing(dice).with("site", |row, _| row % SITES);
+    let flags = "--outcome y --missing-outcomes adjust --confounders age,site";
+    let results = study(&Desk::new(), &numbered(Dice(0)), flags);
+    assert!(
+        warning(&results, "imbalance").unwrap().contains("outcome is known still differ from everyone in \"site\"")
+    );
+    assert_unbiased(numbered, &format!("{flags} --categorical site"), 0.0);
 }
 
 #[test]

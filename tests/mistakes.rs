@@ -118,6 +118,15 @@ fn costs_and_weights_are_checked_for_codes_and_slips() {
         assert_eq!(warning(&study(&desk, &coded, "--outcome y --cost fee --keep-wild fee"), "wild-values"), None);
         let slip = study(&desk, &cases.overwriting("fee", "31500", |row| row == 3), "--outcome y --cost fee");
         assert_warns(&slip, "wild-values", "Correct it, or name the column");
+
+        // New people's are checked too.
+        let (apply, fresh) =
+            ("apply results/policy.json new.csv --out decided.csv", "--spend-per-person 1 --weights age2");
+        desk.save("new.csv", &coded.rows([0]));
+        desk.refuses(apply, 1, &["\"fee\"", "999999", "--keep-wild"]);
+        assert_eq!(warning(&desk.json(&format!("{apply} --keep-wild fee")), "wild-values"), None);
+        desk.save("new.csv", &cases.with("age2", |row, _| if row == 3 { 31_500 } else { 1 + row % 7 }));
+        assert_warns(&desk.json(&format!("{apply} {fresh}")), "wild-values", "\"age2\"");
     }
 }
 
@@ -137,45 +146,53 @@ fn a_group_that_holds_back_a_strict_cap_is_named() {
 
 #[test]
 fn doubtful_readings_offer_only_remedies_that_exist() {
-    let (desk, cases) = (Desk::new(), Trial::default().sheet());
-    let named = study(&desk, &cases.with("2024", |row, _| row), "--outcome y --cost 2024");
-    assert_warns(&named, "reading", "2024 is read as an amount");
+    for (desk, cases, dice) in trials(Trial::default) {
+        let named = study(&desk, &cases.with("2024", |row, _| row), "--outcome y --cost 2024");
+        assert_warns(&named, "reading", "2024 is read as an amount");
 
-    let cases = followed(&cases, |row| -Dice(1).uniform(row, 0).ln() * 400.0, |_| 900.0);
-    let cases = cases.spelling("died", ["Alive", "Dead"]).overwriting("died", "Unknown", |row| row % 10 == 0);
-    let results = study(&desk, &cases, &format!("{TIMES} --bad Dead"));
-    assert!(warning(&results, "reading").unwrap().ends_with("any value that means unknown."));
-    let mended = study(&desk, &cases, &format!("{TIMES} --bad Dead --missing Unknown"));
-    assert_eq!((warning(&mended, "reading"), number(&mended, "cohort.rows_used")), (None, 720.0));
+        let cases = followed(&cases, |row| -dice.uniform(row, 0).ln() * 400.0, |_| 900.0);
+        let cases = cases.spelling("died", ["Alive", "Dead"]).overwriting("died", "Unknown", |row| row % 10 == 0);
+        let results = study(&desk, &cases, &format!("{TIMES} --bad Dead"));
+        assert!(warning(&results, "reading").unwrap().ends_with("any value that means unknown."));
+        let mended = study(&desk, &cases, &format!("{TIMES} --bad Dead --missing Unknown"));
+        assert_eq!((warning(&mended, "reading"), number(&mended, "cohort.rows_used")), (None, 720.0));
+    }
 }
 
 #[test]
 fn people_decided_one_file_at_a_time_draw_lots_of_their_own() {
-    let (desk, cases) = (Desk::new(), Trial::default().sheet());
-    study(&desk, &cases, "--outcome y --budget 15% --add lottery");
-    let treated = (0..100).map(|row| {
-        desk.save("one.csv", &cases.rows([row]));
-        let applied = desk.json("apply results/policy.json one.csv --policy lottery --out decided.csv");
-        assert_warns(&applied, "no-id", "people who look the same");
-        desk.sheet("decided.csv").sum("lottery")
-    });
-    assert_near(mean(treated), 0.15, 0.11);
+    for (desk, cases, _) in trials(Trial::default) {
+        study(&desk, &cases, "--outcome y --budget 15% --add lottery");
+        let treated = (0..100).map(|row| {
+            desk.save("one.csv", &cases.rows([row]));
+            let applied = desk.json("apply results/policy.json one.csv --policy lottery --out decided.csv");
+            assert_warns(&applied, "no-id", "people who look the same");
+            desk.sheet("decided.csv").sum("lottery")
+        });
+        assert_near(mean(treated), 0.15, 0.11);
+    }
 }
 
 #[test]
 fn a_value_that_nobody_lacked_before_is_named() {
-    let (desk, cases) = (Desk::new(), Trial::default().sheet());
-    let blank = cases.overwriting("sev", "", |row| row % 10 == 0);
-    desk.save("new.csv", &blank);
-    let line = "apply results/policy.json new.csv --out decided.csv";
-    study(&desk, &cases, "--outcome y --budget 30%");
-    assert_warns(&desk.json(line), "unseen-missing", "\"sev\" is missing for some of these people (rows affected: 80)");
-    let decided = desk.sheet("decided.csv");
-    let (low, high, severity) = (decided.numbers("benefit_low"), decided.numbers("benefit_high"), cases.numbers("sev"));
-    let holds = |row: usize| f64::from((low[row]..high[row]).contains(&(1.0 + 0.8 * severity[row])));
-    assert!(mean((0..800).step_by(10).map(holds)) > 0.9);
-    study(&desk, &blank, "--outcome y --budget 30%");
-    assert_eq!(warning(&desk.json(line), "unseen-missing"), None);
+    for (desk, cases, _) in trials(Trial::default) {
+        let blank = cases.overwriting("sev", "", |row| row % 10 == 0);
+        desk.save("new.csv", &blank);
+        let line = "apply results/policy.json new.csv --out decided.csv";
+        study(&desk, &cases, "--outcome y --budget 30%");
+        assert_warns(
+            &desk.json(line),
+            "unseen-missing",
+            "\"sev\" is missing for some of these people (rows affected: 80)",
+        );
+        let decided = desk.sheet("decided.csv");
+        let (low, high, severity) =
+            (decided.numbers("benefit_low"), decided.numbers("benefit_high"), cases.numbers("sev"));
+        let holds = |row: usize| f64::from((low[row]..high[row]).contains(&(1.0 + 0.8 * severity[row])));
+        assert!(mean((0..800).step_by(10).map(holds)) > 0.9);
+        study(&desk, &blank, "--outcome y --budget 30%");
+        assert_eq!(warning(&desk.json(line), "unseen-missing"), None);
+    }
 }
 
 #[test]

@@ -13,7 +13,7 @@ const REFUSED: [([Feature; 2], &str); 3] = [
 
 fn check(pair: [Feature; 2], seed: u64) {
     let (desk, cohort) = (Desk::new(), Mixed { features: &pair, rows: 960, seed });
-    desk.save("cases.csv", &cohort.sheet());
+    desk.write("cases.csv", cohort.csv());
     let line = format!("run cases.csv {} --learner linear --folds 2 --bootstrap 0 --format csv", cohort.flags());
     if let Some((_, reason)) = REFUSED.iter().find(|(refused, _)| *refused == pair) {
         desk.refuses(&line, 2, &[reason]);

@@ -2,7 +2,6 @@
 //! through the others: a site sways who is treated, with which option, and who is then lost.
 
 use super::dice::{Dice, logistic};
-use super::sheet::Sheet;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Feature {
@@ -117,18 +116,27 @@ impl Mixed<'_> {
         500.0 * index.exp()
     }
 
-    /// Each option's average benefit among the people whom the rows stand for.
-    pub(crate) fn truth(&self) -> Vec<f64> {
-        let people = Vec::from_iter((0..self.rows).map(|row| self.person(row)));
-        let outcome = |person: &Person, option| self.mean_outcome(Mixed::index(person, option));
-        let total = |value: &dyn Fn(&Person) -> f64| people.iter().map(|own| own.weight * value(own)).sum::<f64>();
-        let average = |option| total(&|own| outcome(own, Some(option)) - outcome(own, None)) / total(&|_| 1.0);
-        (0..self.options()).map(average).collect()
+    /// The true gain per person, among those whom the rows stand for, when each row has `chance(option, row)`.
+    pub(crate) fn gain(&self, chance: impl Fn(usize, usize) -> f64) -> f64 {
+        let (mut total, mut weight) = (0.0, 0.0);
+        for row in 0..self.rows {
+            let person = self.person(row);
+            let outcome = |option| self.mean_outcome(Mixed::index(&person, option));
+            let gain = |option: usize| chance(option, row) * (outcome(Some(option)) - outcome(None));
+            total += person.weight * (0..self.options()).map(gain).sum::<f64>();
+            weight += person.weight;
+        }
+        total / weight
     }
 
-    pub(crate) fn sheet(&self) -> Sheet {
-        let names = "id grp age sev site w pa pb fee d y days".split(' ').map(str::to_owned).collect();
-        Sheet { names, rows: (0..self.rows).map(|row| self.row(row)).collect() }
+    /// Each option's average benefit.
+    pub(crate) fn truth(&self) -> Vec<f64> {
+        (0..self.options()).map(|own| self.gain(|option, _| f64::from(option == own))).collect()
+    }
+
+    pub(crate) fn csv(&self) -> String {
+        let rows = (0..self.rows).map(|row| self.row(row).join(",") + "\n");
+        "id,grp,age,sev,site,w,pa,pb,fee,d,y,days\n".to_owned() + &String::from_iter(rows)
     }
 
     fn row(&self, row: usize) -> Vec<String> {
@@ -161,7 +169,7 @@ impl Mixed<'_> {
         cells.into_iter().chain([decision]).chain(recorded).collect()
     }
 
-    /// The settings of a study of [`Mixed::sheet`]. The limit is 30% of people, 0.4 to spend on each, or a tenth for each option.
+    /// The settings of a study of [`Mixed::csv`]. The limit is 30% of people, 0.4 to spend on each, or a tenth for each option.
     pub(crate) fn flags(&self) -> String {
         let (has, is_several) = (|feature| self.has(feature), self.options() > 1);
         let places = format!("--places {0},{0}", self.rows / 10);

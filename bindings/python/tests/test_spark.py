@@ -108,3 +108,11 @@ def test_random_cohorts_and_limits_get_the_chances_of_one_machine(study, costed,
     people, limit = people.assign(person=np.arange(rows)), {**limit, "add": ["lottery", "graded"]}
     found = without_spark(policy, people, int(rng.integers(1, 6)), id="person", **limit)
     assert_same_chances(found, policy.apply(people, id="person", **limit))
+
+
+def test_a_cap_that_leaves_places_unused_is_named(spark, study, waiting):
+    people = waiting[(waiting.x == 1) | (waiting.person % 400 == 0)]
+    people = people.assign(w=people.w.where(people.x == 1, -5.0))
+    limit = {"id": "person", "budget": 0.5, "max_gap": 0.02, "strict_gap": True, "keep_wild": "w"}
+    with pytest.warns(benefair.StudyWarning, match="leaves unused"):
+        on_spark(spark, study.policy, people, 3, **limit)

@@ -48,6 +48,34 @@ pub(crate) fn of_comparison(cohort: &Cohort, chances: &[f64]) -> Vec<Balance> {
     of_weights(cohort, chances, &weights)
 }
 
+/// The positions of the features in which, within an arm, the known outcomes do not stand for everyone.
+/// `stands_for` says how many people each person's outcome counts for.
+pub(crate) fn unrepresented(cohort: &Cohort, stands_for: &[f64]) -> Vec<usize> {
+    let (sampling, outcomes) = (cohort.sampling(), outcomes_within_arms(cohort));
+    let unclustered = sampling.without_clusters();
+    let misses = |levels: &Levels, treated: bool| {
+        let in_arm = |row: usize| f64::from(cohort.decisions()[row] == treated);
+        let share = sampling.mean(in_arm);
+        let excess = |row: usize| in_arm(row) * (stands_for[row] - 1.0) / share;
+        levels.association(sampling, excess).p_value < BY_CHANCE
+            && levels.association(&unclustered, excess).variance.sqrt() > TOLERABLE
+    };
+    let matters =
+        |levels: &Levels| (misses(levels, false) || misses(levels, true)) && predicts(levels, sampling, &outcomes);
+    let columns = cohort.people().features();
+    (0..columns.len()).into_par_iter().filter(|&at| views(&columns[at]).iter().any(matters)).collect()
+}
+
+/// Levels show what a mean hides: a U shape, missing values, or numbers that are codes. The column's own come first.
+fn views(column: &Covariate) -> Vec<Levels> {
+    [Levels::of(column)].into_iter().chain(Levels::as_codes(column)).collect()
+}
+
+fn predicts(levels: &Levels, sampling: &Sampling, outcomes: &[f64]) -> bool {
+    let Association { share, p_value, .. } = levels.association(sampling, |row| outcomes[row]);
+    share > PREDICTIVE && p_value < 0.01
+}
+
 pub(crate) fn causes_of_treatment(cohort: &Cohort, chances: &[f64]) -> Vec<usize> {
     let sampling = cohort.sampling().without_clusters();
     let log_odds: Vec<f64> = chances.iter().map(|chance| (chance / (1.0 - chance)).ln()).collect();
@@ -89,10 +117,10 @@ impl<'a> Arms<'a> {
     }
 
     fn balance(&self, column: &Covariate) -> Balance {
-        let levels = Levels::of(column);
+        let views = views(column);
         let (before, after, differs_in_mean) = match column.kind() {
             Kind::Categorical(names) if names.len() > 2 => {
-                (self.spread(&levels, &self.before), self.spread(&levels, self.after), false)
+                (self.spread(&views[0], &self.before), self.spread(&views[0], self.after), false)
             }
             _ => {
                 let (after, std_error) = self.difference(column.values(), self.after);
@@ -100,12 +128,9 @@ impl<'a> Arms<'a> {
                 (self.difference(column.values(), &self.before).0, after, differs)
             }
         };
-        // Levels show what a mean hides: a U shape, missing values, or numbers that are codes.
-        let imbalanced = (differs_in_mean && self.predicts_outcome(&levels))
-            || [Some(levels), Levels::as_codes(column)]
-                .iter()
-                .flatten()
-                .any(|levels| self.differs_by_level(levels) && self.predicts_outcome(levels));
+        let predicts_outcome = |levels: &Levels| predicts(levels, self.sampling, &self.outcomes);
+        let imbalanced = (differs_in_mean && predicts_outcome(&views[0]))
+            || views.iter().any(|levels| self.differs_by_level(levels) && predicts_outcome(levels));
         Balance { column: column.name().to_owned(), before, after, imbalanced }
     }
 
@@ -116,11 +141,6 @@ impl<'a> Arms<'a> {
     fn differs_by_level(&self, levels: &Levels) -> bool {
         levels.association(self.sampling, |row| self.surprises[row]).p_value < BY_CHANCE
             && self.spread(levels, self.after) > TOLERABLE
-    }
-
-    fn predicts_outcome(&self, levels: &Levels) -> bool {
-        let Association { share, p_value, .. } = levels.association(self.sampling, |row| self.outcomes[row]);
-        share > PREDICTIVE && p_value < 0.01
     }
 
     /// The standardised difference of the values that are present, with its standard error.

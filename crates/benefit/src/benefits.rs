@@ -109,6 +109,12 @@ impl Benefits {
         Ok(balance::of_weights(cohort, self.predictions.propensity(), &self.weights))
     }
 
+    /// The positions of the features in which those with a known outcome, once weighted, still differ from everyone.
+    #[doc(hidden)]
+    pub fn unrepresented(&self, cohort: &Cohort) -> Vec<usize> {
+        self.unknown().map_or(Vec::new(), |unknown| balance::unrepresented(cohort, &unknown.weights))
+    }
+
     /// The positions of the few features that best tell apart people with a low and a high chance of treatment.
     #[doc(hidden)]
     pub fn causes_of_treatment(&self, cohort: &Cohort) -> Vec<usize> {

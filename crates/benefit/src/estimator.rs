@@ -51,15 +51,9 @@ impl Estimator {
         Estimator { propensity: Some(Known::Same(chance)), ..self }
     }
 
-    /// The same for a trial in which the chance differs between people.
+    /// The same for a trial in which the chance differs between people: that of treatment, or each option's in order.
     #[doc(hidden)]
-    pub fn propensities(self, chances: Covariate) -> Estimator {
-        self.option_propensities(vec![chances])
-    }
-
-    /// The same with a chance for each option, in their order.
-    #[doc(hidden)]
-    pub fn option_propensities(self, chances: Vec<Covariate>) -> Estimator {
+    pub fn propensities(self, chances: Vec<Covariate>) -> Estimator {
         Estimator { propensity: Some(Known::Each(chances)), ..self }
     }
 

@@ -118,7 +118,7 @@ pub(crate) fn names(people: &People) -> Vec<String> {
 impl BenefitModel {
     /// Each person's benefit. The covariates must be those of the cohort, in its order.
     pub fn predict(&self, people: &People) -> Result<Vec<f64>, Error> {
-        finite(self.encode(people)?.predict_all(&self.function))
+        finite(self.encoded(people)?.features.predict_all(&self.function))
     }
 
     /// The number of options.
@@ -148,14 +148,11 @@ impl BenefitModel {
     /// Encodes some people once, for all that is to be asked about them.
     #[doc(hidden)]
     pub fn encoded(&self, people: &People) -> Result<Encoded<'_>, Error> {
-        Ok(Encoded { model: self, features: self.encode(people)?, columns: people.features() })
-    }
-
-    fn encode(&self, people: &People) -> Result<Features, Error> {
         if names(people) != self.covariates {
             return Err(Error::OtherCovariates { expected: self.covariates.clone() });
         }
-        Ok(self.encoder.encode(people.features())?)
+        let columns = people.features();
+        Ok(Encoded { model: self, features: self.encoder.encode(columns.clone())?, columns })
     }
 }
 

@@ -4,6 +4,7 @@ use benefair_cohort::{Cohort, Covariate, Folds, Seed};
 use benefair_learn::{Boosting, CrossFit, Features, Function, Regressor, Ridge, SingleIndex, Task};
 
 use crate::Error;
+use crate::chance::Chance;
 
 /// The outcome's models under no treatment and under treatment.
 pub(crate) type Arms = [CrossFit; 2];
@@ -181,9 +182,8 @@ impl<'a> Problem<'a> {
 
     /// The chance of treatment by a person's own columns, before clipping.
     pub(crate) fn own_propensity(&self) -> Result<CrossFit, Error> {
-        let treated: Vec<f64> = self.cohort.decisions().iter().map(|&treated| f64::from(treated)).collect();
-        let seed = self.seed.child("propensity", 0);
-        Ok(CrossFit::probability(&self.features, self.folds, &treated, self.everyone.sampling(), seed)?)
+        Chance::new((&[], &[]), self.cohort.decisions(), self.everyone.sampling(), self.folds)
+            .fit_on(&self.features, self.seed.child("propensity", 0))
     }
 
     /// A model that gives everyone this value.

@@ -11,10 +11,11 @@ use crate::error::{Result, quoted};
 use crate::ids::IdColumn;
 use crate::lookup::{GroupLookup, Lookup, spelt};
 use crate::place::Places;
-use crate::roles::{Claims, POLICY_COVARIATES, check_weights, read_costs};
+use crate::roles::{Claims, POLICY_COVARIATES, check_weights, read_costs, wild_amounts};
 use crate::schema::Field;
 use crate::table::NO_DATES;
 use crate::values::{Column, spelling};
+use crate::wild::Fences;
 use crate::{Error, ErrorKind, Ids, Reason, Schema, Table, Tally, WildValues};
 
 /// Consecutive people from a table. It is empty if all its rows were left out.
@@ -60,6 +61,8 @@ pub struct Batches {
     /// For each option, a number or a column as this table spells it.
     costs: Vec<String>,
     has_weights: bool,
+    /// The costs and weights to check for wild values, by this table's names. Weights have no fences but their batch's.
+    amounts: Vec<(String, Option<Fences>)>,
     id: Option<IdSource>,
     tally: Tally,
     unseen: Vec<UnseenLevels>,
@@ -127,6 +130,12 @@ impl Table {
                 );
                 return Err(ErrorKind::setting("--categorical", problem));
             }
+
+            let costs = saved.costs.iter().map(|cost| claims.cost(cost)).collect::<Result<_>>()?;
+            let weights = claims.optional(weights, "--weights")?;
+            for name in claims.given_to("--cost").iter().chain(&weights) {
+                columns.push(column(name, None)?);
+            }
             let holds_numbers =
                 |position: &usize| claims.positions.contains(position) && !categorical.contains(position);
             if let Some(&position) = self.keep_wild.iter().find(|position| !holds_numbers(position)) {
@@ -134,10 +143,9 @@ impl Table {
                 let problem = format!("lists {name}, which has no numbers or dates in the policy; leave it out");
                 return Err(ErrorKind::setting("--keep-wild", problem));
             }
-            let costs = saved.costs.iter().map(|cost| claims.cost(cost)).collect::<Result<_>>()?;
-            for name in claims.given_to("--cost").into_iter().chain(claims.optional(weights, "--weights")?) {
-                columns.push(column(&name, None)?);
-            }
+            let fenced = saved.cost_fences.iter().map(|(name, fences)| Ok((claims.cost(name)?, Some(*fences))));
+            let mut amounts = fenced.chain(weights.clone().map(|name| Ok((name, None)))).collect::<Result<Vec<_>>>()?;
+            amounts.retain(|(name, _)| !self.keeps_wild(name));
             let id = claims.optional(id, "--id")?.map(|name| self.id_source(name)).transpose()?;
 
             let no_dates = self.date_order.filter(|_| schema.dates().is_empty()).map(|_| NO_DATES.to_owned());
@@ -152,6 +160,7 @@ impl Table {
                 columns,
                 costs,
                 has_weights: weights.is_some(),
+                amounts,
                 id,
                 tally: Tally::default(),
                 unseen: Vec::new(),
@@ -234,6 +243,7 @@ impl Batches {
         let weights = weights.map(|column| check_weights(column, &rows, places)).transpose()?;
         let costs =
             read_costs(&self.costs, |name| self.columns.iter().find(|column| column.name == name), &rows, places)?;
+        self.check_amounts(&rows, places)?;
         let written = self.read_covariates(&rows, places)?;
         let believed = self.without_wild(&written, &rows, places)?;
         let people = |mut confounders: Vec<Covariate>| {
@@ -295,12 +305,28 @@ impl Batches {
             let (values, found) = source.field.without_wild(covariate.values().to_vec(), |at| places.of(rows[at]));
             let Some(found) = found else { continue };
             *covariate = covariate.with_values(values)?;
-            match self.wild.iter_mut().find(|entry| entry.column == found.column) {
-                Some(entry) => entry.rows += found.rows,
-                None => self.wild.push(found),
-            }
+            add_wild(&mut self.wild, found);
         }
         Ok(believed)
+    }
+
+    fn check_amounts(&mut self, rows: &[usize], places: &Places) -> Result<()> {
+        for (name, saved) in &self.amounts {
+            let Some(column) = self.columns.iter().find(|column| column.name == *name) else { continue };
+            let fences = saved.unwrap_or_else(|| Fences::around(column.written_numbers().map(|(_, number)| number)));
+            let found = wild_amounts(column, &fences, if saved.is_some() { "cost" } else { "weight" }, rows, places)?;
+            // A cost that is also a covariate is counted as that.
+            let is_covariate = self.covariates.iter().any(|source| source.field.name() == name);
+            found.into_iter().filter(|_| !is_covariate).for_each(|found| add_wild(&mut self.wild, found));
+        }
+        Ok(())
+    }
+}
+
+fn add_wild(all: &mut Vec<WildValues>, found: WildValues) {
+    match all.iter_mut().find(|entry| entry.column == found.column) {
+        Some(entry) => entry.rows += found.rows,
+        None => all.push(found),
     }
 }
 

@@ -1,4 +1,4 @@
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 
 use benefair_cohort::{Group, Kind, Membership};
 use serde::{Deserialize, Serialize};
@@ -28,6 +28,9 @@ pub(crate) struct Saved {
     /// For each option, a number or a column.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) costs: Vec<String>,
+    /// The limits of belief for each column of costs, by its name. Policies of formats 1 and 2 have none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) cost_fences: BTreeMap<String, Fences>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -135,7 +138,8 @@ impl Schema {
         missing: &[String],
         decimal_comma: bool,
     ) -> Schema {
-        Schema(Saved { protected, confounders, mediators, missing: missing.to_vec(), decimal_comma, costs: Vec::new() })
+        let (missing, costs, cost_fences) = (missing.to_vec(), Vec::new(), BTreeMap::new());
+        Schema(Saved { protected, confounders, mediators, missing, decimal_comma, costs, cost_fences })
     }
 
     /// The same with these costs: for each option, a number or a column.

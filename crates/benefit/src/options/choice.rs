@@ -1,7 +1,7 @@
 //! Which option a treated person gets, and who could never get one.
 
 use benefair_cohort::{Covariate, Kind, Sampling};
-use benefair_learn::Function;
+use benefair_learn::{CrossFit, Features, Function};
 use rayon::prelude::*;
 
 use crate::Error;
@@ -45,7 +45,9 @@ impl Choice {
             match known {
                 Some(Known::Same(_)) => Ok((vec![recipients.usual; rows], vec![false; rows], None)),
                 Some(Known::Each(each)) if each.len() > 1 => {
-                    let (_, closed, gate) = recipients.learn(problem, (&columns, &[]), option)?;
+                    let model = Chance::new((&[], &[]), &recipients.got, &treated, problem.folds);
+                    let own = model.fit_on(&problem.features, problem.seed.child("choice", option as u64))?;
+                    let (closed, gate) = recipients.gate(&problem.features, &columns, &own);
                     Ok((each[option].values().to_vec(), closed, gate))
                 }
                 _ => recipients.learn(problem, (&columns, strata), option),
@@ -72,16 +74,22 @@ impl Recipients<'_> {
         let fit = model.fit(Some(features), seed)?;
         let own = model.sees_more().then(|| model.fit_on(features, seed)).transpose()?;
 
-        let chance = Function::mean(own.as_ref().unwrap_or(&fit).functions());
+        let (closed, gate) = self.gate(features, seen.0, own.as_ref().unwrap_or(&fit));
+        let share = |(&share, &closed): (&f64, &bool)| if closed { 0.0 } else { share.max(LEAST * self.usual) };
+        Ok((fit.predictions().iter().zip(&closed).map(share).collect(), closed, gate))
+    }
+
+    /// To whom the option is closed, by a `model` of who gets it that sees only a person's own `columns`.
+    fn gate(&self, features: &Features, columns: &[Covariate], model: &CrossFit) -> (Vec<bool>, Option<Gate>) {
+        let chance = Function::mean(model.functions());
         let chances = features.predict_all(&chance);
         let least = self.of(&chances).fold(RARE * self.usual, f64::min);
         let least = if self.is_denied(|row| chances[row] < least) { least } else { 0.0 };
-        let ranges = Vec::from_iter(seen.0.iter().enumerate().filter_map(|(at, column)| self.range(at, column)));
+        let ranges = Vec::from_iter(columns.iter().enumerate().filter_map(|(at, column)| self.range(at, column)));
         let gate = (least > 0.0 || !ranges.is_empty()).then_some(Gate { chance, least, ranges });
 
-        let closed = gate.as_ref().map_or_else(|| vec![false; chances.len()], |gate| gate.closed(features, seen.0));
-        let share = |(&share, &closed): (&f64, &bool)| if closed { 0.0 } else { share.max(LEAST * self.usual) };
-        Ok((fit.predictions().iter().zip(&closed).map(share).collect(), closed, gate))
+        let closed = gate.as_ref().map_or_else(|| vec![false; chances.len()], |gate| gate.closed(features, columns));
+        (closed, gate)
     }
 
     /// Their own values.

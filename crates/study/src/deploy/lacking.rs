@@ -19,9 +19,10 @@ impl Contents {
         }
         let Some([mut low, mut high]) = intervals else { return Ok((scored, None)) };
         // The first profile is the group's.
-        for (at, (column, profile)) in people.covariates().iter().zip(self.profiles.iter().skip(1)).enumerate() {
+        let columns = people.covariates().into_iter().zip(self.profiles.iter().skip(1)).enumerate();
+        for (at, (column, profile)) in columns.filter(|(_, (_, profile))| profile.is_complete()) {
             let rows = Vec::from_iter((0..people.len()).filter(|&row| column.values()[row].is_nan()));
-            if rows.is_empty() || !profile.is_complete() {
+            if rows.is_empty() {
                 continue;
             }
             let lacking = people.select(&rows);

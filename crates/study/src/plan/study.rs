@@ -78,12 +78,9 @@ impl StudyPlan {
             data.schema = data.schema.with_costs(doses.iter().map(f64::to_string).collect());
         }
         self.estimator = self.estimator.clone().doses(doses);
-        if let Some(chances) = data.propensities.take() {
-            self.estimator = self.estimator.clone().propensities(Covariate::numeric("propensity", chances)?);
-        }
-        if !data.option_propensities.is_empty() {
-            let each = data.option_propensities.iter().map(|chances| Covariate::numeric("propensity", chances.clone()));
-            self.estimator = self.estimator.clone().option_propensities(each.collect::<Result<_, _>>()?);
+        if !data.propensities.is_empty() {
+            let each = data.propensities.iter().map(|chances| Covariate::numeric("propensity", chances.clone()));
+            self.estimator = self.estimator.clone().propensities(each.collect::<Result<_, _>>()?);
         }
         Ok(data)
     }

@@ -115,7 +115,7 @@ declare_settings! {
 
         /// How the benefit is estimated.
         learner: Option<Learner> = Learner::Auto => Key::new(Estimation, LEARNERS, STUDIES),
-        /// A trial's known chance of treatment: a share, or a column.
+        /// A trial's known chance of treatment: a share or a column, or one of those for each option.
         propensity: Option<f64> => Key::new(Estimation, Form::Share, STUDIES).example(0.5),
         /// The same as a column. A study file gives it as `propensity`.
         propensity_column: Option<String> => Key::new(Estimation, Column, STUDIES).written_as("propensity", is_a_column).since_format(2),

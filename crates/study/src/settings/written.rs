@@ -125,6 +125,9 @@ pub(super) fn sorted_into_fields<'de, D: Deserializer<'de>>(deserializer: D, key
             // TOML's nan and inf arrive as this.
             Some(Value::Null) => Value::from("nan"),
             Some(Value::Array(mut values)) if name == "places" && values.len() == 1 => values.remove(0),
+            Some(Value::Array(values)) if name == "propensity" => {
+                Value::from(values.into_iter().map(word).collect::<Result<Vec<_>, D::Error>>()?.join(","))
+            }
             Some(value) => value,
         };
         let is_amount = keys.iter().any(|key| key.name == name && key.form == Form::Amount);
@@ -146,12 +149,14 @@ pub(super) fn is_a_name(value: &Value) -> bool {
     !matches!(value.as_str(), Some("x0" | "x1"))
 }
 
-/// Text that starts as a number does is taken for a share, however badly written.
+/// Text that starts as a number does is taken for a share, however badly written, unless it lists several.
 pub(super) fn is_a_column(value: &Value) -> bool {
     let is_number = |text: &str| {
         text.starts_with(|first: char| first.is_ascii_digit() || "+-.".contains(first)) || text.parse::<f64>().is_ok()
     };
-    value.as_str().map(str::trim).is_some_and(|text| !text.is_empty() && !is_number(text))
+    let is_share = |text: &String| parse_share(text).is_some_and(|share| share > 0.0 && share < 1.0);
+    let lists_shares = |text: &str| is_several(value) && split(text).first().is_some_and(is_share);
+    value.as_str().map(str::trim).is_some_and(|text| !text.is_empty() && (!is_number(text) || lists_shares(text)))
 }
 
 fn word<E: Error>(value: Value) -> Result<String, E> {

@@ -1,7 +1,7 @@
 //! Whether the people who are compared are alike: the treated and the untreated, and the two groups.
 
 use benefair_benefit::{Balance, Benefits};
-use benefair_cohort::{Cohort, Levels, OneSided, Pathway};
+use benefair_cohort::{Cohort, Levels, OneSided, Pathway, Sampling};
 
 use crate::Settings;
 use crate::plan::Unfair;
@@ -86,23 +86,46 @@ pub(super) fn imbalance(Fit { balance, settings, .. }: Fit) -> Option<Warning> {
     Some(Warning::new(Imbalance, message))
 }
 
-/// Whether a given propensity misses the share treated: in everyone, or among those for whom it is low or high.
-pub(super) fn propensity_mismatch(Fit { cohort, benefits, settings, .. }: Fit) -> Option<Warning> {
-    let (sampling, chances) =
+/// The same check of those whose outcome is known.
+pub(super) fn unrepresented(Fit { cohort, benefits, balance, .. }: Fit) -> Option<Warning> {
+    let columns = quoted_list(benefits.unrepresented(cohort).into_iter().map(|at| balance[at].column.as_str()));
+    let message = format!(
+        "After adjustment those whose outcome is known still differ from everyone in {columns}, which also predicts the \
+         outcome, so benefits and gains may be biased. If a column's numbers are codes, list it in `categorical`; \
+         otherwise leave out the kinds of people who were nearly always lost."
+    );
+    (!columns.is_empty()).then(|| Warning::new(Imbalance, message))
+}
+
+/// Whether a known chance misses who was treated, or who got one of the `options`. `each` has any chances by row.
+pub(super) fn propensity_mismatch(
+    Fit { cohort, benefits, settings, .. }: Fit,
+    each: &[Vec<f64>],
+    options: &[String],
+) -> Option<Warning> {
+    let (sampling, of_any) =
         (cohort.sampling(), Some(benefits.predictions().propensity()).filter(|_| settings.is_trial())?);
-    let (treated, middle) = (|row: usize| f64::from(cohort.decisions()[row]), sampling.mean(|row| chances[row]));
-    let judge = |who: &str, chosen: &dyn Fn(usize) -> bool| {
-        let surprise = |row: usize| f64::from(chosen(row)) * (treated(row) - chances[row]);
-        let (known, rate) = (sampling.mean_among(chosen, |row| chances[row])?, sampling.mean_among(chosen, treated)?);
-        let message = format!(
-            "`propensity` is {}{who}, but {} were treated. Check it, or leave it out.",
-            percent(known),
-            percent(rate)
-        );
-        (sampling.mean(surprise).abs() > 4.0 * sampling.std_error(surprise))
-            .then(|| Warning::new(PropensityMismatch, message))
+    let treated = misfit(sampling, of_any, |row| cohort.decisions()[row])
+        .map(|misfit| format!("`propensity` is {misfit} were treated. Check it, or leave it out."));
+    let of_option = |(option, (chances, name)): (usize, (&Vec<f64>, &String))| {
+        let misfit = misfit(sampling, chances, |row| cohort.received().of(row) == Some(option))?;
+        Some(format!("`propensity` is {misfit} got {name:?}. List it in the order of `options`, or leave it out."))
     };
-    if settings.propensity.is_some() {
+    let message =
+        treated.or_else(|| each.iter().zip(options).enumerate().filter(|_| each.len() > 1).find_map(of_option))?;
+    Some(Warning::new(PropensityMismatch, message))
+}
+
+/// As `50.0% on average, but 31.2%`, if the chances miss what happened: in everyone, or where they are low or high.
+fn misfit(sampling: &Sampling, chances: &[f64], happened: impl Fn(usize) -> bool) -> Option<String> {
+    let (happened, middle) = (|row: usize| f64::from(happened(row)), sampling.mean(|row| chances[row]));
+    let judge = |who: &str, chosen: &dyn Fn(usize) -> bool| {
+        let surprise = |row: usize| f64::from(chosen(row)) * (happened(row) - chances[row]);
+        let (known, rate) = (sampling.mean_among(chosen, |row| chances[row])?, sampling.mean_among(chosen, happened)?);
+        (sampling.mean(surprise).abs() > 4.0 * sampling.std_error(surprise))
+            .then(|| format!("{}{who}, but {}", percent(known), percent(rate)))
+    };
+    if chances.iter().all(|&chance| chance == chances[0]) {
         return judge("", &|_| true);
     }
     judge(" on average", &|_| true)

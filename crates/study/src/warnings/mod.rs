@@ -17,7 +17,7 @@ use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
 use benefair_table::{Origin, Reason, StudyData};
 
-pub(crate) use self::allocation::{Allocated, of_allocation};
+pub(crate) use self::allocation::{Allocated, Totals, of_allocation};
 pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
 use self::leaks::Restated;
 pub(crate) use self::likeness::{Fit, Likeness, of_groups, of_removal};
@@ -93,8 +93,10 @@ fn of_known_outcomes(
     let (people, sampling) = (cohort.people().select(&rows), cohort.sampling().select(&rows)?);
     let (outcomes, decisions): (Vec<f64>, Vec<bool>) = rows.iter().map(|&row| (outcomes[row], decisions[row])).unzip();
     let mut warnings = sizes::check(names, people.groups(), Some(&decisions), &sampling);
-    warnings.iter_mut().for_each(|warning| warning.message += " This counts only those whose outcome is known.");
     warnings.extend(of_outcome((outcome, &outcomes), Some((decision, &decisions)), &people, &sampling, names));
+    for warning in warnings.iter_mut().filter(|warning| warning.code != OutcomeLeak) {
+        warning.message += " This counts only those whose outcome is known.";
+    }
     Ok(warnings)
 }
 
@@ -134,7 +136,8 @@ pub(crate) fn of_data(
     all.extend(costs::cost_leak(data));
     all.extend(likeness::poor_overlap(fit));
     all.extend(likeness::imbalance(fit).or_else(|| likeness::confounding_cluster(fit)));
-    all.extend(likeness::propensity_mismatch(fit).or_else(|| options::propensity_mismatch(data, options)));
+    all.extend(likeness::unrepresented(fit));
+    all.extend(likeness::propensity_mismatch(fit, &data.propensities, options));
     all.extend(options::of_options(fit, options));
     Ok(all)
 }

@@ -2,12 +2,11 @@
 
 use benefair_benefit::Balance;
 use benefair_cohort::{Cohort, Levels};
-use benefair_table::StudyData;
 
 use super::events::FEW_IN_AN_ARM_OR_GROUP;
 use super::likeness::Fit;
 use crate::results::Warning;
-use crate::results::WarningCode::{FewEvents, Imbalance, PoorOverlap, PropensityMismatch};
+use crate::results::WarningCode::{FewEvents, Imbalance, PoorOverlap};
 use crate::results::words::{percent, quoted_list};
 
 const MANY_UNTRIED: f64 = 0.05;
@@ -57,24 +56,6 @@ pub(super) fn of_options(Fit { cohort, benefits, balance, .. }: Fit, names: &[St
         warnings.push(Warning::new(FewEvents, message));
     }
     warnings
-}
-
-/// Whether an option's known chance misses who got it, as when the columns are named in another order.
-pub(super) fn propensity_mismatch(data: &StudyData, names: &[String]) -> Option<Warning> {
-    let (sampling, received) = (data.cohort.sampling(), data.cohort.received());
-    data.option_propensities.iter().zip(names).enumerate().find_map(|(option, (chances, name))| {
-        let middle = sampling.mean(|row| chances[row]);
-        let misses = |chosen: &dyn Fn(f64) -> bool| {
-            let surprise = |row: usize| {
-                f64::from(chosen(chances[row])) * (f64::from(received.of(row) == Some(option)) - chances[row])
-            };
-            sampling.mean(surprise).abs() > 4.0 * sampling.std_error(surprise)
-        };
-        let message = format!(
-            "`propensity` does not fit who got {name:?}. Name its columns in the order of `options`, or leave it out."
-        );
-        (misses(&|_| true) || misses(&|chance| chance > middle)).then(|| Warning::new(PropensityMismatch, message))
-    })
 }
 
 /// The columns that best tell the `closed` people from the others.

@@ -1,5 +1,7 @@
 //! Gives each column at most one role.
 
+use benefair_cohort::parse_share;
+
 use super::costs::is_number;
 use crate::error::Result;
 use crate::{ErrorKind, Roles, Table};
@@ -43,7 +45,12 @@ impl<'a> Claims<'a> {
         let cluster = self.perhaps_a_covariate(roles.cluster.as_deref(), "--cluster")?;
         let mut chances = Vec::new();
         for name in roles.propensity.iter().flat_map(|names| self.table.listed_in(names)) {
-            chances.extend(self.perhaps_a_covariate(Some(name), "--propensity")?);
+            let is_share = parse_share(name).is_some();
+            chances.extend(if is_share {
+                Some(name.to_owned())
+            } else {
+                self.perhaps_a_covariate(Some(name), "--propensity")?
+            });
         }
         let propensity = roles.propensity.as_ref().map(|_| chances.join(","));
         let costs = roles.costs.iter().map(|cost| self.cost(cost)).collect::<Result<_>>()?;

@@ -19,7 +19,7 @@ use benefair_cohort::Covariate;
 pub use benefits::{BenefitData, OptionColumn};
 pub(crate) use claims::{Claims, POLICY_COVARIATES};
 pub(crate) use costs::read_costs;
-pub(crate) use selection::check_weights;
+pub(crate) use selection::{check_weights, wild_amounts};
 use serde::{Deserialize, Serialize};
 pub use times::{MissingTimes, Observation, Timing};
 pub use uses::{StudyData, TargetData};

@@ -5,7 +5,7 @@ use benefair_cohort::{Cohort, Costs, Error as CohortError, People, Sampling};
 use super::arms::{Arms, Decided};
 use super::claims::Claims;
 use super::measure::Measure;
-use super::propensity::of_any_and_each;
+use super::propensity::check_propensities;
 use super::selection::{Selected, Selection};
 use super::times::{MissingTimes, Observation, Times};
 use crate::error::{Result, counted, listed, quoted};
@@ -32,11 +32,9 @@ pub struct StudyData {
     /// The mean dose of each band, from the lowest.
     #[doc(hidden)]
     pub doses: Option<Vec<f64>>,
+    /// Any known chances: that of treatment, or each option's.
     #[doc(hidden)]
-    pub propensities: Option<Vec<f64>>,
-    /// Each option's known chance, if those were given in place of one.
-    #[doc(hidden)]
-    pub option_propensities: Vec<Vec<f64>>,
+    pub propensities: Vec<Vec<f64>>,
     #[doc(hidden)]
     pub missing_times: MissingTimes,
     #[doc(hidden)]
@@ -128,8 +126,7 @@ impl Table {
             };
             let cohort = cohort.map_err(|error| reword(error, &origin, &decision, (&outcome, &observation)))?;
             check_options(&cohort, &decision)?;
-            let (propensities, option_propensities) =
-                of_any_and_each(propensities, &cohort, |at| places.of(origin.rows[at]))?;
+            check_propensities(&propensities, &cohort, |at| places.of(origin.rows[at]))?;
             Ok(StudyData {
                 cohort,
                 decision,
@@ -138,7 +135,6 @@ impl Table {
                 costs,
                 doses,
                 propensities,
-                option_propensities,
                 missing_times,
                 observation,
                 origin,

@@ -22,7 +22,7 @@ pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>, drew_lots: b
     );
     let absent = saved.id.as_ref().map(|id| format!("There is no column {id:?}"));
     let absent = absent.or_else(|| drew_lots.then(|| "There is no id".to_owned())).filter(|_| id.is_none());
-    let lots = match saved.is_of_an_earlier_format() {
+    let lots = match saved.is_of_an_earlier_format() || saved.profiles.is_empty() {
         false => "row numbers and values: people who look the same, on the same row of their files, share a lot",
         true => "row numbers: everyone who is decided from a file of one row gets the same lot",
     };

@@ -58,11 +58,10 @@ impl Selection<'_> {
         };
         let members: Vec<Group> = indices.iter().map(|&index| Group::from(index > 0)).collect();
         sampling.check_groups(&members).map_err(|error| empty_group(error, &roles, &self.tally))?;
-        self.check_costs(&rows)?;
+        let cost_fences = self.check_costs(&rows)?;
         let costs = read_costs(&roles.costs, |name| self.columns.get(name), &rows, &self.places)?;
-        let chances = roles.propensity.iter().flat_map(|names| self.table.listed_in(names));
-        let chances = Vec::from_iter(chances.filter_map(|name| self.columns.get(name)));
-        let propensities = read_propensities(&chances, &rows, &self.places)?;
+        let chances = Vec::from_iter(roles.propensity.iter().flat_map(|names| self.table.listed_in(names)));
+        let propensities = read_propensities(&chances, |name| self.columns.get(name), &rows, &self.places)?;
 
         let loss = self.loss();
         let (confounders, confounder_fields) = self.covariates(&roles.confounders, &rows)?;
@@ -71,7 +70,8 @@ impl Selection<'_> {
         let ids = self.ids.map(|ids| ids.select(&rows, &self.places)).transpose()?;
         ids.iter().try_for_each(|ids| ids.check_distinct(&rows, &self.places))?;
         let (fields, missing) = ([confounder_fields, mediator_fields], self.table.missing());
-        let schema = Schema::new(protected, fields, missing, self.decimal_comma).with_costs(roles.costs.clone());
+        let mut schema = Schema::new(protected, fields, missing, self.decimal_comma).with_costs(roles.costs.clone());
+        schema.0.cost_fences = cost_fences;
         let dates = schema.dates();
         self.notes.extend(self.table.date_order.filter(|_| dates.is_empty()).map(|_| NO_DATES.to_owned()));
         let origin = Origin {

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use benefair_cohort::{Costs, Covariate, People, Sampling};
 pub(crate) use finishing::check_weights;
+pub(crate) use wild::wild_amounts;
 
 use super::covariates::Advice;
 use super::groups::Combinations;

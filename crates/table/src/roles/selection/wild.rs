@@ -1,7 +1,10 @@
 //! Finds wild values in outcomes, benefits, decisions, weights and costs.
 
+use std::collections::BTreeMap;
+
 use super::Selection;
 use crate::error::Result;
+use crate::place::Places;
 use crate::values::{Column, number, spelling};
 use crate::wild::Fences;
 use crate::{ErrorKind, WildValues};
@@ -44,41 +47,51 @@ impl Selection<'_> {
         self.record_wild(column, &codes, true);
     }
 
-    /// No cost can be missing, so a code in one is refused.
-    pub(super) fn check_costs(&mut self, rows: &[usize]) -> Result<()> {
+    /// Gives the fences of each column of costs, for new people's to be checked by.
+    pub(super) fn check_costs(&mut self, rows: &[usize]) -> Result<BTreeMap<String, Fences>> {
+        let mut all = BTreeMap::new();
         for column in self.roles.costs.iter().filter_map(|name| self.columns.get(name)) {
-            if self.table.keeps_wild(&column.name) || self.wild.iter().any(|found| found.column == column.name) {
-                continue;
+            if !self.table.keeps_wild(&column.name) && !all.contains_key(&column.name) {
+                let fences = Fences::around(column.written_numbers().map(|(_, number)| number));
+                self.wild.extend(wild_amounts(column, &fences, "cost", rows, &self.places)?);
+                all.insert(column.name.clone(), fences);
             }
-            let fences = Fences::around(column.written_numbers().map(|(_, number)| number));
-            let is_wild =
-                |&(row, cost): &(usize, f64)| cost >= 0.0 && fences.is_wild(cost) && rows.binary_search(&row).is_ok();
-            let wild = Vec::from_iter(column.written_numbers().filter(is_wild));
-            if let Some(&(row, code)) = wild.iter().find(|&&(_, cost)| fences.is_wild_code(cost)) {
-                let problem = format!("has what looks like a code for unknown, {},", number::spell(code));
-                let remedy =
-                    "fill in what the option would cost, or name the column in `keep-wild` if the cost is real";
-                return Err(ErrorKind::cell(&column.name, self.places.of(row), problem, remedy));
-            }
-            let found = self.describe_wild(column, &wild, false);
-            self.wild.extend(found.map(|found| WildValues { may_be_missing: false, ..found }));
         }
-        Ok(())
+        Ok(all)
     }
 
     fn record_wild(&mut self, column: &mut Column, found: &[(usize, f64)], are_missing: bool) {
         found.iter().filter(|_| are_missing).for_each(|&(row, _)| column.make_missing(row));
-        self.wild.extend(self.describe_wild(column, found, are_missing));
+        self.wild.extend(describe(column, found, &self.places).map(|found| WildValues { are_missing, ..found }));
     }
+}
 
-    fn describe_wild(&self, column: &Column, found: &[(usize, f64)], are_missing: bool) -> Option<WildValues> {
-        found.first().map(|&(row, number)| WildValues {
-            column: column.name.clone(),
-            rows: found.len(),
-            example: number::spell(number),
-            place: self.places.of(row),
-            are_missing,
-            may_be_missing: true,
-        })
+/// The wild values in these rows of a column that cannot be missing, such as a cost. A code in one is refused.
+pub(crate) fn wild_amounts(
+    column: &Column,
+    fences: &Fences,
+    what: &str,
+    rows: &[usize],
+    places: &Places,
+) -> Result<Option<WildValues>> {
+    let is_wild =
+        |&(row, amount): &(usize, f64)| amount >= 0.0 && fences.is_wild(amount) && rows.binary_search(&row).is_ok();
+    let wild = Vec::from_iter(column.written_numbers().filter(is_wild));
+    if let Some(&(row, code)) = wild.iter().find(|&&(_, amount)| fences.is_wild_code(amount)) {
+        let problem = format!("has what looks like a code for unknown, {},", number::spell(code));
+        let remedy = format!("fill in the {what}, or name the column in `keep-wild` if the {what} is real");
+        return Err(ErrorKind::cell(&column.name, places.of(row), problem, &remedy));
     }
+    Ok(describe(column, &wild, places).map(|found| WildValues { may_be_missing: false, ..found }))
+}
+
+fn describe(column: &Column, found: &[(usize, f64)], places: &Places) -> Option<WildValues> {
+    found.first().map(|&(row, number)| WildValues {
+        column: column.name.clone(),
+        rows: found.len(),
+        example: number::spell(number),
+        place: places.of(row),
+        are_missing: false,
+        may_be_missing: true,
+    })
 }

@@ -25,7 +25,7 @@ pub(super) struct Account {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 enum Fault {
     LeftOut,
-    Wild,
+    Wild { are_missing: bool },
     Unseen,
 }
 
@@ -40,7 +40,9 @@ impl Account {
             faults: BTreeMap::new(),
         };
         tally.left_out.iter().for_each(|own| account.note(Fault::LeftOut, &own.column, own.rows, ""));
-        batches.wild_values().iter().for_each(|own| account.note(Fault::Wild, &own.column, own.rows, &own.example));
+        for own in batches.wild_values() {
+            account.note(Fault::Wild { are_missing: own.are_missing }, &own.column, own.rows, &own.example);
+        }
         batches.unseen_levels().iter().for_each(|own| account.note(Fault::Unseen, &own.column, own.rows, &own.example));
         account
     }
@@ -70,13 +72,15 @@ impl Account {
                     WarningCode::RowsDropped,
                     format!("There is no decision for {some} of {all} rows, which have no usable value in {column:?}."),
                 ),
-                Fault::Wild => Warning::new(
-                    WarningCode::WildValues,
-                    format!(
-                        "Column {column:?} has values far outside the rest, such as {example}. They count as missing \
-                         (rows affected: {some}). Correct them, or name the column in `keep-wild` to use them."
-                    ),
-                ),
+                Fault::Wild { are_missing } => {
+                    let (fate, aim) =
+                        if *are_missing { ("count as missing", "use") } else { ("are used as written", "confirm") };
+                    let message = format!(
+                        "Column {column:?} has values far outside the rest, such as {example}. They {fate} \
+                         (rows affected: {some}). Correct them, or name the column in `keep-wild` to {aim} them."
+                    );
+                    Warning::new(WarningCode::WildValues, message)
+                }
                 Fault::Unseen => cautions::unseen_levels(column, example, *rows),
             });
         }

@@ -1,9 +1,10 @@
-use benefair_policy::{Census, Entries, Total};
+use benefair_policy::{Census, Entries};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::account::Account;
 use crate::Error;
+use crate::warnings::Totals;
 
 /// What some parts say in one round. Answers add up, in any order.
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -14,8 +15,7 @@ pub struct Answer {
     pub(super) census: Census,
     /// One for each policy.
     pub(super) lotteries: Vec<Entries>,
-    /// The weight of the people, of those who would benefit, and of those whom `cf` treats though they would not.
-    pub(super) weights: [Total; 3],
+    pub(super) totals: Totals,
 }
 
 impl Answer {
@@ -26,7 +26,7 @@ impl Answer {
         self.census.add(&other.census);
         self.lotteries.resize_with(self.lotteries.len().max(other.lotteries.len()), Entries::default);
         self.lotteries.iter_mut().zip(&other.lotteries).for_each(|(own, other)| own.add(other));
-        self.weights.iter_mut().zip(other.weights).for_each(|(own, other)| *own += other);
+        self.totals.add(&other.totals);
     }
 
     /// The answer as it travels.

@@ -23,7 +23,8 @@ use crate::deploy::drift::Drift;
 use crate::deploy::saved::{Contents, rules_of};
 use crate::error::refuse;
 use crate::plan::{ApplyPlan, Limit};
-use crate::results::Warning;
+use crate::results::{Named, Warning};
+use crate::warnings::Totals;
 use crate::{Decided, Decisions, Error, SavedPolicy, Settings, warnings};
 
 /// One machine's view of the work.
@@ -113,18 +114,13 @@ impl Apart {
                 answer.census = Census::of(&menu, &recipes, weight, grid)?;
             }
             Stage::Draw(settled, grids) => {
-                let [all, who_benefit, without_benefit] = &mut answer.weights;
-                for person in 0..lots.len() {
-                    *all += weight(person);
-                    *who_benefit += weight(person) * f64::from(menu.gains(person));
-                }
+                let mut all = Named::new();
                 for (Allotment { recipe, rule, .. }, grid) in settled.policies.iter().zip(grids) {
                     let chances = rule.chances(&menu)?;
                     answer.lotteries.push(Entries::of(&menu, &chances, &lots, grid));
-                    for person in (0..lots.len()).filter(|_| recipe.name == "cf") {
-                        *without_benefit += weight(person) * menu.without_benefit(&chances, person);
-                    }
+                    all.insert(recipe.name.to_string(), chances);
                 }
+                answer.totals = Totals::of(&menu, |name| all.get(name), weight);
             }
             Stage::Ranked(..) | Stage::Alone => {}
         }

@@ -56,15 +56,8 @@ impl Stage {
             let grids = finer.into_iter().zip(grids).map(|(finer, grid)| finer.unwrap_or_else(|| grid.clone()));
             return Ok((Stage::Draw(settled, grids.collect()), Vec::new()));
         }
-        let [all, who_benefit, without_benefit] = answer.weights.map(|total| total.value());
-        let allocated = Allocated {
-            built: &settled,
-            people,
-            has_costs,
-            who_benefit: who_benefit / all,
-            without_benefit: settled.get("cf").map(|_| without_benefit / all),
-        };
-        let warnings = allocated.warnings();
+        let (totals, groups) = (&answer.totals, &saved.names().groups);
+        let warnings = Allocated { built: &settled, people, has_costs, totals, groups }.warnings();
         Ok((Stage::Ranked(settled, cutoffs), warnings))
     }
 }
