@@ -1,6 +1,8 @@
-//! Bias, coverage and false alarms for every pair of features: `cargo bench --bench pairs -- [COHORTS] [FEATURE ...] [FLAGS]`.
+//! Bias, coverage and false alarms for every pair of features:
+//! `cargo bench --bench pairs -- [COHORTS [ROWS]] [FEATURE ...] [FLAGS]`.
 //!
-//! Only the pairs that have each of the named features are run. The flags go to every study.
+//! Only the pairs that have each of the named features are run, and a word such as `NoSites` leaves a feature out. The
+//! flags go to every study.
 
 #![allow(clippy::print_stdout)]
 
@@ -19,8 +21,6 @@ use benefair_benches::Result;
 use rayon::prelude::*;
 use serde_json::{Map, Value};
 use support::mixed::{Feature, Mixed};
-
-const ROWS: usize = 2_400;
 
 /// An estimate, and the true value.
 type Attempt = (Estimate, f64);
@@ -92,15 +92,19 @@ impl Record {
 fn main() -> Result<()> {
     let words = Vec::from_iter(std::env::args().skip(1).filter(|word| word != "--bench"));
     let (words, flags) = words.split_at(words.iter().position(|word| word.starts_with("--")).unwrap_or(words.len()));
-    let cohorts: u64 = words.iter().find_map(|word| word.parse().ok()).unwrap_or(100);
+    let mut numbers = words.iter().filter_map(|word| word.parse::<u64>().ok());
+    let (cohorts, rows) = (numbers.next().unwrap_or(100), numbers.next().unwrap_or(2_400) as usize);
     let features = || words.iter().filter(|word| word.starts_with(char::is_uppercase));
-    let is_wanted = |pair: &[Feature; 2]| features().all(|word| pair.iter().any(|own| format!("{own:?}") == *word));
+    let is_wanted = |pair: &[Feature; 2]| {
+        let has = |word: &str| pair.iter().any(|own| format!("{own:?}") == word);
+        features().all(|word| word.strip_prefix("No").map_or_else(|| has(word), |left_out| !has(left_out)))
+    };
     println!("| pair | studies | averages held, % | bias, in standard errors | gains held, % | bias | warnings |");
     println!("|---|--:|--:|--:|--:|--:|---|");
     let mut all = Record::default();
     for pair in Feature::pairs().iter().filter(|pair| is_wanted(pair)) {
         let first = 1_000 * (100 * pair[0] as u64 + pair[1] as u64);
-        let run = |seed| study(&Mixed { features: pair, rows: ROWS, seed }, &flags.join(" "));
+        let run = |seed| study(&Mixed { features: pair, rows, seed }, &flags.join(" "));
         let name = format!("{:?} and {:?}", pair[0], pair[1]);
         let Some(studies) = (first..first + cohorts).into_par_iter().map(run).collect::<Result<Option<Vec<_>>>>()?
         else {

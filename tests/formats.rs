@@ -174,6 +174,17 @@ fn files_of_format_3_still_open_and_decide_as_recorded() {
 }
 
 #[test]
+fn saved_scores_other_than_the_benefit_still_decide_as_recorded() {
+    let desk = desk();
+    for (flags, recorded) in [("", "decisions"), ("--places 13", "afresh")] {
+        desk.ok(&format!("apply format-3-limited-policy.json people.csv {flags} --out decided.csv"));
+        assert_decided_as_in(&desk, &format!("format-3-limited-{recorded}.csv"));
+    }
+    let results = Results::from_json(&desk.read("format-3-limited-results.json")).unwrap();
+    assert!(results.to_card().unwrap().contains("add up the points"));
+}
+
+#[test]
 fn a_policy_of_an_earlier_format_has_no_advice_and_says_what_to_do() {
     let (desk, apply) = (desk(), "apply intervals-policy.json people.csv --out decided.csv");
     desk.refuses(&format!("{apply} --policy advised"), 2, &["no policy was advised", "earlier release"]);

@@ -56,6 +56,15 @@ fn check_carried_out(desk: &Desk, results: &Value) {
         assert_eq!(chances, applied.numbers(&format!("{name}_probability")), "{name}");
         assert_near(number(&explained, &format!("policies.{name}.probability")), chances[7], 1e-12);
         assert_eq!(at(&explained, &format!("policies.{name}.treated")), applied.numbers(name)[7] == 1.0);
+
+        let needs =
+            at(results, &format!("policies.{name}.columns")).as_array().unwrap().iter().filter_map(Value::as_str);
+        let needs = Vec::from_iter(needs.chain(["id"]));
+        if !needs.contains(&"grp") {
+            desk.save("few.csv", &desk.sheet("cases.csv").columns(&needs));
+            desk.ok(&format!("apply results/policy.json few.csv --policy {name} --out few-decided.csv"));
+            assert_eq!(chances, desk.sheet("few-decided.csv").numbers(&format!("{name}_probability")), "{name}");
+        }
     }
 }
 

@@ -21,16 +21,20 @@ pub(crate) enum Feature {
     Cap,
     MaxMin,
     Places,
+    Limited,
+    ByHand,
+    InTurn,
 }
+
 use Feature::*;
 
 const SITES: usize = 40;
 const HORIZON: f64 = 365.0;
 
 impl Feature {
-    const ALL: [Feature; 16] = [
+    const ALL: [Feature; 19] = [
         Groups, Options, Doses, Costs, Weights, Clusters, Sites, Known, Missing, Censored, Binary, Rare, Skewed, Cap,
-        MaxMin, Places,
+        MaxMin, Places, Limited, ByHand, InTurn,
     ];
 
     /// Every two that one table can have. It has one kind of decision and one kind of outcome.
@@ -173,6 +177,8 @@ impl Mixed<'_> {
     pub(crate) fn flags(&self) -> String {
         let (has, is_several) = (|feature| self.has(feature), self.options() > 1);
         let places = format!("--places {0},{0}", self.rows / 10);
+        let added = [(ByHand, "tree,points"), (InTurn, "need")].into_iter().filter(|own| has(own.0));
+        let add = format!("--add {}", Vec::from_iter(added.map(|own| own.1)).join(","));
         let flags = [
             (true, "--id id --protected grp --reference g0 --mediators sev --decision d"),
             (true, if has(Sites) { "--confounders age,site" } else { "--confounders age" }),
@@ -188,6 +194,10 @@ impl Mixed<'_> {
             (has(Missing), "--missing-outcomes adjust"),
             (has(Cap), if has(Costs) { "--max-spend-gap 0.02 --strict-gap" } else { "--max-gap 2% --strict-gap" }),
             (has(MaxMin), "--maxmin"),
+            (has(Limited), "--decide-by sev"),
+            (has(ByHand), "--blind --depth 2"),
+            (has(InTurn), "--compare age:low"),
+            (has(ByHand) || has(InTurn), &add),
         ];
         Vec::from_iter(flags.into_iter().filter_map(|(is_on, flag)| is_on.then_some(flag))).join(" ")
     }

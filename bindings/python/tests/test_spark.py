@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-from conftest import SURGERY, with_towns
+from conftest import COURSES, SURGERY, with_towns
 
 import benefair
 
@@ -108,6 +108,30 @@ def test_random_cohorts_and_limits_get_the_chances_of_one_machine(study, costed,
     people, limit = people.assign(person=np.arange(rows)), {**limit, "add": ["lottery", "graded"]}
     found = without_spark(policy, people, int(rng.integers(1, 6)), id="person", **limit)
     assert_same_chances(found, policy.apply(people, id="person", **limit))
+
+
+@pytest.fixture(scope="module")
+def blind():
+    cases = with_towns(benefair.simulate("courses", 3000, seed=2))
+    limits = {"blind": True, "max_spend_gap": 0.01, "add": ["tree", "points", "need"], "compare": "age:low"}
+    return benefair.run(cases, **{**COURSES, **limits, "learner": "linear", "folds": 2, "bootstrap": 0})
+
+
+@pytest.mark.parametrize("limit", [{}, {"spend": 700}])
+def test_every_policy_with_a_score_of_its_own_gets_the_chances_of_one_machine(blind, limit):
+    people = with_towns(benefair.simulate("courses", 1000, seed=6)).assign(person=np.arange(1000))
+    found = without_spark(blind.policy, people, 4, id="person", **limit)
+    assert_same_chances(found, blind.policy.apply(people, id="person", **limit))
+    assert {"limited_ut_score", "tree_score", "by_age_score", "expected_untreated"} < set(found)
+
+
+@pytest.mark.parametrize("policy", ["limited_ut", "tree"])
+def test_a_blind_policy_needs_no_protected_column(spark, blind, policy):
+    people = benefair.simulate("courses", 1000, seed=6)[["age", "schooling", "months_out", "fee"]]
+    people, limit = people.assign(person=np.arange(1000)), {"id": "person", "policy": policy, "spend": 500}
+    found = benefair.spark.apply(blind.policy, spark.createDataFrame(people).repartition(3), **limit)
+    assert "benefit" not in found.columns
+    assert_same_chances(found.toPandas().sort_values("person", ignore_index=True), blind.policy.apply(people, **limit))
 
 
 def test_a_cap_that_leaves_places_unused_is_named(spark, study, waiting):

@@ -10,6 +10,7 @@ use crate::table::Format;
 
 pub(crate) const RESULTS: &str = "results.json";
 pub(crate) const REPORT: &str = "report.html";
+pub(crate) const CARD: &str = "card.html";
 pub(crate) const POLICY: &str = "policy.json";
 pub(crate) const STUDY: &str = "study.toml";
 /// How a study file that Benefair wrote begins.

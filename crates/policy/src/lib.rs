@@ -22,12 +22,14 @@
 //! ```
 
 mod build;
+mod by_hand;
 mod counterfactual;
 mod distributed;
 mod draw;
 mod error;
 mod judge;
 mod menu;
+mod own;
 mod two_groups;
 
 /// The types that this crate takes and gives, so that it can be a program's only dependency.
@@ -52,8 +54,10 @@ pub use {
     build::recipe::{Recipe, Score, Sharing},
     build::rule::Rule,
     build::terms::{Supply, Terms, whole_places},
+    by_hand::{Banded, Leaf, Problem, Scale, Side},
     distributed::{Census, Cutoffs, Entries, Grid, Total},
     draw::{draw_option_alone, lot_of},
     judge::{curves::CurveSweep, intervals::ThresholdSweep, value::OptionScores},
     menu::{Chances, Menu, any_option},
+    own::{OwnScore, append},
 };

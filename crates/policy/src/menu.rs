@@ -4,7 +4,7 @@ use benefair_cohort::Error as Data;
 use benefair_cohort::{Costs, Membership, Received, Sampling};
 
 use crate::build::distribution::checked_floor;
-use crate::{Counterfactual, Error};
+use crate::{Counterfactual, Error, OwnScore};
 
 /// For each option, each person's chance of getting it.
 pub type Chances = Vec<Vec<f64>>;
@@ -27,6 +27,7 @@ pub struct Menu<'a> {
     pub(crate) sampling: Sampling,
     /// One for each option, on the same copies; or none.
     pub(crate) counterfactual: &'a [Counterfactual],
+    own: &'a [OwnScore],
     pub(crate) floor: f64,
 }
 
@@ -43,7 +44,16 @@ impl<'a> Menu<'a> {
             Data::check_length("the benefit", benefits.len(), sampling.rows())?;
             floor = floor.max(checked_floor("the benefit", benefits)?);
         }
-        Ok(Menu { groups, benefits, closed: &[], costs: None, sampling: sampling.clone(), counterfactual: &[], floor })
+        Ok(Menu {
+            groups,
+            benefits,
+            closed: &[],
+            costs: None,
+            sampling: sampling.clone(),
+            counterfactual: &[],
+            own: &[],
+            floor,
+        })
     }
 
     /// Adds the costs, if there are any. They must be those of these people.
@@ -71,6 +81,17 @@ impl<'a> Menu<'a> {
             }
         }
         Ok(Menu { counterfactual, ..self })
+    }
+
+    /// Adds further scores, for the policies that rank by them.
+    pub fn with_own(self, own: &'a [OwnScore]) -> Result<Menu<'a>, Error> {
+        own.iter().try_for_each(|own| own.check(self.people(), self.options()))?;
+        Ok(Menu { own, ..self })
+    }
+
+    /// The further score with this name.
+    pub fn own(&self, name: &str) -> Option<&'a OwnScore> {
+        self.own.iter().find(|own| own.name == name)
     }
 
     fn check_options(&self, found: usize) -> Result<(), Error> {

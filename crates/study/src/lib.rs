@@ -4,6 +4,7 @@
 
 mod deploy;
 mod error;
+mod own;
 mod plan;
 mod recipes;
 mod report;

@@ -51,11 +51,55 @@ pub(crate) static OFFERED: &[Offered] = &[
         aim: "draws lots, with a better chance for those who seem to benefit more",
         parts: |known| (known.benefit_at_mean_cost(), Sharing::Graded { error: known.error }),
     },
+    Offered {
+        name: LIMITED,
+        title: "Limited",
+        aim: "treats those who benefit most, as far as the allowed columns can tell",
+        parts: |_| (own(LIMITED, &[]), Sharing::OneThreshold),
+    },
+    Offered {
+        name: LIMITED_UT,
+        title: "Limited and capped",
+        aim: "seeks the most good from the allowed columns within the cap, which it meets on average only, \
+          by using them on purpose as stand-ins for the group",
+        parts: |_| (own(LIMITED, &[]), Sharing::CappedBlind),
+    },
+    Offered {
+        name: TREE,
+        title: "Tree",
+        aim: "sorts people into tiers by a few questions",
+        parts: |_| (own(TREE, &[]), Sharing::OneThreshold),
+    },
+    Offered {
+        name: POINTS,
+        title: "Points",
+        aim: "adds up points from a short table",
+        parts: |_| (own(POINTS, &[]), Sharing::OneThreshold),
+    },
+    Offered {
+        name: NEED,
+        title: "Worst-off-first",
+        aim: "serves first those who would fare worst untreated",
+        parts: |known| (known.in_turn(), Sharing::OneThreshold),
+    },
+    Offered {
+        name: "by_COLUMN",
+        title: "Existing score",
+        aim: "serves people in the order of that score",
+        parts: |known| (known.in_turn(), Sharing::OneThreshold),
+    },
 ];
 
 pub(crate) const MAX_MIN: &str = "mm";
 pub(crate) const LOTTERY: &str = "lottery";
 pub(crate) const GRADED: &str = "graded";
+pub(crate) const LIMITED: &str = "limited";
+pub(crate) const LIMITED_UT: &str = "limited_ut";
+pub(crate) const TREE: &str = "tree";
+pub(crate) const POINTS: &str = "points";
+pub(crate) const NEED: &str = "need";
+/// What the name of a policy starts with if the rest is the column that it ranks by. The last one offered stands for those.
+pub(crate) const BY: &str = "by_";
 /// What stands for the decisions in the data, wherever they are listed with the policies.
 pub(crate) const CURRENT: &str = "current";
 /// What a user calls the policy of the report's first page.
@@ -70,28 +114,55 @@ pub(crate) struct Ingredients {
     pub(crate) costs: Vec<f64>,
     /// How far one person's benefit, beside the average, is in doubt; per unit of cost.
     pub(crate) error: f64,
+    /// Whether a decision may use only some columns.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_limited: bool,
+}
+
+fn own(name: &str, costs: &[f64]) -> Score {
+    Score::Own { name: name.to_owned(), costs: costs.to_vec(), prices: Vec::new() }
 }
 
 impl Ingredients {
     /// A lottery is also for a treatment that is given though it is not shown to help. So if no option's average is
     /// positive, the best one counts as 1. So does a lone option's, which then needs no estimate.
-    fn average(&self) -> Score {
+    fn as_given(&self) -> Vec<f64> {
         let best = self.averages.iter().copied().fold(f64::MIN, f64::max);
         let as_given = |&own: &f64| if best > 0.0 && self.averages.len() > 1 { own } else { f64::from(own == best) };
-        Score::Average { benefits: self.averages.iter().map(as_given).collect(), costs: self.costs.clone() }
+        self.averages.iter().map(as_given).collect()
+    }
+
+    fn average(&self) -> Score {
+        Score::Average { benefits: self.as_given(), costs: self.costs.clone() }
+    }
+
+    /// The score takes the name of its policy.
+    fn in_turn(&self) -> Score {
+        Score::InTurn { name: String::new(), benefits: self.as_given(), costs: self.costs.clone() }
     }
 
     fn benefit_at_mean_cost(&self) -> Score {
-        if self.costs.is_empty() { Score::Benefit } else { Score::BenefitAtMeanCost { costs: self.costs.clone() } }
+        match () {
+            () if self.is_limited => own(LIMITED, &self.costs),
+            () if self.costs.is_empty() => Score::Benefit,
+            () => Score::BenefitAtMeanCost { costs: self.costs.clone() },
+        }
     }
 
     /// The recipes with these names, in the order in which they are shown.
     pub(crate) fn recipes(&self, names: &[impl AsRef<str>]) -> Vec<Recipe> {
-        let recipe = |offered: &Offered| {
-            let (score, sharing) = (offered.parts)(self);
-            Recipe::new(offered.name, score, sharing)
-        };
-        OFFERED.iter().filter(|offered| names.iter().any(|name| name.as_ref() == offered.name)).map(recipe).collect()
+        let mut recipes: Vec<Recipe> = Vec::new();
+        for (name, offered) in names.iter().filter_map(|name| Some((name.as_ref(), find(name.as_ref())?))) {
+            let (mut score, sharing) = (offered.parts)(self);
+            if let Score::InTurn { name: own, .. } = &mut score {
+                name.clone_into(own);
+            }
+            if recipes.iter().all(|recipe| recipe.name != name) {
+                recipes.push(Recipe { name: name.to_owned().into(), score, sharing });
+            }
+        }
+        recipes.sort_by_key(|recipe| order(&recipe.name));
+        recipes
     }
 
     /// The same, and before them the paper's three.
@@ -112,8 +183,53 @@ impl Offered {
     }
 }
 
+/// Where a policy stands among those offered.
+pub(crate) fn place(name: &str) -> Option<usize> {
+    let is_by_a_column = name.strip_prefix(BY).is_some_and(|column| !column.is_empty());
+    OFFERED.iter().position(|offered| offered.name == name).or(is_by_a_column.then_some(OFFERED.len() - 1))
+}
+
+/// What policies are sorted by, wherever they are shown.
+pub(crate) fn order(name: &str) -> (Option<usize>, String) {
+    (place(name), name.to_owned())
+}
+
 pub(crate) fn find(name: &str) -> Option<&'static Offered> {
-    OFFERED.iter().find(|offered| offered.name == name)
+    place(name).map(|at| &OFFERED[at])
+}
+
+/// The name of the score that a policy always ranks by in place of the benefit, if any.
+pub(crate) fn own_score(name: &str) -> Option<String> {
+    Ingredients::default().recipes(&[name]).first()?.score.own().map(str::to_owned)
+}
+
+/// Whether it only puts people in order, whatever their benefit.
+pub(crate) fn serves_in_turn(name: &str) -> bool {
+    name == NEED || name.starts_with(BY)
+}
+
+/// Whether it comes with a setting of its own, and not through `add`.
+pub(crate) fn is_implied(name: &str) -> bool {
+    [LIMITED, LIMITED_UT].contains(&name) || name.starts_with(BY)
+}
+
+/// The setting that has a study build it.
+pub(crate) fn setting_for(name: &str) -> String {
+    match name.strip_prefix(BY) {
+        Some(column) => format!("compare={column}"),
+        None if is_implied(name) => "decide-by".to_owned(),
+        None => format!("add={name}"),
+    }
+}
+
+/// Whether it reads only the allowed columns, in a study that limits them.
+pub(crate) fn keeps_to_a_limit(name: &str) -> bool {
+    [LOTTERY, GRADED, LIMITED, LIMITED_UT, TREE, POINTS, NEED].contains(&name)
+}
+
+/// Those of some policies that a cap on the gap binds.
+pub(crate) fn capped<'a>(names: impl Iterator<Item = &'a str>) -> Vec<&'a str> {
+    names.filter(|name| is_capped(name)).collect()
 }
 
 /// Whether it is one of the paper's three.
@@ -123,7 +239,7 @@ pub(crate) fn is_always_built(name: &str) -> bool {
 
 /// Whether a cap on the gap binds it.
 pub(crate) fn is_capped(name: &str) -> bool {
-    find(name).is_some_and(|offered| offered.sharing() == Sharing::Capped)
+    find(name).is_some_and(|offered| matches!(offered.sharing(), Sharing::Capped | Sharing::CappedBlind))
 }
 
 /// Whether it blurs its score.

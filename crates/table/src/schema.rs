@@ -145,15 +145,31 @@ impl Schema {
     /// The same with these costs: for each option, a number or a column.
     #[doc(hidden)]
     pub fn with_costs(self, costs: Vec<String>) -> Schema {
-        Schema(Saved { costs, ..self.0 })
+        let mut saved = Saved { costs, ..self.0 };
+        saved.cost_fences.retain(|name, _| saved.costs.contains(name));
+        Schema(saved)
     }
 
-    /// The same with no protected column and no covariates. Everyone is read as of the reference group.
+    /// The same with only these covariates. Unless the protected columns are listed too, everyone is read as of the
+    /// reference group.
     #[doc(hidden)]
-    pub fn blind(&self) -> Schema {
-        let many = Grouping { columns: Vec::new(), groups: vec![vec![Vec::new()], Vec::new()], is_last_pooled: false };
-        let protected = Protected { many: Some(many), ..Protected::default() };
-        Schema(Saved { protected, confounders: Vec::new(), mediators: Vec::new(), ..self.0.clone() })
+    pub fn only(&self, columns: &[String]) -> Schema {
+        let mut saved = self.0.clone();
+        if !self.protected_columns().iter().all(|name| columns.contains(name)) {
+            let many =
+                Grouping { columns: Vec::new(), groups: vec![vec![Vec::new()], Vec::new()], is_last_pooled: false };
+            saved.protected = Protected { many: Some(many), ..Protected::default() };
+        }
+        for fields in [&mut saved.confounders, &mut saved.mediators] {
+            fields.retain(|field| columns.iter().any(|name| name == field.name()));
+        }
+        Schema(saved)
+    }
+
+    /// The columns that define the groups.
+    #[doc(hidden)]
+    pub fn protected_columns(&self) -> Vec<String> {
+        self.0.protected.grouping().columns
     }
 
     /// Each option's cost; none if there are no costs.
@@ -167,7 +183,13 @@ impl Schema {
     pub fn columns(&self) -> Vec<String> {
         let costs = self.0.costs.iter().filter(|cost| cost.parse::<f64>().is_err()).cloned();
         let covariates = self.fields().map(|field| field.name().to_owned());
-        self.0.protected.grouping().columns.into_iter().chain(covariates).chain(costs).collect()
+        let mut seen = HashSet::new();
+        self.protected_columns()
+            .into_iter()
+            .chain(covariates)
+            .chain(costs)
+            .filter(|name| seen.insert(name.clone()))
+            .collect()
     }
 
     /// The number of groups.

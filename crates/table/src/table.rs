@@ -133,6 +133,14 @@ impl Table {
         !self.find(name).is_err_and(|error| matches!(error.kind(), ErrorKind::UnknownColumn { .. }))
     }
 
+    /// The table's own spelling of one column's name, or of several between commas.
+    #[doc(hidden)]
+    pub fn spelt(&self, names: &str) -> Result<Vec<String>> {
+        self.in_file(|| {
+            self.listed_in(names).into_iter().map(|name| Ok(self.names[self.find(name)?].clone())).collect()
+        })
+    }
+
     /// The position of that column, if there is just one.
     #[doc(hidden)]
     pub fn position(&self, name: &str) -> Option<usize> {

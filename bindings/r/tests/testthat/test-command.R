@@ -13,7 +13,7 @@ expect_the_commands_files <- function(cases, settings) {
   words <- c("run", file.path(folder, "cases.csv"), as_flags(settings), "--out", file.path(folder, "command"))
   testthat::expect_equal(system2(command, words, stdout = FALSE, stderr = FALSE), 0)
   write_results(suppressWarnings(do.call(benefair, c(list(cases), settings))), file.path(folder, "r"))
-  for (name in c("results.json", "policy.json")) {
+  for (name in c("results.json", "policy.json", if ("tree" %in% settings$add) "card.html")) {
     sums <- unname(tools::md5sum(file.path(folder, c("r", "command"), name)))
     testthat::expect_true(sums[[1]] == sums[[2]], label = name)
   }
@@ -21,6 +21,14 @@ expect_the_commands_files <- function(cases, settings) {
 
 test_that("a study of two groups gives the command's files", {
   expect_the_commands_files(surgery, roles)
+})
+
+test_that("a blind study gives the command's files, and decides without the protected column", {
+  limits <- list(blind = TRUE, max_gap = 0.05, add = c("tree", "points", "need"), depth = 2, compare = "w:low")
+  expect_the_commands_files(surgery, c(roles, limits))
+  blind <- study_of(surgery, decide_by = "w")
+  decided <- quietly(predict(blind$policy, surgery["w"], policy = "limited"))
+  expect_equal(decided$limited_probability, blind$decisions$limited_probability)
 })
 
 test_that("a study with groups, options and costs gives the command's files", {

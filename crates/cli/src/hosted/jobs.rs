@@ -15,7 +15,7 @@ use super::spelling::{as_keywords, warnings_with_keywords};
 use crate::cohort::report_progress;
 use crate::flags::{as_flags, warn_of_flags};
 use crate::results::{Results, Warning};
-use crate::saving::{self, POLICY, REPORT, RESULTS, STUDY};
+use crate::saving::{self, CARD, POLICY, REPORT, RESULTS, STUDY};
 use crate::simulating::{MOST_ROWS, Simulated, load};
 use crate::table::{OwnedColumn, Table};
 use crate::{Job, Person, SavedPolicy, Settings, Study};
@@ -111,6 +111,7 @@ fn run(table: &Table, settings: &Settings) -> Result<Finished> {
         (STUDY, saving::heading() + &results.settings.to_toml()?),
     ];
     finished.files.extend(files.map(|(name, text)| (name.to_owned(), text)));
+    finished.files.extend(results.to_card().map(|card| (CARD.to_owned(), card)));
     decisions.with_columns(|columns| OwnedColumn::append(&mut finished.columns, columns))?;
     Ok(finished)
 }

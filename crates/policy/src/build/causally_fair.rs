@@ -4,10 +4,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::blind::Blind;
 use super::blur::Blur;
 use super::cap::Cap;
 use super::rule::Test;
-use crate::{Chances, Error, Recipe, Rule, Score, Sharing, Terms};
+use crate::{Chances, Error, Menu, Recipe, Rule, Score, Sharing, Terms};
 
 impl Builder<'_> {
     /// Builds each recipe in turn, but for those whose score or cap is lacking. `spread` measures a policy's gap.
@@ -26,8 +27,8 @@ impl Builder<'_> {
             if *recipe == Recipe::CF && cap.is_none() {
                 terms.max_gap = Some(spread(&policy));
             }
-            policy.misses_cap =
-                recipe.sharing == Sharing::Capped && cap.is_some_and(|cap| spread(&policy) > cap.gap + 2.0 * cap.slack);
+            policy.misses_cap = matches!(recipe.sharing, Sharing::Capped | Sharing::CappedBlind)
+                && cap.is_some_and(|cap| spread(&policy) > cap.gap + 2.0 * cap.slack);
             policies.push(policy);
         }
         if terms.strict && terms.max_gap.is_none() {
@@ -50,6 +51,11 @@ impl Builder<'_> {
             Sharing::OneThreshold => (solver.one_threshold(), Blur::default()),
             // Steps 6 to 8: that policy stands if it meets the cap, and if not, budget moves to the groups behind.
             Sharing::Capped => (solver.capped(cap?), Blur::default()),
+            Sharing::CappedBlind => {
+                let (menu, rows) = self.people?;
+                let ranking_by = |score| self.rule(&Recipe::new("", score, Sharing::OneThreshold), None);
+                return Blind::new(menu, rows, &score)?.capped(cap?, ranking_by);
+            }
             Sharing::MaxMin => (solver.max_min()?, Blur::default()),
             Sharing::Graded { error } => solver.graded(error),
         };
@@ -74,6 +80,8 @@ pub(crate) struct Builder<'a> {
     pub(crate) full_cost: f64,
     pub(crate) by_benefit: Box<dyn Solver + 'a>,
     pub(crate) solver_for: Box<SolverFor<'a>>,
+    /// The menu, and the rows that share the supply unless all do. None for a census.
+    pub(crate) people: Option<(&'a Menu<'a>, Option<&'a [usize]>)>,
 }
 
 /// Gives None if the people lack the score.

@@ -2,19 +2,24 @@
 
 use benefair_cohort::Folds;
 
+use super::blind::Blind;
 use super::by_budget::ByBudget;
 use super::by_places::ByPlaces;
 use super::cap::Cap;
 use super::causally_fair::{Builder, Solver};
 use super::rule;
 use super::scores::Scores;
-use crate::{Allotments, Chances, Error, Menu, Recipe, Rule, Score, Sharing, Supply, Terms};
+use crate::{Allotment, Allotments, Chances, Error, Menu, Recipe, Rule, Score, Sharing, Supply, Terms};
 
 impl Terms {
     /// Builds each of the recipes that the menu and the terms allow.
     pub fn allot(&self, recipes: &[Recipe], menu: &Menu) -> Result<Allotments, Error> {
         self.check(recipes, menu)?;
-        self.builder(menu, None).algorithm_3(recipes, |rule| rule.chances(menu), |policy| menu.spread(&policy.chances))
+        let spread = |Allotment { recipe, chances, .. }: &Allotment| {
+            let blind = (recipe.sharing == Sharing::CappedBlind).then(|| Blind::new(menu, None, &recipe.score));
+            blind.flatten().map_or_else(|| menu.spread(chances), |blind| blind.spread(chances))
+        };
+        self.builder(menu, None).algorithm_3(recipes, |rule| rule.chances(menu), spread)
     }
 
     fn check(&self, recipes: &[Recipe], menu: &Menu) -> Result<(), Error> {
@@ -41,7 +46,13 @@ impl Terms {
             }
         };
         let solver_for = Box::new(move |score: &Score| Scores::new(menu, score).map(solver));
-        Builder { terms: self, full_cost: menu.full_cost(), by_benefit: solver(Scores::factual(menu)), solver_for }
+        Builder {
+            terms: self,
+            full_cost: menu.full_cost(),
+            by_benefit: solver(Scores::factual(menu)),
+            solver_for,
+            people: Some((menu, rows)),
+        }
     }
 
     /// Rebuilds the `fitted` policies within each fold, from a menu of out-of-fold benefits.
@@ -100,10 +111,19 @@ impl<'a> WithinFolds<'a> {
         self.chances_by(|_| recipe.clone(), cap)
     }
 
-    fn chances_by(&self, recipe: impl Fn(usize) -> Recipe + Sync, cap: Option<Cap>) -> Result<Chances, Error> {
+    pub(crate) fn chances_by(
+        &self,
+        recipe: impl Fn(usize) -> Recipe + Sync,
+        cap: Option<Cap>,
+    ) -> Result<Chances, Error> {
         let WithinFolds { menu, folds, ref builders } = *self;
         let rules: Vec<Rule> =
             folds.each(|fold| builders[fold].rule(&recipe(fold), cap).ok_or(Error::NoCounterfactual))?;
+        if rules.iter().any(|rule| matches!(rule.test, rule::Test::Mixed(_))) {
+            let each = folds.each(|fold| rules[fold].chances(menu))?;
+            let of_option = |option: usize| (0..menu.people()).map(|row| each[folds.of(row)][option][row]).collect();
+            return Ok((0..menu.options()).map(of_option).collect());
+        }
         let rule_of = |person: usize| &rules[folds.of(person)];
         let mut chances = rule::chances(menu, &rules[0].score, rule_of)?;
         // Folds can differ in their score. Each has its own averages, and `cf` is `bf` in one where nothing is scarce.

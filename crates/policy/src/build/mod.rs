@@ -1,6 +1,7 @@
 //! From a recipe and its terms to a rule. `causally_fair.rs` builds any recipe, with one solver for each kind of supply.
 
 pub(crate) mod benefit_fair;
+mod blind;
 mod blur;
 pub(crate) mod boundary;
 pub(crate) mod by_budget;
@@ -15,6 +16,7 @@ mod prices;
 pub(crate) mod recipe;
 pub(crate) mod rule;
 pub(crate) mod scores;
+mod simplex;
 pub(crate) mod terms;
 pub(crate) mod threshold;
 mod transport;

@@ -33,6 +33,24 @@ pub enum Score {
         /// Its mean cost. Empty without costs.
         costs: Vec<f64>,
     },
+    /// One of the menu's [further scores](crate::OwnScore), which stands in for Δ.
+    Own {
+        /// The score's name.
+        name: String,
+        /// Each option's mean cost. Empty to rank by the costs that the score knows of.
+        costs: Vec<f64>,
+        /// For each group, what a unit of spending on one of its members is charged. Empty but under a blind cap.
+        prices: Vec<f64>,
+    },
+    /// One that only orders people, who are then served in turn with the options of a lottery.
+    InTurn {
+        /// The score's name.
+        name: String,
+        /// Each option's average benefit.
+        benefits: Vec<f64>,
+        /// Its mean cost. Empty without costs.
+        costs: Vec<f64>,
+    },
 }
 
 impl Score {
@@ -40,8 +58,14 @@ impl Score {
     pub fn mean_costs(&self) -> &[f64] {
         match self {
             Score::BenefitAtMeanCost { costs } | Score::Average { costs, .. } => costs,
+            Score::Own { costs, .. } | Score::InTurn { costs, .. } => costs,
             _ => &[],
         }
+    }
+
+    /// The name of the further score that it needs, if any.
+    pub fn own(&self) -> Option<&str> {
+        if let Score::Own { name, .. } | Score::InTurn { name, .. } = self { Some(name) } else { None }
     }
 
     /// Checks a loaded score.
@@ -49,7 +73,7 @@ impl Score {
         let costs = self.mean_costs();
         [0, options].contains(&costs.len())
             && costs.iter().all(|&cost| cost >= 0.0)
-            && !matches!(self, Score::Average { benefits, .. } if benefits.len() != options)
+            && !matches!(self, Score::Average { benefits, .. } | Score::InTurn { benefits, .. } if benefits.len() != options)
     }
 }
 
@@ -60,6 +84,8 @@ pub enum Sharing {
     OneThreshold,
     /// For the most good within a cap on the gap.
     Capped,
+    /// The same on average, without looking at anyone's group.
+    CappedBlind,
     /// For the most good in the group that gains least.
     MaxMin,
     /// By one threshold, on scores that are blurred by their error. The chances then rise smoothly with the score.

@@ -24,6 +24,8 @@ pub(crate) enum Test {
     Thresholds(Vec<Threshold>),
     /// For options that each have their own places.
     Prices(Prices),
+    /// A person's chance is the weighted mean of their chances under several rules.
+    Mixed(Vec<(f64, Rule)>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -42,6 +44,7 @@ enum StoredTest {
     TwoGroups { x0: Threshold, x1: Threshold },
     Groups { groups: Vec<Threshold> },
     Prices { prices: Prices },
+    Mixed { mixed: Vec<(f64, Rule)> },
 }
 
 impl Rule {
@@ -60,7 +63,33 @@ impl Rule {
         !self.blur.is_none()
     }
 
-    /// Each group's threshold, unless the rule is one of prices.
+    /// Whether it draws its line on a score other than the benefit.
+    pub fn has_own_score(&self) -> bool {
+        self.score.own().is_some() && self.blur.is_none()
+    }
+
+    /// That score for each person. Under a blind cap it is after the charge for their likely group.
+    pub fn own_score(&self, menu: &Menu) -> Option<Vec<f64>> {
+        let own = menu.own(self.score.own()?).filter(|_| self.has_own_score())?;
+        let Test::Mixed(parts) = &self.test else { return Some(own.shown.clone()) };
+        let mut means = vec![0.0; menu.people()];
+        for (share, rule) in parts {
+            let scores = Scores::new(menu, &rule.score)?;
+            let best = |row| (0..menu.options()).map(|option| scores.benefits(option)[row]).fold(f64::MIN, f64::max);
+            means.iter_mut().enumerate().for_each(|(row, mean)| *mean += share * best(row));
+        }
+        Some(means)
+    }
+
+    /// The rules that it mixes, or else itself alone.
+    pub fn parts(&mut self) -> Vec<&mut Rule> {
+        match self {
+            Rule { test: Test::Mixed(parts), .. } => parts.iter_mut().map(|(_, rule)| rule).collect(),
+            alone => vec![alone],
+        }
+    }
+
+    /// Each group's threshold, unless the rule is one of prices or a mixture.
     pub fn thresholds(&self) -> Option<&[Threshold]> {
         if let Test::Thresholds(thresholds) = &self.test { Some(thresholds) } else { None }
     }
@@ -72,7 +101,13 @@ impl Rule {
 
     /// The same rule for so many groups, which all get the first one's threshold.
     pub fn for_groups(&self, count: usize) -> Rule {
-        let test = self.thresholds().map_or_else(|| self.test.clone(), |all| Test::Thresholds(vec![all[0]; count]));
+        let test = match &self.test {
+            Test::Thresholds(all) => Test::Thresholds(vec![all[0]; count]),
+            Test::Mixed(parts) => {
+                Test::Mixed(parts.iter().map(|(share, rule)| (*share, rule.for_groups(count))).collect())
+            }
+            Test::Prices(_) => self.test.clone(),
+        };
         Rule { test, ..self.clone() }
     }
 
@@ -81,6 +116,10 @@ impl Rule {
         let is_valid = match &self.test {
             Test::Thresholds(thresholds) => thresholds.len() == groups && thresholds.iter().all(Threshold::is_valid),
             Test::Prices(prices) => prices.is_valid(groups, options),
+            Test::Mixed(parts) => {
+                parts.iter().all(|(share, rule)| *share > 0.0 && rule.check(groups, options).is_ok())
+                    && (parts.iter().map(|(share, _)| share).sum::<f64>() - 1.0).abs() < 1e-6
+            }
         };
         if is_valid && self.score.is_valid(options) && self.blur.is_valid() { Ok(()) } else { Err(Error::Threshold) }
     }
@@ -88,6 +127,9 @@ impl Rule {
     /// Each person's chances.
     pub fn chances(&self, menu: &Menu) -> Result<Chances, Error> {
         self.check(menu.groups.count(), menu.options())?;
+        if let Test::Mixed(parts) = &self.test {
+            return mixed(menu, parts);
+        }
         // Ten million people pass through this loop in a few hundredths of a second.
         if let Some([first, others @ ..]) = self.thresholds()
             && self.score == Score::Benefit
@@ -107,7 +149,8 @@ impl Rule {
         let group = scores.menu.groups.of(scores.person(case));
         match &self.test {
             Test::Prices(prices) => prices.decide(scores, (case, self.blur.factors()), group, chances),
-            Test::Thresholds(thresholds) if scores.menu.is_yes_or_no() => {
+            Test::Mixed(_) => unreachable!("a mixture's rules each have a score of their own, and decide apart"),
+            Test::Thresholds(thresholds) if scores.is_yes_or_no() => {
                 chances[0] = self.blur.chance(&thresholds[group], scores.benefits(0)[case]);
             }
             Test::Thresholds(thresholds) => {
@@ -124,6 +167,18 @@ impl Rule {
             }
         }
     }
+}
+
+/// A chance on which the rules agree stays exact, so that certainty is still 1.
+fn mixed(menu: &Menu, parts: &[(f64, Rule)]) -> Result<Chances, Error> {
+    let (mut means, mut total) = (vec![vec![0.0; menu.people()]; menu.options()], 0.0);
+    for (share, rule) in parts {
+        total += share;
+        for (mean, own) in means.iter_mut().flatten().zip(rule.chances(menu)?.into_iter().flatten()) {
+            *mean = (*mean + (own - *mean) * (share / total)).clamp(0.0, 1.0);
+        }
+    }
+    Ok(means)
 }
 
 /// Each person's chances under their own rule, which is applied to this score.
@@ -147,6 +202,7 @@ impl From<Stored> for Rule {
             StoredTest::TwoGroups { x0, x1 } => Test::Thresholds(vec![x0, x1]),
             StoredTest::Groups { groups } => Test::Thresholds(groups),
             StoredTest::Prices { prices } => Test::Prices(prices),
+            StoredTest::Mixed { mixed } => Test::Mixed(mixed),
         };
         Rule { score, test, blur }
     }
@@ -160,6 +216,7 @@ impl From<Rule> for Stored {
                 _ => StoredTest::Groups { groups },
             },
             Test::Prices(prices) => StoredTest::Prices { prices },
+            Test::Mixed(mixed) => StoredTest::Mixed { mixed },
         };
         Stored { ranks_by, test, blur }
     }

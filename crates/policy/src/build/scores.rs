@@ -4,8 +4,8 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::distribution::{CHUNK, Distribution};
-use crate::{Menu, Score};
+use super::distribution::{CHUNK, Distribution, checked_floor};
+use crate::{Menu, OwnScore, Score};
 
 /// All that a budget's solver needs to know of people's scores. A menu lists them, and a census only counts them.
 pub(crate) trait Claims: Send + Sync {
@@ -43,6 +43,10 @@ pub(crate) struct Scores<'a> {
     mean_costs: Vec<f64>,
     /// If set, the ratio of everyone's first upgrade. A lottery then favours nobody for the options that are open to them.
     first_ratio: Option<f64>,
+    /// The further score that is ranked by, if any.
+    own: Option<&'a OwnScore>,
+    /// If people are served in turn, their places in the order, from 0 to 1.
+    turns: Option<&'a [f64]>,
     /// Each case's person and share, unless the cases are the people.
     owners: Option<&'a [(usize, f64)]>,
     pub(crate) floor: f64,
@@ -58,6 +62,8 @@ impl<'a> Scores<'a> {
             benefits,
             mean_costs: Vec::new(),
             first_ratio: None,
+            own: None,
+            turns: None,
             owners: None,
             floor: menu.floor,
             rows: None,
@@ -75,19 +81,78 @@ impl<'a> Scores<'a> {
                 ..Scores::factual(menu)
             },
             Score::BenefitAtMeanCost { costs } => Scores { mean_costs: costs.clone(), ..Scores::factual(menu) },
-            Score::Average { benefits, costs } => Scores {
-                benefits: benefits.iter().map(|&average| vec![average; menu.people()].into()).collect(),
-                mean_costs: costs.clone(),
-                first_ratio: (benefits
-                    .iter()
-                    .enumerate()
-                    .map(|(option, average)| average / costs.get(option).unwrap_or(&1.0)))
-                .filter(|ratio| ratio.is_finite())
-                .reduce(f64::max),
-                floor: 0.0,
-                ..Scores::factual(menu)
-            },
+            Score::Average { benefits, costs } => Scores::of_averages(menu, benefits, costs, |_| 1.0),
+            Score::InTurn { name, benefits, costs } => {
+                let own = menu.own(name)?;
+                let turns = &own.values[0][..];
+                Scores {
+                    own: Some(own),
+                    turns: Some(turns),
+                    ..Scores::of_averages(menu, benefits, costs, |row| 1.0 + turns[row])
+                }
+            }
+            Score::Own { name, costs, prices } => {
+                let own = menu.own(name).filter(|own| own.values.len() == menu.options())?;
+                let floors = own.values.iter().filter_map(|values| checked_floor("the score", values).ok());
+                let scores = Scores {
+                    benefits: own.values.iter().map(Cow::from).collect(),
+                    mean_costs: costs.clone(),
+                    own: Some(own),
+                    floor: floors.fold(0.0, f64::max),
+                    ..Scores::factual(menu)
+                };
+                if prices.is_empty() { scores } else { scores.charged(own, prices) }
+            }
         })
+    }
+
+    fn of_averages(menu: &'a Menu<'a>, averages: &[f64], costs: &[f64], factor: impl Fn(usize) -> f64) -> Scores<'a> {
+        let ratios = averages.iter().enumerate().map(|(option, average)| average / costs.get(option).unwrap_or(&1.0));
+        Scores {
+            benefits: averages
+                .iter()
+                .map(|average| (0..menu.people()).map(|row| average * factor(row)).collect())
+                .collect(),
+            mean_costs: costs.to_vec(),
+            first_ratio: ratios.filter(|ratio| ratio.is_finite()).reduce(f64::max),
+            floor: 0.0,
+            ..Scores::factual(menu)
+        }
+    }
+
+    /// Takes from each benefit its cost times the price of the person's likely group. A price can be negative, but it
+    /// never buys an option that does not help, or one that is dearer than a better one.
+    fn charged(self, own: &OwnScore, prices: &[f64]) -> Scores<'a> {
+        let options = 0..self.benefits.len();
+        let charged = |option: usize, row: usize| {
+            let (benefit, cost) = (self.benefit(option, row)?, self.ranked_cost(option, row));
+            let beats_it = |other| self.ranked_cost(other, row) < cost && self.benefit(other, row) >= Some(benefit);
+            let price: f64 = prices.iter().zip(&own.groups).map(|(price, shares)| price * shares[row]).sum();
+            (!options.clone().any(beats_it)).then_some(benefit - price * cost)
+        };
+        let of_option = |option| (0..self.len()).map(|row| charged(option, row).unwrap_or(0.0)).collect();
+        Scores { benefits: options.clone().map(of_option).collect(), ..self }
+    }
+
+    /// Whether each case has one upgrade, which is its benefit.
+    pub(crate) fn is_yes_or_no(&self) -> bool {
+        self.menu.is_yes_or_no() && self.own.is_none_or(|own| own.closed.is_empty())
+    }
+
+    #[inline]
+    fn is_open(&self, option: usize, person: usize) -> bool {
+        self.menu.is_open(option, person)
+            && !self.own.and_then(|own| own.closed.get(option)).is_some_and(|all| all[person])
+    }
+
+    /// The cost that a person is ranked by. What they really cost is still charged to the budget.
+    #[inline]
+    fn ranked_cost(&self, option: usize, person: usize) -> f64 {
+        match (self.mean_costs.get(option), self.own.and_then(|own| own.costs.get(option))) {
+            (Some(&mean), _) => mean,
+            (None, Some(expected)) => expected[person],
+            (None, None) => self.menu.cost(option, person),
+        }
     }
 
     pub(crate) fn among(self, rows: Option<&'a [usize]>) -> Scores<'a> {
@@ -126,7 +191,7 @@ impl<'a> Scores<'a> {
     #[inline]
     pub(crate) fn benefit(&self, option: usize, case: usize) -> Option<f64> {
         Some(self.benefits[option][case])
-            .filter(|&benefit| benefit > self.floor && self.menu.is_open(option, self.person(case)))
+            .filter(|&benefit| benefit > self.floor && self.is_open(option, self.person(case)))
     }
 
     /// The cases of these people, who come in rising order, or of everyone.
@@ -146,14 +211,15 @@ impl<'a> Scores<'a> {
     #[inline]
     pub(crate) fn upgrades(&self, case: usize) -> impl Iterator<Item = Upgrade> {
         let person = self.person(case);
-        let ranked_at =
-            move |option: usize| self.mean_costs.get(option).copied().unwrap_or_else(|| self.menu.cost(option, person));
+        let ranked_at = move |option: usize| self.ranked_cost(option, person);
+        // Doubling puts everyone's first upgrade ahead of anyone's second.
+        let ahead = self.turns.map_or(1.0, |turns| 2.0 * (1.0 + turns[person]));
         let (mut cost, mut paid, mut benefit, mut ratio) = (0.0, 0.0, 0.0, f64::INFINITY);
         std::iter::from_fn(move || {
             let mut steepest: Option<Upgrade> = None;
             for option in 0..self.benefits.len() {
                 let extra = self.benefits[option][case] - benefit;
-                if extra > self.floor && self.menu.is_open(option, person) {
+                if extra > self.floor && self.is_open(option, person) {
                     let price = (ranked_at(option) - cost).max(0.0);
                     let upgrade = Upgrade { option, cost: price, benefit: extra, ratio: (extra / price).min(ratio) };
                     if steepest.is_none_or(|best| (upgrade.ratio, upgrade.benefit) > (best.ratio, best.benefit)) {
@@ -163,10 +229,10 @@ impl<'a> Scores<'a> {
             }
             let mut next = steepest?;
             if benefit == 0.0 {
-                next.ratio = self.first_ratio.map_or(next.ratio, |first| first.max(next.ratio));
+                next.ratio = self.first_ratio.map_or(next.ratio, |first| (first * ahead).max(next.ratio));
             }
             (cost, benefit, ratio) = (ranked_at(next.option), self.benefits[next.option][case], next.ratio);
-            if !self.mean_costs.is_empty() {
+            if !self.mean_costs.is_empty() || self.own.is_some() {
                 next.cost = self.menu.cost(next.option, person) - paid;
                 paid = self.menu.cost(next.option, person);
             }
@@ -176,7 +242,7 @@ impl<'a> Scores<'a> {
 
     /// What Algorithm 1 ranks, for these people or everyone. Free upgrades are always given, so they are left out.
     pub(crate) fn distribution(&self, people: Option<&[usize]>) -> Distribution<'_> {
-        if !self.menu.is_yes_or_no() {
+        if !self.is_yes_or_no() {
             return self.of_upgrades(&self.of(people));
         }
         let (benefits, floor) = (self.benefits(0), self.floor);

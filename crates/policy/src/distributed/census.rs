@@ -80,7 +80,8 @@ impl Census {
             Some(Box::new(ByBudget::new(self.counts(score)?, amount, terms.percentiles)))
         });
         let by_benefit = solver_for(&Score::Benefit).ok_or(benefair_cohort::Error::NoWeight)?;
-        let builder = Builder { terms, full_cost: self.full_cost.value() / self.weight(), by_benefit, solver_for };
+        let builder =
+            Builder { terms, full_cost: self.full_cost.value() / self.weight(), by_benefit, solver_for, people: None };
         let spread = |rule: &Rule| self.counts(&rule.score).map_or(0.0, |counts| counts.spread(rule));
         let built = builder.algorithm_3(recipes, |_| Ok(Vec::new()), |policy| spread(&policy.rule))?;
 
@@ -112,7 +113,7 @@ impl Counts {
         for case in 0..scores.len() {
             let person = scores.person(case);
             let (group, weight) = (&mut groups[menu.groups.of(person)], scores.weight(case) * weight(person));
-            if menu.is_yes_or_no() {
+            if scores.is_yes_or_no() {
                 group.upgrades.count(grid, scores.benefits(0)[case], weight);
                 continue;
             }
@@ -124,7 +125,7 @@ impl Counts {
                 }
             }
         }
-        Counts { groups, floor: if menu.is_yes_or_no() { scores.floor } else { 0.0 } }
+        Counts { groups, floor: if scores.is_yes_or_no() { scores.floor } else { 0.0 } }
     }
 
     fn add(&mut self, other: &Counts) {

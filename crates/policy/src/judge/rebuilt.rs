@@ -44,6 +44,24 @@ impl Evaluation<'_> {
         })
     }
 
+    /// One more policy's gain at each of those budgets. `in_fold` gives its recipe without one fold's outcomes.
+    #[doc(hidden)]
+    pub fn gain_by_budget(
+        &self,
+        terms: &Terms,
+        menu: &Menu,
+        folds: &Folds,
+        in_fold: impl Fn(usize) -> Recipe + Sync,
+    ) -> Result<Vec<(f64, Estimate)>, Error> {
+        let (rows, full) = (held_out(menu, folds)?, menu.full_cost());
+        let at_budget = |step: usize| {
+            let budget = full * step as f64 / BUDGETS as f64;
+            let terms = Terms { supply: scaled(&terms.supply, budget), ..terms.clone() };
+            Ok((budget, self.gain_of(&WithinFolds::new(&terms, menu, folds, &rows)?.chances_by(&in_fold, None)?)?))
+        };
+        (1..=BUDGETS).map(at_budget).collect()
+    }
+
     /// The gain of spending the budget by lot, on the options in the proportions that `bf` gives them.
     fn lottery(&self, menu: &Menu, bf: &[Vec<f64>], budget: f64) -> Result<Estimate, Error> {
         let mix = proportions(bf.iter().map(|chances| menu.sampling.mean(|row| chances[row])).collect());

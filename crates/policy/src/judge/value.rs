@@ -128,17 +128,21 @@ impl<'a> Evaluation<'a> {
         self.paired(&self.checked(chances)?)
     }
 
-    /// A policy's gains among some people, over treating nobody and over the current decisions.
+    /// A policy's gains among some people, over treating nobody and over the current decisions. With another policy's
+    /// chances to take `less`, the first is the gain over that policy.
     /// Without `chances`, the policy is the current decisions. None if the people have no weight.
     #[doc(hidden)]
     pub fn gains_among(
         &self,
         chances: Option<&[Vec<f64>]>,
+        less: Option<&[Vec<f64>]>,
         is_member: impl Fn(usize) -> bool,
     ) -> Result<Option<[Estimate; 2]>, Error> {
         let share = self.sampling.mean(|row| f64::from(is_member(row)));
         let (chances, units) =
             (chances.map(|chances| self.checked(chances)).transpose()?, self.sampling.units_among(&is_member));
+        let changes = chances.as_ref().zip(less).map(|(own, less)| self.changes(own, less)).transpose()?;
+        let chances = changes.as_ref().map(|changes| changes.iter().map(Vec::as_slice).collect()).or(chances);
         let scaled = |row: usize, value: f64| if is_member(row) { value / share } else { 0.0 };
         let among = |value: &dyn Fn(usize) -> f64| {
             let estimate = self.sampling.mean(|row| scaled(row, value(row)));
@@ -206,11 +210,15 @@ impl<'a> Evaluation<'a> {
     /// The same, given their chances of each option.
     #[doc(hidden)]
     pub fn difference_of<C: AsRef<[f64]>>(&self, first: &[C], second: &[C]) -> Result<Estimate, Error> {
+        let changes = self.changes(first, second)?;
+        self.paired(&Vec::from_iter(changes.iter().map(Vec::as_slice)))
+    }
+
+    fn changes(&self, first: &[impl AsRef<[f64]>], second: &[impl AsRef<[f64]>]) -> Result<Vec<Vec<f64>>, Error> {
         let less = |(first, second): (&[f64], &[f64])| {
             first.iter().zip(second).map(|(first, second)| first - second).collect()
         };
-        let changes: Vec<Vec<f64>> = self.checked(first)?.into_iter().zip(self.checked(second)?).map(less).collect();
-        self.paired(&Vec::from_iter(changes.iter().map(Vec::as_slice)))
+        Ok(self.checked(first)?.into_iter().zip(self.checked(second)?).map(less).collect())
     }
 
     /// What these changes in the chances gain.

@@ -1,5 +1,7 @@
 //! The policies against linear programming, brute force and closed forms.
 
+mod blind;
+mod by_hand;
 mod draw;
 mod judging;
 mod lotteries;

@@ -16,7 +16,8 @@ const QUANTILES: usize = 10;
 const FALSE_ALARM: f64 = 1e-3;
 
 /// How one column was spread in the study. The group's comes first, then the covariates'.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// The default is for a column that is not read.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Profile {
     /// For numbers: a far fence, the deciles and another far fence. For categories: none.
     edges: Vec<f64>,

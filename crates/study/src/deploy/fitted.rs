@@ -20,7 +20,7 @@ pub struct FittedBenefit {
 impl FittedBenefit {
     /// Fits it as a study with these settings would.
     pub fn new(table: &Table, settings: &Settings) -> Result<(FittedBenefit, Vec<Warning>), Error> {
-        let mut plan = StudyPlan::new(settings)?;
+        let mut plan = StudyPlan::new(settings, table)?;
         let data = plan.read(table)?;
         let benefits = plan.estimator.estimate(&data.cohort.in_one_group())?;
         let mut warnings = warnings::of_reading(&data.origin.tally, &data.origin.notes, &data.origin.wild);

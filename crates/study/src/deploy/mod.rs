@@ -6,5 +6,6 @@ mod drift;
 pub(crate) mod explain;
 pub(crate) mod fitted;
 mod lacking;
+mod narrow;
 pub(crate) mod saved;
 pub(crate) mod scorer;

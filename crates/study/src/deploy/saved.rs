@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::hash::Hasher;
 
 use benefair_cohort::{Received, Seed};
-use benefair_policy::{Allotments, Recipe, Rule, Score};
-use benefair_table::{Schema, StudyData, Table};
+use benefair_policy::{Allotments, Recipe, Rule};
+use benefair_table::{Schema, StudyData};
 use fnv::FnvHasher;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -21,7 +21,7 @@ use crate::results::{Action, ByGroup, Named, Names, Results, Warning, WarningCod
 use crate::{Error, Settings};
 
 /// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and
-/// costs. Format 3 adds the advice and the lotteries.
+/// costs. Format 3 adds the advice, the lotteries and the scores other than the benefit.
 const FORMAT: u64 = 3;
 const KIND: &str = "benefair-policy";
 
@@ -46,7 +46,7 @@ pub(crate) struct Contents {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     advice: Option<Advised>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    ingredients: Option<Ingredients>,
+    pub(super) ingredients: Option<Ingredients>,
     /// Every group's name, unless `group_names` has them all.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) groups: Vec<String>,
@@ -155,7 +155,8 @@ impl SavedPolicy {
         if sum != checksum(&value) {
             return Err(damaged("its checksum does not match its contents"));
         }
-        let contents: Contents = Contents::deserialize(&value).map_err(damaged)?;
+        let mut contents: Contents = Contents::deserialize(&value).map_err(damaged)?;
+        contents.rules.sort_by_cached_key(|name, _| recipes::order(name));
         if let Some(field) = unread_field(&value, &serde_json::to_value(&contents).map_err(damaged)?) {
             return Err(Error::UnknownField(shortened(field.trim_start_matches('.'), 200)));
         }
@@ -174,6 +175,7 @@ impl Contents {
             policies: self.rules.keys().cloned().collect(),
             advised: self.advised(),
             has_ingredients: self.ingredients.is_some(),
+            scores: self.scorer.own.0.keys().cloned().collect(),
         };
         ApplyPlan::new(settings, &study)
     }
@@ -202,29 +204,9 @@ impl Contents {
         }
     }
 
-    /// A column of the study that the table lacks, if that does not matter because every policy that decides is a flat
-    /// lottery, for options that anyone can have.
-    pub(crate) fn lacking_but_unneeded(&self, table: &Table, plan: &ApplyPlan) -> Option<String> {
-        let recipes = Ingredients::default().recipes(&plan.policies);
-        let is_flat = recipes.iter().all(|recipe| matches!(recipe.score, Score::Average { .. }));
-        let lacking = self.schema.columns().into_iter().find(|name| !table.has_column(name));
-        lacking.filter(|_| is_flat && !self.scorer.model.closes_options())
-    }
-
-    /// The same policies, for a table that tells neither people's groups nor their covariates.
-    pub(crate) fn blind(&self) -> Contents {
-        let (scorer, everyone) = (Scorer { is_blind: true, ..self.scorer.clone() }, "everyone".to_owned());
-        let group_names = ByGroup { x0: everyone.clone(), x1: "nobody".to_owned() };
-        let mut blind = Contents {
-            schema: self.schema.blind(),
-            profiles: Vec::new(),
-            groups: vec![everyone],
-            group_names,
-            scorer,
-            ..self.clone()
-        };
-        blind.rules.values_mut().for_each(|rule| *rule = rule.for_groups(blind.schema.groups()));
-        blind
+    /// Whether it reads only the columns of the one policy that decides.
+    pub(crate) fn is_narrowed(&self) -> bool {
+        self.scorer.stand_in.is_some()
     }
 
     /// The saved rules of the policies that decide.
@@ -233,9 +215,10 @@ impl Contents {
         deciding.map(|(name, rule)| (name.clone(), rule.clone())).collect()
     }
 
-    /// What to build for a fresh ranking. The paper's three are always there, since `cf` may set a cap.
+    /// What to build for a fresh ranking. The paper's three are there if they can be, since `cf` may set a cap.
     pub(crate) fn recipes(&self, rationing: &Rationing) -> Vec<Recipe> {
-        self.ingredients.clone().unwrap_or_default().three_and(&rationing.added)
+        let known = self.ingredients.clone().unwrap_or_default();
+        if self.is_narrowed() { known.recipes(&rationing.added) } else { known.three_and(&rationing.added) }
     }
 
     /// A yes-or-no decision has no names of options.
@@ -261,6 +244,11 @@ impl Contents {
         }
         if let Some(name) = self.rules.keys().find(|name| recipes::find(name).is_none()) {
             return Err(Error::UnknownField(shortened(&format!("added.{name}"), 200)));
+        }
+        let (own, columns) = (&self.scorer.own.0, self.schema.columns());
+        let mut needed = self.rules.values().filter_map(|rule| rule.score().own());
+        if !(needed.all(|name| own.contains_key(name)) && own.values().all(|model| model.suits(&columns, options))) {
+            return Err(damaged("a policy's score is missing or not whole"));
         }
         if self.advised().is_ok_and(|name| !self.rules.contains_key(name)) {
             return Err(damaged("it lacks the policy that it advises"));

@@ -2,12 +2,13 @@
 
 use benefair_benefit::{BenefitModel, Encoded};
 use benefair_cohort::{Costs, Group, Pathway, People, Sampling};
-use benefair_policy::{Counterfactual, Menu};
+use benefair_policy::{Counterfactual, Menu, OwnScore};
 use benefair_scm::MediatorModel;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::deploy::copies::{ScoredCopies, scored_in};
+use crate::own::OwnScorer;
 use crate::results::decisions::Intervals;
 
 /// Everything needed to give anyone their benefits.
@@ -19,8 +20,10 @@ pub(crate) struct Scorer {
     pub(crate) baseline: usize,
     /// One for each group but the baseline, in order. Empty if the pathway leaves the mediators as they are.
     pub(crate) mediators: Vec<MediatorModel>,
-    /// Whether people come without covariates, to a policy that needs none. All are then scored alike.
-    pub(crate) is_blind: bool,
+    pub(crate) own: OwnScorer,
+    /// Some if people come with only the columns that their policy reads. Its own score then stands in for their benefits, or
+    /// else these averages do.
+    pub(crate) stand_in: Option<Vec<f64>>,
 }
 
 /// Format 1 has room for two groups. With more, the last two fields take the place of the two before them.
@@ -34,6 +37,8 @@ struct Stored {
     baseline_group: Option<usize>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     mediators_by_group: Vec<MediatorModel>,
+    #[serde(default, skip_serializing_if = "OwnScorer::is_empty")]
+    own: OwnScorer,
 }
 
 /// For each option, each person's benefits and whether they can have it.
@@ -43,6 +48,7 @@ pub(crate) struct Scored {
     pub(crate) counterfactual: Vec<Counterfactual>,
     /// Empty if everyone can have each.
     pub(crate) closed: Vec<Vec<bool>>,
+    pub(crate) own: Vec<OwnScore>,
 }
 
 /// Around each person's benefit from the best option that they can have. The menu is that of the same people.
@@ -55,16 +61,20 @@ pub(crate) fn intervals(people: &Encoded, menu: &Menu) -> Result<Option<Interval
 impl Scorer {
     /// Each person's values depend on that person alone.
     pub(crate) fn score(&self, people: &People) -> Result<Scored, Error> {
-        self.score_encoded(people, &self.model.encoded(people)?)
+        let Some(averages) = &self.stand_in else { return self.score_encoded(people, &self.model.encoded(people)?) };
+        let own = self.own.score(people)?;
+        let benefits = match own.iter().zip(self.own.0.values()).find(|(_, model)| model.gives_benefits()) {
+            Some((own, _)) => own.values.clone(),
+            None => averages.iter().map(|&average| vec![average; people.len()]).collect(),
+        };
+        let closed = own.first().map_or(Vec::new(), |own| own.closed.clone());
+        Ok(Scored { benefits, counterfactual: Vec::new(), closed, own })
     }
 
     /// The same, and the intervals.
     pub(crate) fn score_with_intervals(&self, people: &People) -> Result<(Scored, Option<Intervals>), Error> {
-        if self.is_blind {
-            return Ok((
-                Scored { benefits: vec![vec![1.0; people.len()]; self.model.options()], ..Scored::default() },
-                None,
-            ));
+        if self.stand_in.is_some() {
+            return Ok((self.score(people)?, None));
         }
         let encoded = self.model.encoded(people)?;
         let scored = self.score_encoded(people, &encoded)?;
@@ -75,7 +85,7 @@ impl Scorer {
     /// The intervals alone.
     pub(crate) fn intervals_of(&self, people: &People) -> Result<Option<Intervals>, Error> {
         let encoded = self.model.encoded(people)?;
-        let scored = Scored { benefits: encoded.benefits()?, counterfactual: Vec::new(), closed: encoded.closed() };
+        let scored = Scored { benefits: encoded.benefits()?, closed: encoded.closed(), ..Scored::default() };
         intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), None)?)
     }
 
@@ -83,7 +93,7 @@ impl Scorer {
         let benefits = encoded.benefits()?;
         let counterfactual =
             self.counterfactual(people, &benefits, |own| scored_in(self.pathway, self.baseline, own))?;
-        Ok(Scored { benefits, counterfactual, closed: encoded.closed() })
+        Ok(Scored { benefits, counterfactual, closed: encoded.closed(), own: self.own.score(people)? })
     }
 
     /// The benefits with the baseline's mediators, if the pathway moves them, in the group that `group(own)` gives.
@@ -115,21 +125,25 @@ impl Scored {
         costs: Option<&'a Costs>,
     ) -> Result<Menu<'a>, Error> {
         let menu = Menu::new(people.membership(), self.benefits.iter().map(Vec::as_slice).collect(), sampling)?;
-        Ok(menu.with_costs(costs)?.with_closed(&self.closed)?.with_counterfactual(&self.counterfactual)?)
+        Ok(menu
+            .with_costs(costs)?
+            .with_closed(&self.closed)?
+            .with_counterfactual(&self.counterfactual)?
+            .with_own(&self.own)?)
     }
 }
 
 impl From<Stored> for Scorer {
-    fn from(Stored { model, pathway, baseline, mediators, baseline_group, mediators_by_group }: Stored) -> Scorer {
+    fn from(Stored { model, pathway, baseline, mediators, baseline_group, mediators_by_group, own }: Stored) -> Scorer {
         let mediators = mediators.into_iter().chain(mediators_by_group).collect();
-        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators, is_blind: false }
+        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators, own, stand_in: None }
     }
 }
 
 impl From<Scorer> for Stored {
-    fn from(Scorer { model, pathway, baseline, mut mediators, .. }: Scorer) -> Stored {
+    fn from(Scorer { model, pathway, baseline, mut mediators, own, .. }: Scorer) -> Stored {
         let only = if mediators.len() == 1 { mediators.pop() } else { None };
         let (baseline, baseline_group) = (Group::from(baseline > 0), (baseline > 1).then_some(baseline));
-        Stored { model, pathway, baseline, mediators: only, baseline_group, mediators_by_group: mediators }
+        Stored { model, pathway, baseline, mediators: only, baseline_group, mediators_by_group: mediators, own }
     }
 }

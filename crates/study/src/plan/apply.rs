@@ -5,7 +5,7 @@ use benefair_cohort::Seed;
 use super::rationing::needs_one_budget;
 use super::{Limit, Rationing};
 use crate::error::{Error, refuse};
-use crate::recipes::{self, ADVISED, MAX_MIN};
+use crate::recipes::{self, ADVISED, LIMITED_UT, MAX_MIN};
 use crate::{Job, Settings};
 
 /// What a saved policy says of its study.
@@ -20,6 +20,8 @@ pub(crate) struct AsStudied<'a> {
     pub(crate) advised: Result<&'a str, &'static str>,
     /// Whether it holds what the lotteries are built from.
     pub(crate) has_ingredients: bool,
+    /// The names of its scores other than the benefit.
+    pub(crate) scores: Vec<String>,
 }
 
 pub(crate) struct ApplyPlan {
@@ -65,14 +67,18 @@ impl ApplyPlan {
             percentiles: given.percentiles || (study.percentiles && !is_off("percentiles")),
             ..given.clone()
         };
+        if rationing.max_gap.is_none() && policies.iter().any(|name| name == LIMITED_UT) {
+            return refuse("limited_ut needs a cap; give `max-gap` or `max-spend-gap`");
+        }
         let mut left_out = Vec::new();
         if given.percentiles && policies.iter().all(|name| recipes::is_graded(name)) {
             left_out.push("`percentiles` concerns only the policies that `policy` leaves out.".to_owned());
         }
         if (rationing.max_gap.is_some() || given.strict_gap) && !policies.iter().any(|name| recipes::is_capped(name)) {
-            left_out.push(
-                "The cap on the gap binds only ut, which `policy` leaves out. These decisions have no cap.".to_owned(),
-            );
+            left_out.push(format!(
+                "The cap on the gap binds only {}, which `policy` leaves out. These decisions have no cap.",
+                recipes::capped(study.policies.iter().map(String::as_str)).join(" and ")
+            ));
         }
         if matches!(given.limit, Limit::PlacesByOption(_)) {
             if rationing.percentiles {
@@ -98,6 +104,14 @@ impl ApplyPlan {
 /// Refuses what the saved thresholds cannot do, unless a limit is given for a fresh ranking.
 fn check_ranking(settings: &Settings, given: &Rationing, study: &AsStudied, turns_off: bool) -> Result<(), Error> {
     let unsaved = || given.added.iter().filter(|name| !study.policies.contains(name));
+    let lacks_its_score = |name: &&String| recipes::own_score(name).is_some_and(|own| !study.scores.contains(&own));
+    if let Some(name) = unsaved().find(lacks_its_score) {
+        let saved = study.policies.join(", ");
+        return refuse(format!(
+            "the study has no score for {name}; choose from {saved}, or run it again with `{}`",
+            recipes::setting_for(name)
+        ));
+    }
     let needs_a_study = |name: &&String| recipes::find(name).is_some_and(|offered| !offered.needs_no_ingredients());
     if let Some(name) = unsaved().find(needs_a_study).filter(|_| !study.has_ingredients) {
         return refuse(format!(

@@ -2,12 +2,12 @@
 
 use std::collections::HashSet;
 
-use benefair_table::{BenefitData, Benefits, Decision, Outcome, Roles, TargetData};
+use benefair_table::{BenefitData, Benefits, Decision, Outcome, Roles, Table, TargetData};
 
 use super::columns::required;
-use super::{Estimation, Rationing};
+use super::{Estimation, OwnPlan, Rationing};
 use crate::error::{Error, refuse};
-use crate::recipes::{self, ADVISED};
+use crate::recipes::{self, ADVISED, NEED};
 use crate::{Job, Settings};
 
 pub(crate) struct DecomposePlan {
@@ -43,6 +43,7 @@ pub(crate) struct AllocatePlan {
     pub(crate) benefits: Benefits,
     pub(crate) decision: Option<Decision>,
     pub(crate) rationing: Rationing,
+    pub(crate) own: OwnPlan,
     /// The only policy whose decisions are wanted.
     pub(crate) only: Option<String>,
     pub(crate) estimation: Estimation,
@@ -50,8 +51,9 @@ pub(crate) struct AllocatePlan {
 }
 
 impl AllocatePlan {
-    pub(crate) fn new(settings: &Settings) -> Result<AllocatePlan, Error> {
+    pub(crate) fn new(settings: &Settings, table: &Table) -> Result<AllocatePlan, Error> {
         settings.check_for(Job::Allocate)?;
+        let settings = &settings.spelt_as_in(table)?;
         if settings.decision.is_none() && !(settings.treated.is_empty() && settings.untreated.is_empty()) {
             return refuse("`treated` and `untreated` describe the decision column; name it with `decision`");
         }
@@ -71,6 +73,11 @@ impl AllocatePlan {
         for name in settings.policy.iter().chain(&settings.add) {
             match name.as_str() {
                 ADVISED => return refuse("with no outcomes there is no advice; give `policy` a name such as bf"),
+                NEED => {
+                    return refuse(
+                        "need ranks by the outcome, which only a study knows; give such a score in `compare`",
+                    );
+                }
                 "cf" if settings.counterfactual_benefit.is_none() => {
                     return refuse("cf needs `counterfactual-benefit`");
                 }
@@ -86,6 +93,7 @@ impl AllocatePlan {
             roles: settings.roles()?,
             benefits,
             decision: settings.decision.as_deref().map(|column| settings.decision_in(column)),
+            own: OwnPlan::new(settings, &rationing, table)?,
             rationing,
             only: settings.policy.clone(),
             estimation: Estimation::new(settings)?,

@@ -6,11 +6,13 @@ mod apply;
 mod columns;
 mod estimation;
 mod jobs;
+mod own;
 mod rationing;
 mod study;
 
 pub(crate) use self::apply::{ApplyPlan, AsStudied};
 pub(crate) use self::estimation::Estimation;
 pub(crate) use self::jobs::{AllocatePlan, DecomposePlan};
+pub(crate) use self::own::OwnPlan;
 pub(crate) use self::rationing::{Limit, Rationing};
 pub(crate) use self::study::{StudyPlan, Unfair};

@@ -69,6 +69,7 @@ impl Rationing {
         let (max_gap, mut added) = (settings.max_gap.or(settings.max_spend_gap), settings.add.clone());
         added.extend(settings.maxmin.then(|| MAX_MIN.to_owned()));
         added.extend(settings.policy.clone().filter(|name| name != ADVISED));
+        added = [settings.implied_policies(), added].concat();
         added.retain(|name| !recipes::is_always_built(name));
         if matches!(limit, Limit::PlacesByOption(_))
             && (settings.percentiles || added.iter().any(|name| needs_one_budget(name)))

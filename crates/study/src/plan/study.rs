@@ -5,7 +5,7 @@ use benefair_cohort::{Cost, Costs, Covariate, Pathway, nearest_name};
 use benefair_table::{Decision, Observation, Origin, Outcome, Roles, StudyData, Table};
 
 use super::columns::required;
-use super::{Estimation, Limit, Rationing};
+use super::{Estimation, Limit, OwnPlan, Rationing};
 use crate::error::{Error, refuse};
 use crate::recipes::ADVISED;
 use crate::results::words::quoted_list;
@@ -20,6 +20,7 @@ pub(crate) struct StudyPlan {
     pub(crate) estimator: Estimator,
     pub(crate) unfair: Unfair,
     pub(crate) rationing: Rationing,
+    pub(crate) own: OwnPlan,
     /// The policy for the first page, in place of the advised one.
     pub(crate) presented: Option<String>,
     pub(crate) estimation: Estimation,
@@ -36,23 +37,30 @@ pub(crate) struct Unfair {
 }
 
 impl StudyPlan {
-    pub(crate) fn new(settings: &Settings) -> Result<StudyPlan, Error> {
+    pub(crate) fn new(settings: &Settings, table: &Table) -> Result<StudyPlan, Error> {
         settings.check_for(Job::Run)?;
+        let settings = &settings.spelt_as_in(table)?;
         let estimation = Estimation::new(settings)?;
         let estimator =
             Estimator::new(settings.learner()).folds(estimation.folds).seed(estimation.seed.child("benefit", 0));
         let roles = settings.roles()?;
         let decision = settings.decision_in(required(&settings.decision, "decision", "tells who was treated")?);
         let (outcome, observation) = settings.observed()?;
+        let unfair = Unfair::new(settings)?;
+        let rationing = Rationing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?;
+        let own = OwnPlan::new(settings, &rationing, table)?;
+        let presented = settings.policy.clone().filter(|name| name != ADVISED);
+        presented.iter().try_for_each(|name| own.check_presented(name))?;
         Ok(StudyPlan {
             roles,
             decision,
             outcome,
             observation,
             estimator: settings.propensity.into_iter().fold(estimator, Estimator::propensity),
-            unfair: Unfair::new(settings)?,
-            rationing: Rationing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?,
-            presented: settings.policy.clone().filter(|name| name != ADVISED),
+            unfair,
+            rationing,
+            own,
+            presented,
             estimation,
             given: settings.clone(),
         })
@@ -61,6 +69,7 @@ impl StudyPlan {
     /// Reads the cohort. From then on the plan spells every name as the table does.
     pub(crate) fn read(&mut self, table: &Table) -> Result<StudyData, Error> {
         let mut data = table.study_as(&self.roles, &self.decision, &self.outcome, &self.observation)?;
+        self.own.check_scores(data.cohort.people())?;
         let spell = |name: &String| spell_mediator(name, &self.roles.mediators, &data.origin.roles.mediators);
         self.unfair.mediators = self.unfair.mediators.iter().map(spell).collect::<Result<_, _>>()?;
         self.roles = data.origin.roles.clone();

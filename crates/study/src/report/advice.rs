@@ -6,15 +6,18 @@ use super::context::Report;
 use super::names::{self, Policy};
 use super::units::{Side, p_value};
 use crate::Settings;
-use crate::recipes::{self, GRADED, LOTTERY};
+use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY};
 use crate::results::words::percent;
-use crate::results::{Action, BudgetSummary, Recommendation};
+use crate::results::{Action, Recommendation, Results};
 
-pub(super) fn headline(advice: &Recommendation, budget: &BudgetSummary) -> String {
+pub(super) fn headline(advice: &Recommendation, Results { budget, allowed_columns, .. }: &Results) -> String {
     let needs_no_lots = advice.by_option.values().any(|&rate| rate >= 1.0 - 1e-9);
     let words = match (advice.action, advice.policy.as_deref()) {
         (Action::Rank | Action::Lottery, Some(chosen)) if advice.in_place_of.is_some() => {
             return format!("Follow the {} policy, as the analyst chose.", Policy(chosen).name().to_lowercase());
+        }
+        (Action::Rank, _) if allowed_columns.is_some() => {
+            "Give the places to those who would benefit most, by the allowed columns."
         }
         (Action::Rank, _) => "Give the places to those who would benefit most.",
         (Action::Lottery, _) if needs_no_lots => "Treat everyone: the budget covers them all.",
@@ -40,7 +43,9 @@ pub(super) fn carried_out(
         .map_or(String::new(), |own| format!(" The evidence alone supports {}.", name(own)));
     let has_cap = settings.max_gap.or(settings.max_spend_gap).is_some();
     if has_cap && advice.policy.as_deref().is_some_and(|policy| !recipes::is_capped(policy)) {
-        own += &format!(" It is not held to the cap on the gap, which binds only {}.", name("ut"));
+        let capped =
+            if settings.is_limited() { format!("{} and {}", name("ut"), name(LIMITED_UT)) } else { name("ut") };
+        own += &format!(" It is not held to the cap on the gap, which binds only {capped}.");
     }
     Some(match (advice.action, advice.policy.as_deref().map(&name)) {
         (Action::Nobody | Action::Wait, _) => "No policy is advised.".to_owned(),
@@ -74,7 +79,7 @@ impl<'a> Report<'a> {
 
 /// The advice again, for a later section.
 pub(super) fn reminder(report: &Report) -> Markup {
-    html! { @if let Some(advice) = &report.results.recommendation { p { b { "The advice. " } (headline(advice, &report.results.budget)) " " (policy(report, advice)) } } }
+    html! { @if let Some(advice) = &report.results.recommendation { p { b { "The advice. " } (headline(advice, report.results)) " " (policy(report, advice)) } } }
 }
 
 pub(super) fn policy(report: &Report, advice: &Recommendation) -> Markup {
@@ -92,10 +97,11 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
         @if times.is_some_and(|times| 0.0 < times && times < 1.0) { " " b { "This is fragile:" } " a hidden factor weaker than one that was measured could undo it." }
     };
     let test = p_value(results.heterogeneity.p_value);
-    let over_lottery = &report.policy(Policy::BF).gains.gain_over_random;
+    let over_lottery = &report.policy(report.ranking()).gains.gain_over_random;
+    let within = if results.allowed_columns.is_some() { " on the allowed columns" } else { "" };
     let no_ranking = html! {
         @if results.heterogeneity.is_found() {
-            "The benefit varies (" (test) "), but no ranking is shown to " @if advice.action == Action::Lottery { "beat a lottery." } @else { "do good." }
+            "The benefit varies (" (test) "), but no ranking" (within) " is shown to " @if advice.action == Action::Lottery { "beat a lottery." } @else { "do good." }
         }
         @else if results.benefit_differs_by_group() { "The benefit differs between groups, but the data support no ranking of individuals (" (test) ")." }
         @else { "The data do not show who benefits more (" (test) "), so they support no ranking." }
@@ -103,7 +109,7 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         @match advice.action {
             Action::Rank => {
-                "The benefit varies between people (" (test) "). " (average) ". Against a lottery, ranking by benefit gains "
+                "The benefit varies between people (" (test) "). " (average) ". Against a lottery, ranking by benefit" (within) " gains "
                 (report.gain.in_words(over_lottery)) " per person"
                 // An earlier release advised a ranking without this test.
                 @if over_lottery.low > 0.0 { "." } @else { ", so " b { "a lottery might do as well" } "." }

@@ -7,10 +7,11 @@ use super::advice::{self, headline, lots, why};
 use super::context::Report;
 use super::layout::{cells, table};
 use super::names::{self, Policy};
-use super::rules::conditions;
 use super::sensitivity::fragility;
+use super::standings::{against_benefit, cost_of_the_limit, stand_ins};
 use super::units::{Side, typeset};
-use crate::recipes::{GRADED, LOTTERY};
+use super::{rules, worksheet};
+use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY, TREE};
 use crate::results::words::{amount, count, percent, shortened};
 use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
 
@@ -22,13 +23,12 @@ const WIDE_GAP: f64 = 0.05;
 pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         section #brief {
-            .advice { h2 { (headline(advice, &report.results.budget)) } p { (why(report, advice)) " " (advice::policy(report, advice)) } (for_whom(report, advice)) (not_advised(report, advice)) }
+            .advice { h2 { (headline(advice, report.results)) } p { (why(report, advice)) " " (advice::policy(report, advice)) } (for_whom(report, advice)) (not_advised(report, advice)) }
             @if advice.action != Action::Wait {
                 h3 { "What it gains over today" }
                 p { (gain(report, advice)) }
                 (groups(report, advice))
-                h3 { "What it costs to remove an unfair pathway" }
-                p { (pathways(report)) }
+                (fairness(report))
             }
             h3 { "How far to trust this" }
             (trust(report, advice.action))
@@ -47,7 +47,8 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
             @if let Some(benefit) = benefit.filter(|_| report.advises_no_ranking()) { ", whose benefit is " (report.benefit.in_words(&benefit)) }
         }
     };
-    let rule = report.advised().and_then(|policy| report.policy(policy).rule.as_ref());
+    let tree = report.results.policies.get(TREE).filter(|_| advice.action == Action::Rank);
+    let rule = report.advised().and_then(|policy| report.policy(policy).rule.as_ref()).filter(|_| tree.is_none());
     html! {
         @if advice.policy.is_some() || matches!(advice.action, Action::Rank | Action::Lottery) {
             p {
@@ -61,11 +62,23 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
                 }
                 (lots(report, advice))
                 @if let Some(rule) = rule { "A short rule agrees with the ranking for " (percent(rule.agreement)) " of people. It treats mainly:" }
+                @if tree.is_some() { "The policy " a href="#by-hand" { code { (TREE) } } " can be worked by hand. It treats mainly:" }
+            }
+            @if let Some(tree) = tree {
+                @let tiers = tree.worksheet.tiers.iter().filter(|tier| tier.probability > 0.0);
+                ul {
+                    @for tier in largest_first(tiers, |tier| tier.share * tier.probability).into_iter().take(MOST_LINES) {
+                        li {
+                            (worksheet::conditions(&tier.in_words)) " (" (percent(tier.share)) " of people"
+                            @if tier.probability < 1.0 { ", each with a chance of " (percent(tier.probability)) } ")"
+                        }
+                    }
+                }
             }
             @if let Some(rule) = rule {
                 @let lines = largest_first(rule.lines.iter().filter(|line| line.treat), |line| line.share);
                 ul { @for line in lines.into_iter().take(MOST_LINES) {
-                    li { (conditions(line)) " (" (percent(line.share)) " of people" @if let Some(own) = &line.option { ", " (report.option(own)) } ")" }
+                    li { (rules::conditions(line)) " (" (percent(line.share)) " of people" @if let Some(own) = &line.option { ", " (report.option(own)) } ")" }
                 } }
             }
         }
@@ -149,6 +162,31 @@ fn groups(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         .groups { (table(head, rows)) }
         @if groups.len() > MOST_GROUPS { p.note { (count(groups.len() - MOST_GROUPS)) " smaller groups are left out here." } }
+    }
+}
+
+/// What the advised policy reads of a person's group, and what it costs to read less.
+fn fairness(report: &Report) -> Markup {
+    let advised = report.advised().filter(|policy| policy.0 != LOTTERY);
+    html! {
+        @match (advised, &report.results.allowed_columns) {
+            (Some(policy), _) if recipes::serves_in_turn(policy.0) => {
+                h3 { "What it gives up" }
+                p { (against_benefit(report, policy)) }
+            },
+            (Some(policy), allowed) if allowed.is_some() || report.by_hand().contains(&policy) => {
+                h3 { "What it costs to use fewer columns" }
+                p {
+                    (cost_of_the_limit(report, policy)) " " (widest_gap(report, policy))
+                    @if let Some(allowed) = allowed { (stand_ins(report, allowed)) }
+                    @if policy.0 == LIMITED_UT { " This policy uses them as stand-ins on purpose, and meets its cap on average only." }
+                }
+            },
+            _ => {
+                h3 { "What it costs to remove an unfair pathway" }
+                p { (pathways(report)) }
+            },
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use super::context::Report;
 use super::current::gap_figure;
 use super::findings::{aim, benefit_gaps};
 use super::groups::{BOLD, gap_chart};
-use super::layout::{cells, figure, numbers, panels, table};
+use super::layout::{cells, figure, folded, numbers, panels, table};
 use super::names::{self, Policy, labelled};
 use super::{options, rules};
 use crate::results::ByGroup;
@@ -44,6 +44,7 @@ pub(super) fn policy(report: &Report) -> Markup {
         @if report.advised() != Some(Policy::BF) && report.results.recommendation.is_some() {
             p { "This step and the next describe that policy, which " a href="#brief" { "is not the first page’s" } "." }
         }
+        span #other-budgets {}
         @match &report.results.curves {
             Some(curves) => (budget_curve(report, &curves.budget)),
             None => (report.missing("The curve of gain against budget", "curves")),
@@ -61,7 +62,12 @@ fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
         (Ink::Bf, html! { (Policy::BF) }, series(|point| Some(point.bf))),
         (Ink::Cf, html! { (Policy::CF) }, series(|point| point.cf)),
     ];
+    // Further bands would hide each other, so the other rankings get lines alone.
+    let others = Vec::from_iter(report.built().map(|policy| (policy, &report.policy(policy).gain_by_budget)));
+    let others = Vec::from_iter(others.into_iter().filter(|(_, points)| !points.is_empty()));
+    let drawn = Vec::from_iter(others.iter().filter(|(policy, _)| !report.by_hand().contains(policy)));
     let ends = curves.iter().flat_map(|curve| &curve.2).flat_map(|(_, gain)| [gain.low, gain.high]);
+    let ends = ends.chain(drawn.iter().flat_map(|(_, points)| points.iter().map(|point| point.gain.estimate)));
     let (money, most) = (report.results.budget.spend_per_person, points.last().map_or(1.0, |last| last.budget));
     let x = if money.is_some() { Axis::from_zero([most], 1.0) } else { Axis::between(0.0, 1.0, 100.0) };
     let mut plot = Plot::new(x, Axis::from_zero(ends, report.gain.factor()));
@@ -69,20 +75,34 @@ fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
         plot.curve(*ink, curve);
         plot.key_line(*ink, label);
     }
+    for ((policy, points), ink) in
+        drawn.iter().zip([Ink::X0, Ink::X1, Ink::Ut, Ink::Current, Ink::Plain].iter().cycle())
+    {
+        let points = || points.iter().map(|point| (point.budget, point.gain.estimate));
+        plot.line(*ink, points());
+        plot.dots(*ink, points());
+        plot.key_dotted_line(*ink, policy);
+    }
     plot.mark_x(money.unwrap_or(report.results.budget.share), "This study’s budget");
     let x_title =
         if money.is_some() { "Budget (spending per person)" } else { "Budget (% of people who can be treated)" };
     let chart = plot.draw(x_title, report.gain_title("treating nobody"));
+    let budget = |budget: f64| if money.is_some() { amount(budget) } else { percent(budget) };
     let rows = points.iter().map(|point| {
         let cf = point.cf.map_or(html! { "–" }, |cf| report.gain.cell(&cf));
-        let budget = if money.is_some() { amount(point.budget) } else { percent(point.budget) };
-        cells![budget, report.gain.cell(&point.bf), cf, report.gain.cell(&point.lottery)]
+        cells![budget(point.budget), report.gain.cell(&point.bf), cf, report.gain.cell(&point.lottery)]
     });
+    let of_others = others.iter().take(1).flat_map(|(_, points)| points.iter().enumerate()).map(|(at, point)| {
+        let gains = others.iter().filter_map(|(_, points)| Some(report.gain.cell(&points.get(at)?.gain)));
+        cells![budget(point.budget)].into_iter().chain(gains).collect()
+    });
+    let head = cells!["Budget"].into_iter().chain(others.iter().map(|(policy, _)| html! { (policy) })).collect();
     html! {
         (figure("What other budgets would gain", chart,
-            "Bands are 95% intervals for each budget taken alone. A policy’s curve goes flat once everyone who is \
+            "Bands are 95% intervals for each budget taken alone. The curve of a ranking by benefit goes flat once everyone who is \
              estimated to benefit has a place."))
         (numbers(table(cells!["Budget", Policy::BF, Policy::CF, "Lottery"], rows)))
+        @if !others.is_empty() { (folded("The same for the policies with a score of their own", html! { .dense { (table(head, of_others)) } })) }
     }
 }
 

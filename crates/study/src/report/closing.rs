@@ -49,7 +49,7 @@ pub(super) fn assumptions(report: &Report) -> Markup {
             }
             li { b { "Future people will be like these," } " and the treatment will work as it did." }
         }
-        p { "The policies can use a person’s group, which the law may restrict. Take advice before using one." }
+        p { "Some policies use a person’s group, or columns that stand in for it, which the law may restrict. Take advice before using one." }
     }
 }
 

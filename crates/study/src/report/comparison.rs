@@ -142,11 +142,7 @@ fn gain_against_gap(report: &Report) -> Markup {
     let curve = Vec::from_iter(caps.iter().map(|point| (point.cap, point.gain)));
     let (unit, of) =
         if report.has_costs() { (&report.money, "spending per person") } else { (&report.points, "treatment") };
-    let spread = |policy: Policy| {
-        let spent = |group| report.policy(policy).distribution.by_group.get_index(group).map(|(_, own)| own.spend);
-        let each = || (0..report.group_count()).map(|group| spent(group).unwrap_or_else(|| report.rate(policy, group)));
-        each().fold(f64::MIN, f64::max) - each().fold(f64::MAX, f64::min)
-    };
+    let spread = |policy: Policy| report.spread(policy, |own| own.spend);
     let points = Vec::from_iter(report.all().map(|policy| (spread(policy), report.policy(policy).gains.gain)));
     let all = || points.iter().chain(&curve);
     let y = Axis::around(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());

@@ -6,9 +6,10 @@ use maud::{Markup, html};
 use super::names::{self, LONGEST, Policy};
 use super::units::{Side, Unit};
 use crate::Settings;
+use crate::recipes::{LIMITED, LIMITED_UT};
 use crate::results::wording::Wording;
 use crate::results::words::{Scale, shortened};
-use crate::results::{PolicyResults, Results, WarningCode};
+use crate::results::{PolicyInGroup, PolicyResults, Results, WarningCode};
 
 pub(super) struct Report<'a> {
     pub(super) results: &'a Results,
@@ -156,6 +157,23 @@ impl<'a> Report<'a> {
     /// The pathway deemed unfair. Without mediators there is only the direct one.
     pub(super) fn pathway(&self) -> Pathway {
         if self.settings.mediators.is_empty() { Pathway::Direct } else { self.settings.remove.unwrap_or_default() }
+    }
+
+    /// The best ranking that the user allows.
+    pub(super) fn ranking(&self) -> Policy<'static> {
+        if self.results.allowed_columns.is_some() { Policy(LIMITED) } else { Policy::BF }
+    }
+
+    /// The highest group's value less the lowest's. Results of the first release have only the rates.
+    pub(super) fn spread(&self, policy: Policy, value: impl Fn(&PolicyInGroup) -> f64) -> f64 {
+        let own = |group| self.policy(policy).distribution.by_group.get_index(group).map(|(_, own)| value(own));
+        let each = || (0..self.group_count()).map(|group| own(group).unwrap_or_else(|| self.rate(policy, group)));
+        each().fold(f64::MIN, f64::max) - each().fold(f64::MAX, f64::min)
+    }
+
+    pub(super) fn misses_its_cap(&self, policy: Policy) -> bool {
+        let mut missed = self.results.warnings.iter().filter(|warning| warning.code == WarningCode::GapAboveCap);
+        missed.any(|warning| warning.message.contains(LIMITED_UT) == (policy.0 == LIMITED_UT))
     }
 
     /// Whether a policy decides just as `bf` does, as they do when there is no scarcity.

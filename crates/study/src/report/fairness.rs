@@ -101,7 +101,7 @@ fn tests(report: &Report) -> Markup {
     let note = html! {
         "The test speaks of the estimated benefit, not the true one"
         @if report.results.budget.scarce { ", and for " code { "cf" } " of the estimated counterfactual benefit" }
-        ". Policies with one threshold pass by construction. The utilitarian policy may set one for each group, and \
+        ". Policies with one threshold on that benefit pass by construction, and those with a score of their own need not. The utilitarian policy may set one for each group, and \
          then gives up benefit fairness to narrow the gap."
     };
     let head = cells!["Policy", "Test", html! { .prose { "Reading" } }];

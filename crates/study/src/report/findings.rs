@@ -8,7 +8,9 @@ use super::context::Report;
 use super::groups::Compared;
 use super::names::{self, Policy};
 use super::sensitivity::fragility;
+use super::standings::against_benefit;
 use super::units::{Side, p_value};
+use crate::recipes::serves_in_turn;
 use crate::results::WarningCode;
 use crate::results::words::{count, percent};
 
@@ -40,6 +42,7 @@ fn paragraphs(report: &Report) -> Markup {
         p { (variation(report)) @if report.results.benefit_differs_by_group() { " " (benefit_gaps(report)) } }
         (current_gaps(report))
         (policies(report))
+        @for policy in report.built().filter(|policy| serves_in_turn(policy.0)) { p { (against_benefit(report, policy)) } }
         (advice::reminder(report))
         p.note {
             "Brackets hold 95% intervals, and points are percentage points. A positive benefit or gain is always better. \
@@ -154,7 +157,7 @@ fn current_gaps(report: &Report) -> Markup {
                     @else { "There is no clear gap in who is now treated." }
                 }
                 " Treatment goes to " (rate(own.group)) " of the group " (report.nth(own.group)) " and " (rate(0))
-                " of the group " (report.nth(0)) ", a gap of " (report.points.in_words(&gap.total)) ". " (pathways(report, gap))
+                " of the group " (report.nth(0)) ", a gap of " (report.points.in_words(&gap.total)) ". " (pathways(report, Policy::CURRENT, gap))
             }
         }
         @if shown.len() > MOST_NAMED { p { "There are " a href="#current" { "clear gaps" } " for " (shown.len() - MOST_NAMED) " more." } }
@@ -167,9 +170,12 @@ fn current_gaps(report: &Report) -> Markup {
     }
 }
 
-/// Names only the parts of a gap whose intervals exclude zero.
-fn pathways(report: &Report, gap: &Gap) -> Markup {
-    let settings = report.settings;
+/// Names only the parts of a policy's gap whose intervals exclude zero, and only the mediators that it reads.
+pub(super) fn pathways(report: &Report, policy: Policy, gap: &Gap) -> Markup {
+    let (settings, columns) = (report.settings, report.policy(policy).columns.as_ref());
+    let reads = |name: &&String| columns.is_none_or(|columns| columns.contains(name));
+    let mediators = Vec::from_iter(settings.mediators.iter().filter(reads).cloned());
+    let mediators = if mediators.is_empty() { &settings.mediators } else { &mediators };
     if settings.mediators.is_empty() && settings.confounders.is_empty() {
         return html! { "With no other columns in the study, it cannot be split by pathway." };
     }
@@ -178,10 +184,7 @@ fn pathways(report: &Report, gap: &Gap) -> Markup {
     }
     let parts = [
         (&gap.direct, html! { "directly to " (report.role(&settings.protected)) }),
-        (
-            &gap.indirect,
-            html! { "to the groups’ differences in " (together(report, &settings.mediators, "mediators")) },
-        ),
+        (&gap.indirect, html! { "to the groups’ differences in " (together(report, mediators, "mediators")) }),
         (
             &gap.spurious,
             html! { "to the groups’ different mix of " (together(report, &settings.confounders, "confounders")) },
@@ -196,7 +199,8 @@ fn pathways(report: &Report, gap: &Gap) -> Markup {
                 (report.points.in_words(part)) " " (source)
             }
             "."
-            @if report.claim(&report.points, &gap.direct).is_none() { " The direct part cannot be told from zero." }
+            @if columns.is_some() && gap.direct.low == 0.0 && gap.direct.high == 0.0 { " There is no direct part." }
+            @else if report.claim(&report.points, &gap.direct).is_none() { " The direct part cannot be told from zero." }
         }
     }
 }
@@ -214,7 +218,10 @@ fn policies(report: &Report) -> Markup {
     let side = |policy| report.claim(&report.gain, &report.policy(policy).gains.gain_over_current);
     let all_alike = report.built().all(|policy| report.is_as_bf(policy));
     let better = report.built().filter(|&policy| side(policy) == Some(Side::Above));
-    let better = Vec::from_iter(better.map(|policy| html! { (policy.name().to_lowercase()) }));
+    let better = Vec::from_iter(better.map(|policy| match policy.0.starts_with(crate::recipes::BY) {
+        true => html! { code { (names::text(policy.0)) } },
+        false => html! { (policy.name().to_lowercase()) },
+    }));
     let all = if report.built().count() == 3 { "all three" } else { "all the" };
     let rate_now = report.policy(Policy::CURRENT).rates.rate;
     let more = report.beyond_current(report.advised().unwrap_or(Policy::BF));
@@ -277,8 +284,7 @@ pub(super) fn aim(report: &Report, policy: Policy) -> Markup {
                 @let cap = report.results.budget.cap.unwrap_or(0.0);
                 @if report.has_costs() { (report.money.amount(cap)) " in spending per person" } @else { (report.points.amount(cap)) }
                 @if report.results.cohort.all_groups.len() > 2 { " between any two groups" }
-                @if report.results.warns(WarningCode::GapAboveCap) { ", but misses that cap" }
-            },
+                @if report.misses_its_cap(policy) { ", but misses that cap" } },
             _ => (crate::recipes::find(policy.0).map_or("is not known to this release", |offered| offered.aim)),
         }
     }

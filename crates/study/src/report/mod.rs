@@ -5,7 +5,9 @@ mod balance;
 mod benefit;
 mod brief;
 mod by_benefit;
+mod card;
 mod chart;
+mod choosing;
 mod closing;
 mod comparison;
 mod context;
@@ -22,10 +24,12 @@ mod reliability;
 mod rules;
 mod sensitivity;
 mod slider;
+mod standings;
 mod summary;
 mod truth;
 mod units;
 mod who_gains;
+mod worksheet;
 
 use benefair_cohort::Group::{X0, X1};
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -115,6 +119,7 @@ fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
     let results = report.results;
     let has_gains = !results.policies.current.distribution.by_group.is_empty();
     let all = [
+        ("choosing", "Choosing a policy", choosing::section(report)),
         ("budgets", "Try another budget", slider::section(report)),
         ("roles", "Step 1. The roles of the columns", Some(current::roles(report))),
         ("survival", "The time to the event", results.survival.as_ref().map(|own| follow_up::section(report, own))),

@@ -96,8 +96,7 @@ impl Policy<'_> {
 
     pub(super) fn ink(self) -> Ink {
         const INKS: [Ink; 7] = [Ink::Bf, Ink::Cf, Ink::Ut, Ink::Plain, Ink::Reference, Ink::X1, Ink::X0];
-        let at = recipes::OFFERED.iter().position(|offered| offered.name == self.0);
-        at.map_or(Ink::Current, |at| INKS[at % INKS.len()])
+        recipes::place(self.0).map_or(Ink::Current, |at| INKS[at % INKS.len()])
     }
 }
 

@@ -4,20 +4,21 @@ use maud::{Markup, html};
 
 use super::context::Report;
 use super::layout::{cells, table, titled_table};
-use super::names::{self, Policy};
+use super::names::Policy;
+use super::worksheet;
+use crate::recipes::TREE;
 use crate::results::RuleLine;
 use crate::results::words::percent;
 
 pub(super) fn conditions(line: &RuleLine) -> Markup {
     // Results of the first release have only the table's own spelling.
-    let conditions = if line.in_words.is_empty() { &line.conditions } else { &line.in_words };
-    html! {
-        @if conditions.is_empty() { "everyone" }
-        @for (at, condition) in conditions.iter().enumerate() { @if at > 0 { i { " and " } } (names::text(condition)) }
-    }
+    worksheet::conditions(if line.in_words.is_empty() { &line.conditions } else { &line.in_words })
 }
 
 pub(super) fn of(report: &Report, policy: Policy) -> Markup {
+    if report.results.policies.get(TREE).is_some() {
+        return html! { @if policy == Policy::BF { p { "For a short rule that can be applied, see " a href="#by-hand" { "the tree" } "." } } };
+    }
     let (results, title) =
         (report.policy(policy), format!("The {} policy as a short rule", policy.name().to_lowercase()));
     let Some(rule) = &results.rule else { return report.missing(title, &policy.field("rule")) };
@@ -37,7 +38,7 @@ pub(super) fn of(report: &Report, policy: Policy) -> Markup {
         (percent(rule.rate)) " where the policy treats " (percent(results.rates.rate))
         @if !report.has_costs() && rule.rate > report.results.budget.share + 0.005 { ", so the rule " b { "exceeds the budget" } }
         ". Its gain per person over treating nobody is " (report.gain.in_words(&rule.gain)) ", against "
-        (report.gain.in_words(&results.gains.gain)) " for the policy."
+        (report.gain.in_words(&results.gains.gain)) " for the policy. For a short rule that can be applied, add the policy " code { (TREE) } "."
         @if !report.results.heterogeneity.is_found() {
             b { " With no evidence that the benefit varies, this rule may be noise." }
         }

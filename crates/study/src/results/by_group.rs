@@ -84,6 +84,9 @@ pub struct PolicyInGroup {
     pub gain: Option<Estimate>,
     /// The gain over the current decisions.
     pub gain_over_current: Option<Estimate>,
+    /// For a policy with a score of its own, the gain less that under `bf`, with a paired interval.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gain_over_bf: Option<Estimate>,
     /// The gap in the rate.
     pub gap: Option<Gap>,
     /// The gap in spending.

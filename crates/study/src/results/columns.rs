@@ -63,6 +63,16 @@ impl Decisions {
         columns.extend(
             of_format(3).flat_map(|policy| of_any_option(policy).into_iter().chain(self.of_each_option(policy))),
         );
+        for (policy, decided, _) in &policies {
+            columns.extend(numbers(&format!("{policy}_score"), decided.score.as_ref()));
+        }
+        columns.extend(numbers("expected_untreated", self.expected_untreated.as_ref()));
+        // Compared scores that are called `risk` and `risk_score` would both make a `by_risk_score`.
+        for at in 1..columns.len() {
+            while columns[..at].iter().any(|(name, _)| *name == columns[at].0) {
+                columns[at].0.push('_');
+            }
+        }
         if let Some(ids) = &self.ids {
             if let Some(at) = columns.iter().position(|(name, _)| name == ids.column()) {
                 while columns.iter().filter(|(name, _)| *name == columns[at].0).count() > 1

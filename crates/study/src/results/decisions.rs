@@ -1,8 +1,9 @@
 use benefair_cohort::{Received, Seed};
-use benefair_policy::{Allotments, Chances, Menu, any_option};
+use benefair_policy::{Allotments, Chances, Menu, Rule, any_option};
 use benefair_table::Ids;
 
 use super::Named;
+use crate::recipes::NEED;
 
 /// Everyone's low ends, and their high ends.
 pub(crate) type Intervals = [Vec<f64>; 2];
@@ -15,8 +16,8 @@ pub struct Decisions {
     pub rows: Vec<usize>,
     /// Their ids, if there is an id column.
     pub ids: Option<Ids>,
-    /// Their benefit; with several options, that of their best. Empty if a flat lottery decides from a table that lacks
-    /// the study's columns.
+    /// Their benefit; with several options, that of their best. Empty if the policy that decides reads only some of the
+    /// study's columns.
     pub benefit: Vec<f64>,
     /// The low end of an interval around it. Over many people, about 95% of these hold the true benefit.
     /// There is none for benefits that were estimated elsewhere, or from a policy that was saved in format 1.
@@ -37,6 +38,8 @@ pub struct Decisions {
     pub options: Vec<OptionBenefits>,
     /// Under every further policy, by its name.
     pub added: Named<Decided>,
+    /// If the policy `need` decides, the outcome expected without treatment.
+    pub expected_untreated: Option<Vec<f64>>,
     pub(crate) has_bf: bool,
     pub(crate) has_benefits: bool,
 }
@@ -53,6 +56,9 @@ pub struct Decided {
     pub probability_by_option: Vec<Vec<f64>>,
     /// The option that each person drew, as a position in [`Decisions::options`]. Empty likewise.
     pub option: Vec<Option<usize>>,
+    /// If the policy ranks by a score other than the benefit, that score, in which higher comes first. It is NaN for someone
+    /// who lacks a compared score.
+    pub score: Option<Vec<f64>>,
 }
 
 /// Each person's benefit from one of several options. It is None for someone who cannot have the option.
@@ -71,9 +77,20 @@ impl Decided {
     pub(crate) fn new(chances: Chances, drawn: &Received) -> Decided {
         let (probability, treated) = (any_option(&chances), drawn.any());
         match chances.len() {
-            1 => Decided { probability, treated, probability_by_option: Vec::new(), option: Vec::new() },
-            _ => Decided { probability, treated, probability_by_option: chances, option: drawn.iter().collect() },
+            1 => Decided { probability, treated, probability_by_option: Vec::new(), option: Vec::new(), score: None },
+            _ => Decided {
+                probability,
+                treated,
+                probability_by_option: chances,
+                option: drawn.iter().collect(),
+                score: None,
+            },
         }
+    }
+
+    /// The same with any score of the rule's own.
+    pub(crate) fn by(self, rule: &Rule, menu: &Menu) -> Decided {
+        Decided { score: rule.own_score(menu), ..self }
     }
 
     pub(crate) fn nobody() -> Decided {
@@ -85,6 +102,7 @@ impl Decided {
             probability: self.probability[people.clone()].to_vec(),
             treated: self.treated[people.clone()].to_vec(),
             probability_by_option: self.probability_by_option.iter().map(|all| all[people.clone()].to_vec()).collect(),
+            score: self.score.as_ref().map(|all| all[people.clone()].to_vec()),
             option: self.option.get(people).unwrap_or_default().to_vec(),
         }
     }
@@ -110,6 +128,7 @@ impl Decisions {
             rows,
             ids,
             benefit: menu.best_benefit(),
+            expected_untreated: menu.own(NEED).filter(|_| decided.contains_key(NEED)).map(|own| own.untreated.clone()),
             counterfactual_benefit: menu.counterfactual().first().map(|_| menu.best_counterfactual()),
             options: options.iter().enumerate().filter(|_| menu.options() > 1).map(of_option).collect(),
             ..Decisions::of(decided)
@@ -131,6 +150,7 @@ impl Decisions {
             mm: None,
             options: Vec::new(),
             added: Named::new(),
+            expected_untreated: None,
             has_bf: false,
             has_benefits: true,
         };
@@ -144,9 +164,14 @@ impl Decisions {
 
     /// Only what was decided, for people whose benefits are not known.
     pub(crate) fn without_benefits(&self) -> Decisions {
-        let unknown = |option: &OptionBenefits| OptionBenefits { benefit: Vec::new(), ..option.clone() };
+        let unknown = |option: &OptionBenefits| OptionBenefits {
+            name: option.name.clone(),
+            benefit: Vec::new(),
+            counterfactual_benefit: None,
+        };
         Decisions {
             benefit: Vec::new(),
+            counterfactual_benefit: None,
             has_benefits: false,
             options: self.options.iter().map(unknown).collect(),
             ..self.clone()
@@ -154,15 +179,22 @@ impl Decisions {
     }
 
     /// No rows, but the columns that a saved policy with these options and policies gives.
-    pub(crate) fn for_nobody(options: &[String], policies: impl Iterator<Item = String>) -> Decisions {
+    pub(crate) fn for_nobody(options: &[String], rules: &Named<Rule>) -> Decisions {
         let nobody = Decided::new(vec![Vec::new(); options.len().max(1)], &Received::from_flags(&[]));
         let of_option = |name: &String| OptionBenefits {
             name: name.clone(),
             benefit: Vec::new(),
             counterfactual_benefit: Some(Vec::new()),
         };
-        let (options, decided) = (options.iter().map(of_option).collect(), policies.map(|name| (name, nobody.clone())));
-        Decisions { counterfactual_benefit: Some(Vec::new()), options, ..Decisions::of(decided.collect()) }
+        let decided = |(name, rule): (&String, &Rule)| {
+            (name.clone(), Decided { score: rule.has_own_score().then(Vec::new), ..nobody.clone() })
+        };
+        Decisions {
+            counterfactual_benefit: Some(Vec::new()),
+            expected_untreated: rules.contains_key(NEED).then(Vec::new),
+            options: options.iter().map(of_option).collect(),
+            ..Decisions::of(rules.iter().map(decided).collect())
+        }
     }
 
     /// The decisions of as many people as there are `rows`, from the one at `start`.
@@ -178,6 +210,7 @@ impl Decisions {
         Decisions {
             benefit: self.benefit[people()].to_vec(),
             benefit_low: select(&self.benefit_low),
+            expected_untreated: select(&self.expected_untreated),
             benefit_high: select(&self.benefit_high),
             counterfactual_benefit: select(&self.counterfactual_benefit),
             options: self.options.iter().map(of_option).collect(),
@@ -191,5 +224,9 @@ impl Decisions {
 /// Every policy draws with the same seed, so policies that agree in chance agree in the draw.
 pub(crate) fn draw(menu: &Menu, built: &Allotments, seed: Seed) -> Named<Decided> {
     let decide = |chances: &Chances| Decided::new(chances.clone(), &built.terms.draw(menu, chances, seed));
-    built.policies.iter().map(|policy| (policy.recipe.name.to_string(), decide(&policy.chances))).collect()
+    built
+        .policies
+        .iter()
+        .map(|policy| (policy.recipe.name.to_string(), decide(&policy.chances).by(&policy.rule, menu)))
+        .collect()
 }

@@ -30,6 +30,10 @@ pub struct Explanation {
     /// Of several options, that one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub counterfactual_option: Option<String>,
+    /// If the policy reads only some columns, those. The benefit is then the mean of the people who share them, or of everyone
+    /// for a policy that only orders people, and no pathway is removed from it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub read_only: Option<Vec<String>>,
     /// The policy that the study advised, if any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub advised: Option<String>,
@@ -54,11 +58,12 @@ pub struct Verdict {
     /// Their benefit from that option.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub option_benefit: Option<f64>,
-    /// What the policy holds against its boundary: their benefit or, if it removes a pathway, their benefit without it.
+    /// What the policy holds against its boundary: their benefit, their benefit without a pathway, or a score of its own.
     /// None for a lottery, flat or graded.
     #[serde(default)]
     pub score: Option<f64>,
-    /// The score from which this person would have a chance. None if no score would be enough, or any would.
+    /// The score from which this person would have a chance. None if no score would be enough, if any would, or if the
+    /// policy's score is not a benefit.
     pub boundary: Option<f64>,
     /// Why the policy decides so, in plain words.
     #[serde(default)]

@@ -6,7 +6,8 @@ use benefair_table::LeftOut;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    BudgetSummary, ByGroup, CohortSummary, Distribution, Drawn, Named, Rates, TargetInGroup, Unavailable, Warning,
+    AllowedColumns, BudgetSummary, ByGroup, CohortSummary, Distribution, Drawn, Named, Rates, TargetInGroup,
+    Unavailable, Warning, Worksheet,
 };
 use crate::Settings;
 
@@ -57,6 +58,9 @@ pub struct AllocationResults {
     pub budget: BudgetSummary,
     /// The policies that the given columns allow.
     pub policies: AllocatedPolicies,
+    /// The columns that a decision may use, if they are limited.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub allowed_columns: Option<AllowedColumns>,
     /// Of the pairs within a group, the share that the two benefits order differently.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crossing_share: Option<f64>,
@@ -116,6 +120,9 @@ pub struct AllocatedPolicy {
     /// What it spends, and what each group and option gets.
     #[serde(flatten)]
     pub distribution: Distribution,
+    /// How to work it by hand.
+    #[serde(flatten)]
+    pub worksheet: Worksheet,
 }
 
 /// What a saved policy decided for new people. If the setting `policy` leaves out `bf`, `cf` or `ut`, its counts are 0.

@@ -16,6 +16,7 @@ mod follow_up;
 mod jobs;
 pub(crate) mod json;
 mod notes;
+mod own;
 mod policies;
 mod recommendation;
 pub(crate) mod released;
@@ -40,6 +41,7 @@ pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
 pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
+pub use self::own::{AllowedColumns, GainAtBudget, PointsBand, Tier, Worksheet};
 pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
 pub use self::recommendation::{Action, Recommendation, RecommendedInGroup};
 pub(crate) use self::released::format_of_policies;
@@ -119,6 +121,9 @@ pub struct Results {
     /// What the evidence supports doing. Results of the first release have none.
     #[serde(default)]
     pub recommendation: Option<Recommendation>,
+    /// The columns that a decision may use, if they are limited.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub allowed_columns: Option<AllowedColumns>,
     /// What fairness costs.
     pub price_of_fairness: PriceOfFairness,
     /// Of the pairs within a group, the share that the benefit and the counterfactual benefit order differently.

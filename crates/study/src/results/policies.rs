@@ -3,7 +3,7 @@ use benefair_cohort::{Estimate, Gap};
 use benefair_policy::{Audit, Gains, Movement, Policy};
 use serde::{Deserialize, Serialize};
 
-use super::{ByGroup, Distribution, Named};
+use super::{ByGroup, Distribution, GainAtBudget, Named, Worksheet};
 
 /// One value for the current decisions and for each policy.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -70,6 +70,15 @@ pub struct PolicyResults {
     /// What it spends, and what each group and option gets.
     #[serde(flatten)]
     pub distribution: Distribution,
+    /// The columns that a decision by it needs. The current decisions, and results of earlier releases, have no such list.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub columns: Option<Vec<String>>,
+    /// For a policy with a score of its own and one threshold, what other budgets would gain.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gain_by_budget: Vec<GainAtBudget>,
+    /// How to work it by hand.
+    #[serde(flatten)]
+    pub worksheet: Worksheet,
 }
 
 /// The budget, and whether it binds.

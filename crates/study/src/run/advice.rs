@@ -9,7 +9,7 @@ use super::ingredients::Known;
 use super::options;
 use crate::Error;
 use crate::plan::StudyPlan;
-use crate::recipes::{self, GRADED, LOTTERY};
+use crate::recipes::{self, GRADED, LIMITED, LOTTERY};
 use crate::results::{Action, Warning};
 
 pub(super) struct Advice {
@@ -30,10 +30,11 @@ impl Advice {
         warnings: &[Warning],
         plan: &StudyPlan,
     ) -> Result<Advice, Error> {
-        built.add(LOTTERY, known)?;
-        let action = weigh(evidence, built)?;
+        let ranking = if plan.own.is_limited() { LIMITED } else { "bf" };
+        [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
+        let action = weigh(evidence, built, ranking)?;
         let supported = match action {
-            Action::Rank => Some("bf"),
+            Action::Rank => Some(ranking),
             Action::Lottery if has_something_to_grade(evidence, built) => Some(GRADED),
             Action::Lottery | Action::Unproven => Some(LOTTERY),
             _ => None,
@@ -58,14 +59,14 @@ impl Advice {
     }
 }
 
-/// The action for data that have no fault.
-fn weigh(evidence: &Evidence, built: &Built) -> Result<Action, Error> {
+/// The action for data that have no fault, given the name of the best ranking that is allowed.
+fn weigh(evidence: &Evidence, built: &Built, ranking: &str) -> Result<Action, Error> {
     let Evidence { benefits, evaluation, average, .. } = *evidence;
-    let (bf, lottery) = (&built.out_of_fold["bf"], &built.out_of_fold[LOTTERY]);
-    let gains = evaluation.gains_of(bf)?;
+    let (ranking, lottery) = (&built.out_of_fold[ranking], &built.out_of_fold[LOTTERY]);
+    let gains = evaluation.gains_of(ranking)?;
     let helps_some = benefits.heterogeneity().is_found() && gains.gain.low > 0.0;
     // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
-    let beats_lots = gains.gain_over_random.low > 0.0 && evaluation.difference_of(bf, lottery)?.low > 0.0;
+    let beats_lots = gains.gain_over_random.low > 0.0 && evaluation.difference_of(ranking, lottery)?.low > 0.0;
     let helps = |&(own, p_value): &(Option<Estimate>, Option<f64>)| {
         p_value.is_some_and(|p| p < 0.05) && own.is_some_and(|own| own.estimate > 0.0)
     };
@@ -81,6 +82,7 @@ fn weigh(evidence: &Evidence, built: &Built) -> Result<Action, Error> {
 /// which takes evidence that the benefit varies.
 fn has_something_to_grade(evidence: &Evidence, built: &Built) -> bool {
     let varies = |benefits: &&[f64]| benefits.iter().any(|own| (own - benefits[0]).abs() > 1e-9 * own.abs());
-    built.menu.benefits().iter().any(varies)
+    let limited = built.menu.own(LIMITED).map(|own| Vec::from_iter(own.values.iter().map(Vec::as_slice)));
+    limited.as_deref().unwrap_or(built.menu.benefits()).iter().any(varies)
         && (built.allotments.scarce || evidence.benefits.heterogeneity().is_found())
 }

@@ -5,7 +5,9 @@ use benefair_policy::{Counterfactual, Menu, Movement, any_option, crossing_share
 use benefair_table::{BenefitData, OptionColumn, Table};
 
 use super::ingredients::{averages, mean_costs};
+use super::worksheets::Describer;
 use crate::deploy::scorer::Scored;
+use crate::own::learner::{Given, Learner};
 use crate::plan::AllocatePlan;
 use crate::recipes::Ingredients;
 use crate::results::columns::check_id;
@@ -24,19 +26,32 @@ const NO_OUTCOMES: &str = "there are no outcomes to judge by";
 ///
 /// Several columns, between commas, are the benefits of several options.
 pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults, Decisions), Error> {
-    let plan = AllocatePlan::new(settings)?;
+    let plan = AllocatePlan::new(settings, table)?;
     report_progress("Reading the table", 0, None);
     let data = table.benefits(&plan.roles, &plan.benefits, plan.decision.as_ref())?;
     check_id(data.origin.roles.id.as_deref())?;
+    plan.own.check_scores(&data.people)?;
     let cohort = CohortSummary::new(&data.origin, &data.people, &data.sampling);
     let names = Names { groups: cohort.group_names(), options: plan.option_names(&data)? };
 
     report_progress("Building the policies", 0, None);
     let (scored, current) = (scored(&data.options)?, data.received.as_ref().map(Received::as_chances));
     let terms = plan.rationing.terms(&names.options, current.as_deref(), data.costs.as_ref(), &data.sampling)?;
-    let menu = scored.menu(&data.people, &data.sampling, data.costs.as_ref())?;
-    let ingredients =
-        Ingredients { averages: averages(&menu, menu.benefits(), |_| true), costs: mean_costs(&menu), error: 0.0 };
+    let (people, sampling, costs) = (&data.people, &data.sampling, data.costs.as_ref());
+    let menu = scored.menu(people, sampling, costs)?;
+    let seed = plan.estimation.seed.child("own", 0);
+    let given = Given { people, sampling, costs, closed: &scored.closed, terms: &terms, summary: &cohort, seed };
+    let learner = Learner::new(given, &plan.own)?;
+    let scorer = learner.fit(menu.benefits(), sampling)?;
+    let own = scorer.score(people)?;
+    let menu = menu.with_own(&own)?;
+    let describer =
+        Describer { learner: &learner, scorer: &scorer, plan: &plan.own, people, menu: &menu, names: &names };
+    let ingredients = Ingredients {
+        averages: averages(&menu, menu.benefits(), |_| true),
+        costs: mean_costs(&menu),
+        ..Ingredients::default()
+    };
     let mut built = terms.allot(&ingredients.three_and(&plan.rationing.added), &menu)?;
     let policies = Vec::from_iter(Listed::all(current.as_deref(), &built));
 
@@ -50,7 +65,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         reasons.explain_audit(&audit, &format!("policies.{name}"));
         let [rate_gaps, spend_gaps] =
             [Target::Rate(name), Target::Spending(name)].map(|target| compared.gaps.get(&target));
-        let known = InGroups { rate_gaps, spend_gaps, gains: Err(NO_OUTCOMES), audits };
+        let known = InGroups { rate_gaps, spend_gaps, gains: Err(NO_OUTCOMES), over_bf: Vec::new(), audits };
         let movement = current.as_ref().map(|current| Movement::new(&pool, &any_option(current), &any_option(chances)));
         let described = AllocatedPolicy {
             rates: shares.rates(chances),
@@ -61,6 +76,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
             thresholds: rule.and_then(|rule| shares.thresholds(rule)),
             movement: movement.transpose()?,
             distribution: shares.distribution(policy, known, &mut reasons),
+            worksheet: describer.worksheet(policy),
         };
         Ok((name.to_owned(), described))
     };
@@ -70,6 +86,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     let mut warnings = warnings::of_input(&data.origin, &data.people, None, &data.sampling, &cohort);
     warnings.extend(warnings::of_groups(&compared.likeness, &cohort));
     warnings.extend(warnings::of_allocation(&menu, &built, &cohort.group_names()));
+    warnings.extend(describer.warnings());
     warnings::sort(&mut warnings);
     let both = built.get("cf").zip(built.get("ut"));
     let overlap = both.map(|(cf, ut)| overlap(&pool, &any_option(&cf.chances), &any_option(&ut.chances)));
@@ -79,6 +96,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         reference: names.groups[0].clone(),
         budget: shares.budget(&built),
         policies: AllocatedPolicies::of(described)?,
+        allowed_columns: describer.allowed_columns(),
         crossing_share: crossing_share(&pool),
         cf_ut_overlap: overlap.transpose()?.flatten(),
         unavailable: reasons.0,
@@ -99,6 +117,7 @@ fn scored(options: &[OptionColumn]) -> Result<Scored, Error> {
         benefits: options.iter().map(|option| option.benefit.clone()).collect(),
         counterfactual: counterfactual.collect::<Result<_, _>>()?,
         closed: options.iter().filter(|_| has_closed).map(|option| option.closed.clone()).collect(),
+        own: Vec::new(),
     })
 }
 

@@ -1,11 +1,12 @@
 //! Algorithms 1 and 3 for a study's people, with one pathway removed.
 
 use benefair_cohort::{Folds, Pathway};
-use benefair_policy::{Allotment, Allotments, Chances, Menu, Recipe, Terms};
+use benefair_policy::{Allotments, Chances, Menu, Recipe, Terms};
 
 use super::counterfactuals::Removal;
 use super::evidence::Evidence;
 use super::ingredients::Known;
+use super::own::Own;
 use super::shares::Listed;
 use crate::results::Named;
 use crate::{Error, recipes};
@@ -48,20 +49,24 @@ impl<'a> Built<'a> {
         Ok(Built { pathway: removal.pathway, menu, unseen, allotments, out_of_fold, current, folds })
     }
 
+    /// Adds the scores that further policies rank by.
+    pub(super) fn with_own(self, own: &'a Own) -> Result<Built<'a>, Error> {
+        Ok(Built { menu: self.menu.with_own(&own.fitted)?, unseen: self.unseen.with_own(&own.out_of_fold)?, ..self })
+    }
+
     /// Builds one more policy on the same terms, unless it is there already.
     pub(super) fn add(&mut self, name: &str, known: &Known) -> Result<(), Error> {
         if self.out_of_fold.contains_key(name) {
             return Ok(());
         }
         let terms = &self.allotments.terms;
-        let in_fold = |_: &Recipe, fold: usize| known.without_fold[fold].recipes(&[name]).remove(0);
+        let in_fold = |_: &Recipe, fold: usize| known.recipe(name, fold);
         for policy in terms.allot(&known.from_all.recipes(&[name]), &self.menu)?.policies {
             let rebuilt = terms.out_of_fold(&[(&policy.recipe, &policy.chances)], &self.unseen, self.folds, in_fold)?;
             self.out_of_fold.extend(rebuilt.into_iter().map(|chances| (name.to_owned(), chances)));
             self.allotments.policies.push(policy);
         }
-        let place = |policy: &Allotment| recipes::OFFERED.iter().position(|offered| offered.name == policy.recipe.name);
-        self.allotments.policies.sort_by_key(place);
+        self.allotments.policies.sort_by_key(|policy| recipes::order(&policy.recipe.name));
         Ok(())
     }
 

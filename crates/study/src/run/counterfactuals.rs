@@ -8,6 +8,7 @@ use benefair_scm::MediatorModel;
 use crate::Error;
 use crate::deploy::copies::{ScoredCopies, scored_in};
 use crate::deploy::scorer::Scorer;
+use crate::own::OwnScorer;
 use crate::plan::StudyPlan;
 
 /// Each option's counterfactual benefit for one pathway: from the final model, and from each person's fold's.
@@ -28,7 +29,12 @@ pub(super) struct Counterfactuals {
 
 impl Counterfactuals {
     /// Also returns the removals of the cohort's other pathways, for comparison.
-    pub(super) fn new(cohort: &Cohort, benefits: &Benefits, plan: &StudyPlan) -> Result<(Self, Vec<Removal>), Error> {
+    pub(super) fn new(
+        cohort: &Cohort,
+        benefits: &Benefits,
+        own: &OwnScorer,
+        plan: &StudyPlan,
+    ) -> Result<(Self, Vec<Removal>), Error> {
         let (people, pathway, baseline) = (cohort.people(), plan.unfair.pathway, plan.unfair.baseline);
         let moved =
             (0..people.membership().count()).filter(|&group| group != baseline && !people.mediators().is_empty());
@@ -42,7 +48,8 @@ impl Counterfactuals {
 
         let mediator_rows = mediators.iter().filter_map(MediatorModel::sampled_rows).max();
         mediators.retain(|_| pathway.moves_mediators());
-        let scorer = Scorer { model: benefits.model().clone(), pathway, baseline, mediators, is_blind: false };
+        let scorer =
+            Scorer { model: benefits.model().clone(), pathway, baseline, mediators, own: own.clone(), stand_in: None };
         Ok((Counterfactuals { chosen, scorer, mediator_rows }, others))
     }
 }

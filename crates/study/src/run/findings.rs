@@ -8,8 +8,10 @@ use benefair_table::{Roles, StudyData};
 use super::advice::Advice;
 use super::built::Built;
 use super::evidence::Evidence;
+use super::ingredients::Known;
 use super::options::Options;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
+use super::worksheets::Describer;
 use super::{calibration, drivers, follow_up, recommendation};
 use crate::plan::StudyPlan;
 use crate::results::{
@@ -32,6 +34,8 @@ pub(super) struct Findings<'a> {
     pub(super) advice: Advice,
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
+    pub(super) known: &'a Known,
+    pub(super) describer: Describer<'a>,
     pub(super) pathways: Vec<PathwayResults>,
     pub(super) gaps: Compared<Target<'a>>,
     pub(super) distributions: Distributions,
@@ -56,7 +60,7 @@ impl Findings<'_> {
     }
 
     fn estimates(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
-        let Findings { evidence, built, shares, ref gaps, .. } = *self;
+        let Findings { evidence, built, shares, known, describer, ref gaps, .. } = *self;
         let Evidence { cohort, benefits, evaluation, average: average_benefit, .. } = evidence;
         let (bootstrap, curves) = self.resampled.clone().unzip();
         let (cf, ut, pool, mut reasons) = (built.get("cf")?, built.get("ut")?, shares.pool()?, Reasons::default());
@@ -66,7 +70,7 @@ impl Findings<'_> {
         let sensitivity = benefits.predictions().sensitivity(cohort, &average_benefit, |_| 1.0)?;
         let sensitivity = sensitivity.map(|sensitivity| sensitivity.against(strongest.as_ref()));
 
-        let valuation = Valuation { evidence, built, shares, gaps, strongest: strongest.as_ref() };
+        let valuation = Valuation { evidence, built, shares, known, describer, gaps, strongest: strongest.as_ref() };
         let doses = self.data.doses.as_deref();
         let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses };
         let gap = |target| gaps.gaps[&target].overall;
@@ -105,6 +109,7 @@ impl Findings<'_> {
             budget: shares.budget(&built.allotments),
             policies,
             recommendation: Some(recommendation),
+            allowed_columns: describer.allowed_columns(),
             price_of_fairness: PriceOfFairness::of(built.out_of_fold.iter().map(price).collect::<Result<_, Error>>()?)?,
             crossing_share: reasons.explain(crossing_share(&pool), "crossing_share", "no group has two people"),
             cf_ut_overlap: reasons.explain(cf_ut_overlap, "cf_ut_overlap", "neither policy treats anyone"),
@@ -129,6 +134,8 @@ impl Findings<'_> {
     fn further_warnings(&self, results: &Results, plan: &StudyPlan) -> Vec<Warning> {
         let Evidence { cohort, benefits, .. } = self.evidence;
         let mut all = Vec::from_iter(warnings::few_followed(results, cohort, benefits));
+        all.extend(self.describer.warnings());
+        all.extend(warnings::blind_cap_missed(results));
         all.extend(warnings::of_groups(&self.gaps.likeness, &results.cohort));
         all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &results.cohort.group_names()));
         all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));

@@ -1,7 +1,7 @@
 //! What a study knows that the lotteries are built from.
 
 use benefair_cohort::normal_quantile;
-use benefair_policy::Menu;
+use benefair_policy::{Menu, Recipe};
 
 use super::evidence::Evidence;
 use crate::recipes::Ingredients;
@@ -10,12 +10,12 @@ use crate::results::decisions::Intervals;
 /// The ingredients from everyone, and from all but each fold, so that the luck of the best option does not count as gain.
 pub(super) struct Known {
     pub(super) from_all: Ingredients,
-    pub(super) without_fold: Vec<Ingredients>,
+    without_fold: Vec<Ingredients>,
 }
 
 impl Known {
     /// The `intervals` are around people's own benefits.
-    pub(super) fn new(evidence: &Evidence, menu: &Menu, intervals: Option<&Intervals>) -> Known {
+    pub(super) fn new(evidence: &Evidence, menu: &Menu, intervals: Option<&Intervals>, is_limited: bool) -> Known {
         let (folds, options, costs) = (evidence.benefits.folds(), evidence.benefits.each_option(), mean_costs(menu));
         let scores = Vec::from_iter(options.iter().map(|option| option.scores));
         let typical_cost = Some(costs.iter().sum::<f64>() / costs.len() as f64).filter(|&cost| cost > 0.0);
@@ -24,9 +24,15 @@ impl Known {
             averages: averages(menu, &scores, counts),
             costs: costs.clone(),
             error,
+            is_limited,
         };
         let without_fold = (0..folds.count()).map(|fold| from(&|row| folds.of(row) != fold)).collect();
         Known { from_all: from(&|_| true), without_fold }
+    }
+
+    /// A policy's recipe without one fold's outcomes.
+    pub(super) fn recipe(&self, name: &str, fold: usize) -> Recipe {
+        self.without_fold[fold].recipes(&[name]).remove(0)
     }
 }
 

@@ -18,6 +18,7 @@ mod gaps;
 mod ingredients;
 mod labels;
 mod options;
+mod own;
 mod pathways;
 mod policies;
 mod recommendation;
@@ -25,6 +26,7 @@ mod resampling;
 mod rule;
 mod shares;
 mod step;
+mod worksheets;
 
 use benefair_table::polars::frame::DataFrame;
 use benefair_table::{StudyData, Table};
@@ -35,7 +37,9 @@ use self::counterfactuals::Counterfactuals;
 use self::evidence::Evidence;
 use self::findings::Findings;
 use self::ingredients::Known;
+use self::own::Own;
 pub use self::step::Step;
+use self::worksheets::Describer;
 use crate::deploy::scorer;
 use crate::plan::StudyPlan;
 use crate::recipes::{self, Ingredients};
@@ -76,7 +80,7 @@ impl Study {
         names: Option<ByGroup<String>>,
         mut progress: impl FnMut(Step),
     ) -> Result<Study, Error> {
-        let mut plan = StudyPlan::new(settings)?;
+        let mut plan = StudyPlan::new(settings, table)?;
         Step::Reading.start(&mut progress);
         let data = plan.read(table)?;
         check_id(plan.roles.id.as_deref())?;
@@ -114,12 +118,14 @@ fn perform(
     let evidence = Evidence::new(data, &benefits, &scores, &current, events.as_ref())?;
 
     Step::Counterfactuals.start(progress);
-    let (counterfactuals, others) = Counterfactuals::new(cohort, &benefits, plan)?;
+    let own = Own::new(&evidence, &terms, summary, plan)?;
+    let (counterfactuals, others) = Counterfactuals::new(cohort, &benefits, &own.scorer, plan)?;
     let mut plain = plan.rationing.added.clone();
     plain.retain(|name| recipes::find(name).is_some_and(|offered| offered.needs_no_ingredients()));
-    let mut built = Built::new(&evidence, &counterfactuals.chosen, &terms, &Ingredients::default().three_and(&plain))?;
+    let mut built = Built::new(&evidence, &counterfactuals.chosen, &terms, &Ingredients::default().three_and(&plain))?
+        .with_own(&own)?;
     let intervals = scorer::intervals(&benefits.model().encoded(cohort.people())?, &built.menu)?;
-    let known = Known::new(&evidence, &built.menu, intervals.as_ref());
+    let known = Known::new(&evidence, &built.menu, intervals.as_ref(), plan.own.is_limited());
 
     Step::Judging.start(progress);
     let mut balance = benefits.balance(cohort)?;
@@ -142,6 +148,15 @@ fn perform(
         advice,
         built: &built,
         shares: &shares,
+        known: &known,
+        describer: Describer {
+            learner: &own.learner,
+            scorer: &own.scorer,
+            plan: &plan.own,
+            people: cohort.people(),
+            menu: &built.menu,
+            names: &names,
+        },
         pathways,
         gaps,
         distributions,

@@ -6,9 +6,12 @@ use benefair_policy::{Movement, Rule, any_option};
 
 use super::built::Built;
 use super::evidence::Evidence;
+use super::ingredients::Known;
 use super::rule::RuleWriter;
+use super::worksheets::Describer;
 use crate::Error;
-use crate::results::{ByGroup, CohortSummary, Named, Policies, PolicyResults, ReadableRule, Reasons};
+use crate::recipes;
+use crate::results::{ByGroup, CohortSummary, GainAtBudget, Named, Policies, PolicyResults, ReadableRule, Reasons};
 use crate::run::comparisons::{Compared, Target};
 use crate::run::shares::{InGroups, Listed, Shares};
 
@@ -16,6 +19,7 @@ pub(super) const NOT_BINARY: &str = "the outcome is not binary";
 pub(super) const SEVERAL_OPTIONS: &str = "it is defined for a yes-or-no decision";
 const NOT_BUILT: &str = "the current decisions were not made by a known rule";
 const BY_LOT: &str = "the policy is a lottery, which draws no line between people";
+const OWN_SCORE: &str = "the policy ranks by a score of its own";
 const NO_RULE: &str = "no rule of a few lines tells apart, within the budget, the people whom the policy treats";
 const NOT_TWO_THRESHOLDS: &str = "the policy has a threshold under by_group, or a price under by_option";
 /// A gain needs this many rows or clusters of the group among the treated, and among the untreated.
@@ -26,6 +30,8 @@ pub(super) struct Valuation<'a> {
     pub(super) evidence: Evidence<'a>,
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
+    pub(super) known: &'a Known,
+    pub(super) describer: Describer<'a>,
     pub(super) gaps: &'a Compared<Target<'a>>,
     pub(super) strongest: Option<&'a StrongestCovariate>,
 }
@@ -79,9 +85,20 @@ impl<'a> Valuation<'a> {
         };
         let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
         let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
-        let known =
-            InGroups { rate_gaps: Some(rate_gaps), spend_gaps, gains: Ok(self.gains_by_group(out_of_fold)?), audits };
-        let if_built = |reason| policy.rule.map_or(NOT_BUILT, |rule| if rule.is_a_ranking() { reason } else { BY_LOT });
+        let has_own_score = policy.rule.is_some_and(Rule::has_own_score);
+        let known = InGroups {
+            rate_gaps: Some(rate_gaps),
+            spend_gaps,
+            gains: Ok(self.gains_by_group(out_of_fold, None)?),
+            over_bf: if has_own_score { self.gains_by_group(out_of_fold, Some(bf))? } else { Vec::new() },
+            audits,
+        };
+        let if_built = |reason| match policy.rule {
+            None => NOT_BUILT,
+            Some(rule) if rule.is_a_ranking() => reason,
+            Some(_) if has_own_score => OWN_SCORE,
+            Some(_) => BY_LOT,
+        };
         reasons.explain_audit(&audit, &format!("policies.{name}"));
         Ok(PolicyResults {
             rates: self.shares.rates(chances),
@@ -112,11 +129,30 @@ impl<'a> Valuation<'a> {
             ),
             rule: reasons.explain(rule, field("rule"), if_built(NO_RULE)),
             distribution: self.shares.distribution(policy, known, reasons),
+            columns: policy.rule.map(|rule| self.describer.columns(rule)),
+            gain_by_budget: if has_own_score && !recipes::is_capped(name) {
+                self.gain_by_budget(name)?
+            } else {
+                Vec::new()
+            },
+            worksheet: self.describer.worksheet(policy),
         })
     }
 
-    /// Without `out_of_fold` chances, the policy is the current decisions.
-    pub(super) fn gains_by_group(&self, out_of_fold: Option<&[Vec<f64>]>) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
+    fn gain_by_budget(&self, name: &str) -> Result<Vec<GainAtBudget>, Error> {
+        let (Evidence { evaluation, benefits, .. }, Built { allotments, unseen, .. }) = (self.evidence, self.built);
+        let in_fold = |fold| self.known.recipe(name, fold);
+        let gains = evaluation.gain_by_budget(&allotments.terms, unseen, benefits.folds(), in_fold)?;
+        Ok(gains.into_iter().map(|(budget, gain)| GainAtBudget { budget, gain }).collect())
+    }
+
+    /// Without `out_of_fold` chances, the policy is the current decisions. With chances to take `less`, the first gain is
+    /// over those.
+    pub(super) fn gains_by_group(
+        &self,
+        out_of_fold: Option<&[Vec<f64>]>,
+        less: Option<&[Vec<f64>]>,
+    ) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
         let (Evidence { cohort, evaluation, .. }, groups) = (self.evidence, self.built.menu.groups());
         let of_group = |group: usize| {
             let in_arm = |treated| {
@@ -125,7 +161,7 @@ impl<'a> Valuation<'a> {
                 })
             };
             let is_large = in_arm(true).min(in_arm(false)) >= FEWEST_IN_AN_ARM;
-            Ok(evaluation.gains_among(out_of_fold, |row| groups.of(row) == group)?.filter(|_| is_large))
+            Ok(evaluation.gains_among(out_of_fold, less, |row| groups.of(row) == group)?.filter(|_| is_large))
         };
         (0..groups.count()).map(of_group).collect()
     }

@@ -16,7 +16,8 @@ pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) 
         rate: sampling.mean_among(|row| menu.groups().of(row) == group, |row| any[row]).unwrap_or(0.0),
         gain_over_current: reasons.explain(gains.map(|[_, own]| own), field(group), Reasons::TOO_SMALL),
     };
-    let by_group = Vec::from_iter(valuation.gains_by_group(Some(out_of_fold))?.into_iter().enumerate().map(in_group));
+    let by_group =
+        Vec::from_iter(valuation.gains_by_group(Some(out_of_fold), None)?.into_iter().enumerate().map(in_group));
     let rates = chances.iter().map(|chances| sampling.mean(|row| chances[row]));
     Ok(Recommendation {
         action: advice.action,

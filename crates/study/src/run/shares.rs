@@ -48,6 +48,8 @@ pub(crate) struct InGroups<'a> {
     pub(crate) spend_gaps: Option<&'a Gaps>,
     /// For each group, the gains over nobody and over the current decisions; or why there are none.
     pub(crate) gains: Result<Vec<Option<[Estimate; 2]>>, &'static str>,
+    /// The first of each pair is the gain over `bf`. Empty if that is not wanted.
+    pub(crate) over_bf: Vec<Option<[Estimate; 2]>>,
     pub(crate) audits: Vec<Option<Audit>>,
 }
 
@@ -129,6 +131,7 @@ impl<'a> Shares<'a> {
                 predicted_gain: predicted[group].unwrap_or(0.0),
                 gain: reasons.explain(gains.map(|gains| gains[0]), field("gain"), no_gain),
                 gain_over_current: reasons.explain(gains.map(|gains| gains[1]), field("gain_over_current"), no_gain),
+                gain_over_bf: known.over_bf.get(group).and_then(|gains| Some((*gains)?[0])),
                 gap: reasons.explain_gap(rate_gap.map(|own| own.gap), group, field("gap")),
                 spend_gap: reasons.explain_gap(spend_gap.or(rate_gap).map(|own| own.gap), group, field("spend_gap")),
                 bootstrap_gap: rate_gap.and_then(|own| own.resampled),

@@ -1,7 +1,7 @@
 //! Each value's range, and whether the values fit together.
 
 use benefair_cohort::{Bootstrap, Folds, LARGEST};
-use benefair_policy::Budget;
+use benefair_policy::{Budget, Problem};
 
 use super::{Form, Job, KEYS, Settings, Share};
 use crate::error::{Error, refuse};
@@ -70,13 +70,18 @@ impl Settings {
         if self.max_gap.is_some_and(|gap| !(0.0..=1.0).contains(&gap)) {
             return refuse("`max-gap` must be from 0 to 1, such as 0.05 or 5%");
         }
+        if !(1..=Problem::DEEPEST).contains(&self.depth()) {
+            return refuse(format!("`depth` is {}, and must be from 1 to {}", self.depth(), Problem::DEEPEST));
+        }
         Ok(())
     }
 
     fn check_names(&self) -> Result<(), Error> {
         let known = || recipes::OFFERED.iter().map(|offered| offered.name);
         if let Some(name) = self.add.iter().find(|name| recipes::find(name).is_none()) {
-            let addable = Vec::from_iter(known().filter(|name| !recipes::is_always_built(name))).join(", ");
+            let addable =
+                Vec::from_iter(known().filter(|name| !recipes::is_always_built(name) && !recipes::is_implied(name)))
+                    .join(", ");
             return refuse(format!("`add` lists {name:?}, which is not a policy; choose from {addable}"));
         }
         if let Some(name) = self.policy.as_ref().filter(|name| *name != ADVISED && recipes::find(name).is_none()) {

@@ -17,6 +17,7 @@ use super::{Key, MissingOutcomes, Share};
 const WITH_ROLES: &[Job] = &[Run, Decompose, Allocate];
 const READING: &[Job] = &[Run, Decompose, Allocate, Apply];
 const RANKING: &[Job] = &[Run, Demo, Allocate, Apply];
+const BUILDING: &[Job] = &[Run, Demo, Allocate];
 const MONEY: &[Job] = &[Run, Allocate, Apply];
 const STUDIES: &[Job] = &[Run, Demo];
 const LEARNERS: Form = Choice(&["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest", "constant"]);
@@ -157,10 +158,18 @@ declare_settings! {
         /// Their units, as COLUMN=TEXT.
         units: BTreeMap<String, String> => Key::new(Wording, Pairs, STUDIES).since_format(2),
 
-        /// More policies to build, from mm, lottery and graded; the advised one is always built.
+        /// More policies to build, from mm, lottery, graded, need, tree and points; the advised one is always built.
         add: Vec<String> => Key::new(Policy, Values, RANKING).since_format(3),
         /// In a study, the policy for the first page to present; elsewhere, the only one to use, or advised for that one.
         policy: Option<String> => Key::new(Policy, Text("NAME"), RANKING).example("advised").since_format(3),
+        /// The only columns that a decision may use; adds the policy limited, and with a cap limited_ut.
+        decide_by: Vec<String> => Key::new(Policy, Columns, BUILDING).since_format(3),
+        /// The same for all the columns but the protected ones.
+        blind: bool => Key::new(Policy, Switch, BUILDING).since_format(3),
+        /// The most questions that the policy tree asks of one person, from 1 to 4.
+        depth: Option<usize> = 3 => Key::new(Policy, Count, BUILDING).since_format(3),
+        /// Columns of scores to judge as policies; the highest is served first, or the lowest if :low follows the name.
+        compare: Vec<String> => Key::new(Policy, Columns, BUILDING).since_format(3),
     }
 }
 

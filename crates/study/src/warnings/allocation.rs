@@ -3,9 +3,10 @@
 use benefair_policy::{Allotments, Menu, Supply, Total, whole_places};
 use serde::{Deserialize, Serialize};
 
-use crate::results::Warning;
+use crate::recipes::{LIMITED, LIMITED_UT};
 use crate::results::WarningCode::{GapAboveCap, NoPlaces, NotScarce, PlacesUnused, TreatsWithoutBenefit};
 use crate::results::words::{amount, count, percent};
+use crate::results::{Results, Warning};
 
 /// A cap is named once it leaves this share of what would be given out.
 const MUCH_UNUSED: f64 = 0.02;
@@ -35,6 +36,8 @@ struct InGroup {
     without_benefit: Total,
     spent_by_bf: Total,
     spent_by_ut: Total,
+    spent_by_limited: Total,
+    spent_by_limited_ut: Total,
 }
 
 impl Totals {
@@ -44,8 +47,8 @@ impl Totals {
         chances: impl Fn(&str) -> Option<&'a Vec<Vec<f64>>>,
         weight: impl Fn(usize) -> f64,
     ) -> Totals {
-        let ([bf, cf, ut], mut groups) =
-            (["bf", "cf", "ut"].map(chances), vec![InGroup::default(); menu.groups().count()]);
+        let [bf, cf, ut, limited, limited_ut] = ["bf", "cf", "ut", LIMITED, LIMITED_UT].map(chances);
+        let mut groups = vec![InGroup::default(); menu.groups().count()];
         for row in 0..menu.people() {
             let (group, weight, gains) = (&mut groups[menu.groups().of(row)], weight(row), menu.gains(row));
             group.rows += 1;
@@ -53,8 +56,11 @@ impl Totals {
             group.weight += weight;
             group.who_benefit += weight * f64::from(gains);
             group.without_benefit += weight * cf.map_or(0.0, |cf| menu.without_benefit(cf, row));
-            group.spent_by_bf += weight * bf.map_or(0.0, |bf| menu.spent_on(bf, row));
-            group.spent_by_ut += weight * ut.map_or(0.0, |ut| menu.spent_on(ut, row));
+            let spent = |chances: Option<&Vec<Vec<f64>>>| weight * chances.map_or(0.0, |own| menu.spent_on(own, row));
+            group.spent_by_bf += spent(bf);
+            group.spent_by_ut += spent(ut);
+            group.spent_by_limited += spent(limited);
+            group.spent_by_limited_ut += spent(limited_ut);
         }
         Totals(groups)
     }
@@ -69,6 +75,8 @@ impl Totals {
             own.without_benefit += other.without_benefit;
             own.spent_by_bf += other.spent_by_bf;
             own.spent_by_ut += other.spent_by_ut;
+            own.spent_by_limited += other.spent_by_limited;
+            own.spent_by_limited_ut += other.spent_by_limited_ut;
         }
     }
 
@@ -85,7 +93,35 @@ pub(crate) fn of_allocation(menu: &Menu, built: &Allotments, groups: &[String]) 
     Allocated { built, people, has_costs: menu.has_costs(), totals, groups }.warnings()
 }
 
+/// `limited_ut` works to the gap that the allowed columns predict. This says so if the real one is clearly wider.
+pub(crate) fn blind_cap_missed(results: &Results) -> Option<Warning> {
+    let (groups, cap) = (&results.policies.get(LIMITED_UT)?.distribution.by_group, results.budget.cap?);
+    let is_past = |gap: &benefair_cohort::Gap| gap.total.estimate.abs() - 3.0 * gap.total.std_error > cap + 1e-9;
+    let (name, _) = groups.iter().find(|(_, group)| group.spend_gap.as_ref().is_some_and(is_past))?;
+    let message = format!(
+        "The gap under limited_ut is clearly above its cap for the group {name:?}, since the allowed columns say too little of \
+         who is in it. Allow more columns, or loosen the cap."
+    );
+    let is_said = results.warnings.iter().any(|own| own.code == GapAboveCap && own.message.contains(LIMITED_UT));
+    (!is_said).then(|| Warning::new(GapAboveCap, message))
+}
+
 impl Allocated<'_> {
+    fn blind_places_unused(&self) -> Option<Warning> {
+        self.built.get(LIMITED_UT).filter(|_| self.built.terms.strict)?;
+        let (whole, what) = match (self.built.get(LIMITED), &self.built.terms.supply) {
+            (Some(_), _) => (self.totals.per_person(|own| own.spent_by_limited), "what limited gives out"),
+            (None, Supply::PerPerson(amount)) => (*amount, "the budget"),
+            (None, Supply::Places(shares)) => (shares.iter().sum(), "the places"),
+        };
+        let unused = 1.0 - self.totals.per_person(|own| own.spent_by_limited_ut) / whole;
+        let message = format!(
+            "Within its cap, limited_ut does most good by leaving unused {} of {what}. \
+         To use it all, leave out `strict-gap`, loosen the cap or allow more columns.",
+            percent(unused)
+        );
+        (unused > MUCH_UNUSED).then(|| Warning::new(PlacesUnused, message))
+    }
     /// Under a strict cap, the group with the least to gain holds every other back.
     fn places_unused(&self) -> Option<Warning> {
         self.built.get("bf").and(self.built.get("ut")).filter(|_| self.built.terms.strict)?;
@@ -128,17 +164,22 @@ impl Allocated<'_> {
             let removal = if self.built.get("cf").is_some() { ", and no pathway was removed" } else { "" };
             warn(NotScarce, format!("The treatment is not scarce: {who}{removal}."));
         }
-        if let Some(cap) =
-            self.built.terms.max_gap.filter(|_| self.built.policies.iter().any(|policy| policy.misses_cap))
-        {
+        for policy in self.built.policies.iter().filter(|policy| policy.misses_cap) {
+            let (name, cap) = (&policy.recipe.name, self.built.terms.max_gap.unwrap_or_default());
             let cap = if self.has_costs {
                 format!("{} per person", amount(cap))
             } else {
                 format!("{:.1} points", 100.0 * cap)
             };
+            let why = match name == LIMITED_UT {
+                true => {
+                    "no policy on the allowed columns can reach the cap while it spends as much on those who benefit"
+                }
+                false => "everyone who benefits in the group behind is already treated",
+            };
             let message = format!(
-                "The gap under ut stays above its cap of {cap}, because everyone who benefits in the group behind \
-                 is already treated. `strict-gap` would meet the cap by leaving budget unspent."
+                "The gap under {name} stays above its cap of {cap}, because {why}. \
+         `strict-gap` would meet the cap by leaving budget unspent."
             );
             warn(GapAboveCap, message);
         }
@@ -155,7 +196,7 @@ impl Allocated<'_> {
             );
             warn(TreatsWithoutBenefit, message);
         }
-        warnings.extend(self.places_unused());
+        warnings.extend(self.places_unused().into_iter().chain(self.blind_places_unused()));
         warnings
     }
 }

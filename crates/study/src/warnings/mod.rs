@@ -17,7 +17,7 @@ use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
 use benefair_table::{Origin, Reason, StudyData};
 
-pub(crate) use self::allocation::{Allocated, Totals, of_allocation};
+pub(crate) use self::allocation::{Allocated, Totals, blind_cap_missed, of_allocation};
 pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
 use self::leaks::Restated;
 pub(crate) use self::likeness::{Fit, Likeness, of_groups, of_removal};

@@ -11,7 +11,7 @@ use crate::command::invocation::Invocation;
 use crate::command::study_file;
 use crate::files::{about, read_text, write_text};
 use crate::flags::{as_flags, warn_of_flags};
-use crate::saving::{self, POLICY, REPEAT, REPORT, RESULTS, STUDY, decisions_name};
+use crate::saving::{self, CARD, POLICY, REPEAT, REPORT, RESULTS, STUDY, decisions_name};
 
 /// The files of one command, which appear together once all are complete.
 struct Folder<'a> {
@@ -48,7 +48,7 @@ impl<'a> Folder<'a> {
     /// Puts the files in place. Returns a line that says so, and that names any earlier run's files beside them.
     fn commit(self) -> Result<String> {
         let Folder { call, outputs, written } = self;
-        let others = [RESULTS, REPORT, POLICY]
+        let others = [RESULTS, REPORT, CARD, POLICY]
             .map(str::to_owned)
             .into_iter()
             .chain([Format::Parquet, Format::Csv].map(decisions_name));
@@ -85,6 +85,10 @@ pub(crate) fn demo(call: &Invocation) -> Result<()> {
 fn study(call: &Invocation, data: Option<&Path>, heading: &str, perform: impl FnOnce() -> Result<Study>) -> Result<()> {
     let format = call.delivery.format.unwrap_or_default();
     let mut folder = Folder::new(call, data, &[RESULTS, &decisions_name(format), REPORT, POLICY])?;
+    let mut named = call.settings.add.iter().chain(&call.settings.policy);
+    if named.any(|name| name == "tree" || name == "points") {
+        folder.outputs.check(folder.path(CARD))?;
+    }
     // A study may be repeated in place from its own study file, which then must not need to change.
     let keys = |text: &str| text.parse::<toml::Table>().ok();
     let text_of = |settings: &Settings| {
@@ -111,6 +115,7 @@ fn study(call: &Invocation, data: Option<&Path>, heading: &str, perform: impl Fn
     folder.text(RESULTS, &json)?;
     folder.decisions(&decisions)?;
     folder.text(REPORT, &results.to_html())?;
+    results.to_card().iter().try_for_each(|card| folder.text(CARD, card))?;
     folder.text(POLICY, &policy.to_json()?)?;
     if !(in_place && own == keys(&settings)) {
         folder.text(STUDY, &settings)?;

@@ -1,6 +1,6 @@
 //! Ranks new people among themselves, on a budget of their own.
 
-use benefair_cohort::{Sampling, Seed};
+use benefair_cohort::Seed;
 use benefair_policy::Rule;
 use benefair_table::Batch;
 
@@ -29,11 +29,7 @@ pub(super) fn rank(
     if kept.people() == 0 {
         return Err(Error::NobodyToDecide);
     }
-    let mut sampling = Sampling::uniform(kept.people());
-    if !kept.weights.is_empty() {
-        sampling = sampling.with_weights(&kept.weights)?;
-    }
-    let counterfactual = kept.counterfactual()?;
+    let (sampling, counterfactual) = (kept.sampling()?, kept.counterfactual()?);
     let menu = kept.menu(saved.schema.groups(), &sampling, &counterfactual)?;
     let options = if saved.options.is_empty() { &[String::new()][..] } else { &saved.options };
     let rationing = rationing.for_at_most(kept.people());

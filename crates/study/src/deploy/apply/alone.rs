@@ -33,7 +33,7 @@ pub(super) fn decide(
             draw_option_alone(&own, seed, || key(at))
         };
         let drawn = Received::new((0..rows.len()).map(draw), menu.options());
-        Ok((name.clone(), Decided::new(chances, &drawn)))
+        Ok((name.clone(), Decided::new(chances, &drawn).by(rule, &menu)))
     };
     let decided = rules.iter().map(decide).collect::<Result<_, Error>>()?;
     tally.add(&menu, &decided);

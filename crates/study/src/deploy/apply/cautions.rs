@@ -1,6 +1,6 @@
 //! What to distrust in decisions for new people.
 
-use benefair_table::Batches;
+use benefair_table::{Batches, Table};
 
 use crate::deploy::drift::Drift;
 use crate::deploy::saved::Contents;
@@ -22,7 +22,7 @@ pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>, drew_lots: b
     );
     let absent = saved.id.as_ref().map(|id| format!("There is no column {id:?}"));
     let absent = absent.or_else(|| drew_lots.then(|| "There is no id".to_owned())).filter(|_| id.is_none());
-    let lots = match saved.is_of_an_earlier_format() || saved.profiles.is_empty() {
+    let lots = match saved.is_of_an_earlier_format() || saved.profiles.len() <= usize::from(saved.is_narrowed()) {
         false => "row numbers and values: people who look the same, on the same row of their files, share a lot",
         true => "row numbers: everyone who is decided from a file of one row gets the same lot",
     };
@@ -30,6 +30,21 @@ pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>, drew_lots: b
         Warning::new(WarningCode::NoId, format!("{absent}, so lots are keyed on {lots}. Name an id column with `id`."))
     });
     [Warning::new(WarningCode::BudgetOnAverage, message)].into_iter().chain(no_id).collect()
+}
+
+/// What is not reported for lack of a column.
+pub(super) fn of_narrowing(saved: &Contents, narrow: &Contents, table: &Table) -> Option<Warning> {
+    let lacking = |columns: Vec<String>| columns.into_iter().find(|name| !table.has_column(name));
+    let note = if narrow.scorer.own.is_empty() {
+        let column = lacking(saved.schema.columns())?;
+        format!("There is no column {column:?}. The lottery needs none, but no benefits or groups are given.")
+    } else {
+        let column = lacking(saved.schema.only(&[]).columns())?;
+        format!(
+            "There is no column {column:?}. The policy does not need it, but what is spent is at the study's mean costs."
+        )
+    };
+    Some(Warning::new(WarningCode::Reading, note))
 }
 
 pub(super) fn of_plan(plan: &ApplyPlan) -> impl Iterator<Item = Warning> {

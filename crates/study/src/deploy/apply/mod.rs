@@ -18,7 +18,7 @@ use crate::deploy::drift::Drift;
 use crate::deploy::saved::Contents;
 use crate::plan::ApplyPlan;
 use crate::results::columns::check_id;
-use crate::results::{ApplyResults, FORMAT, Named, Warning, WarningCode, format_for, format_of_policies};
+use crate::results::{ApplyResults, FORMAT, Named, format_for, format_of_policies};
 use crate::{Decisions, Error, SavedPolicy, Settings, warnings};
 
 impl SavedPolicy {
@@ -33,14 +33,10 @@ impl SavedPolicy {
         mut take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<ApplyResults, Error> {
         let (saved, mut plan) = (&self.0, self.0.plan(settings)?);
-        if let Some(column) = saved.lacking_but_unneeded(table, &plan) {
-            // With no groups there is no gap to cap.
-            plan.ranking.iter_mut().for_each(|rationing| rationing.strict_gap = false);
+        if let Some(narrow) = saved.narrowed(&mut plan, |name| table.has_column(name)) {
             let (mut results, _) =
-                saved.blind().decide(table, &plan, |_| {}, |decisions| take(&decisions.without_benefits()))?;
-            let note =
-                format!("There is no column {column:?}. The lottery needs none, but no benefits or groups are given.");
-            results.warnings.push(Warning::new(WarningCode::Reading, note));
+                narrow.decide(table, &plan, |_| {}, |decisions| take(&decisions.without_benefits()))?;
+            results.warnings.extend(cautions::of_narrowing(saved, &narrow, table));
             return Ok(results);
         }
         Ok(saved.decide(table, &plan, |_| {}, take)?.0)
@@ -57,6 +53,9 @@ impl Contents {
         mut take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<(ApplyResults, Named<Rule>), Error> {
         let saved = self;
+        if !saved.is_narrowed() {
+            saved.check_columns(table)?;
+        }
         let id = plan.id.as_deref().or(saved.id.as_deref().filter(|id| table.has_column(id)));
         check_id(id)?;
         let seed = plan.seed.unwrap_or(saved.seed);

@@ -10,9 +10,14 @@ use crate::results::Factor;
 pub(super) fn of(saved: &Contents, alone: &People, (option, benefit): (usize, f64)) -> Result<Vec<Factor>, Error> {
     let (wording, protected, groups) = (&saved.wording, saved.schema.protected(), saved.names().groups);
     let mut factors = Vec::new();
-    for (at, (column, profile)) in alone.features().iter().zip(&saved.profiles).enumerate() {
+    let predict = |people: &People| match saved.is_narrowed() {
+        true => Ok::<_, Error>(saved.scorer.score(people)?.benefits),
+        false => Ok(saved.scorer.model.predict_options(people)?),
+    };
+    let unread = usize::from(saved.schema.protected_columns().is_empty());
+    for (at, (column, profile)) in alone.features().iter().zip(&saved.profiles).enumerate().skip(unread) {
         let (values, shares): (Vec<f64>, Vec<f64>) = profile.typical().into_iter().unzip();
-        let benefits = saved.scorer.model.predict_options(&with_values(alone, at, values)?)?.swap_remove(option);
+        let benefits = predict(&with_values(alone, at, values)?)?.swap_remove(option);
         let effect = benefits.iter().zip(shares).map(|(other, share)| share * (benefit - other)).sum();
         let (name, own) = (if at == 0 { protected } else { column.name() }, column.values()[0]);
         let value = match column.kind() {

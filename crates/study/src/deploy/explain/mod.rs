@@ -1,6 +1,7 @@
 //! Why a saved policy decides as it does for one person.
 
 mod factors;
+mod own;
 mod verdict;
 
 use benefair_cohort::{Costs, People};
@@ -50,14 +51,18 @@ impl SavedPolicy {
             }
             Ok(())
         };
-        let plan = self.0.plan(settings)?;
-        if let Some(column) = self.0.lacking_but_unneeded(table, &plan) {
+        let mut plan = self.0.plan(settings)?;
+        let narrow = self.0.narrowed(&mut plan, |name| table.has_column(name));
+        let saved = narrow.as_ref().unwrap_or(&self.0);
+        let is_limited = saved.ingredients.as_ref().is_some_and(|known| known.is_limited);
+        if saved.is_narrowed() && saved.scorer.own.is_empty() && !is_limited {
+            let column = self.0.schema.columns().into_iter().find(|name| !table.has_column(name)).unwrap_or_default();
             return refuse(format!(
                 "the lottery gives everyone the same chance, and only their lot decides; \
                  to see their benefit as well, give a table with the column {column:?}"
             ));
         }
-        let (applied, rules) = self.0.decide(table, &plan, observe, take)?;
+        let (applied, rules) = saved.decide(table, &plan, observe, take)?;
         let ([(alone, costs, id)], Some(decisions)) = (&found[..], decided) else {
             return refuse(match person {
                 Person::Id(_) if !has_ids => {
@@ -71,9 +76,14 @@ impl SavedPolicy {
             });
         };
 
-        let (saved, benefit) = (&self.0, decisions.benefit[0]);
-        let subject =
-            Subject { alone, costs: costs.as_ref(), scored: &saved.scorer.score(alone)?, decisions: &decisions };
+        let benefit = decisions.benefit[0];
+        let subject = Subject {
+            scorer: &saved.scorer.own,
+            alone,
+            costs: costs.as_ref(),
+            scored: &saved.scorer.score(alone)?,
+            decisions: &decisions,
+        };
         let counterfactual_benefit = decisions.counterfactual_benefit.as_ref().map_or(benefit, |own| own[0]);
         let best = decisions.options.iter().position(|option| option.benefit[0] == Some(benefit)).unwrap_or(0);
         let is_best_without = |option: &&OptionBenefits| {
@@ -94,6 +104,7 @@ impl SavedPolicy {
             pathway: saved.scorer.pathway,
             counterfactual_benefit,
             counterfactual_option: decisions.options.iter().find(is_best_without).map(|option| option.name.clone()),
+            read_only: saved.read_only(),
             advised: saved.advised().ok().map(str::to_owned),
             policies: decisions.all().map(verdict).collect::<Result<_, Error>>()?,
             factors: factors::of(saved, alone, (best, benefit))?,

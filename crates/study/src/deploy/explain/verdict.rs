@@ -1,14 +1,17 @@
 //! One policy's decision for one person, and the benefit at which it would begin to treat them.
 
 use benefair_cohort::{Costs, People, Sampling};
-use benefair_policy::{Counterfactual, Rule, Score};
+use benefair_policy::{Counterfactual, OwnScore, Rule, Score};
 
 use crate::deploy::scorer::Scored;
+use crate::own::OwnScorer;
+use crate::recipes::{LIMITED, TREE};
 use crate::results::Verdict;
 use crate::{Decided, Decisions, Error};
 
 /// One person, with what `apply` decided for them.
 pub(super) struct Subject<'a> {
+    pub(super) scorer: &'a OwnScorer,
     pub(super) alone: &'a People,
     pub(super) costs: Option<&'a Costs>,
     pub(super) scored: &'a Scored,
@@ -22,20 +25,28 @@ impl Subject<'_> {
         let (probability, drawn) =
             (decided.probability[0], decided.option.first().copied().flatten().map(|at| &options[at]));
         let removes_a_pathway = *rule.score() == Score::CounterfactualBenefit;
-        let own = counterfactual_benefit.as_ref().filter(|_| removes_a_pathway).unwrap_or(benefit)[0];
-        let score = rule.is_a_ranking().then_some(own);
-        let boundary = score.map(|score| self.boundary(rule, score)).transpose()?.flatten();
+        let own =
+            decided.score.as_ref().or(counterfactual_benefit.as_ref().filter(|_| removes_a_pathway)).unwrap_or(benefit)
+                [0];
+        let score = Some(own).filter(|own| (rule.is_a_ranking() || rule.has_own_score()) && !own.is_nan());
+        let is_a_benefit = rule.is_a_ranking() || [LIMITED, TREE].contains(&name);
+        let boundary = score.filter(|_| is_a_benefit).map(|score| self.boundary(rule, score)).transpose()?.flatten();
+        let model = rule.score().own().and_then(|own| self.scorer.0.get(own));
 
         let what = match (removes_a_pathway, options.len() > 1 && (self.costs.is_some() || rule.prices().is_some())) {
             (true, _) => "benefit without the pathway",
+            _ if model.is_some() => "benefit, as far as the allowed columns can tell,",
             (false, true) if score.is_none() => "benefit, for what an option costs or how scarce it is,",
             _ => "benefit",
         };
         let is_flat = matches!(rule.score(), Score::Average { .. });
         let reason = match (score, probability) {
+            _ if let Some(model) = model.filter(|_| rule.has_own_score()) => {
+                super::own::reason(name, model, self.alone, own, probability)
+            }
             (None, 0.0) if is_flat => "The lottery has no place in an option that is open to them.".to_owned(),
             (None, _) if is_flat => "Lots are drawn, whatever a person's benefit.".to_owned(),
-            (None, _) if !rule.is_graded() => "It ranks people by a score of its own.".to_owned(),
+
             (None, 0.0) => format!("Lots are drawn, but their {what} is too low for any chance."),
             (None, _) => format!("Lots are drawn, and their {what} sets their chance."),
             (_, 0.0) => format!("Their {what} is short of the boundary."),
@@ -62,13 +73,15 @@ impl Subject<'_> {
     /// Moves all of the person's benefits together, and gives their `score` at the point where their chance leaves zero.
     /// Asking the rule itself serves thresholds, costs and prices alike.
     fn boundary(&self, rule: &Rule, score: f64) -> Result<Option<f64>, Error> {
-        let Scored { benefits, counterfactual, closed } = self.scored;
+        let Scored { benefits, counterfactual, closed, own } = self.scored;
         let is_treated = |to: f64| {
             let moved = |benefit: f64| benefit - score + to;
             let copies =
                 |option: &Counterfactual| option.with_benefits(option.copies().map(|(.., benefit)| moved(benefit)));
+            let each = |options: &[Vec<f64>]| options.iter().map(|option| vec![moved(option[0])]).collect();
             let moved = Scored {
-                benefits: benefits.iter().map(|option| vec![moved(option[0])]).collect(),
+                benefits: each(benefits),
+                own: own.iter().map(|own| OwnScore { values: each(&own.values), ..own.clone() }).collect(),
                 counterfactual: counterfactual.iter().map(copies).collect::<Result<_, _>>()?,
                 closed: closed.clone(),
             };

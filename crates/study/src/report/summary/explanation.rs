@@ -1,5 +1,5 @@
-use super::layout::{Page, name};
-use crate::recipes::LOTTERY;
+use super::layout::{Page, listed, name};
+use crate::recipes::{LOTTERY, POINTS, serves_in_turn};
 use crate::results::words::{Scale, percent};
 use crate::results::{Explanation, Verdict};
 
@@ -13,7 +13,11 @@ impl Explanation {
         let number = |value: f64| Scale::showing(precision, 1.0).signed(value);
         let mut page = Page::default();
         let who = self.id.as_deref().map_or("Someone ".to_owned(), |id| format!("{}, ", name(id)));
-        page.entry("Person", &format!("{who}in the group {}", name(&self.group)));
+        match &self.read_only {
+            Some(columns) if columns.is_empty() => page.entry("Person", &format!("{who}of whom nothing is read")),
+            Some(columns) => page.entry("Person", &format!("{who}known only by {}", listed(columns))),
+            None => page.entry("Person", &format!("{who}in the group {}", name(&self.group))),
+        }
 
         let mut benefit = number(self.benefit);
         benefit.extend(self.option.as_deref().map(|option| format!(" from their best option, {}", name(option))));
@@ -25,7 +29,14 @@ impl Explanation {
                 .filter(|&other| Some(other) != self.option.as_ref())
                 .map(|other| format!(", from {}", name(other))),
         );
-        page.entry("Benefit", &format!("{benefit}. Without the {} pathway it would be {without}.", self.pathway));
+        let benefit = match self.read_only {
+            None => format!("{benefit}. Without the {} pathway it would be {without}.", self.pathway),
+            Some(_) if self.policies.keys().all(|name| serves_in_turn(name) || name == LOTTERY) => {
+                format!("{benefit}, on average over everyone.")
+            }
+            Some(_) => format!("{benefit}, on average over people like them in those columns."),
+        };
+        page.entry("Benefit", &benefit);
         let boundary = self
             .policies
             .get("bf")
@@ -45,7 +56,8 @@ impl Explanation {
                 own.option.as_deref().map_or(if own.treated { "treat" } else { "do not treat" }.to_owned(), name)
                     + &given;
             let mark = if self.advised.as_ref() == Some(policy) { ", advised" } else { "" };
-            let [score, boundary] = [own.score, own.boundary].map(|own| own.map_or("none".to_owned(), number));
+            let spell = |value: f64| if policy == POINTS { value.to_string() } else { number(value) };
+            let [score, boundary] = [own.score, own.boundary].map(|own| own.map_or("none".to_owned(), spell));
             vec![format!("{policy}{mark}"), decision, percent(own.probability), score, boundary]
         };
         let head = |words: &[&str]| Vec::from_iter(words.iter().map(ToString::to_string));
@@ -62,7 +74,7 @@ impl Explanation {
                 .chain(Some(factors).filter(|rows| rows.len() > 1 && self.policies.keys().any(|name| name != LOTTERY))),
         );
         for (policy, own) in self.policies.iter().filter(|(_, own)| !own.reason.is_empty()) {
-            page.entry(policy, &own.reason);
+            page.entry(&format!("{} ", name(policy)), &own.reason);
         }
         let given = if self.option.is_some() { " Beside an option is their benefit from it." } else { "" };
         page.entry(

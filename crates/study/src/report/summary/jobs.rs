@@ -1,8 +1,15 @@
 use super::layout::{MARGINS, Page, column, listed, name, row};
 use super::study::budget;
 use super::tables;
+use crate::recipes::{self, LIMITED_UT};
 use crate::results::words::{Scale, amount, count, percent};
 use crate::results::{AllocationResults, ApplyResults, ByGroup, DecompositionResults, Drawn, Named};
+
+fn note_stand_ins(page: &mut Page, has_a_blind_cap: bool) {
+    if let Some(offered) = recipes::find(LIMITED_UT).filter(|_| has_a_blind_cap) {
+        page.entry("Caution", &format!("{LIMITED_UT} {}.", offered.aim));
+    }
+}
 
 impl DecompositionResults {
     /// The gap and its effects, as plain text.
@@ -88,6 +95,9 @@ impl AllocationResults {
         page.table(&rows);
         page.blank();
         page.tables(tables::policy_gaps("under bf", &bf.distribution, money).into_iter().filter(|_| !is_plain));
+        policies.iter().for_each(|(name, policy)| page.worksheet(name, &policy.worksheet));
+        page.allowed(self.allowed_columns.as_ref());
+        note_stand_ins(&mut page, self.policies.added.contains_key(LIMITED_UT));
         let source = column(&self.settings.benefit);
         page.entry("Note", &format!("{MARGINS} Gains are per person, and take the column {source} as true."));
         page.finish(&self.warnings)
@@ -102,6 +112,10 @@ impl ApplyResults {
         page.entry("Rows", &format!("{} of {} decided, {how}", count(self.rows_used), count(self.rows_read)));
         page.blank();
         page.table(&self.drawn());
+        if self.policies.contains_key(LIMITED_UT) {
+            page.blank();
+        }
+        note_stand_ins(&mut page, self.policies.contains_key(LIMITED_UT));
         page.finish(&self.warnings)
     }
 

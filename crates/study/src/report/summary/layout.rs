@@ -3,8 +3,8 @@
 use benefair_cohort::Estimate;
 
 use crate::Settings;
-use crate::results::words::{Scale, count, printable, shortened};
-use crate::results::{CohortSummary, CovariateKind, CovariateSummary, Warning};
+use crate::results::words::{Scale, count, percent, printable, shortened};
+use crate::results::{AllowedColumns, CohortSummary, CovariateKind, CovariateSummary, Warning, Worksheet};
 
 const WIDTH: usize = 80;
 const WIDEST_TABLE: usize = 100;
@@ -72,6 +72,38 @@ impl Page {
             self.entry("Warnings", &codes.join(", "));
         }
         self.0
+    }
+
+    pub(super) fn allowed(&mut self, allowed: Option<&AllowedColumns>) {
+        let Some(AllowedColumns { columns, group_auc }) = allowed else { return };
+        let auc = group_auc.values().copied().fold(0.5, f64::max);
+        let columns = listed(columns);
+        self.entry(
+            "Allowed",
+            &format!("{columns}. They predict the group with an AUC of {auc:.2}, where 0.5 is a guess."),
+        );
+    }
+
+    /// Any points, and each tier's chance.
+    pub(super) fn worksheet(&mut self, policy: &str, sheet: &Worksheet) {
+        for bands in sheet.table.iter().flat_map(|table| table.chunk_by(|a, b| a.column == b.column)) {
+            let each = Vec::from_iter(bands.iter().map(|band| format!("{} for {}", band.points, band.values)));
+            self.entry(policy, &format!("{}: {}", name(&bands[0].column), each.join("; ")));
+        }
+        for tier in sheet
+            .tiers
+            .iter()
+            .filter(|tier| tier.probability > 0.0 && (tier.totals.is_none() || tier.probability < 1.0))
+        {
+            let who = if tier.in_words.is_empty() { "everyone".to_owned() } else { tier.in_words.join("; ") };
+            self.entry(policy, &format!("treats {} of those with {who}", percent(tier.probability)));
+        }
+        let certain = sheet.tiers.iter().filter(|tier| tier.probability >= 1.0).filter_map(|tier| tier.totals);
+        certain
+            .map(|(lowest, _)| lowest)
+            .min()
+            .iter()
+            .for_each(|lowest| self.entry(policy, &format!("treats all with points ≥ {lowest}")));
     }
 
     /// Who was used, and who is in which group.

@@ -38,7 +38,7 @@ impl Results {
             page.entry(
                 "Advice",
                 &Vec::from_iter(
-                    [advice::headline(own, &self.budget)].into_iter().chain(advice::carried_out(own, settings, name)),
+                    [advice::headline(own, self)].into_iter().chain(advice::carried_out(own, settings, name)),
                 )
                 .join(" "),
             );
@@ -61,13 +61,14 @@ impl Results {
             .policies
             .all()
             .filter(|(own, _)| !recipes::is_always_built(own))
-            .filter_map(|(own, _)| recipes::find(own));
-        let further = String::from_iter(further.map(|offered| format!("; {} {}", offered.name, offered.aim)));
+            .filter_map(|(own, _)| Some(format!("; {} {}", name(own), recipes::find(own)?.aim)));
+        let further = String::from_iter(further);
         let stars = if is_plain { String::new() } else { format!(" {}", tables::STARS) };
         page.entry(
             "Policies",
             &format!("bf treats those who benefit most{for_cost}; {cf}; ut aims at a gap of at most {cap}{further}. {MARGINS}{stars}"),
         );
+        page.allowed(self.allowed_columns.as_ref());
         if is_plain && self.budget.scarce && pathway != Pathway::Direct && !settings.mediators.is_empty() {
             let left = with_margin(Scale::POINTS, &self.counterfactual_gap.cf.indirect);
             page.entry(
@@ -173,6 +174,11 @@ impl Results {
         gains(if self.is_binary() { "Gain, points" } else { "Gain per person" }, |policy| &policy.gains.gain);
         gains("  over current", |policy| &policy.gains.gain_over_current);
         gains("  over a lottery", |policy| &policy.gains.gain_over_random);
+        if policies.iter().any(|(name, _)| recipes::own_score(name).is_some()) {
+            let over_bf =
+                |policy: &PolicyResults| policy.gain_over_bf.map_or(String::new(), |own| with_margin(scale, &own));
+            rows.push(row("  over bf", &policies, |(_, policy)| over_bf(policy)));
+        }
         rows.push(row("Price of fairness", &policies, |(name, _)| {
             self.price_of_fairness.get(name).map_or(String::new(), |price| with_margin(scale, price))
         }));

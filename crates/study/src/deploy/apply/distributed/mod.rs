@@ -5,17 +5,19 @@
 
 mod account;
 mod answer;
+mod sample;
 mod stage;
 
 use benefair_cohort::{Sampling, Seed};
-use benefair_policy::{Allotment, Allotments, Census, Cutoffs, Entries, Grid, Menu, lot_of};
+use benefair_policy::{Allotment, Allotments, Census, Cutoffs, Entries, Menu, lot_of};
 use benefair_table::{Batch, Batches, Table};
 use serde::{Deserialize, Serialize};
 
 use self::account::Account;
 pub use self::answer::Answer;
 use self::answer::{garbled, pack, unpack};
-use self::stage::Stage;
+use self::sample::Sample;
+use self::stage::{Stage, counted};
 use super::kept::Kept;
 use super::tally::Tally;
 use super::{alone, cautions};
@@ -23,6 +25,7 @@ use crate::deploy::drift::Drift;
 use crate::deploy::saved::{Contents, rules_of};
 use crate::error::refuse;
 use crate::plan::{ApplyPlan, Limit};
+use crate::recipes::LOTTERY;
 use crate::results::{Named, Warning};
 use crate::warnings::Totals;
 use crate::{Decided, Decisions, Error, SavedPolicy, Settings, warnings};
@@ -45,14 +48,17 @@ struct Part {
 impl Apart {
     /// The first stage. Tables must have an [id](Apart::id), since a row's position means nothing here.
     pub fn new(SavedPolicy(saved): SavedPolicy, settings: &Settings) -> Result<Apart, Error> {
-        let plan = saved.plan(settings)?;
+        let mut plan = saved.plan(settings)?;
         if plan.ranking.as_ref().is_some_and(|rationing| matches!(rationing.limit, Limit::PlacesByOption(_))) {
             return refuse(
                 "`places` for each option can be shared out only on one machine; \
                  give one count for all the options, or none to use the saved prices",
             );
         }
-        Ok(Apart { saved, plan, stage: Stage::Census(Grid::default()) })
+        // No table is at hand, so a lottery is taken to have every column, and any other policy asks for the fewest.
+        let is_a_lottery = plan.policies == [LOTTERY];
+        let saved = saved.narrowed(&mut plan, |_| is_a_lottery).unwrap_or(saved);
+        Ok(Apart { stage: Stage::first(&saved, plan.ranking.as_ref()), saved, plan })
     }
 
     /// The name of the id column, from the settings or else the study.
@@ -108,10 +114,11 @@ impl Apart {
         let menu = people.menu(self.saved.schema.groups(), &Sampling::uniform(lots.len()), &counterfactual)?;
         let weight = |person: usize| people.weights.get(person).copied().unwrap_or(1.0);
         match &self.stage {
-            Stage::Census(grid) => {
+            Stage::Sample => answer.sample = Sample::of(&people, &lots),
+            Stage::Census(grid, sampled) => {
                 let recipes =
                     Vec::from_iter(self.plan.ranking.iter().flat_map(|rationing| self.saved.recipes(rationing)));
-                answer.census = Census::of(&menu, &recipes, weight, grid)?;
+                answer.census = Census::of(&menu, &counted(recipes, sampled), weight, grid)?;
             }
             Stage::Draw(settled, grids) => {
                 let mut all = Named::new();
@@ -166,9 +173,9 @@ impl Apart {
                     self.seed(),
                     &mut Tally::new(self.saved.names()),
                 )?,
-                Stage::Census(_) | Stage::Draw(..) => return refuse("the ranking is not complete"),
+                Stage::Sample | Stage::Census(..) | Stage::Draw(..) => return refuse("the ranking is not complete"),
             };
-            take(&Decisions { ids: None, ..decisions })?;
+            take(&self.as_given(Decisions { ids: None, ..decisions }))?;
         }
         Ok(())
     }
@@ -180,8 +187,14 @@ impl Apart {
         } else {
             self.saved.rules_for(&self.plan)
         };
-        Decisions::for_nobody(&self.saved.options, rules.into_keys())
-            .with_intervals(self.saved.scorer.model.has_intervals().then(Default::default))
+        let has_intervals = self.saved.scorer.model.has_intervals() && !self.saved.is_narrowed();
+        self.as_given(
+            Decisions::for_nobody(&self.saved.options, &rules).with_intervals(has_intervals.then(Default::default)),
+        )
+    }
+
+    fn as_given(&self, decisions: Decisions) -> Decisions {
+        if self.saved.is_narrowed() { decisions.without_benefits() } else { decisions }
     }
 
     fn decide_ranked(&self, batch: Batch, built: &Allotments, cutoffs: &[Cutoffs]) -> Result<Decisions, Error> {
@@ -190,7 +203,7 @@ impl Apart {
         let decide = |(Allotment { recipe, rule, .. }, cutoffs): (&Allotment, &Cutoffs)| {
             let chances = rule.chances(&menu)?;
             let drawn = cutoffs.draw(&menu, &chances, &lots);
-            Ok((recipe.name.to_string(), Decided::new(chances, &drawn)))
+            Ok((recipe.name.to_string(), Decided::new(chances, &drawn).by(rule, &menu)))
         };
         let decided = built.policies.iter().zip(cutoffs).map(decide).collect::<Result<_, Error>>()?;
         Ok(Decisions::new(batch.rows, None, &menu, &self.saved.options, decided).with_intervals(intervals))

@@ -1,0 +1,243 @@
+//! Fits the scores that a plan asks for, to one set of benefits.
+
+use benefair_cohort::{Costs, Covariate, Folds, Kind, People, Sampling, Seed};
+use benefair_learn::{CrossFit, Function, Losses, Ramps, Task};
+use benefair_policy::{Menu, Supply, Terms};
+
+use super::bins::Binned;
+use super::by_hand::Sorting;
+use super::condition::Condition;
+use super::mean::{Inputs, Mean, Seen};
+use super::search::Search;
+use super::{Form, Model, OwnScorer, Spread, column};
+use crate::Error;
+use crate::plan::OwnPlan;
+use crate::recipes::{LIMITED, NEED, POINTS, TREE};
+use crate::results::wording::Wording;
+use crate::results::{CohortSummary, CovariateKind, Named};
+
+/// A model of the doubly robust scores must beat the fitted benefit by this many rows' worth of loss.
+const HANDICAP_ROWS: f64 = 12.0;
+
+/// The people, and what is so of them whatever their benefits.
+#[derive(Clone, Copy)]
+pub(crate) struct Given<'a> {
+    pub(crate) people: &'a People,
+    pub(crate) sampling: &'a Sampling,
+    pub(crate) costs: Option<&'a Costs>,
+    /// For each option, who cannot have it. Empty if everyone can have each.
+    pub(crate) closed: &'a [Vec<bool>],
+    pub(crate) terms: &'a Terms,
+    pub(crate) summary: &'a CohortSummary,
+    pub(crate) seed: Seed,
+}
+
+pub(crate) struct Learner<'a> {
+    given: Given<'a>,
+    plan: &'a OwnPlan,
+    wording: Wording,
+    /// Those that a decision may use, or else all but the group.
+    columns: Vec<Covariate>,
+    bars: Vec<Vec<Vec<Condition>>>,
+    barred: Vec<Vec<bool>>,
+    limited: Option<Limited>,
+}
+
+/// The parts of `limited` that need no benefits.
+struct Limited {
+    inputs: Inputs,
+    seen: Seen,
+    costs: Vec<Mean>,
+    groups: Vec<Mean>,
+    /// For each group, everyone's chance of being in it, from a model that did not see them.
+    guesses: Vec<Vec<f64>>,
+}
+
+fn unlearned(error: benefair_learn::Error) -> Error {
+    benefair_benefit::Error::from(error).into()
+}
+
+impl<'a> Learner<'a> {
+    pub(crate) fn new(given: Given<'a>, plan: &'a OwnPlan) -> Result<Learner<'a>, Error> {
+        let (wording, columns) = (Wording::new(given.summary), plan.allowed(given.people));
+        let mut learner =
+            Learner { given, plan, wording, columns, bars: Vec::new(), barred: Vec::new(), limited: None };
+        if plan.allows_the_group() {
+            learner.columns.insert(0, learner.group()?);
+        }
+        if plan.is_limited() || plan.wants(TREE) || plan.wants(POINTS) {
+            learner.bars = given.closed.iter().map(|closed| learner.bars_for(closed)).collect::<Result<_, _>>()?;
+            learner.barred = super::barred(&learner.bars, given.people);
+        }
+        learner.limited = plan.is_limited().then(|| learner.prepare()).transpose()?;
+        Ok(learner)
+    }
+
+    /// Every score but need, from the people who have weight in the `sampling`. `benefits` has each option's.
+    pub(crate) fn fit(&self, benefits: &[&[f64]], sampling: &Sampling) -> Result<OwnScorer, Error> {
+        let (Given { people, costs, terms, seed, .. }, mut models) = (self.given, Named::new());
+        if let Some(Limited { inputs, seen, costs, groups, .. }) = &self.limited {
+            let mean = |option: usize| {
+                Mean::fit(seen, benefits[option], &self.open_to(option, sampling), seed.child(LIMITED, 0))
+            };
+            let benefits = (0..benefits.len()).map(mean).collect::<Result<_, _>>()?;
+            let form = Form::Limited { inputs: inputs.clone(), benefits, costs: costs.clone(), groups: groups.clone() };
+            models.insert(LIMITED.to_owned(), self.model(form, self.plan.allowed_columns(people)));
+        }
+        if self.plan.wants(TREE) || self.plan.wants(POINTS) {
+            let menu = Menu::new(people.membership(), benefits.to_vec(), sampling)?.with_costs(costs)?;
+            let (menu, binned) = (menu.with_closed(&self.barred)?, self.binned());
+            let search = Search::new(&binned, &menu, terms, seed)?;
+            for name in [TREE, POINTS].into_iter().filter(|name| self.plan.wants(name)) {
+                let sorting = if name == TREE { Sorting::Tree(search.tree(self.plan.depth)) } else { search.points() };
+                let asked = sorting.conditions().iter().map(|own| own.column.clone()).collect();
+                models.insert(name.to_owned(), self.model(Form::ByHand(search.valued(sorting, people)), asked));
+            }
+        }
+        for compared in &self.plan.compared {
+            let (name, sign) = (compared.column.clone(), if compared.is_low_first { -1.0 } else { 1.0 });
+            let spread = Spread::of(column(people, &name).values().iter().map(|value| sign * value));
+            // Who can have an option is known only from every column.
+            let needs = if self.given.closed.is_empty() { vec![name.clone()] } else { self.plan.every_column(people) };
+            models.insert(
+                compared.policy(),
+                Model { needs, bars: Vec::new(), form: Form::Column { name, sign, spread } },
+            );
+        }
+        Ok(OwnScorer(models))
+    }
+
+    /// Lets a model of the doubly robust `scores` on the allowed columns into `limited`, as far as it predicts them
+    /// better. The scorers are the final one, and then each without one fold.
+    pub(crate) fn sharpen(&self, scorers: &mut [OwnScorer], scores: &[&[f64]], folds: &Folds) {
+        let Some(Limited { seen, .. }) = &self.limited else { return };
+        let mut means =
+            Vec::from_iter(scorers.iter_mut().filter_map(|scorer| match &mut scorer.0.get_mut(LIMITED)?.form {
+                Form::Limited { benefits, .. } => Some(benefits),
+                _ => None,
+            }));
+        for (option, scores) in scores.iter().enumerate() {
+            let sampling = self.open_to(option, self.given.sampling);
+            let rival = CrossFit::new(&seen.features, folds, |rows, fold| {
+                let task = Task::new(rows, scores, &sampling, self.given.seed.child("scores", fold as u64));
+                Ok(Ramps::default().fit(&seen.features, &task)?.mean)
+            });
+            // Only one fold may have anyone who can have the option.
+            let Ok(rival) = rival else { continue };
+            let own = Vec::from_iter(means[1..].iter().map(|means| means[option].of(seen)));
+            let error = |row: usize, at: usize| scores[row] - [own[folds.of(row)][row], rival.predictions()[row]][at];
+            let weight = |row| sampling.weight(row);
+            let mut losses = Losses::without_each_fold(2, folds, weight, error);
+            losses.insert(0, Losses::new(2, 0..folds.rows(), weight, error));
+            let (overall, handicap) =
+                (Function::mean(rival.functions()), HANDICAP_ROWS / sampling.effective_size(|_| true).0);
+            for ((means, losses), rival) in
+                means.iter_mut().zip(losses).zip([&overall].into_iter().chain(rival.functions()))
+            {
+                let share = losses.aggregate(|at| at as f64 * handicap)[1];
+                if share > 0.0 {
+                    means[option] = means[option].clone().blended(share, rival, seen);
+                }
+            }
+        }
+    }
+
+    /// Need, from values whose mean among the people who count is their outcome without treatment.
+    pub(crate) fn need(&self, untreated: &[f64], sign: f64, counts: impl Fn(usize) -> bool) -> Result<Model, Error> {
+        let Given { people, sampling, seed, .. } = self.given;
+        let inputs = match &self.limited {
+            Some(limited) => limited.inputs.clone(),
+            None => Inputs::new(&[vec![self.group()?], people.covariates()].concat())?,
+        };
+        let sampling = sampling.among(counts).unwrap_or_else(|_| sampling.clone());
+        let spread = Spread::of(untreated.iter().map(|outcome| -outcome));
+        let untreated = Mean::fit(&inputs.of(people)?, untreated, &sampling, seed.child(NEED, 0))?;
+        let form = Form::Need { inputs, untreated, sign, spread };
+        Ok(match self.limited {
+            Some(_) => self.model(form, self.columns.iter().map(|own| own.name().to_owned()).collect()),
+            None => Model { needs: self.plan.every_column(people), bars: Vec::new(), form },
+        })
+    }
+
+    pub(crate) fn guesses(&self) -> &[Vec<f64>] {
+        self.limited.as_ref().map_or(&[], |limited| &limited.guesses)
+    }
+
+    /// The range that nearly everyone had in each of these columns that holds numbers, in words.
+    pub(crate) fn usual_ranges(&self, names: &[String]) -> Vec<String> {
+        let named =
+            self.columns.iter().zip(self.binned()).filter(|(own, _)| names.iter().any(|name| name == own.name()));
+        named.filter_map(|(_, binned)| binned.usual_range()).collect()
+    }
+
+    /// `reads` are the form's own columns, with the group as one.
+    fn model(&self, form: Form, mut reads: Vec<String>) -> Model {
+        reads.extend(self.bars.iter().flatten().flatten().map(|condition| condition.column.clone()));
+        Model { needs: self.plan.in_the_table(&reads, self.given.people), bars: self.bars.clone(), form }
+    }
+
+    /// The group as a column like any other.
+    fn group(&self) -> Result<Covariate, Error> {
+        let (levels, values) = (self.given.summary.group_names(), self.given.people.features()[0].values().to_vec());
+        Ok(Covariate::new(&self.plan.group_name(), Kind::Categorical(levels), values)?)
+    }
+
+    fn binned(&self) -> Vec<Binned<'_>> {
+        let dates = || self.given.summary.covariates.iter().filter(|own| own.kind == CovariateKind::Date);
+        self.columns
+            .iter()
+            .map(|own| Binned::new(own, &self.wording, dates().any(|date| date.column == own.name())))
+            .collect()
+    }
+
+    /// Those who can have an option, or everyone if nobody can.
+    fn open_to(&self, option: usize, sampling: &Sampling) -> Sampling {
+        let open = self.barred.get(option).and_then(|barred| sampling.among(|row| !barred[row]).ok());
+        open.unwrap_or_else(|| sampling.clone())
+    }
+
+    /// Who cannot have an option is known from every column. This finds the narrowest kinds, by two questions on the allowed
+    /// ones, that take in all such people.
+    fn bars_for(&self, closed: &[bool]) -> Result<Vec<Vec<Condition>>, Error> {
+        let Given { people, seed, .. } = self.given;
+        let worth = Vec::from_iter(closed.iter().map(|&closed| if closed { -(people.len() as f64) } else { 1.0 }));
+        let (menu, binned) =
+            (Menu::new(people.membership(), vec![&worth], &Sampling::uniform(worth.len()))?, self.binned());
+        let terms = Terms { supply: Supply::PerPerson(1.0), max_gap: None, strict: false, percentiles: false };
+        let mut kinds = Search::new(&binned, &menu, &terms, seed)?.tree(2);
+        kinds.retain(|kind| super::all_hold(kind, people).iter().zip(closed).any(|(holds, closed)| *holds && *closed));
+        Ok(kinds)
+    }
+
+    fn prepare(&self) -> Result<Limited, Error> {
+        let (Given { people, sampling, costs, seed, .. }, inputs) = (self.given, Inputs::new(&self.columns)?);
+        let (seen, membership) = (inputs.of(people)?, people.membership());
+        let mut means = Vec::new();
+        for costs in costs.filter(|_| !self.plan.allows_the_costs()).iter() {
+            for option in 0..costs.options().len() {
+                let own = Vec::from_iter((0..people.len()).map(|row| costs.of(option, row)));
+                means.push(Mean::fit(&seen, &own, sampling, seed.child("costs", 0))?);
+            }
+        }
+
+        let folds = Folds::stratified(5, sampling, |row| membership.of(row) as u8, seed).ok();
+        let (mut groups, mut guesses, mut last) = (Vec::new(), Vec::new(), None::<(Function, Vec<f64>)>);
+        for group in 0..membership.count() {
+            let is_in = Vec::from_iter((0..people.len()).map(|row| f64::from(membership.of(row) == group)));
+            let share = sampling.mean(|row| is_in[row]);
+            let (function, guess) = match (&folds, last.filter(|_| membership.count() == 2)) {
+                (_, Some((other, guess))) => (other.rescaled(-1.0, 1.0), guess.iter().map(|own| 1.0 - own).collect()),
+                (Some(folds), None) => {
+                    let fit =
+                        CrossFit::probability(&seen.features, folds, &is_in, sampling, seed).map_err(unlearned)?;
+                    (Function::mean(fit.functions()).clamped(0.0, 1.0), fit.into_predictions())
+                }
+                (None, None) => (Function::constant(share), vec![share; people.len()]),
+            };
+            last = Some((function.clone(), guess.clone()));
+            groups.push(Mean::with_cells(function, &seen, &is_in, sampling));
+            guesses.push(guess);
+        }
+        Ok(Limited { inputs, seen, costs: means, groups, guesses })
+    }
+}

@@ -1,0 +1,177 @@
+//! The scores that policies rank by in place of the benefit: the benefit on fewer columns, tiers that can be worked by
+//! hand, need, and scores that the user has.
+//!
+//! `learner.rs` fits them, and an [`OwnScorer`] gives them to anyone who has their columns.
+
+mod bins;
+pub(crate) mod by_hand;
+pub(crate) mod condition;
+pub(crate) mod learner;
+mod mean;
+mod search;
+
+use benefair_cohort::{Covariate, People};
+use benefair_policy::OwnScore;
+use serde::{Deserialize, Serialize};
+
+use self::by_hand::ByHand;
+use self::condition::{Condition, all_hold};
+use self::mean::{Inputs, Mean};
+use crate::Error;
+use crate::results::Named;
+
+/// Each score's model, by the name that recipes call it.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct OwnScorer(pub(crate) Named<Model>);
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Model {
+    /// Every column of a table that a decision by it needs, with any costs.
+    pub(crate) needs: Vec<String>,
+    /// For each option, the kinds of people who cannot have it, each as conditions that all hold. Empty if there are none.
+    pub(crate) bars: Vec<Vec<Vec<Condition>>>,
+    pub(crate) form: Form,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Form {
+    /// Means among people who share the allowed columns: of each option's benefit, of any cost that may not be looked
+    /// at, and of being in each group.
+    Limited {
+        inputs: Inputs,
+        benefits: Vec<Mean>,
+        costs: Vec<Mean>,
+        groups: Vec<Mean>,
+    },
+    ByHand(ByHand),
+    /// `sign` turns the cohort's outcome, in which higher is better, into the table's.
+    Need {
+        inputs: Inputs,
+        untreated: Mean,
+        sign: f64,
+        spread: Spread,
+    },
+    Column {
+        name: String,
+        sign: f64,
+        spread: Spread,
+    },
+}
+
+/// Where a score's values lie, so that they can be put between 0 and 1 without losing their order.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Spread {
+    centre: f64,
+    width: f64,
+}
+
+/// A covariate by its name. The only other column that a score can read is the group.
+fn column(people: &People, name: &str) -> Covariate {
+    let mut covariates = people.confounders().iter().chain(people.mediators());
+    covariates.find(|own| own.name() == name).cloned().unwrap_or_else(|| people.features().swap_remove(0))
+}
+
+/// For each option, who is of a kind that cannot have it.
+fn barred(bars: &[Vec<Vec<Condition>>], people: &People) -> Vec<Vec<bool>> {
+    let of_option = |kinds: &Vec<Vec<Condition>>| {
+        let each = Vec::from_iter(kinds.iter().map(|kind| all_hold(kind, people)));
+        (0..people.len()).map(|row| each.iter().any(|holds| holds[row])).collect()
+    };
+    bars.iter().map(of_option).collect()
+}
+
+impl OwnScorer {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    pub(crate) fn score(&self, people: &People) -> Result<Vec<OwnScore>, Error> {
+        self.0.iter().map(|(name, model)| Ok(OwnScore { name: name.clone(), ..model.score(people)? })).collect()
+    }
+}
+
+impl Model {
+    pub(crate) fn score(&self, people: &People) -> Result<OwnScore, Error> {
+        let mut own = OwnScore { closed: barred(&self.bars, people), ..self.form.score(people)? };
+        if own.shown.is_empty() {
+            let is_open = |option: usize, row: usize| own.closed.get(option).is_none_or(|closed| !closed[row]);
+            let open = |row| (0..own.values.len()).filter(move |&option| is_open(option, row));
+            let best = |row| open(row).map(|option| own.values[option][row]).reduce(f64::max).unwrap_or(0.0);
+            own.shown = (0..people.len()).map(best).collect();
+        }
+        Ok(own)
+    }
+
+    /// Whether its values are benefits, and not only an order.
+    pub(crate) fn gives_benefits(&self) -> bool {
+        matches!(self.form, Form::Limited { .. } | Form::ByHand(_))
+    }
+
+    pub(crate) fn by_hand(&self) -> Option<&ByHand> {
+        if let Form::ByHand(by_hand) = &self.form { Some(by_hand) } else { None }
+    }
+
+    /// Checks a loaded model.
+    pub(crate) fn suits(&self, columns: &[String], options: usize) -> bool {
+        let is_whole = match &self.form {
+            Form::Limited { inputs, benefits, costs, groups } => {
+                benefits.len() == options && benefits.iter().chain(costs).chain(groups).all(|mean| mean.suits(inputs))
+            }
+            Form::ByHand(by_hand) => by_hand.suits(options),
+            Form::Need { inputs, untreated, .. } => untreated.suits(inputs),
+            Form::Column { name, .. } => self.needs.contains(name),
+        };
+        is_whole && [0, options].contains(&self.bars.len()) && self.needs.iter().all(|name| columns.contains(name))
+    }
+}
+
+impl Form {
+    /// `shown` is left empty where it is the best benefit.
+    fn score(&self, people: &People) -> Result<OwnScore, Error> {
+        Ok(match self {
+            Form::Limited { inputs, benefits, costs, groups } => {
+                let seen = inputs.of(people)?;
+                let [values, costs, mut groups] =
+                    [benefits, costs, groups].map(|means| Vec::from_iter(means.iter().map(|mean| mean.of(&seen))));
+                for row in 0..people.len() {
+                    let total = groups.iter().map(|shares| shares[row]).sum::<f64>().max(f64::MIN_POSITIVE);
+                    groups.iter_mut().for_each(|shares| shares[row] /= total);
+                }
+                OwnScore { values, costs, groups, ..OwnScore::default() }
+            }
+            Form::ByHand(by_hand) => by_hand.score(people),
+            Form::Need { inputs, untreated, sign, spread } => {
+                let expected = untreated.of(&inputs.of(people)?);
+                let untreated = expected.iter().map(|outcome| sign * outcome).collect();
+                OwnScore { untreated, ..spread.in_turn(expected.iter().map(|outcome| -outcome).collect()) }
+            }
+            Form::Column { name, sign, spread } => {
+                spread.in_turn(column(people, name).values().iter().map(|value| sign * value + 0.0).collect())
+            }
+        })
+    }
+}
+
+impl Spread {
+    fn of(values: impl Iterator<Item = f64>) -> Spread {
+        let mut sorted = Vec::from_iter(values.filter(|value| !value.is_nan()));
+        sorted.sort_unstable_by(f64::total_cmp);
+        sorted.dedup();
+        let quartile = |at: usize| sorted.get(at * sorted.len() / 4).copied().unwrap_or(0.0);
+        Spread {
+            centre: quartile(2),
+            width: Some(quartile(3) - quartile(1)).filter(|&width| width > 0.0).unwrap_or(1.0),
+        }
+    }
+
+    /// Someone with no score comes last.
+    fn in_turn(self, shown: Vec<f64>) -> OwnScore {
+        let turn = |score: &f64| {
+            // The logarithm keeps a long tail's values apart.
+            let away = ((score - self.centre) / self.width).asinh();
+            if away.is_finite() { 0.5 + 0.5 * away / (1.0 + away.abs()) } else { 0.0 }
+        };
+        OwnScore { values: vec![shown.iter().map(turn).collect()], shown, ..OwnScore::default() }
+    }
+}

@@ -1,0 +1,90 @@
+//! The scores other than the benefit, for a study's people: as fitted, and without each person's fold.
+
+use benefair_benefit::Learner as Kind;
+use benefair_cohort::Folds;
+use benefair_policy::{OwnScore, Terms};
+
+use super::evidence::Evidence;
+use crate::Error;
+use crate::own::learner::{Given, Learner};
+use crate::own::{Model, OwnScorer};
+use crate::plan::StudyPlan;
+use crate::recipes::{self, NEED};
+use crate::results::CohortSummary;
+
+pub(super) struct Own<'a> {
+    pub(super) learner: Learner<'a>,
+    pub(super) scorer: OwnScorer,
+    pub(super) fitted: Vec<OwnScore>,
+    pub(super) out_of_fold: Vec<OwnScore>,
+}
+
+impl<'a> Own<'a> {
+    pub(super) fn new(
+        evidence: &Evidence<'a>,
+        terms: &'a Terms,
+        summary: &'a CohortSummary,
+        plan: &'a StudyPlan,
+    ) -> Result<Own<'a>, Error> {
+        let Evidence { cohort, costs, benefits, .. } = *evidence;
+        let (people, sampling, folds, options) =
+            (cohort.people(), cohort.sampling(), benefits.folds(), benefits.each_option());
+        let (closed, seed) =
+            (benefits.options().map_or(&[][..], |own| &own.closed), plan.estimation.seed.child("own", 0));
+        let learner = Learner::new(Given { people, sampling, costs, closed, terms, summary, seed }, &plan.own)?;
+        if !plan.rationing.added.iter().any(|name| recipes::own_score(name).is_some()) {
+            return Ok(Own { learner, scorer: OwnScorer::default(), fitted: Vec::new(), out_of_fold: Vec::new() });
+        }
+
+        // A fold's own people are left out too, or their other columns would show through the allowed ones.
+        let without = |fold: usize| {
+            let benefits = benefits.model_without(fold).predict_options(people)?;
+            learner
+                .fit(&Vec::from_iter(benefits.iter().map(Vec::as_slice)), &sampling.among(|row| folds.of(row) != fold)?)
+        };
+        let of_all = || learner.fit(&Vec::from_iter(options.iter().map(|option| option.fitted)), sampling);
+        let (first, others) = rayon::join(of_all, || folds.each(without));
+        let mut scorers = [vec![first?], others?].concat();
+        let settings = plan.record();
+        if settings.learner() == Kind::Auto {
+            learner.sharpen(&mut scorers, &Vec::from_iter(options.iter().map(|option| option.scores)), folds);
+        }
+
+        if plan.own.wants(NEED) {
+            let sign = if settings.lower_is_better && settings.good.is_empty() { -1.0 } else { 1.0 };
+            let (first, others) = rayon::join(
+                || learner.need(benefits.predictions().untreated(), sign, |_| true),
+                || folds.each(|fold| need_without(fold, evidence, &learner, plan.own.is_limited())),
+            );
+            for (scorer, need) in scorers.iter_mut().zip([first?].into_iter().chain(others?)) {
+                scorer.0.insert(NEED.to_owned(), need);
+            }
+        }
+        let scorer = scorers.remove(0);
+        let by_fold = folds.each(|fold| scorers[fold].score(&people.select(&folds.held_out(fold))))?;
+        Ok(Own { fitted: scorer.score(people)?, out_of_fold: joined(by_fold, folds), learner, scorer })
+    }
+}
+
+/// Only a fold's own predictions come from a model that did not see its outcomes, so with every column need copies those.
+/// With fewer, that would let the fold's other columns show through, so it learns from the other folds' doubly robust scores.
+fn need_without(fold: usize, evidence: &Evidence, learner: &Learner, is_limited: bool) -> Result<Model, Error> {
+    let (cohort, folds, predictions) = (evidence.cohort, evidence.benefits.folds(), evidence.benefits.predictions());
+    if !is_limited {
+        return learner.need(predictions.untreated(), 1.0, |row| folds.of(row) == fold);
+    }
+    let score = |row: usize| {
+        let stands_for = f64::from(!cohort.decisions()[row]) / (1.0 - predictions.propensity()[row]);
+        predictions.untreated()[row] + stands_for * predictions.surprise(cohort, row)
+    };
+    learner.need(&Vec::from_iter((0..folds.rows()).map(score)), 1.0, |row| folds.of(row) != fold)
+}
+
+/// Each fold's scores of its own people, as scores of everyone.
+fn joined(by_fold: Vec<Vec<OwnScore>>, folds: &Folds) -> Vec<OwnScore> {
+    let mut all = vec![OwnScore::default(); by_fold[0].len()];
+    by_fold.into_iter().for_each(|scores| all.iter_mut().zip(scores).for_each(|(all, more)| all.extend(more)));
+    let mut places = vec![0; folds.rows()];
+    (0..folds.count()).flat_map(|fold| folds.held_out(fold)).enumerate().for_each(|(place, row)| places[row] = place);
+    all.iter().map(|own| own.select(&places)).collect()
+}
