@@ -116,7 +116,9 @@ def main() -> None:
 
     def mean(world: str) -> pd.Series:
         def one(seed: int) -> dict[str, float]:
-            return shares(binary, world, seed) if of_gains else held(binary, world, seed, arguments.rows, arguments.flags)
+            return (
+                shares(binary, world, seed) if of_gains else held(binary, world, seed, arguments.rows, arguments.flags)
+            )
 
         with ThreadPoolExecutor(2) as pool:
             return pd.DataFrame(pool.map(one, seeds)).mean()

@@ -35,7 +35,7 @@ def share_of_the_best(tiers: pd.Series, benefits: Numbers) -> float:
 
 
 def ours(binary: Path, people: pd.DataFrame, benefits: Numbers) -> tuple[pd.Series, float]:
-    """The time is what `--add tree` adds to the command, with the tree's audit and decomposition."""
+    """The time is what the command takes with a tree, less what it takes with a policy that needs no search."""
     with tempfile.TemporaryDirectory() as scratch:
         people.assign(b=benefits, x=np.arange(ROWS) % 2).to_parquet(Path(scratch, "people.parquet"))
         line = f"allocate people.parquet --protected x --confounders {','.join(people)} --benefit b --budget {BUDGET}"
@@ -45,7 +45,7 @@ def ours(binary: Path, people: pd.DataFrame, benefits: Numbers) -> tuple[pd.Seri
             subprocess.run([binary, *f"{line} --out . {more}".split()], check=True, capture_output=True, cwd=scratch)
             return time.perf_counter() - start
 
-        without = seconds("")
+        without = seconds("--compare v0")
         added = seconds("--add tree") - without
         return pd.read_parquet(Path(scratch, "decisions.parquet")).tree_score, added
 
@@ -59,7 +59,7 @@ def econml(people: pd.DataFrame, surplus: Numbers) -> tuple[pd.Series, float]:
 
 def pystreed(people: pd.DataFrame, surplus: Numbers) -> tuple[pd.Series, float]:
     start = time.perf_counter()
-    search = STreeDInstanceCostSensitiveClassifier(max_depth=3, n_thresholds=9, cost_complexity=0)
+    search = STreeDInstanceCostSensitiveClassifier(max_depth=3, n_thresholds=9, time_limit=60)
     search.fit(people, np.c_[surplus.clip(0), (-surplus).clip(0)])
     seconds = time.perf_counter() - start
     answers = np.asarray(search.binarizer_.transform(people))

@@ -106,6 +106,24 @@ fn each_tier_has_its_members_mean_and_more_depth_gains_more() {
 }
 
 #[test]
+fn with_several_options_each_goes_to_one_run_of_totals() {
+    for seed in 0..8 {
+        let (desk, dice, cases) = (Desk::new(), Dice(seed).others(), people(600, seed));
+        let benefits = cases.numbers("b");
+        let noisy = |stream, share: f64| (0..600).map(|row| share * benefits[row] + dice.normal(row, stream)).collect();
+        let (first, second): (Vec<f64>, Vec<f64>) = (noisy(0, 1.0), noisy(1, 0.6));
+        desk.save("people.csv", &cases.with("one", |row, _| first[row]).with("two", |row, _| second[row]));
+        let roles = ROLES.replace("--budget 30%", "--places 120,120");
+        let results = desk.json(&format!("allocate people.csv {roles} --benefit one,two --add points"));
+        for option in ["one", "two"] {
+            let is_given = |tier: &Value| number(tier, &format!("by_option.{option}")) > 0.0;
+            let runs = list(&results, "policies.points.tiers").chunk_by(|a, b| is_given(a) == is_given(b));
+            assert_eq!(runs.filter(|run| is_given(&run[0])).count(), 1, "seed {seed}");
+        }
+    }
+}
+
+#[test]
 fn a_card_says_when_the_study_does_not_stand_behind_it() {
     let (desk, dice) = (Desk::new(), Dice(9));
     desk.save("cases.csv", &people(600, 4).with("harm", |row, _| dice.normal(row, 0) - (row / 2 % 2) as f64));

@@ -80,7 +80,7 @@ fn a_trial_can_state_the_chance_of_each_option() {
     assert!(warning(&swapped, "propensity-mismatch").unwrap().contains("order"));
     let line = format!("run cases.csv {ROLES} --outcome y --untreated none");
     desk.refuses(&format!("{line} --options a,b --propensity pa,p"), 1, &["add up to less than 1"]);
-    desk.refuses(&format!("{line} --propensity pa,pb"), 1, &["2 columns for 1 option"]);
+    desk.refuses(&format!("{line} --propensity pa,pb"), 1, &["2 chances for 1 option"]);
 }
 
 #[test]

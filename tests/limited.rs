@@ -132,6 +132,14 @@ fn a_blind_cap_that_cannot_be_reached_is_named_and_a_strict_one_is_met() {
 }
 
 #[test]
+fn a_cap_that_does_not_bind_changes_neither_the_decisions_nor_their_gain() {
+    let (desk, _) = ward(1_000, 7);
+    let results = desk.json(&format!("run {ROLES} --decide-by age --max-gap 5%"));
+    assert_eq!(at(&results, "policies.limited.by_group"), at(&results, "policies.limited_ut.by_group"));
+    assert!(desk.read("results/report.html").contains("Here it decides just as"));
+}
+
+#[test]
 fn a_cost_that_may_not_be_read_does_not_sway_a_chance_and_is_still_paid() {
     let desk = Trial::default().desk();
     desk.ok(&format!("run {TRIAL} --cost fee --spend-per-person 0.6 --bootstrap 0 --decide-by sev"));
@@ -145,7 +153,7 @@ fn a_cost_that_may_not_be_read_does_not_sway_a_chance_and_is_still_paid() {
     desk.ok("apply results/policy.json new.csv --out decided.csv");
     assert_eq!(desk.sheet("decided.csv").numbers("limited_probability"), decided.numbers("limited_probability"));
     desk.save("new.csv", &cases.columns(&["sev"]));
-    desk.refuses("apply results/policy.json new.csv --policy limited --spend 100 --out decided.csv", 1, &["\"fee\""]);
+    desk.refuses("apply results/policy.json new.csv --policy limited --spend 100 --out decided.csv", 2, &["\"fee\""]);
 }
 
 #[test]
@@ -201,6 +209,11 @@ fn need_and_a_compared_score_serve_in_turn_and_are_judged_by_what_they_gain() {
     let report = desk.read("results/report.html");
     assert!(report.contains("does less good than ranking by benefit") && report.contains(">g1</bdi> loses most"));
 
+    let explained = desk.json("explain results/policy.json cases.csv --policy by_age --row 1");
+    let (ages, chances) = (cases.numbers("age"), decided.numbers("by_age_probability"));
+    let youngest = (0..4_000).filter(|&row| chances[row] > 0.0).map(|row| ages[row]).fold(f64::MAX, f64::min);
+    assert_near(number(&explained, "policies.by_age.boundary"), youngest, 1e-4);
+
     desk.ok("run cases.csv --study results/study.toml --out again");
     assert_eq!(desk.read("again/decisions.csv"), desk.read("results/decisions.csv"));
 }
@@ -219,7 +232,9 @@ fn a_lower_outcome_that_is_better_puts_the_highest_first_in_need() {
 fn settings_that_cannot_be_met_are_named() {
     let (desk, cases) = ward(400, 6);
     desk.save("cases.csv", &cases.with("band", |row, _| ["low", "high", "mid"][row % 3]));
-    let refusals: [(&str, &[&str]); 14] = [
+    let refusals: [(&str, &[&str]); 16] = [
+        ("--compare sev:lo", &[":low"]),
+        ("--decide-by sev,y", &["\"y\"", "not known before"]),
         ("--decide-by sevv", &["--decide-by", "\"sevv\"", "\"sev\""]),
         ("--decide-by rank", &["\"rank\"", "--mediators"]),
         ("--decide-by sev,grp --blind", &["\"grp\"", "--blind"]),

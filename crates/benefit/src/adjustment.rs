@@ -1,7 +1,7 @@
 //! The shared models' view of each person: the mean outcome under each decision, and the chance of treatment.
 
 use benefair_cohort::{Covariate, Kind, Resemble, WithinLevels};
-use benefair_learn::{CrossFit, Function};
+use benefair_learn::{CrossFit, Encoder, Function};
 
 use crate::chance::Chance;
 use crate::nuisance::{Arms, Problem, Residuals};
@@ -50,6 +50,14 @@ impl Known {
     }
 }
 
+/// Each fold's model of the outcome without treatment, with the columns that it sees.
+#[derive(Debug, Clone)]
+pub(crate) struct Untreated {
+    pub(crate) encoder: Encoder,
+    pub(crate) columns: Vec<Covariate>,
+    pub(crate) functions: Vec<Function>,
+}
+
 /// The shared models, fitted once for a cohort.
 pub(crate) struct Adjustment {
     /// Some if a category is compared within its levels. The models then also see summaries of those levels.
@@ -57,6 +65,7 @@ pub(crate) struct Adjustment {
     /// Whether the models saw more than a person's own columns: those summaries, or a trial's strata.
     pub(crate) saw_more: bool,
     pub(crate) outcome: Arms,
+    pub(crate) untreated: Untreated,
     pub(crate) propensity: CrossFit,
     pub(crate) predictions: Predictions,
     pub(crate) residuals: Residuals,
@@ -74,6 +83,7 @@ impl Adjustment {
         let (within, strata) = (chance.as_ref().and_then(|chance| chance.within.clone()), Known::strata(known));
         let with_strata = (!strata.is_empty()).then(|| [&columns, strata].concat());
         let for_outcome = within.as_ref().map(|within| within.beside(&columns)).or(with_strata);
+        let mut seen = for_outcome.clone().unwrap_or_else(|| columns.clone());
         let for_outcome = for_outcome.map(|columns| problem.with_columns(columns)).transpose()?;
         let propensity = || match &chance {
             Some(chance) => chance.fit(Some(&problem.features), problem.seed.child("propensity", 0)),
@@ -95,7 +105,20 @@ impl Adjustment {
             let completed = |row: usize| problem.completed(row, predictions.expected(cohort, row));
             predictions.completed = Some((0..problem.targets.len()).map(completed).collect());
         }
-        Ok(Adjustment { within, saw_more: for_outcome.is_some(), outcome, propensity, predictions, residuals, overlap })
+        let encoder = for_outcome.as_ref().unwrap_or(problem).features.encoder().clone();
+        seen.truncate(encoder.columns());
+        let functions = outcome[0].functions().iter().map(|own| own.rescaled(problem.scale, problem.shift)).collect();
+        let untreated = Untreated { encoder, columns: seen, functions };
+        Ok(Adjustment {
+            within,
+            untreated,
+            saw_more: for_outcome.is_some(),
+            outcome,
+            propensity,
+            predictions,
+            residuals,
+            overlap,
+        })
     }
 
     /// The chances of treatment under the mean of the folds' models, if those see only a person's own columns.

@@ -1,6 +1,7 @@
 use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided};
 use benefair_learn::Function;
 
+use crate::adjustment::Untreated;
 use crate::options::OptionBenefits;
 use crate::{
     Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, Unknown, balance,
@@ -18,6 +19,7 @@ pub struct Benefits {
     pub(crate) out_of_fold: Vec<f64>,
     pub(crate) folds: Folds,
     pub(crate) predictions: Predictions,
+    pub(crate) untreated: Untreated,
     pub(crate) scores: Scores,
     pub(crate) weights: Vec<f64>,
     pub(crate) one_armed: Vec<OneSided>,
@@ -69,6 +71,16 @@ impl Benefits {
     /// The shared models' out-of-fold predictions.
     pub fn predictions(&self) -> &Predictions {
         &self.predictions
+    }
+
+    /// Everyone's mean outcome without treatment, under the model that was fitted without one fold.
+    ///
+    /// # Panics
+    /// If there is no such fold.
+    #[doc(hidden)]
+    pub fn untreated_without(&self, fold: usize) -> Result<Vec<f64>, Error> {
+        let Untreated { encoder, columns, functions } = &self.untreated;
+        Ok(encoder.encode(columns.clone())?.predict_all(&functions[fold]))
     }
 
     /// The doubly robust scores.

@@ -139,6 +139,7 @@ impl Estimator {
             weights: adjustment.weights(cohort.decisions()),
             one_armed: adjustment.within.map_or(Vec::new(), |within| within.one_sided().to_vec()),
             predictions: adjustment.predictions,
+            untreated: adjustment.untreated,
             overlap: adjustment.overlap,
             fitted,
             out_of_fold,

@@ -70,7 +70,13 @@ impl Problem {
     /// The amounts of `count` tiers, laid end to end, from each member's row and tier.
     pub(super) fn tiers(&self, count: usize, members: impl Iterator<Item = (usize, usize)>) -> Vec<f64> {
         let mut tiers = vec![0.0; count * self.width()];
-        members.for_each(|(row, tier)| add(&mut tiers[tier * self.width()..], self.of(row)));
+        if self.options == 1 {
+            // The searches spend most of their time here, and a fixed width lets the loop be unrolled.
+            let (sums, amounts) = (tiers.as_chunks_mut::<3>().0, self.amounts.as_chunks::<3>().0);
+            members.for_each(|(row, tier)| add(&mut sums[tier], &amounts[row]));
+        } else {
+            members.for_each(|(row, tier)| add(&mut tiers[tier * self.width()..], self.of(row)));
+        }
         tiers
     }
 

@@ -179,12 +179,21 @@ impl<'a> Drift<'a> {
     }
 
     /// `unseen(name)` counts the rows whose level is new, which have a warning of their own.
-    pub(crate) fn unseen_missing(&self, names: &[&str], unseen: impl Fn(&str) -> usize) -> Vec<Warning> {
+    pub(crate) fn unseen_missing(
+        &self,
+        names: &[&str],
+        unseen: impl Fn(&str) -> usize,
+        has_benefits: bool,
+    ) -> Vec<Warning> {
+        let fate = match has_benefits {
+            true => "Their benefits are guesses, and their intervals allow for any usual value",
+            false => "Their scores are guesses",
+        };
         let warning = |((profile, counts), name): ((&Profile, &Vec<usize>), &&str)| {
             let rows = counts.first()?.saturating_sub(unseen(name));
             let message = format!(
                 "Column {name:?} is missing for some of these people (rows affected: {}), but was for nobody in the study. \
-                 Their benefits are guesses, and their intervals allow for any usual value. Fill in the values if you can.",
+                 {fate}. Fill in the values if you can.",
                 count(rows)
             );
             (rows > 0 && profile.is_complete()).then(|| Warning::new(WarningCode::UnseenMissing, message))

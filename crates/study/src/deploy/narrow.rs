@@ -8,6 +8,7 @@ use super::saved::Contents;
 use crate::error::{Error, refuse};
 use crate::plan::ApplyPlan;
 use crate::results::ByGroup;
+use crate::results::words::quoted_list;
 
 impl Contents {
     /// None if the policies that decide need every column.
@@ -54,11 +55,26 @@ impl Contents {
         Some(narrow)
     }
 
-    /// Refuses a table that lacks a column, if it has all that some other policy needs. Reading says the rest.
+    /// Refuses a table that lacks a column, if there is more to say than reading would.
     pub(crate) fn check_columns(&self, table: &Table) -> Result<(), Error> {
         let Some(column) = self.schema.columns().into_iter().find(|name| !table.has_column(name)) else {
             return Ok(());
         };
+        if self.is_narrowed() {
+            let (present, lacking): (Vec<_>, Vec<_>) =
+                self.schema.columns().into_iter().partition(|name| table.has_column(name));
+            let why = if self.schema.costs().contains(&column) {
+                "a firm limit or this policy needs"
+            } else {
+                "this policy reads"
+            };
+            let lacking = quoted_list(lacking.iter().map(String::as_str));
+            return if present.is_empty() {
+                Ok(())
+            } else {
+                refuse(format!("the table lacks {lacking}, which {why}; add what it lacks"))
+            };
+        }
         let has_enough = |rule: &Rule| {
             let model = rule.score().own().and_then(|own| self.scorer.own.0.get(own));
             model.is_some_and(|model| model.needs.iter().all(|name| table.has_column(name)))

@@ -23,6 +23,7 @@ pub(super) struct Binned<'a> {
     pub(super) sizes: Vec<usize>,
     /// The bin of the median or of the commonest level. A missing value goes with it if nobody in the study had one.
     pub(super) usual: usize,
+    pub(super) can_be_missing: bool,
 }
 
 impl<'a> Binned<'a> {
@@ -44,7 +45,7 @@ impl<'a> Binned<'a> {
         let mut sizes = vec![0; 1 + levels.len().max(cuts.len() + 1)];
         bins.iter().for_each(|&bin| sizes[usize::from(bin)] += 1);
         let usual = sorted.get(sorted.len() / 2).filter(|_| levels.is_empty()).map_or(1, |&median| bin(median));
-        Binned { column, wording, is_date, cuts, levels, bins, sizes, usual }
+        Binned { column, wording, is_date, cuts, levels, bins, sizes, usual, can_be_missing: true }
     }
 
     pub(super) fn has_levels(&self) -> bool {
@@ -66,7 +67,7 @@ impl<'a> Binned<'a> {
             _ => Passes::AnyOf(levels(&chosen)),
         };
         let (mut plain, mut values) = (self.plain(&passes), self.values(&passes));
-        if if_missing && !matches!(&passes, Passes::AnyOf(levels) if levels.is_empty()) {
+        if if_missing && self.can_be_missing && !matches!(&passes, Passes::AnyOf(levels) if levels.is_empty()) {
             values += " (or missing)";
             plain += if self.column.values().iter().any(|value| value.is_nan()) { " or missing" } else { "" };
         }

@@ -61,9 +61,13 @@ impl Sorting {
 impl ByHand {
     pub(super) fn score(&self, people: &People) -> OwnScore {
         let (tiers, totals) = self.sorting.sort(people);
+        OwnScore { shown: totals.into_iter().map(|total| total as f64).collect(), ..self.of_tiers(&tiers) }
+    }
+
+    pub(super) fn of_tiers(&self, tiers: &[usize]) -> OwnScore {
         let [values, costs] = [&self.benefits, &self.costs]
             .map(|lists| lists.iter().map(|by_tier| tiers.iter().map(|&tier| by_tier[tier]).collect()).collect());
-        OwnScore { values, costs, shown: totals.into_iter().map(|total| total as f64).collect(), ..OwnScore::default() }
+        OwnScore { values, costs, ..OwnScore::default() }
     }
 
     pub(super) fn suits(&self, options: usize) -> bool {

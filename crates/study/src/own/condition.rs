@@ -3,7 +3,7 @@
 use benefair_cohort::People;
 use serde::{Deserialize, Serialize};
 
-use super::column;
+use super::column::column;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Condition {

@@ -6,10 +6,11 @@ use benefair_policy::{Menu, Supply, Terms};
 
 use super::bins::Binned;
 use super::by_hand::Sorting;
+use super::column::column;
 use super::condition::Condition;
 use super::mean::{Inputs, Mean, Seen};
 use super::search::Search;
-use super::{Form, Model, OwnScorer, Spread, column};
+use super::{Form, Model, OwnScorer, Spread};
 use crate::Error;
 use crate::plan::OwnPlan;
 use crate::recipes::{LIMITED, NEED, POINTS, TREE};
@@ -142,16 +143,16 @@ impl<'a> Learner<'a> {
         }
     }
 
-    /// Need, from values whose mean among the people who count is their outcome without treatment.
-    pub(crate) fn need(&self, untreated: &[f64], sign: f64, counts: impl Fn(usize) -> bool) -> Result<Model, Error> {
-        let Given { people, sampling, seed, .. } = self.given;
+    /// Need, from the outcomes that are expected without treatment for the people who have weight in the `sampling`.
+    pub(crate) fn need(&self, untreated: &[f64], sign: f64, sampling: &Sampling) -> Result<Model, Error> {
+        let Given { people, seed, .. } = self.given;
         let inputs = match &self.limited {
             Some(limited) => limited.inputs.clone(),
             None => Inputs::new(&[vec![self.group()?], people.covariates()].concat())?,
         };
-        let sampling = sampling.among(counts).unwrap_or_else(|_| sampling.clone());
+
         let spread = Spread::of(untreated.iter().map(|outcome| -outcome));
-        let untreated = Mean::fit(&inputs.of(people)?, untreated, &sampling, seed.child(NEED, 0))?;
+        let untreated = Mean::fit(&inputs.of(people)?, untreated, sampling, seed.child(NEED, 0))?;
         let form = Form::Need { inputs, untreated, sign, spread };
         Ok(match self.limited {
             Some(_) => self.model(form, self.columns.iter().map(|own| own.name().to_owned()).collect()),
@@ -178,16 +179,22 @@ impl<'a> Learner<'a> {
 
     /// The group as a column like any other.
     fn group(&self) -> Result<Covariate, Error> {
-        let (levels, values) = (self.given.summary.group_names(), self.given.people.features()[0].values().to_vec());
-        Ok(Covariate::new(&self.plan.group_name(), Kind::Categorical(levels), values)?)
+        let (name, values) = (self.plan.group_name(), self.given.people.features()[0].values().to_vec());
+        let bare = |group: &String| group.strip_prefix(&format!("{name} = ")).unwrap_or(group).to_owned();
+        Ok(Covariate::new(
+            &name,
+            Kind::Categorical(self.given.summary.group_names().iter().map(bare).collect()),
+            values,
+        )?)
     }
 
     fn binned(&self) -> Vec<Binned<'_>> {
         let dates = || self.given.summary.covariates.iter().filter(|own| own.kind == CovariateKind::Date);
-        self.columns
-            .iter()
-            .map(|own| Binned::new(own, &self.wording, dates().any(|date| date.column == own.name())))
-            .collect()
+        let bin = |own| Binned::new(own, &self.wording, dates().any(|date| date.column == own.name()));
+        let mut all = Vec::from_iter(self.columns.iter().map(bin));
+        // `apply` leaves out someone who has no group.
+        all.iter_mut().take(usize::from(self.plan.allows_the_group())).for_each(|group| group.can_be_missing = false);
+        all
     }
 
     /// Those who can have an option, or everyone if nobody can.

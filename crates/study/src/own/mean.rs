@@ -6,7 +6,7 @@ use benefair_cohort::{Covariate, People, Sampling, Seed};
 use benefair_learn::{Boosting, Encoder, Features, Function, Ramps, Regressor, Task};
 use serde::{Deserialize, Serialize};
 
-use super::column;
+use super::column::column;
 use crate::Error;
 
 /// A smaller cell has no mean of its own, which would be noisy and would tell of the few people in it.

@@ -5,16 +5,18 @@
 
 mod bins;
 pub(crate) mod by_hand;
+mod column;
 pub(crate) mod condition;
 pub(crate) mod learner;
 mod mean;
 mod search;
 
-use benefair_cohort::{Covariate, People};
+use benefair_cohort::People;
 use benefair_policy::OwnScore;
 use serde::{Deserialize, Serialize};
 
-use self::by_hand::ByHand;
+use self::by_hand::{ByHand, Sorting};
+use self::column::column;
 use self::condition::{Condition, all_hold};
 use self::mean::{Inputs, Mean};
 use crate::Error;
@@ -66,12 +68,6 @@ pub(crate) struct Spread {
     width: f64,
 }
 
-/// A covariate by its name. The only other column that a score can read is the group.
-fn column(people: &People, name: &str) -> Covariate {
-    let mut covariates = people.confounders().iter().chain(people.mediators());
-    covariates.find(|own| own.name() == name).cloned().unwrap_or_else(|| people.features().swap_remove(0))
-}
-
 /// For each option, who is of a kind that cannot have it.
 fn barred(bars: &[Vec<Vec<Condition>>], people: &People) -> Vec<Vec<bool>> {
     let of_option = |kinds: &Vec<Vec<Condition>>| {
@@ -101,6 +97,20 @@ impl Model {
             own.shown = (0..people.len()).map(best).collect();
         }
         Ok(own)
+    }
+
+    /// One person's score, had it been `shown` otherwise. A benefit moves every option's alike.
+    pub(crate) fn moved(&self, own: &OwnScore, shown: f64) -> OwnScore {
+        let (values, costs) = match &self.form {
+            Form::Need { spread, .. } | Form::Column { spread, .. } => (spread.in_turn(vec![shown]).values, Vec::new()),
+            Form::ByHand(by_hand @ ByHand { sorting: Sorting::Points { starts, .. }, .. }) => {
+                let OwnScore { values, costs, .. } =
+                    by_hand.of_tiers(&[starts[1..].partition_point(|&start| start as f64 <= shown)]);
+                (values, costs)
+            }
+            _ => (own.values.iter().map(|value| vec![value[0] - own.shown[0] + shown]).collect(), own.costs.clone()),
+        };
+        OwnScore { values, costs, ..own.clone() }
     }
 
     /// Whether its values are benefits, and not only an order.

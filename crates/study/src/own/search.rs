@@ -82,11 +82,27 @@ impl<'a> Search<'a> {
 
     /// The tiers with their means. Each option's are among those who can have it.
     pub(super) fn valued(&self, sorting: Sorting, people: &People) -> ByHand {
-        let (menu, tiers) = (self.menu, sorting.sort(people).0);
+        let (menu, (tiers, totals)) = (self.menu, sorting.sort(people));
         let means = |option: usize, value: &dyn Fn(usize) -> f64| {
             let is_in = |tier: usize, row: usize| tiers[row] == tier && menu.is_open(option, row);
             let mean = |tier| menu.sampling().mean_among(|row| is_in(tier, row), value).unwrap_or(0.0);
-            Vec::from_iter((0..sorting.count()).map(mean))
+            let means = Vec::from_iter((0..sorting.count()).map(mean));
+            if matches!(sorting, Sorting::Tree(_)) || menu.options() == 1 {
+                return means;
+            }
+            // Chance differences between neighbouring totals would have the option flicker, so each lies on a line.
+            let among_open =
+                |value: &dyn Fn(usize) -> f64| menu.sampling().mean_among(|row| menu.is_open(option, row), value);
+            let total = |tier: usize| {
+                menu.sampling().mean_among(|row| tiers[row] == tier, |row| totals[row] as f64).unwrap_or(0.0)
+            };
+            let at = Vec::from_iter((0..sorting.count()).map(total));
+            let [centre, level] = [&at, &means].map(|by_tier| among_open(&|row| by_tier[tiers[row]]).unwrap_or(0.0));
+            let [spread, joint] =
+                [&at, &means].map(|by_tier| among_open(&|row| (at[tiers[row]] - centre) * by_tier[tiers[row]]));
+            let slope = joint.zip(spread.filter(|&spread| spread > 1e-9)).map_or(0.0, |(joint, spread)| joint / spread);
+            let least = means.iter().copied().fold(f64::MAX, f64::min);
+            at.iter().map(|total| (level + slope * (total - centre)).max(least)).collect()
         };
         let options = 0..menu.options();
         let benefits = options.clone().map(|option| means(option, &|row| menu.benefits()[option][row])).collect();

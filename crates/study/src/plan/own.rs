@@ -68,8 +68,19 @@ impl Settings {
             protected, decision, outcome, time, event, benefit, counterfactual_benefit, weights, id, ..
         } = self;
         let taken = [protected, decision, outcome, time, event, benefit, counterfactual_benefit, weights, id];
+        let is_later = |name: &&String| {
+            [decision, outcome, time, event].into_iter().flatten().flat_map(spelt).any(|own| own == **name)
+        };
+        if let Some(name) = settings.decide_by.iter().find(is_later) {
+            return refuse(format!("`decide-by` lists {name:?}, which is not known before the decision; leave it out"));
+        }
         for written in &mut settings.compare {
             let given = Compared::new(written);
+            if let Some((column, end)) = given.column.rsplit_once(':').filter(|_| !table.has_column(&given.column)) {
+                return refuse(format!(
+                    "`compare` has {end:?} after {column:?}; write :low to serve the lowest first, or nothing"
+                ));
+            }
             let own = Compared { column: one("compare", &given.column)?, ..given.clone() };
             if taken.into_iter().flatten().flat_map(spelt).any(|name| name == own.column) {
                 return refuse(format!(
@@ -162,7 +173,7 @@ impl OwnPlan {
             if let Kind::Categorical(levels) = own.kind() {
                 let example = levels.iter().find(|level| level.parse::<f64>().is_err());
                 let remedy = example.map_or("leave it out of `categorical`".to_owned(), |word| {
-                    format!("it has values such as {word:?}, so code them as numbers, or list any that mean unknown in `missing`")
+                    format!("it has values such as {word:?}, so code them as numbers or dates, or list any that mean unknown in `missing`")
                 });
                 return refuse(format!("`compare` lists {:?}, which is not read as a number; {remedy}", own.name()));
             }

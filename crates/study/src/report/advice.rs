@@ -37,16 +37,14 @@ pub(super) fn carried_out(
     settings: &Settings,
     name: impl Fn(&str) -> String,
 ) -> Option<String> {
-    let mut own = advice
-        .in_place_of
-        .as_deref()
-        .map_or(String::new(), |own| format!(" The evidence alone supports {}.", name(own)));
+    let mut own = String::new();
     let has_cap = settings.max_gap.or(settings.max_spend_gap).is_some();
     if has_cap && advice.policy.as_deref().is_some_and(|policy| !recipes::is_capped(policy)) {
         let capped =
             if settings.is_limited() { format!("{} and {}", name("ut"), name(LIMITED_UT)) } else { name("ut") };
         own += &format!(" It is not held to the cap on the gap, which binds only {capped}.");
     }
+    own.extend(advice.in_place_of.as_deref().map(|own| format!(" The evidence alone supports {}.", name(own))));
     Some(match (advice.action, advice.policy.as_deref().map(&name)) {
         (Action::Nobody | Action::Wait, _) => "No policy is advised.".to_owned(),
         // Results of earlier releases name none.

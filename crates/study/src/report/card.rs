@@ -29,7 +29,7 @@ impl Results {
                     @if policies.len() > 1 { p { "Here are two policies, which can disagree. " b { "Use the same one for everyone." } } }
                     @for &policy in &policies {
                         section {
-                            h2 { (policy) }
+                            h2 { (report.marked(policy)) }
                             (worksheet::steps(report, policy))
                             p.note { (worksheet::worth(report, policy)) }
                         }

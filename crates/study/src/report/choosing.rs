@@ -76,11 +76,15 @@ fn capped(report: &Report) -> Markup {
     let Some(policy) = report.built().find(|policy| policy.0 == LIMITED_UT) else { return html! {} };
     html! {
         p {
-            "The policy " code { (LIMITED_UT) } " reads the same columns, and moves places towards people who are likely to be in a \
-             group that is behind. "
+            "The policy " code { (LIMITED_UT) } " reads the same columns. "
+            @if report.policy(policy).distribution == report.policy(Policy(LIMITED)).distribution {
+                "Here it decides just as " code { (LIMITED) } " does, since they give it no gap to narrow, or no way to. "
+            } @else {
+                "It moves places towards people who are likely to be in a group that is behind. "
+            }
             strong { "It meets the cap on average only, and it uses those columns as stand-ins for the group on purpose," }
             " which the law may treat as using the group itself. "
-            @if report.misses_its_cap(policy) { b { "Here it cannot reach the cap. " } }
+            @if report.misses_its_cap(policy) { b { "Here it misses the cap. " } }
             (gap_that_remains(report, policy))
         }
     }

@@ -48,6 +48,10 @@ pub(super) fn cost_of_the_limit(report: &Report, policy: Policy) -> Markup {
 
 /// How far the allowed columns reveal the group.
 pub(super) fn stand_ins(report: &Report, allowed: &AllowedColumns) -> Markup {
+    let protected = report.settings.protected.as_deref().unwrap_or_default();
+    if protected.split(',').all(|name| allowed.columns.iter().any(|own| own == name)) {
+        return html! { "The allowed columns include " (report.role(&report.settings.protected)) " itself." };
+    }
     let Some((group, &auc)) = allowed.group_auc.iter().max_by(|a, b| a.1.total_cmp(b.1)) else { return html! {} };
     let verdict = ["say little of", "say something of", "can stand in for"][TELLS.partition_point(|&from| from <= auc)];
     html! {

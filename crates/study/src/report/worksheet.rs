@@ -48,7 +48,11 @@ pub(super) fn steps(report: &Report, policy: Policy) -> Markup {
             @if !bands.is_empty() { p { "Take one line for each item, and add up the points." } (points(report, bands)) }
             (totals(report, &sheet.tiers))
         } @else {
-            p { "Find the one line that fits the person." }
+            p {
+                "Find the one line that fits the person. The score is the tier’s mean benefit"
+                @if report.results.is_binary() { ", as a change in a chance from 0 to 1" }
+                @if report.has_costs() { ", and tiers are served in order of that for their cost" } "."
+            }
             (tiers(report, &sheet.tiers))
         }
         @for (option, kinds) in &sheet.not_for {
@@ -56,9 +60,9 @@ pub(super) fn steps(report: &Report, policy: Policy) -> Markup {
                 b { "Never give " (report.option(option)) } " to "
                 @for (at, kind) in kinds.iter().enumerate() {
                     @if at > 0 { ", nor to " }
-                    @if kind.is_empty() { "anyone" } @else { "someone with " (names::text(kind)) }
+                    @if kind.is_empty() { "any people" } @else { "someone with " (names::text(kind)) }
                 }
-                ". Such people may be of a kind that never got it in the study."
+                ". These columns cannot tell them from a kind of person who never got it in the study."
             }
         }
     }
@@ -72,7 +76,7 @@ pub(super) fn conditions(in_words: &[String]) -> Markup {
 }
 
 fn tiers(report: &Report, tiers: &[Tier]) -> Markup {
-    let scale = Scale::showing(tiers.iter().map(|tier| tier.benefit.abs()).fold(0.0, f64::max) / 1e3, 1.0);
+    let scale = Scale::showing(tiers.iter().map(|tier| tier.benefit.abs()).fold(0.0, f64::max) / 1e2, 1.0);
     let rows = tiers.iter().zip(1..).map(|(tier, place)| {
         let who = html! { .prose { @if tier.in_words.is_empty() { "everyone" } @for own in &tier.in_words { span.condition { (names::text(own)) } " " } } };
         cells![place, who, typeset(&scale.signed(tier.benefit)), percent(tier.share), decision(report, tier)]
@@ -132,7 +136,7 @@ fn lot(choices: Vec<(Markup, f64)>) -> Markup {
             [(action, 1, 100)] => b { (action) },
             _ => {
                 b { "draw a lot" }
-                @for (action, first, last) in &ranges { "; " (action) " on " (first) @if last > first { "\u{a0}to\u{a0}" (last) } }
+                @for (action, first, last) in &ranges { "; " (action) " if it is " (first) @if last > first { "\u{a0}to\u{a0}" (last) } }
             },
         }
     }

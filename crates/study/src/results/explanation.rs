@@ -62,8 +62,8 @@ pub struct Verdict {
     /// None for a lottery, flat or graded.
     #[serde(default)]
     pub score: Option<f64>,
-    /// The score from which this person would have a chance. None if no score would be enough, if any would, or if the
-    /// policy's score is not a benefit.
+    /// The score from which this person would have a chance. None if no score would be enough, if any would, or under
+    /// `limited_ut`.
     pub boundary: Option<f64>,
     /// Why the policy decides so, in plain words.
     #[serde(default)]

@@ -1,7 +1,7 @@
 use std::collections::BTreeMap;
 
 use benefair_cohort::{Received, report_progress};
-use benefair_policy::{Counterfactual, Menu, Movement, any_option, crossing_share, overlap};
+use benefair_policy::{Counterfactual, Movement, Rule, any_option, crossing_share, overlap};
 use benefair_table::{BenefitData, OptionColumn, Table};
 
 use super::ingredients::{averages, mean_costs};
@@ -9,7 +9,7 @@ use super::worksheets::Describer;
 use crate::deploy::scorer::Scored;
 use crate::own::learner::{Given, Learner};
 use crate::plan::AllocatePlan;
-use crate::recipes::Ingredients;
+use crate::recipes::{Ingredients, LIMITED_UT};
 use crate::results::columns::check_id;
 use crate::results::decisions;
 use crate::results::{
@@ -55,7 +55,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     let mut built = terms.allot(&ingredients.three_and(&plan.rationing.added), &menu)?;
     let policies = Vec::from_iter(Listed::all(current.as_deref(), &built));
 
-    let compared = gaps(&data, &menu, &policies, &plan)?;
+    let compared = gaps(&data, &describer, &policies, &plan)?;
     let shares = Shares::new(&menu, data.people.groups(), &names)?;
     let (pool, mut reasons) = (shares.pool()?, Reasons::default());
     let overall = |target: Target| compared.gaps.get(&target).map(|gaps| gaps.overall);
@@ -87,6 +87,8 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     warnings.extend(warnings::of_groups(&compared.likeness, &cohort));
     warnings.extend(warnings::of_allocation(&menu, &built, &cohort.group_names()));
     warnings.extend(describer.warnings());
+    let capped = described.get(LIMITED_UT).map(|own| &own.distribution);
+    warnings.extend(warnings::blind_cap_missed(capped, built.terms.max_gap, &warnings));
     warnings::sort(&mut warnings);
     let both = built.get("cf").zip(built.get("ut"));
     let overlap = both.map(|(cf, ut)| overlap(&pool, &any_option(&cf.chances), &any_option(&ut.chances)));
@@ -121,17 +123,26 @@ fn scored(options: &[OptionColumn]) -> Result<Scored, Error> {
     })
 }
 
-/// No gaps at all if there are too few people. The benefits are only columns here, so every gap needs a regression.
+/// No gaps at all if there are too few people. The benefits are only columns here, so a gap needs a regression unless the
+/// policy reads covariates alone.
 fn gaps<'a>(
     data: &BenefitData,
-    menu: &Menu,
+    describer: &Describer,
     policies: &[Listed<'a>],
     plan: &AllocatePlan,
 ) -> Result<Compared<Target<'a>>, Error> {
+    let (menu, covariates, reference) = (describer.menu, data.people.covariates(), data.people.membership().rows_in(0));
+    let is_covariate = |name: &String| covariates.iter().any(|own| own.name() == name);
+    let is_blind = |rule: &Rule| rule.has_own_score() && describer.columns(rule).iter().all(is_covariate);
     let decompose = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| {
         all.add(Target::Benefit, pair.observed(&menu.best_benefit())?);
-        for &Listed { name, chances, .. } in policies {
-            all.add(Target::Rate(name), pair.observed(&any_option(chances))?);
+        for &Listed { name, chances, rule } in policies {
+            let any = any_option(chances);
+            let unmoved = rule.is_some_and(is_blind).then(|| Vec::from_iter(reference.iter().map(|&row| any[row])));
+            all.add(
+                Target::Rate(name),
+                unmoved.map_or_else(|| pair.observed(&any), |unmoved| pair.known(&any, &unmoved))?,
+            );
             if menu.has_costs() {
                 all.add(Target::Spending(name), pair.observed(&menu.spending(chances))?);
             }

@@ -1,7 +1,7 @@
 //! Algorithms 1 and 3 for a study's people, with one pathway removed.
 
 use benefair_cohort::{Folds, Pathway};
-use benefair_policy::{Allotments, Chances, Menu, Recipe, Terms};
+use benefair_policy::{Allotment, Allotments, Chances, Menu, Recipe, Terms};
 
 use super::counterfactuals::Removal;
 use super::evidence::Evidence;
@@ -62,8 +62,15 @@ impl<'a> Built<'a> {
         let terms = &self.allotments.terms;
         let in_fold = |_: &Recipe, fold: usize| known.recipe(name, fold);
         for policy in terms.allot(&known.from_all.recipes(&[name]), &self.menu)?.policies {
-            let rebuilt = terms.out_of_fold(&[(&policy.recipe, &policy.chances)], &self.unseen, self.folds, in_fold)?;
-            self.out_of_fold.extend(rebuilt.into_iter().map(|chances| (name.to_owned(), chances)));
+            // A further score that decides just as an earlier policy does is judged as that one was.
+            let is_the_same = |other: &&Allotment| policy.rule.has_own_score() && other.chances == policy.chances;
+            let rebuilt = match self.allotments.policies.iter().find(is_the_same) {
+                Some(same) => self.out_of_fold[&*same.recipe.name].clone(),
+                None => terms
+                    .out_of_fold(&[(&policy.recipe, &policy.chances)], &self.unseen, self.folds, in_fold)?
+                    .remove(0),
+            };
+            self.out_of_fold.insert(name.to_owned(), rebuilt);
             self.allotments.policies.push(policy);
         }
         self.allotments.policies.sort_by_key(|policy| recipes::order(&policy.recipe.name));

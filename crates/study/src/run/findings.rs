@@ -14,6 +14,7 @@ use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
 use super::worksheets::Describer;
 use super::{calibration, drivers, follow_up, recommendation};
 use crate::plan::StudyPlan;
+use crate::recipes::LIMITED_UT;
 use crate::results::{
     BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, PathwayResults, PriceOfFairness,
     Reasons, Results, TypeBounds, Warning, correct, format_for, format_of_policies,
@@ -135,11 +136,13 @@ impl Findings<'_> {
         let Evidence { cohort, benefits, .. } = self.evidence;
         let mut all = Vec::from_iter(warnings::few_followed(results, cohort, benefits));
         all.extend(self.describer.warnings());
-        all.extend(warnings::blind_cap_missed(results));
+
         all.extend(warnings::of_groups(&self.gaps.likeness, &results.cohort));
         all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &results.cohort.group_names()));
         all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));
         all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
+        let capped = results.policies.get(LIMITED_UT).map(|own| &own.distribution);
+        all.extend(warnings::blind_cap_missed(capped, results.budget.cap, &all));
         all
     }
 }

@@ -6,8 +6,8 @@ use benefair_policy::{OwnScore, Terms};
 
 use super::evidence::Evidence;
 use crate::Error;
+use crate::own::OwnScorer;
 use crate::own::learner::{Given, Learner};
-use crate::own::{Model, OwnScorer};
 use crate::plan::StudyPlan;
 use crate::recipes::{self, NEED};
 use crate::results::CohortSummary;
@@ -37,10 +37,10 @@ impl<'a> Own<'a> {
         }
 
         // A fold's own people are left out too, or their other columns would show through the allowed ones.
+        let training = |fold: usize| sampling.among(|row| folds.of(row) != fold);
         let without = |fold: usize| {
             let benefits = benefits.model_without(fold).predict_options(people)?;
-            learner
-                .fit(&Vec::from_iter(benefits.iter().map(Vec::as_slice)), &sampling.among(|row| folds.of(row) != fold)?)
+            learner.fit(&Vec::from_iter(benefits.iter().map(Vec::as_slice)), &training(fold)?)
         };
         let of_all = || learner.fit(&Vec::from_iter(options.iter().map(|option| option.fitted)), sampling);
         let (first, others) = rayon::join(of_all, || folds.each(without));
@@ -53,8 +53,8 @@ impl<'a> Own<'a> {
         if plan.own.wants(NEED) {
             let sign = if settings.lower_is_better && settings.good.is_empty() { -1.0 } else { 1.0 };
             let (first, others) = rayon::join(
-                || learner.need(benefits.predictions().untreated(), sign, |_| true),
-                || folds.each(|fold| need_without(fold, evidence, &learner, plan.own.is_limited())),
+                || learner.need(benefits.predictions().untreated(), sign, sampling),
+                || folds.each(|fold| learner.need(&benefits.untreated_without(fold)?, sign, &training(fold)?)),
             );
             for (scorer, need) in scorers.iter_mut().zip([first?].into_iter().chain(others?)) {
                 scorer.0.insert(NEED.to_owned(), need);
@@ -64,20 +64,6 @@ impl<'a> Own<'a> {
         let by_fold = folds.each(|fold| scorers[fold].score(&people.select(&folds.held_out(fold))))?;
         Ok(Own { fitted: scorer.score(people)?, out_of_fold: joined(by_fold, folds), learner, scorer })
     }
-}
-
-/// Only a fold's own predictions come from a model that did not see its outcomes, so with every column need copies those.
-/// With fewer, that would let the fold's other columns show through, so it learns from the other folds' doubly robust scores.
-fn need_without(fold: usize, evidence: &Evidence, learner: &Learner, is_limited: bool) -> Result<Model, Error> {
-    let (cohort, folds, predictions) = (evidence.cohort, evidence.benefits.folds(), evidence.benefits.predictions());
-    if !is_limited {
-        return learner.need(predictions.untreated(), 1.0, |row| folds.of(row) == fold);
-    }
-    let score = |row: usize| {
-        let stands_for = f64::from(!cohort.decisions()[row]) / (1.0 - predictions.propensity()[row]);
-        predictions.untreated()[row] + stands_for * predictions.surprise(cohort, row)
-    };
-    learner.need(&Vec::from_iter((0..folds.rows()).map(score)), 1.0, |row| folds.of(row) != fold)
 }
 
 /// Each fold's scores of its own people, as scores of everyone.

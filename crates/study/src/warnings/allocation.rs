@@ -1,12 +1,13 @@
 //! What a budget or a cap did not do.
 
+use benefair_cohort::Gap;
 use benefair_policy::{Allotments, Menu, Supply, Total, whole_places};
 use serde::{Deserialize, Serialize};
 
 use crate::recipes::{LIMITED, LIMITED_UT};
 use crate::results::WarningCode::{GapAboveCap, NoPlaces, NotScarce, PlacesUnused, TreatsWithoutBenefit};
 use crate::results::words::{amount, count, percent};
-use crate::results::{Results, Warning};
+use crate::results::{Distribution, Warning};
 
 /// A cap is named once it leaves this share of what would be given out.
 const MUCH_UNUSED: f64 = 0.02;
@@ -94,15 +95,18 @@ pub(crate) fn of_allocation(menu: &Menu, built: &Allotments, groups: &[String]) 
 }
 
 /// `limited_ut` works to the gap that the allowed columns predict. This says so if the real one is clearly wider.
-pub(crate) fn blind_cap_missed(results: &Results) -> Option<Warning> {
-    let (groups, cap) = (&results.policies.get(LIMITED_UT)?.distribution.by_group, results.budget.cap?);
-    let is_past = |gap: &benefair_cohort::Gap| gap.total.estimate.abs() - 3.0 * gap.total.std_error > cap + 1e-9;
+/// `given` are the warnings so far.
+pub(crate) fn blind_cap_missed(policy: Option<&Distribution>, cap: Option<f64>, given: &[Warning]) -> Option<Warning> {
+    let (groups, cap) = (&policy?.by_group, cap?);
+    // Of several gaps, one would often be two standard errors out by chance.
+    let errors = if groups.len() > 2 { 3.0 } else { 2.0 };
+    let is_past = |gap: &Gap| gap.total.estimate.abs() - errors * gap.total.std_error > cap + 1e-9;
     let (name, _) = groups.iter().find(|(_, group)| group.spend_gap.as_ref().is_some_and(is_past))?;
     let message = format!(
         "The gap under limited_ut is clearly above its cap for the group {name:?}, since the allowed columns say too little of \
          who is in it. Allow more columns, or loosen the cap."
     );
-    let is_said = results.warnings.iter().any(|own| own.code == GapAboveCap && own.message.contains(LIMITED_UT));
+    let is_said = given.iter().any(|own| own.code == GapAboveCap && own.message.contains(LIMITED_UT));
     (!is_said).then(|| Warning::new(GapAboveCap, message))
 }
 

@@ -32,7 +32,7 @@ pub(super) fn read_propensities<'a>(
         return Ok(each);
     };
     let problem = format!("brings the options' chances to {}", number::spell(total(at)));
-    let remedy = "they must add up to less than 1 and more than 0, since the rest is the chance of no treatment";
+    let remedy = "they must add up to less than 1 and more than 0, since the rest is the chance of no treatment, which is not listed";
     Err(match listed.iter().rev().find_map(|name| column(name)) {
         Some(column) => ErrorKind::cell(&column.name, places.of(rows[at]), problem, remedy),
         None => ErrorKind::setting("--propensity", format!("{problem}; {remedy}")),
@@ -52,7 +52,7 @@ pub(super) fn check_propensities(each: &[Vec<f64>], cohort: &Cohort, place: impl
             )
         }
         (given, options) => {
-            format!("names {given} columns for {}; name one, or one for each option", counted(options, "option"))
+            format!("lists {given} chances for {}; give one, or one for each option", counted(options, "option"))
         }
     };
     Err(ErrorKind::setting("--propensity", problem))

@@ -35,7 +35,9 @@ pub(super) fn of_deciding_alone(saved: &Contents, id: Option<&str>, drew_lots: b
 /// What is not reported for lack of a column.
 pub(super) fn of_narrowing(saved: &Contents, narrow: &Contents, table: &Table) -> Option<Warning> {
     let lacking = |columns: Vec<String>| columns.into_iter().find(|name| !table.has_column(name));
-    let note = if narrow.scorer.own.is_empty() {
+    let note = if table.names().len() == 1 && !narrow.scorer.own.is_empty() {
+        "The table has one column, so a missing value is an empty row, which is skipped. Add an id column if anyone may lack it.".to_owned()
+    } else if narrow.scorer.own.is_empty() {
         let column = lacking(saved.schema.columns())?;
         format!("There is no column {column:?}. The lottery needs none, but no benefits or groups are given.")
     } else {
@@ -72,7 +74,7 @@ pub(super) fn of_drift(
     let names = Vec::from_iter([saved.schema.protected()].into_iter().chain(covariates));
     let mut warnings = Vec::from_iter(drift.warning(&names));
     if !saved.is_of_an_earlier_format() {
-        warnings.extend(drift.unseen_missing(&names, unseen));
+        warnings.extend(drift.unseen_missing(&names, unseen, !saved.is_narrowed()));
     }
     if !saved.schema.has_fences() {
         warnings.extend(drift.wild_values(&names, keep_wild));

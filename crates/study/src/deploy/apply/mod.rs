@@ -53,9 +53,7 @@ impl Contents {
         mut take: impl FnMut(&Decisions) -> Result<(), Error>,
     ) -> Result<(ApplyResults, Named<Rule>), Error> {
         let saved = self;
-        if !saved.is_narrowed() {
-            saved.check_columns(table)?;
-        }
+        saved.check_columns(table)?;
         let id = plan.id.as_deref().or(saved.id.as_deref().filter(|id| table.has_column(id)));
         check_id(id)?;
         let seed = plan.seed.unwrap_or(saved.seed);

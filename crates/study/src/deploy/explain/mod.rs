@@ -77,13 +77,8 @@ impl SavedPolicy {
         };
 
         let benefit = decisions.benefit[0];
-        let subject = Subject {
-            scorer: &saved.scorer.own,
-            alone,
-            costs: costs.as_ref(),
-            scored: &saved.scorer.score(alone)?,
-            decisions: &decisions,
-        };
+        let subject =
+            Subject { saved, alone, costs: costs.as_ref(), scored: &saved.scorer.score(alone)?, decisions: &decisions };
         let counterfactual_benefit = decisions.counterfactual_benefit.as_ref().map_or(benefit, |own| own[0]);
         let best = decisions.options.iter().position(|option| option.benefit[0] == Some(benefit)).unwrap_or(0);
         let is_best_without = |option: &&OptionBenefits| {

@@ -1,14 +1,23 @@
 //! Why a policy with a score of its own decides as it does.
 
 use benefair_cohort::People;
+use benefair_table::{Schema, spell_date};
 
 use crate::own::by_hand::Sorting;
 use crate::own::condition::Condition;
 use crate::own::{Form, Model};
 use crate::recipes::LIMITED_UT;
 
-pub(super) fn reason(policy: &str, model: &Model, alone: &People, score: f64, probability: f64) -> String {
+pub(super) fn reason(
+    policy: &str,
+    model: &Model,
+    (schema, alone): (&Schema, &People),
+    score: f64,
+    probability: f64,
+) -> String {
     let standing = match probability {
+        0.0 if policy == LIMITED_UT => "is too low for a place",
+        1.0.. if policy == LIMITED_UT => "is high enough for a place",
         0.0 => "is short of the boundary",
         1.0.. => "is above the boundary",
         _ => "is at the boundary, so a lot decides",
@@ -23,7 +32,9 @@ pub(super) fn reason(policy: &str, model: &Model, alone: &People, score: f64, pr
             format!("They have no {name}, so they come last, which {standing}.")
         }
         Form::Column { name, sign, .. } => {
-            format!("Their {name} of {} puts them in a place that {standing}.", sign * score + 0.0)
+            let value = sign * score + 0.0;
+            let value = if schema.is_date(name) { spell_date(value) } else { value.to_string() };
+            format!("Their {name} of {value} puts them in a place that {standing}.")
         }
         Form::ByHand(by_hand) => match &by_hand.sorting {
             Sorting::Tree(tiers) => {

@@ -3,15 +3,15 @@
 use benefair_cohort::{Costs, People, Sampling};
 use benefair_policy::{Counterfactual, OwnScore, Rule, Score};
 
+use crate::deploy::saved::Contents;
 use crate::deploy::scorer::Scored;
-use crate::own::OwnScorer;
-use crate::recipes::{LIMITED, TREE};
+use crate::recipes::{LIMITED_UT, POINTS};
 use crate::results::Verdict;
 use crate::{Decided, Decisions, Error};
 
 /// One person, with what `apply` decided for them.
 pub(super) struct Subject<'a> {
-    pub(super) scorer: &'a OwnScorer,
+    pub(super) saved: &'a Contents,
     pub(super) alone: &'a People,
     pub(super) costs: Option<&'a Costs>,
     pub(super) scored: &'a Scored,
@@ -29,9 +29,11 @@ impl Subject<'_> {
             decided.score.as_ref().or(counterfactual_benefit.as_ref().filter(|_| removes_a_pathway)).unwrap_or(benefit)
                 [0];
         let score = Some(own).filter(|own| (rule.is_a_ranking() || rule.has_own_score()) && !own.is_nan());
-        let is_a_benefit = rule.is_a_ranking() || [LIMITED, TREE].contains(&name);
-        let boundary = score.filter(|_| is_a_benefit).map(|score| self.boundary(rule, score)).transpose()?.flatten();
-        let model = rule.score().own().and_then(|own| self.scorer.0.get(own));
+        // Under a blind cap, each of the rankings that are mixed has a boundary of its own.
+        let boundary =
+            score.filter(|_| name != LIMITED_UT).map(|score| self.boundary(rule, score)).transpose()?.flatten();
+        let boundary = boundary.map(|boundary| if name == POINTS { boundary.round() } else { boundary });
+        let model = rule.score().own().and_then(|own| self.saved.scorer.own.0.get(own));
 
         let what = match (removes_a_pathway, options.len() > 1 && (self.costs.is_some() || rule.prices().is_some())) {
             (true, _) => "benefit without the pathway",
@@ -42,7 +44,7 @@ impl Subject<'_> {
         let is_flat = matches!(rule.score(), Score::Average { .. });
         let reason = match (score, probability) {
             _ if let Some(model) = model.filter(|_| rule.has_own_score()) => {
-                super::own::reason(name, model, self.alone, own, probability)
+                super::own::reason(name, model, (&self.saved.schema, self.alone), own, probability)
             }
             (None, 0.0) if is_flat => "The lottery has no place in an option that is open to them.".to_owned(),
             (None, _) if is_flat => "Lots are drawn, whatever a person's benefit.".to_owned(),
@@ -78,10 +80,14 @@ impl Subject<'_> {
             let moved = |benefit: f64| benefit - score + to;
             let copies =
                 |option: &Counterfactual| option.with_benefits(option.copies().map(|(.., benefit)| moved(benefit)));
-            let each = |options: &[Vec<f64>]| options.iter().map(|option| vec![moved(option[0])]).collect();
+            let of_own = |own: &OwnScore| Some(self.saved.scorer.own.0.get(&own.name)?.moved(own, to));
             let moved = Scored {
-                benefits: each(benefits),
-                own: own.iter().map(|own| OwnScore { values: each(&own.values), ..own.clone() }).collect(),
+                benefits: benefits.iter().map(|option| vec![moved(option[0])]).collect(),
+                own: own
+                    .iter()
+                    .filter(|own| Some(own.name.as_str()) == rule.score().own())
+                    .filter_map(of_own)
+                    .collect(),
                 counterfactual: counterfactual.iter().map(copies).collect::<Result<_, _>>()?,
                 closed: closed.clone(),
             };

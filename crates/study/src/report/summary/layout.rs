@@ -131,6 +131,15 @@ impl Page {
         if !cohort.covariates.is_empty() {
             self.entry("Read as", &kinds(&cohort.covariates));
         }
+        for score in settings.compare.iter().map(|own| own.trim_end_matches(":low")) {
+            self.entry(
+                "Compared",
+                &format!(
+                    "{} is a covariate too, so other policies may read it, and it must be known before the decision",
+                    name(score)
+                ),
+            );
+        }
         if settings.decision.is_some() {
             let (treated, untreated) = (listed(&settings.treated), listed(&settings.untreated));
             let arms = match (&settings.options[..], &settings.doses[..]) {
