@@ -162,12 +162,12 @@ fn an_option_with_an_age_limit_stays_closed_without_the_protected_column() {
     let (ages, given) = (cases.numbers("age"), cases.texts("d"));
     let cases = cases.rows((0..3_000).filter(|&row| ages[row] <= 60.0 || given[row] != "a"));
     desk.save("cases.csv", &cases);
-    let flags = "--untreated none --options a,b --budget 50% --bootstrap 0 --blind --add tree,points,need";
+    let flags = "--untreated none --options a,b --budget 50% --bootstrap 0 --blind --add tree,points,need,lottery";
     let results = desk.json(&format!("run {TRIAL} {flags}"));
     assert!(at(&results, "policies.tree.not_for.a").to_string().contains("age: over 5"));
     assert!(desk.read("results/card.html").contains("Never give"));
     desk.save("few.csv", &cases.columns(&["age", "sev"]));
-    for name in ["limited", "tree", "points", "need"] {
+    for name in ["limited", "tree", "points", "need", "lottery"] {
         desk.ok(&format!("apply results/policy.json few.csv --policy {name} --out decided.csv"));
         let chances = desk.sheet("decided.csv").numbers(&format!("{name}_probability_a"));
         assert!(chances.iter().zip(cases.numbers("age")).all(|(&chance, age)| age <= 60.0 || chance == 0.0), "{name}");

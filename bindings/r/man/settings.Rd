@@ -46,12 +46,16 @@
 \item{\code{strict_gap}}{Leave budget unspent rather than miss the cap. For \code{benefair}, \code{allocate}, \code{predict}.}
 \item{\code{percentiles}}{Count benefits in one percentile as equal. For \code{benefair}, \code{allocate}, \code{predict}.}
 \item{\code{maxmin}}{Add the policy mm, which does most for the group that gains least. For \code{benefair}, \code{allocate}, \code{predict}.}
-\item{\code{add}}{More policies to build, from mm, lottery and graded; the advised one is always built. For \code{benefair}, \code{allocate}, \code{predict}.}
+\item{\code{add}}{More policies to build, from mm, lottery, graded, need, tree and points; the advised one is always built. For \code{benefair}, \code{allocate}, \code{predict}.}
 \item{\code{policy}}{In a study, the policy for the first page to present; elsewhere, the only one to use, or advised for that one. For \code{benefair}, \code{allocate}, \code{predict}.}
+\item{\code{decide_by}}{The only columns that a decision may use; adds the policy limited, and with a cap limited_ut. For \code{benefair}, \code{allocate}.}
+\item{\code{blind}}{The same for all the columns but the protected ones. For \code{benefair}, \code{allocate}.}
+\item{\code{depth}}{The most questions that the policy tree asks of one person, from 1 to 4 [default: 3]. For \code{benefair}, \code{allocate}.}
+\item{\code{compare}}{Columns of scores to judge as policies; the highest is served first, or the lowest if :low follows the name. For \code{benefair}, \code{allocate}.}
 }}
 \section{Estimation}{\describe{
 \item{\code{learner}}{How the benefit is estimated [default: auto]. One of: auto, paper, s, t, x, dr, r, linear, forest, constant. For \code{benefair}.}
-\item{\code{propensity}}{A trial's known chance of treatment: a share, or a column. For \code{benefair}.}
+\item{\code{propensity}}{A trial's known chance of treatment: a share or a column, or one of those for each option. For \code{benefair}.}
 \item{\code{missing_outcomes}}{Whether to drop the rows without an outcome, or keep them and adjust for who is missing [default: drop]. One of: drop, adjust. For \code{benefair}.}
 \item{\code{folds}}{Cross-fitting folds, from 2 to 50 [default: 5]. For \code{benefair}, \code{decompose_gap}, \code{allocate}.}
 \item{\code{bootstrap}}{Bootstrap replicates, from 10 to 10000, or 0 for none [default: 200]. For \code{benefair}, \code{decompose_gap}.}

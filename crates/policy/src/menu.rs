@@ -27,7 +27,7 @@ pub struct Menu<'a> {
     pub(crate) sampling: Sampling,
     /// One for each option, on the same copies; or none.
     pub(crate) counterfactual: &'a [Counterfactual],
-    own: &'a [OwnScore],
+    pub(crate) own: &'a [OwnScore],
     pub(crate) floor: f64,
 }
 

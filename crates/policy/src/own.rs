@@ -20,6 +20,8 @@ pub struct OwnScore {
     pub groups: Vec<Vec<f64>>,
     /// For each option, who cannot have it, as far as the score can tell. Empty if everyone can have each.
     pub closed: Vec<Vec<bool>>,
+    /// Whether that binds a flat lottery too, because no decision may know more of people than this score does.
+    pub binds_the_lottery: bool,
     /// The score as a reader knows it, the highest first. NaN for someone who has none.
     pub shown: Vec<f64>,
     /// The outcome expected without treatment, if the score is made from it. Otherwise empty.
@@ -29,7 +31,7 @@ pub struct OwnScore {
 impl OwnScore {
     /// Adds more people.
     pub fn extend(&mut self, more: OwnScore) {
-        self.name = more.name;
+        (self.name, self.binds_the_lottery) = (more.name, more.binds_the_lottery);
         append(&mut self.values, more.values);
         append(&mut self.costs, more.costs);
         append(&mut self.groups, more.groups);
@@ -45,6 +47,7 @@ impl OwnScore {
         }
         OwnScore {
             name: self.name.clone(),
+            binds_the_lottery: self.binds_the_lottery,
             values: pick(&self.values, rows),
             costs: pick(&self.costs, rows),
             groups: pick(&self.groups, rows),

@@ -45,7 +45,7 @@ class RunSettings(TypedDict, total=False):
     percentiles: bool | None
     maxmin: bool | None
     learner: Literal["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest", "constant"] | None
-    propensity: float | str | None
+    propensity: float | str | Iterable[float | str] | None
     missing_outcomes: Literal["drop", "adjust"] | None
     folds: int | None
     bootstrap: int | None
@@ -64,6 +64,10 @@ class RunSettings(TypedDict, total=False):
     units: Mapping[str, Any] | None
     add: Value | Iterable[Value] | None
     policy: Value | None
+    decide_by: str | Iterable[str] | None
+    blind: bool | None
+    depth: int | None
+    compare: str | Iterable[str] | None
 
 
 class DecomposeSettings(TypedDict, total=False):
@@ -136,6 +140,10 @@ class AllocateSettings(TypedDict, total=False):
     keep_na: str | Iterable[str] | None
     add: Value | Iterable[Value] | None
     policy: Value | None
+    decide_by: str | Iterable[str] | None
+    blind: bool | None
+    depth: int | None
+    compare: str | Iterable[str] | None
 
 
 class ApplySettings(TypedDict, total=False):

@@ -43,7 +43,7 @@ pub(crate) struct Scores<'a> {
     mean_costs: Vec<f64>,
     /// If set, the ratio of everyone's first upgrade. A lottery then favours nobody for the options that are open to them.
     first_ratio: Option<f64>,
-    /// The further score that is ranked by, if any.
+    /// Any further score that is ranked by, or that says who can have an option.
     own: Option<&'a OwnScore>,
     /// If people are served in turn, their places in the order, from 0 to 1.
     turns: Option<&'a [f64]>,
@@ -81,7 +81,10 @@ impl<'a> Scores<'a> {
                 ..Scores::factual(menu)
             },
             Score::BenefitAtMeanCost { costs } => Scores { mean_costs: costs.clone(), ..Scores::factual(menu) },
-            Score::Average { benefits, costs } => Scores::of_averages(menu, benefits, costs, |_| 1.0),
+            Score::Average { benefits, costs } => Scores {
+                own: menu.own.iter().find(|own| own.binds_the_lottery),
+                ..Scores::of_averages(menu, benefits, costs, |_| 1.0)
+            },
             Score::InTurn { name, benefits, costs } => {
                 let own = menu.own(name)?;
                 let turns = &own.values[0][..];

@@ -68,7 +68,7 @@ fn a_blind_cap_equals_a_linear_programme() {
         let values = Vec::from_iter((0..options).map(|_| list(-0.7)));
         let own =
             [OwnScore { name: "own".into(), values, groups: odds.iter().map(share).collect(), ..OwnScore::default() }];
-        let costs = Costs::new((0..options).map(|_| Cost::Each(list(0.3).into())).collect(), PEOPLE).unwrap();
+        let costs = Costs::new((0..options).map(|_| Cost::Each(list(0.3))).collect(), PEOPLE).unwrap();
         let sampling = Sampling::uniform(PEOPLE).with_weights(&list(0.5)).unwrap();
 
         let indices = Vec::from_iter((0..PEOPLE).map(|row| (row % groups) as u8));

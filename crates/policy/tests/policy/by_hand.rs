@@ -45,7 +45,7 @@ fn a_tree_of_two_levels_equals_brute_force() {
         let scales = scales(3, 4, people, &mut rng);
         let mut list = |low: f64| Vec::from_iter((0..people).map(|_| rng.random_range(low..2.0)));
         let benefits = Vec::from_iter((0..options).map(|_| list(-1.0)));
-        let costs = Costs::new((0..options).map(|_| Cost::Each(list(0.2).into())).collect(), people).unwrap();
+        let costs = Costs::new((0..options).map(|_| Cost::Each(list(0.2))).collect(), people).unwrap();
         let (groups, sampling) = (alternating(people).0, Sampling::uniform(people).with_weights(&list(0.5)).unwrap());
         let menu =
             Menu::new(Membership::Two(&groups), benefits.iter().map(Vec::as_slice).collect(), &sampling).unwrap();

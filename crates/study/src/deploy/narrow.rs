@@ -20,7 +20,8 @@ impl Contents {
         let ingredients = self.ingredients.clone().unwrap_or_default();
         let [recipe] = &ingredients.recipes(&plan.policies)[..] else { return None };
         let (all, mut narrow) = (self.schema.columns(), self.clone());
-        narrow.scorer.own.0.retain(|name, _| Some(name.as_str()) == recipe.score.own());
+        let read = self.scorer.own.behind(&recipe.score).map(|(name, _)| name);
+        narrow.scorer.own.0.retain(|name, _| Some(name) == read);
         let covariates = Vec::from_iter(self.schema.confounders().chain(self.schema.mediators()).map(|(name, _)| name));
         let needs = match narrow.scorer.own.0.values().next() {
             Some(model) if model.bars.is_empty() && self.scorer.model.closes_options() => return None,
@@ -76,8 +77,10 @@ impl Contents {
             };
         }
         let has_enough = |rule: &Rule| {
-            let model = rule.score().own().and_then(|own| self.scorer.own.0.get(own));
-            model.is_some_and(|model| model.needs.iter().all(|name| table.has_column(name)))
+            self.scorer
+                .own
+                .behind(rule.score())
+                .is_some_and(|(_, model)| model.needs.iter().all(|name| table.has_column(name)))
         };
         let others =
             Vec::from_iter(self.rules.iter().filter(|(_, rule)| has_enough(rule)).map(|(name, _)| name.as_str()));

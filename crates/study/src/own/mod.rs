@@ -12,7 +12,7 @@ mod mean;
 mod search;
 
 use benefair_cohort::People;
-use benefair_policy::OwnScore;
+use benefair_policy::{OwnScore, Score};
 use serde::{Deserialize, Serialize};
 
 use self::by_hand::{ByHand, Sorting};
@@ -78,6 +78,14 @@ fn barred(bars: &[Vec<Vec<Condition>>], people: &People) -> Vec<Vec<bool>> {
 }
 
 impl OwnScorer {
+    /// The model that a policy with this score reads, with its name.
+    pub(crate) fn behind(&self, score: &Score) -> Option<(&String, &Model)> {
+        match score {
+            Score::Average { .. } => self.0.iter().find(|(_, model)| model.binds_the_lottery()),
+            _ => self.0.get_key_value(score.own()?),
+        }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -90,6 +98,7 @@ impl OwnScorer {
 impl Model {
     pub(crate) fn score(&self, people: &People) -> Result<OwnScore, Error> {
         let mut own = OwnScore { closed: barred(&self.bars, people), ..self.form.score(people)? };
+        own.binds_the_lottery = self.binds_the_lottery();
         if own.shown.is_empty() {
             let is_open = |option: usize, row: usize| own.closed.get(option).is_none_or(|closed| !closed[row]);
             let open = |row| (0..own.values.len()).filter(move |&option| is_open(option, row));
@@ -111,6 +120,11 @@ impl Model {
             _ => (own.values.iter().map(|value| vec![value[0] - own.shown[0] + shown]).collect(), own.costs.clone()),
         };
         OwnScore { values, costs, ..own.clone() }
+    }
+
+    /// Where the columns are limited, a flat lottery too must tell from them alone who can have an option.
+    pub(crate) fn binds_the_lottery(&self) -> bool {
+        matches!(self.form, Form::Limited { .. }) && !self.bars.is_empty()
     }
 
     /// Whether its values are benefits, and not only an order.

@@ -25,7 +25,7 @@ pub(super) struct Describer<'a> {
 
 impl Describer<'_> {
     fn model(&self, rule: &Rule) -> Option<&Model> {
-        self.scorer.0.get(rule.score().own()?)
+        self.scorer.behind(rule.score()).map(|(_, model)| model)
     }
 
     /// The columns that a decision by a rule needs.
