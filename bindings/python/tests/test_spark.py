@@ -134,9 +134,11 @@ def test_a_blind_policy_needs_no_protected_column(spark, blind, policy):
     assert_same_chances(found.toPandas().sort_values("person", ignore_index=True), blind.policy.apply(people, **limit))
 
 
-def test_a_cap_that_leaves_places_unused_is_named(spark, study, waiting):
-    people = waiting[(waiting.x == 1) | (waiting.person % 400 == 0)]
-    people = people.assign(w=people.w.where(people.x == 1, -5.0))
-    limit = {"id": "person", "budget": 0.5, "max_gap": 0.02, "strict_gap": True, "keep_wild": "w"}
+def test_a_cap_that_leaves_places_unused_is_named(spark, surgery, waiting):
+    """Treatment harms the group x = 0, so a strict cap holds the other to 2%."""
+    cases = surgery.assign(y=surgery.y + surgery.d * (4 * surgery.x - 2))
+    policy = benefair.run(cases, **SURGERY, learner="linear").policy
+    limit = {"id": "person", "budget": 0.5, "max_gap": 0.02, "strict_gap": True}
     with pytest.warns(benefair.StudyWarning, match="leaves unused"):
-        on_spark(spark, study.policy, people, 3, **limit)
+        found = on_spark(spark, policy, waiting, 3, **limit)
+    assert found.groupby("x").ut_probability.mean().tolist() == pytest.approx([0, 0.02])

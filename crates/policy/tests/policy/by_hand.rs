@@ -109,8 +109,7 @@ fn points_order_people_as_a_sum_of_steps_does() {
     let (mut by_points, mut by_benefit) = (Vec::from_iter(0..people), benefits.clone());
     by_points.sort_by_key(|&row| total(row));
     by_benefit.sort_by(f64::total_cmp);
-    assert_eq!(
-        by_points[1_400..].iter().map(|&row| benefits[row]).sum::<f64>(),
-        by_benefit[1_400..].iter().sum::<f64>()
-    );
+    let (found, best) = (by_points[1_400..].iter().map(|&row| benefits[row]).sum(), by_benefit[1_400..].iter().sum());
+    // A band that earns under 0.3% of the gain over a lottery is left out.
+    assert_near(found, best, 3e-3 * (best - 0.3 * benefits.iter().sum::<f64>()));
 }
