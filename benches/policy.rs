@@ -1,6 +1,6 @@
 //! Criterion benchmarks of thresholds, sweeps and the draw: `cargo bench --bench policy`.
 
-use benefair::cohort::{Cost, Costs, Membership, Sampling, Seed};
+use benefair::cohort::{Cost, Costs, Limits, Membership, Sampling, Seed};
 use benefair::policy::{Allocator, Budget, Counterfactual, Menu, Pool, Recipe, Supply, Terms};
 use benefair_benches::{Result, random_benefits};
 use criterion::{BatchSize, BenchmarkId, Criterion, Throughput};
@@ -35,6 +35,7 @@ fn main() -> Result<()> {
         group.finish();
     }
     options(&mut criterion)?;
+    sites(&mut criterion)?;
     criterion.final_summary();
     Ok(())
 }
@@ -52,9 +53,9 @@ fn options(criterion: &mut Criterion) -> Result<()> {
     let lists = benefits.iter().map(Vec::as_slice).collect();
     let free = Menu::new(Membership::Many { indices: &groups, count: 4 }, lists, &Sampling::uniform(PEOPLE))?;
     let menu = free.clone().with_costs(Some(&costs))?;
-    let money = Terms { supply: Supply::PerPerson(1.0), max_gap: None, strict: false, percentiles: false };
+    let money = Terms { supply: Supply::per_person(1.0), max_gap: None, strict: false, percentiles: false };
     let capped = Terms { max_gap: Some(0.0), ..money.clone() };
-    let places = Terms { supply: Supply::Places(vec![0.06; 5]), ..money.clone() };
+    let places = Terms { supply: Supply::by_option(vec![0.06; 5]), ..money.clone() };
 
     let mut group = criterion.benchmark_group("five options");
     let sort = |all: &mut Vec<f64>| all.sort_unstable_by(f64::total_cmp);
@@ -62,6 +63,35 @@ fn options(criterion: &mut Criterion) -> Result<()> {
     group.bench_function("bf with costs", |bench| bench.iter(|| money.allot(&Recipe::PAPER, &menu)));
     group.bench_function("bf and ut in four groups", |bench| bench.iter(|| capped.allot(&Recipe::PAPER, &menu)));
     group.bench_function("bf with places by option", |bench| bench.iter(|| places.allot(&Recipe::PAPER, &free)));
+    group.finish();
+    Ok(())
+}
+
+/// People in 500 sites, against a sort of their benefits.
+fn sites(criterion: &mut Criterion) -> Result<()> {
+    const SITES: usize = 500;
+    let by_site = (0..SITES).map(|site| 0.1 + 0.05 * (site % 7) as f64).collect();
+    let terms =
+        Terms { supply: Supply { by_site, ..Supply::default() }, max_gap: None, strict: false, percentiles: false };
+    let capped = Terms { max_gap: Some(0.0), ..terms.clone() };
+    let mut group = criterion.benchmark_group("500 sites");
+    for people in [100_000, 1_000_000, 4_000_000] {
+        let (groups, benefits) = random_benefits(people, false, 1);
+        let sites = Vec::from_iter(
+            random_benefits(people, false, 2).1.iter().map(|own| (own.to_bits() >> 20) as u32 % SITES as u32),
+        );
+        let menu = Menu::new(Membership::Two(&groups), vec![&benefits], &Sampling::uniform(people))?;
+        let menu = menu.with_limits(Limits { sites: &sites, ..Limits::default() })?;
+        let (id, chances) =
+            (|name| BenchmarkId::new(name, people), terms.allot(&[Recipe::BF], &menu)?.policies.remove(0).chances);
+        let sort = |all: &mut Vec<f64>| all.sort_unstable_by(f64::total_cmp);
+        group.bench_function(id("sort"), |bench| {
+            bench.iter_batched_ref(|| benefits.clone(), sort, BatchSize::PerIteration)
+        });
+        group.bench_function(id("bf"), |bench| bench.iter(|| terms.allot(&[Recipe::BF], &menu)));
+        group.bench_function(id("draw"), |bench| bench.iter(|| terms.draw(&menu, &chances, Seed::new(1))));
+        group.bench_function(id("bf and ut"), |bench| bench.iter(|| capped.allot(&Recipe::PAPER, &menu)));
+    }
     group.finish();
     Ok(())
 }

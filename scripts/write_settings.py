@@ -27,7 +27,10 @@ PYTHON_TYPES = {
 }
 LISTS_TOO = {
     "protected": "str | Iterable[str]",
-    "places": "int | Iterable[int]",
+    "places": "int | str | Iterable[int] | Mapping[Any, int]",
+    "spend": "float | str | Mapping[Any, float]",
+    "priority": "str | Mapping[str, float]",
+    "also": "str | Iterable[str] | Mapping[str, float | None]",
     "propensity": "float | str | Iterable[float | str]",
 }
 OWN_PARAMETERS = ("benefit", "counterfactual_benefit")

@@ -185,6 +185,16 @@ fn saved_scores_other_than_the_benefit_still_decide_as_recorded() {
 }
 
 #[test]
+fn saved_limits_still_decide_as_recorded() {
+    let desk = desk();
+    for (flags, recorded) in [("", "decisions"), ("--places east=5,west=7", "afresh")] {
+        desk.ok(&format!("apply format-3-sites-policy.json format-3-sites-people.csv {flags} --out decided.csv"));
+        assert_decided_as_in(&desk, &format!("format-3-sites-{recorded}.csv"));
+    }
+    assert!(Results::from_json(&desk.read("format-3-sites-results.json")).unwrap().summary().contains("east"));
+}
+
+#[test]
 fn a_policy_of_an_earlier_format_has_no_advice_and_says_what_to_do() {
     let (desk, apply) = (desk(), "apply intervals-policy.json people.csv --out decided.csv");
     desk.refuses(&format!("{apply} --policy advised"), 2, &["no policy was advised", "earlier release"]);

@@ -5,11 +5,7 @@ use serde_json::Value;
 use crate::support::{Desk, Feature, Mixed, assert_near, at, number};
 
 /// The pairs that cannot go together, and what the refusal says.
-const REFUSED: [([Feature; 2], &str); 3] = [
-    ([Feature::Costs, Feature::Places], "cost"),
-    ([Feature::MaxMin, Feature::Places], "maxmin"),
-    ([Feature::Weights, Feature::Places], "weights"),
-];
+const REFUSED: [([Feature; 2], &str); 1] = [([Feature::Weights, Feature::Places], "weights")];
 
 fn check(pair: [Feature; 2], seed: u64) {
     let (desk, cohort) = (Desk::new(), Mixed { features: &pair, rows: 960, seed });
@@ -28,7 +24,29 @@ fn check(pair: [Feature; 2], seed: u64) {
     assert!(
         report.contains("</html>") && !report.contains(">NaN") && !desk.read("results/decisions.csv").contains("NaN")
     );
-    check_carried_out(&desk, &results);
+    check_draws(&desk, &results, pair);
+    // A unit's mean is weighted, so the same people get the same chances only with their weights.
+    check_carried_out(&desk, &results, if pair == [Feature::Weights, Feature::Units] { "--weights w" } else { "" });
+}
+
+fn check_draws(desk: &Desk, results: &Value, pair: [Feature; 2]) {
+    let (cases, decisions) = (desk.sheet("cases.csv"), desk.sheet("results/decisions.csv"));
+    let rows = Vec::from_iter(decisions.numbers("row").into_iter().map(|row| row as usize));
+    let [may, must, class] = ["may", "must", "class"].map(|name| cases.rows(rows.iter().copied()).numbers(name));
+    for name in at(results, "policies").as_object().unwrap().keys().filter(|name| *name != "current") {
+        let treated = decisions.numbers(name);
+        assert!((0..rows.len()).all(|at| must[at] <= treated[at] && treated[at] <= may[at]), "{name}");
+        let eligible = Vec::from_iter((0..rows.len()).filter(|&at| may[at] == 1.0));
+        let is_split = |pair: &[usize]| class[pair[0]] == class[pair[1]] && treated[pair[0]] != treated[pair[1]];
+        assert!(!pair.contains(&Feature::Units) || !eligible.windows(2).any(is_split), "{name}");
+        let sites = at(results, &format!("policies.{name}")).get("by_site").and_then(Value::as_object);
+        assert_eq!(sites.map(|sites| sites.len()), pair.contains(&Feature::PlacesBy).then_some(4));
+        let limit = if pair.contains(&Feature::Costs) { 0.4 } else { 0.3 };
+        assert!(
+            sites.into_iter().flat_map(|sites| sites.values()).all(|site| number(site, "spend") <= limit + 1e-8),
+            "{name}"
+        );
+    }
 }
 
 fn check_limits(results: &Value, pair: [Feature; 2]) {
@@ -47,10 +65,10 @@ fn check_limits(results: &Value, pair: [Feature; 2]) {
     }
 }
 
-fn check_carried_out(desk: &Desk, results: &Value) {
-    desk.ok("apply results/policy.json cases.csv --out decided.csv");
+fn check_carried_out(desk: &Desk, results: &Value, flags: &str) {
+    desk.ok(&format!("apply results/policy.json cases.csv {flags} --out decided.csv"));
     let (studied, applied) = (desk.sheet("results/decisions.csv"), desk.sheet("decided.csv"));
-    let explained = desk.json("explain results/policy.json cases.csv --row 7");
+    let explained = desk.json(&format!("explain results/policy.json cases.csv {flags} --row 7"));
     for name in at(results, "policies").as_object().unwrap().keys().filter(|name| *name != "current") {
         let chances = studied.numbers(&format!("{name}_probability"));
         assert_eq!(chances, applied.numbers(&format!("{name}_probability")), "{name}");
@@ -59,10 +77,10 @@ fn check_carried_out(desk: &Desk, results: &Value) {
 
         let needs =
             at(results, &format!("policies.{name}.columns")).as_array().unwrap().iter().filter_map(Value::as_str);
-        let needs = Vec::from_iter(needs.chain(["id"]));
+        let needs = Vec::from_iter(needs.chain(["id", "w"]));
         if !needs.contains(&"grp") {
             desk.save("few.csv", &desk.sheet("cases.csv").columns(&needs));
-            desk.ok(&format!("apply results/policy.json few.csv --policy {name} --out few-decided.csv"));
+            desk.ok(&format!("apply results/policy.json few.csv {flags} --policy {name} --out few-decided.csv"));
             assert_eq!(chances, desk.sheet("few-decided.csv").numbers(&format!("{name}_probability")), "{name}");
         }
     }

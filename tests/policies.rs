@@ -57,15 +57,13 @@ fn a_study_with_the_max_min_policy_still_takes_places_for_each_option() {
     let desk = Trial { options: &["a", "b", "c"], ..Trial::default() }.desk();
     study(&desk, "--untreated none --options a,b,c --maxmin --budget 30%");
     let apply = "apply results/policy.json cases.csv --places 10,20,30 --out decided.csv";
-    for (flag, is_warned) in [("", true), ("--maxmin=false", false)] {
-        assert_eq!(desk.ok(&format!("{apply} {flag}")).stderr.contains("warning[policy-left-out]: mm"), is_warned);
+    for (flag, has_max_min) in [("", true), ("--maxmin=false", false)] {
+        desk.ok(&format!("{apply} {flag}"));
         let decided = desk.sheet("decided.csv");
-        assert!(
-            ["bf", "cf", "ut"].iter().all(|name| decided.sum(name) == 60.0)
-                && !decided.names.contains(&"mm".to_owned())
-        );
+        assert!(["bf", "cf", "ut"].iter().all(|name| decided.sum(name) == 60.0));
+        assert_eq!(decided.names.contains(&"mm".to_owned()), has_max_min);
+        assert!(!has_max_min || (58.0..=60.0).contains(&decided.sum("mm")));
     }
-    desk.refuses(&format!("{apply} --maxmin"), 2, &["one budget"]);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //!
 //! The average benefits are those of grf's causal forest and the gaps are faircause's, in the same roles.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use serde_json::Value;
@@ -145,6 +146,28 @@ fn a_trial_randomised_by_school_has_twice_the_error_once_schools_are_named() {
     assert_agrees(&clustered, 15_661, 4.46, 0.534);
     assert_near(number(&clustered, "average_benefit.std_error"), 0.534, 0.05);
     assert_near(number(&study("schoolrct.csv", SCHOOLS), "average_benefit.std_error"), 0.225, 0.02);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
+fn a_programme_for_whole_schools_splits_none() {
+    assert!(
+        warning(&study("schoolrct.csv", &format!("{SCHOOLS} --cluster school --learner linear")), "splits-clusters")
+            .is_some()
+    );
+    let (desk, file) = (Desk::new(), data("schoolrct.csv"));
+    let results = desk.json(&format!("run {file} {SCHOOLS} --unit school --add lottery,graded --format csv"));
+    assert_near(number(&results, "average_benefit.std_error"), 0.534, 0.05);
+    assert_eq!(warning(&results, "splits-clusters"), None);
+    let (table, decisions) =
+        (Sheet::parse(&std::fs::read_to_string(file.trim_matches('\'')).unwrap()), desk.sheet("results/decisions.csv"));
+    let (schools, rows) = (table.texts("school"), decisions.numbers("row"));
+    for policy in ["bf", "cf", "ut", "lottery", "graded"] {
+        let decided = BTreeSet::from_iter(
+            rows.iter().zip(decisions.texts(policy)).map(|(&row, treated)| (schools[row as usize], treated)),
+        );
+        assert_eq!(at(&results, "limits.units"), decided.len(), "{policy}");
+    }
 }
 
 /// Each reference is a plain difference in means, with its standard error.

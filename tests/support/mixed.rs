@@ -24,6 +24,11 @@ pub(crate) enum Feature {
     Limited,
     ByHand,
     InTurn,
+    Eligible,
+    PlacesBy,
+    Units,
+    Priority,
+    Also,
 }
 
 use Feature::*;
@@ -32,9 +37,9 @@ const SITES: usize = 40;
 const HORIZON: f64 = 365.0;
 
 impl Feature {
-    const ALL: [Feature; 19] = [
+    const ALL: [Feature; 24] = [
         Groups, Options, Doses, Costs, Weights, Clusters, Sites, Known, Missing, Censored, Binary, Rare, Skewed, Cap,
-        MaxMin, Places, Limited, ByHand, InTurn,
+        MaxMin, Places, Limited, ByHand, InTurn, Eligible, PlacesBy, Units, Priority, Also,
     ];
 
     /// Every two that one table can have. It has one kind of decision and one kind of outcome.
@@ -64,6 +69,8 @@ struct Person {
     /// A trial's second wave, and a stratum that was sampled thinly. Both have more to gain, and neither is a covariate.
     is_late: bool,
     weight: f64,
+    /// Some if a rule decided for them, and then whether they were treated.
+    fixed: Option<bool>,
     /// Their outlook without treatment.
     index: f64,
 }
@@ -87,7 +94,18 @@ impl Mixed<'_> {
         let weight = if self.has(Weights) && dice.uniform(row, 4) < 0.3 { 3.0 } else { 1.0 };
         let shared = if self.has(Sites) || self.has(Clusters) { 0.6 * of_site } else { 0.0 };
         let index = shared - 0.5 * severity + 0.2 * age + 0.4 * f64::from(is_late);
-        Person { group, age, severity, site, quality, is_late, weight, index }
+        let fixed = if age > 1.0 { Some(false) } else { (dice.uniform(row / 6, 5) < 0.04).then_some(true) };
+        Person {
+            group,
+            age,
+            severity,
+            site,
+            quality,
+            is_late,
+            weight,
+            fixed: fixed.filter(|_| self.has(Eligible)),
+            index,
+        }
     }
 
     /// The chances of the first option and the second.
@@ -98,6 +116,7 @@ impl Mixed<'_> {
             (true, false) => (0.4, 0.7),
             _ => (logistic(0.5 * severity + 0.6 * quality), logistic(0.7 * quality - 0.4 * severity)),
         };
+        let treated = person.fixed.map_or(treated, f64::from);
         if self.options() == 1 { [treated, 0.0] } else { [treated * first, treated * (1.0 - first)] }
     }
 
@@ -120,27 +139,32 @@ impl Mixed<'_> {
         500.0 * index.exp()
     }
 
-    /// The true gain per person, among those whom the rows stand for, when each row has `chance(option, row)`.
+    /// The true gain per person, among those whom the rows stand for, when each row has `chance(option, row)`. Those for
+    /// whom a rule decides add nothing.
     pub(crate) fn gain(&self, chance: impl Fn(usize, usize) -> f64) -> f64 {
         let (mut total, mut weight) = (0.0, 0.0);
         for row in 0..self.rows {
             let person = self.person(row);
             let outcome = |option| self.mean_outcome(Mixed::index(&person, option));
             let gain = |option: usize| chance(option, row) * (outcome(Some(option)) - outcome(None));
-            total += person.weight * (0..self.options()).map(gain).sum::<f64>();
+            total += f64::from(person.fixed.is_none()) * person.weight * (0..self.options()).map(gain).sum::<f64>();
             weight += person.weight;
         }
         total / weight
     }
 
-    /// Each option's average benefit.
+    /// Each option's average benefit, among those for whom no rule decides.
     pub(crate) fn truth(&self) -> Vec<f64> {
-        (0..self.options()).map(|own| self.gain(|option, _| f64::from(option == own))).collect()
+        let weight = |counts: fn(&Person) -> bool| {
+            (0..self.rows).map(|row| self.person(row)).filter(counts).map(|own| own.weight).sum::<f64>()
+        };
+        let free = weight(|own| own.fixed.is_none()) / weight(|_| true);
+        (0..self.options()).map(|own| self.gain(|option, _| f64::from(option == own)) / free).collect()
     }
 
     pub(crate) fn csv(&self) -> String {
         let rows = (0..self.rows).map(|row| self.row(row).join(",") + "\n");
-        "id,grp,age,sev,site,w,pa,pb,fee,d,y,days\n".to_owned() + &String::from_iter(rows)
+        "id,grp,age,sev,site,w,pa,pb,fee,d,y,days,may,must,region,class,harm\n".to_owned() + &String::from_iter(rows)
     }
 
     fn row(&self, row: usize) -> Vec<String> {
@@ -166,11 +190,14 @@ impl Mixed<'_> {
         let recorded =
             [outcome, event.min(end)].map(|value| if is_recorded { value.to_string() } else { String::new() });
 
-        let Person { group, age, severity, site, weight, .. } = person;
+        let Person { group, age, severity, site, weight, fixed, .. } = person;
+        let harm = f64::from(option.is_some()) * 0.2 * (1.0 + age) + 0.3 * severity + 0.5 * dice.normal(row, 6);
+        let limits = [usize::from(fixed != Some(false)), usize::from(fixed == Some(true)), site % 4, row / 6]
+            .map(|own| own.to_string());
         let mut cells =
             vec![format!("p{row}"), format!("g{group}"), age.to_string(), severity.to_string(), format!("s{site}")];
         cells.extend([weight, first, second, 0.5 + 2.0 * dice.uniform(row, 5)].map(|value| value.to_string()));
-        cells.into_iter().chain([decision]).chain(recorded).collect()
+        cells.into_iter().chain([decision]).chain(recorded).chain(limits).chain([harm.to_string()]).collect()
     }
 
     /// The settings of a study of [`Mixed::csv`]. The limit is 30% of people, 0.4 to spend on each, or a tenth for each option.
@@ -187,7 +214,7 @@ impl Mixed<'_> {
             (is_several && !has(Doses), "--untreated none --options a,b"),
             (has(Costs), if is_several { "--cost fee,1" } else { "--cost fee" }),
             (has(Places), &places),
-            (!has(Places), if has(Costs) { "--spend-per-person 0.4" } else { "--budget 30%" }),
+            (!has(Places) || has(Costs), if has(Costs) { "--spend-per-person 0.4" } else { "--budget 30%" }),
             (has(Weights), "--weights w"),
             (has(Clusters), "--cluster site"),
             (has(Known), if is_several { "--propensity pa,pb" } else { "--propensity pa" }),
@@ -198,6 +225,11 @@ impl Mixed<'_> {
             (has(ByHand), "--blind --depth 2"),
             (has(InTurn), "--compare age:low"),
             (has(ByHand) || has(InTurn), &add),
+            (has(Eligible), "--eligible may --required must"),
+            (has(PlacesBy), "--places-by region"),
+            (has(Units), "--unit class"),
+            (has(Priority), "--priority need=3"),
+            (has(Also), "--also harm=-0.2"),
         ];
         Vec::from_iter(flags.into_iter().filter_map(|(is_on, flag)| is_on.then_some(flag))).join(" ")
     }

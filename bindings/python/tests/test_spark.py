@@ -142,3 +142,63 @@ def test_a_cap_that_leaves_places_unused_is_named(spark, surgery, waiting):
     with pytest.warns(benefair.StudyWarning, match="leaves unused"):
         found = on_spark(spark, policy, waiting, 3, **limit)
     assert found.groupby("x").ut_probability.mean().tolist() == pytest.approx([0, 0.02])
+
+
+def with_limits(people):
+    row = np.arange(len(people))
+    return people.assign(
+        person=row,
+        site=np.array(["east", "west", "mid"])[row // 4 % 3],
+        ward=row // 4,
+        may=row % 7 != 0,
+        must=(row % 7 != 0) & (row % 61 == 1),
+        urgency=1 + row % 3,
+    )
+
+
+@pytest.fixture(scope="module")
+def uncosted(courses):
+    settings = {key: value for key, value in COURSES.items() if key not in ("cost", "spend_per_person")}
+    return benefair.run(courses, **{**settings, "budget": 0.3, "learner": "linear", "folds": 2, "bootstrap": 0})
+
+
+SITES = {"places_by": "site", "places": {"east": 120, "west": 40, "mid": 75}}
+
+
+@pytest.mark.parametrize(
+    "limits",
+    [
+        {"places": [90, 60, 30]},
+        {"places": 200, "eligible": "may"},
+        {"places": 200, "priority": "urgency"},
+        {"budget": 0.3, "eligible": "may", "required": "must"},
+        {"budget": 0.3, "unit": "ward"},
+        {"budget": 0.25, "places_by": "site"},
+        {**SITES, "eligible": "may", "required": "must", "priority": "urgency", "unit": "ward"},
+        {"places_by": "site", "places": {**SITES["places"], "short": 100, "evening": 80, "long": 20}},
+    ],
+    ids=lambda limits: "+".join(limits),
+)
+def test_an_institutions_limits_give_the_chances_of_one_machine(uncosted, limits):
+    people = with_limits(with_towns(benefair.simulate("courses", 900, seed=7)))
+    found = without_spark(uncosted.policy, people, 4, id="person", **limits)
+    assert_same_chances(found, uncosted.policy.apply(people, id="person", **limits))
+
+
+def test_spark_keeps_sites_and_units(spark, study, waiting):
+    people, limits = with_limits(waiting), {**SITES, "eligible": "may", "unit": "ward", "id": "person"}
+    found = on_spark(spark, study.policy, people, 7, **limits)
+    assert_same_chances(found, study.policy.apply(people, **limits))
+    assert found.groupby("site").bf.sum().le(pd.Series(SITES["places"]).sort_index()).all()
+    assert found.bf.sum() > 220 and not found.bf[~found.may].any()
+    assert (found[found.may].groupby("ward").bf.nunique() == 1).all()
+
+
+def test_saved_limits_hold_on_spark(surgery):
+    cases = with_limits(surgery)
+    limits = {"places_by": "site", "eligible": "may", "required": "must", "priority": "urgency"}
+    policy = benefair.run(cases, **{**SURGERY, **limits, "bootstrap": 0}).policy
+    people = with_limits(benefair.simulate("surgery", 900, seed=8))
+    found, expected = without_spark(policy, people, 3, id="person"), policy.apply(people, id="person")
+    assert_same_chances(found, expected)
+    assert np.array_equal(found.cf, expected.cf)

@@ -48,8 +48,19 @@ is_nested <- function(value, name) {
   is.list(value) || (name %in% c("labels", "value_labels", "units") && !is.null(names(value)))
 }
 
+# `c(north = 10, south = 25)` is "north=10" and "south=25". An entry with no name, or no value, stands alone.
+as_pairs <- function(value) {
+  pair <- function(name, own) {
+    own <- if (is.numeric(own)) format(own, digits = 15, scientific = FALSE, decimal.mark = ".") else as.character(own)
+    paste(c(name[nzchar(name)], own[!is.na(own) & own != "NA"]), collapse = "=")
+  }
+  unname(mapply(pair, as_utf8(names(value)), as.list(value)))
+}
+
 as_setting <- function(value, name) {
-  if (is_nested(value, name)) {
+  if (name %in% c("places", "spend", "priority", "also") && any(nzchar(names(value)))) {
+    as_utf8(as_pairs(value))
+  } else if (is_nested(value, name)) {
     lapply(as.list(value), as_setting, name)
   } else if (is.null(value) || length(value) == 0) {
     NULL

@@ -2,6 +2,7 @@ use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided};
 use benefair_learn::Function;
 
 use crate::adjustment::Untreated;
+use crate::model::add;
 use crate::options::OptionBenefits;
 use crate::{
     Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, Unknown, balance,
@@ -28,6 +29,8 @@ pub struct Benefits {
     pub(crate) heterogeneity: Heterogeneity,
     pub(crate) options: Option<Options>,
     pub(crate) unknown: Option<Unknown>,
+    /// The other outcomes that the benefits are net of, each with its worth per unit.
+    pub(crate) others: Vec<(f64, Benefits)>,
 }
 
 impl Benefits {
@@ -50,7 +53,31 @@ impl Benefits {
             options,
             spreads: Vec::new(),
             limit: *limit,
+            others: self.others.iter().map(|(worth, other)| (*worth, other.model_without(fold))).collect(),
         }
+    }
+
+    /// The benefits, models and scores net of other outcomes, which were estimated on the same folds. Each comes with its
+    /// worth per unit. The benefit counts as varying if any part of it does.
+    #[doc(hidden)]
+    pub fn net_of(&self, others: Vec<(f64, Benefits)>) -> Benefits {
+        let mut net = self.clone();
+        for (worth, other) in &others {
+            add(&mut net.fitted, *worth, &other.fitted);
+            add(&mut net.out_of_fold, *worth, &other.out_of_fold);
+            add(&mut net.scores.benefit, *worth, &other.scores.benefit);
+            add(&mut net.scores.current, *worth, &other.scores.current);
+            let theirs = other.options.iter().flat_map(|options| &options.each);
+            for (own, theirs) in net.options.iter_mut().flat_map(|options| &mut options.each).zip(theirs) {
+                add(&mut own.fitted, *worth, &theirs.fitted);
+                add(&mut own.out_of_fold, *worth, &theirs.out_of_fold);
+                add(&mut own.scores, *worth, &theirs.scores);
+            }
+            net.model.others.push((*worth, other.model.clone()));
+        }
+        let heterogeneity =
+            self.heterogeneity.with_options(&Vec::from_iter(others.iter().map(|(_, other)| other.heterogeneity)));
+        Benefits { heterogeneity, others, ..net }
     }
 
     /// Each person's benefit under the final model. Decide with these.

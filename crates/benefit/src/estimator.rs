@@ -57,6 +57,12 @@ impl Estimator {
         Estimator { propensity: Some(Known::Each(chances)), ..self }
     }
 
+    /// Sets the learner.
+    #[doc(hidden)]
+    pub fn learner(self, learner: Learner) -> Estimator {
+        Estimator { learner, ..self }
+    }
+
     /// Sets the number of folds.
     pub fn folds(self, folds: usize) -> Estimator {
         Estimator { folds, ..self }
@@ -133,6 +139,7 @@ impl Estimator {
                 function,
                 spreads,
                 limit: problem.binary.then_some(problem.scale.abs()),
+                others: Vec::new(),
                 options: options.as_ref().map_or(Vec::new(), |options| options.models.clone()),
             },
             scores: adjustment.scores(problem, &out_of_fold)?,
@@ -149,6 +156,7 @@ impl Estimator {
             folds,
             options,
             unknown,
+            others: Vec::new(),
         })
     }
 

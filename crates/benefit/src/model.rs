@@ -22,6 +22,9 @@ pub struct BenefitModel {
     /// For a binary outcome, the size that an interval cannot pass.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) limit: Option<f64>,
+    /// The effects on other outcomes, each with its worth per unit. Every benefit is net of them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) others: Vec<(f64, BenefitModel)>,
 }
 
 /// One option's benefit: a function of its own, plus a multiple of the benefit of any option.
@@ -90,13 +93,15 @@ struct Unchecked {
     #[serde(default)]
     spreads: Vec<Function>,
     limit: Option<f64>,
+    #[serde(default)]
+    others: Vec<(f64, BenefitModel)>,
 }
 
 impl TryFrom<Unchecked> for BenefitModel {
     type Error = Error;
 
     fn try_from(
-        Unchecked { covariates, encoder, function, options, spreads, limit }: Unchecked,
+        Unchecked { covariates, encoder, function, options, spreads, limit, others }: Unchecked,
     ) -> Result<BenefitModel, Error> {
         function.check(&encoder)?;
         for option in &options {
@@ -107,7 +112,11 @@ impl TryFrom<Unchecked> for BenefitModel {
         if ![0, options.len().max(1)].contains(&spreads.len()) {
             return Err(benefair_learn::Error::Damaged("an option has no interval").into());
         }
-        Ok(BenefitModel { covariates, encoder, function, options, spreads, limit })
+        if others.iter().any(|(_, other)| (other.options.len(), other.spreads.len()) != (options.len(), spreads.len()))
+        {
+            return Err(benefair_learn::Error::Damaged("the outcomes disagree on the options").into());
+        }
+        Ok(BenefitModel { covariates, encoder, function, options, spreads, limit, others })
     }
 }
 
@@ -118,7 +127,11 @@ pub(crate) fn names(people: &People) -> Vec<String> {
 impl BenefitModel {
     /// Each person's benefit. The covariates must be those of the cohort, in its order.
     pub fn predict(&self, people: &People) -> Result<Vec<f64>, Error> {
-        finite(self.encoded(people)?.features.predict_all(&self.function))
+        let mut benefits = self.encoded(people)?.features.predict_all(&self.function);
+        for (worth, other) in &self.others {
+            add(&mut benefits, *worth, &other.predict(people)?);
+        }
+        finite(benefits)
     }
 
     /// The number of options.
@@ -152,7 +165,12 @@ impl BenefitModel {
             return Err(Error::OtherCovariates { expected: self.covariates.clone() });
         }
         let columns = people.features();
-        Ok(Encoded { model: self, features: self.encoder.encode(columns.clone())?, columns })
+        let others = self
+            .others
+            .iter()
+            .map(|(worth, other)| Ok((*worth, other.encoded(people)?)))
+            .collect::<Result<_, Error>>()?;
+        Ok(Encoded { model: self, features: self.encoder.encode(columns.clone())?, columns, others })
     }
 }
 
@@ -161,11 +179,33 @@ pub struct Encoded<'a> {
     model: &'a BenefitModel,
     features: Features,
     columns: Vec<Covariate>,
+    others: Vec<(f64, Encoded<'a>)>,
 }
 
 impl Encoded<'_> {
     /// For each option, each person's benefit.
     pub fn benefits(&self) -> Result<Vec<Vec<f64>>, Error> {
+        let mut all = self.main_benefits()?;
+        for (worth, other) in &self.others {
+            all.iter_mut().zip(other.benefits()?).for_each(|(own, effects)| add(own, *worth, &effects));
+        }
+        Ok(all)
+    }
+
+    /// For each option, the standard deviation of each benefit's error. The outcomes' errors are taken to be independent.
+    fn spreads(&self) -> Result<Vec<Vec<f64>>, Error> {
+        let each = self.model.spreads.iter().map(|spread| finite(self.features.predict_all(spread)));
+        let mut all = each.collect::<Result<Vec<_>, _>>()?;
+        for (worth, other) in &self.others {
+            all.iter_mut()
+                .flatten()
+                .zip(other.spreads()?.concat())
+                .for_each(|(own, other)| *own = own.hypot(worth * other));
+        }
+        Ok(all)
+    }
+
+    fn main_benefits(&self) -> Result<Vec<Vec<f64>>, Error> {
         let Encoded { model, features, .. } = self;
         let of_any = finite(features.predict_all(&model.function))?;
         if model.options.is_empty() {
@@ -185,9 +225,7 @@ impl Encoded<'_> {
         if !model.has_intervals() {
             return Ok(None);
         }
-        let limit = model.limit.unwrap_or(f64::MAX);
-        let spreads =
-            model.spreads.iter().map(|spread| finite(features.predict_all(spread))).collect::<Result<Vec<_>, _>>()?;
+        let (limit, spreads) = (model.limit.filter(|_| model.others.is_empty()).unwrap_or(f64::MAX), self.spreads()?);
         let end = |row: usize, deviations: f64| {
             let (option, benefit) = chosen(row);
             (benefit + deviations * spreads[option][row]).min(limit.max(benefit)).max(-limit.max(-benefit))
@@ -203,6 +241,10 @@ impl Encoded<'_> {
         };
         self.model.options.iter().filter(|_| self.model.closes_options()).map(closed).collect()
     }
+}
+
+pub(crate) fn add(benefits: &mut [f64], worth: f64, effects: &[f64]) {
+    benefits.iter_mut().zip(effects).for_each(|(benefit, effect)| *benefit += worth * effect);
 }
 
 fn finite(benefits: Vec<f64>) -> Result<Vec<f64>, Error> {

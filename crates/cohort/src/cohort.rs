@@ -128,6 +128,20 @@ impl Cohort {
         Cohort { outcomes, known: None, ..self.clone() }
     }
 
+    /// The same rows, of which only the chosen have weight. They must make a cohort by themselves.
+    #[doc(hidden)]
+    pub fn among(&self, chosen: impl Fn(usize) -> bool) -> Result<Cohort, Error> {
+        let outcomes =
+            (0..self.outcomes.len()).map(|row| if self.is_known(row) { self.outcomes[row] } else { f64::NAN });
+        let cohort = Cohort::with_options(
+            self.people.clone(),
+            self.received.clone(),
+            outcomes.collect(),
+            self.sampling.among(chosen)?,
+        )?;
+        Ok(Cohort { follow_up: self.follow_up.clone(), ..cohort })
+    }
+
     /// The known outcomes that are not the usual one, if they are mostly one value.
     #[doc(hidden)]
     pub fn events(&self) -> Option<Events> {

@@ -23,11 +23,13 @@ mod folds;
 mod follow_up;
 mod group;
 mod levels;
+mod limits;
 mod membership;
 mod monitor;
 mod names;
 mod people;
 mod received;
+mod rows;
 mod sampling;
 mod seed;
 mod share;
@@ -55,6 +57,8 @@ pub use group::{Group, Pathway};
 #[doc(hidden)]
 pub use levels::{Association, Levels};
 #[doc(hidden)]
+pub use limits::{Limits, Status};
+#[doc(hidden)]
 pub use membership::Membership;
 pub use monitor::{Monitor, Progress, Stopped};
 #[doc(hidden)]
@@ -64,6 +68,8 @@ pub use names::nearest_name;
 pub use people::People;
 #[doc(hidden)]
 pub use received::Received;
+#[doc(hidden)]
+pub use rows::pick;
 pub use sampling::Sampling;
 pub use seed::Seed;
 #[doc(hidden)]

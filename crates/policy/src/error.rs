@@ -23,7 +23,7 @@ pub enum Error {
     Threshold,
     #[error("there are {found} values for {options} options; give one for each")]
     Options { found: usize, options: usize },
-    #[error("options that have their own places cannot have costs, percentiles or a max-min policy")]
+    #[error("this needs one budget for everyone and every option")]
     OwnPlaces,
     #[doc(hidden)]
     #[error("rows that share an id tie for the last place; give each row its own id")]
@@ -31,4 +31,16 @@ pub enum Error {
     #[doc(hidden)]
     #[error("the weights, costs or benefits add up to more than 1e20; rescale them")]
     TooLargeToSum,
+    #[doc(hidden)]
+    #[error("the people's sites are not those that the limits were set for")]
+    Sites,
+    #[doc(hidden)]
+    #[error("those who must be treated need {} where there is only {}", .0.amounts[0], .0.amounts[1])]
+    Shortfall(crate::Shortfall),
+    #[doc(hidden)]
+    #[error("those who must be treated keep the gap at {0} or more, which is above the strict cap")]
+    CapOutOfReach(f64),
+    #[doc(hidden)]
+    #[error("the limits leave no whole place, in any one option, for someone who must be treated")]
+    NoWholePlace { person: usize },
 }

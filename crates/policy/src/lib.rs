@@ -23,6 +23,7 @@
 
 mod build;
 mod by_hand;
+mod counted;
 mod counterfactual;
 mod distributed;
 mod draw;
@@ -53,8 +54,10 @@ pub use {
     build::causally_fair::{Allotment, Allotments},
     build::recipe::{Recipe, Score, Sharing},
     build::rule::Rule,
-    build::terms::{Supply, Terms, whole_places},
+    build::supply::{Supply, whole_places},
+    build::terms::Terms,
     by_hand::{Banded, Leaf, Problem, Scale, Side},
+    counted::{Counted, Shortfall},
     distributed::{Census, Cutoffs, Entries, Grid, Total},
     draw::{draw_option_alone, lot_of},
     judge::{curves::CurveSweep, intervals::ThresholdSweep, value::OptionScores},

@@ -1,7 +1,7 @@
 //! The people, and what each could be given.
 
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Costs, Membership, Received, Sampling};
+use benefair_cohort::{Costs, Limits, Membership, Received, Sampling, Status};
 
 use crate::build::distribution::checked_floor;
 use crate::{Counterfactual, Error, OwnScore};
@@ -28,6 +28,7 @@ pub struct Menu<'a> {
     /// One for each option, on the same copies; or none.
     pub(crate) counterfactual: &'a [Counterfactual],
     pub(crate) own: &'a [OwnScore],
+    pub(crate) limits: Limits<'a>,
     pub(crate) floor: f64,
 }
 
@@ -52,6 +53,7 @@ impl<'a> Menu<'a> {
             sampling: sampling.clone(),
             counterfactual: &[],
             own: &[],
+            limits: Limits::default(),
             floor,
         })
     }
@@ -83,10 +85,28 @@ impl<'a> Menu<'a> {
         Ok(Menu { counterfactual, ..self })
     }
 
-    /// Adds further scores, for the policies that rank by them.
+    /// Sets what the institution's rules say of each person. A priority that came with the further scores is replaced.
+    pub fn with_limits(self, limits: Limits<'a>) -> Result<Menu<'a>, Error> {
+        let lengths = [limits.status.len(), limits.sites.len(), limits.units.len(), limits.priorities.len()];
+        lengths
+            .into_iter()
+            .filter(|&found| found > 0)
+            .try_for_each(|found| Data::check_length("a limit", found, self.people()))?;
+        Ok(Menu { limits, ..self })
+    }
+
+    /// Those rules.
+    pub fn limits(&self) -> Limits<'a> {
+        self.limits
+    }
+
+    /// Adds further scores, for the policies that rank by them. One that is named [`OwnScore::PRIORITY`] is everyone's
+    /// priority.
     pub fn with_own(self, own: &'a [OwnScore]) -> Result<Menu<'a>, Error> {
         own.iter().try_for_each(|own| own.check(self.people(), self.options()))?;
-        Ok(Menu { own, ..self })
+        let priority = own.iter().find(|own| own.name == OwnScore::PRIORITY);
+        let priorities = priority.map_or(self.limits.priorities, |own| &own.values[0]);
+        Ok(Menu { own, limits: Limits { priorities, ..self.limits }, ..self })
     }
 
     /// The further score with this name.
@@ -119,6 +139,13 @@ impl<'a> Menu<'a> {
         &self.sampling
     }
 
+    /// The same with weight only for those whom a policy is free to choose, unless they are too few to have any.
+    pub fn sampling_of_the_free(&self) -> Sampling {
+        let among = (!self.limits.status.is_empty())
+            .then(|| self.sampling.among(|person| self.limits.status[person] == Status::Free));
+        among.and_then(Result::ok).unwrap_or_else(|| self.sampling.clone())
+    }
+
     /// Each option's benefits.
     pub fn benefits(&self) -> &[&'a [f64]] {
         &self.benefits
@@ -134,9 +161,14 @@ impl<'a> Menu<'a> {
         self.costs.is_some()
     }
 
-    /// Whether the decision is yes or no, with no costs. Each person then has one upgrade, which is their benefit.
+    /// Whether the decision is yes or no, with no costs and no limits.
     pub fn is_yes_or_no(&self) -> bool {
-        self.options() == 1 && self.costs.is_none() && self.closed.is_empty()
+        self.has_one_upgrade() && self.limits.is_empty()
+    }
+
+    /// Whether each person has one upgrade, which is their benefit.
+    pub(crate) fn has_one_upgrade(&self) -> bool {
+        self.options() == 1 && self.costs.is_none() && self.closed.is_empty() && self.limits.status.is_empty()
     }
 
     /// Whether a person can have an option.
@@ -150,9 +182,10 @@ impl<'a> Menu<'a> {
         self.is_open(option, person) && self.benefits[option][person] > self.floor
     }
 
-    /// Whether that holds for any option.
+    /// Whether they are eligible, and that holds for any option.
     pub fn gains(&self, person: usize) -> bool {
-        (0..self.options()).any(|option| self.would_benefit(option, person))
+        self.limits.status_of(person) != Status::Ineligible
+            && (0..self.options()).any(|option| self.would_benefit(option, person))
     }
 
     /// What an option costs for a person.
@@ -228,6 +261,17 @@ impl<'a> Menu<'a> {
         let means = Vec::from_iter(self.group_means(|person| self.spent_on(chances, person)).into_iter().flatten());
         let (least, most) = (means.iter().copied().reduce(f64::min), means.iter().copied().reduce(f64::max));
         most.zip(least).map_or(0.0, |(most, least)| most - least)
+    }
+
+    /// The same spread as it is expected, given each group's `shares` of the people like each person.
+    pub(crate) fn expected_spread(&self, chances: &[Vec<f64>], shares: &[Vec<f64>]) -> f64 {
+        let spent = self.spending(chances);
+        let of_group = |shares: &Vec<f64>| {
+            let size = self.sampling.mean(|person| shares[person]);
+            (size > 0.0).then(|| self.sampling.mean(|person| spent[person] * shares[person]) / size)
+        };
+        let means = Vec::from_iter(shares.iter().filter_map(of_group));
+        (means.iter().copied().fold(0.0, f64::max) - means.iter().copied().fold(f64::MAX, f64::min)).max(0.0)
     }
 
     /// The mean cost of giving each person their dearest option, beyond which no budget matters.

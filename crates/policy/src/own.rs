@@ -29,6 +29,9 @@ pub struct OwnScore {
 }
 
 impl OwnScore {
+    /// The name of a score whose one list is each person's priority.
+    pub const PRIORITY: &'static str = "priority";
+
     /// Adds more people.
     pub fn extend(&mut self, more: OwnScore) {
         (self.name, self.binds_the_lottery) = (more.name, more.binds_the_lottery);

@@ -120,7 +120,7 @@ pub(crate) struct Ingredients {
 }
 
 fn own(name: &str, costs: &[f64]) -> Score {
-    Score::Own { name: name.to_owned(), costs: costs.to_vec(), prices: Vec::new() }
+    Score::Own { name: name.to_owned(), costs: costs.to_vec() }
 }
 
 impl Ingredients {

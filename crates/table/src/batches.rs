@@ -11,12 +11,12 @@ use crate::error::{Result, quoted};
 use crate::ids::IdColumn;
 use crate::lookup::{GroupLookup, Lookup, spelt};
 use crate::place::Places;
-use crate::roles::{Claims, POLICY_COVARIATES, check_weights, read_costs, wild_amounts};
+use crate::roles::{Claims, POLICY_COVARIATES, Written, check_weights, read_costs, wild_amounts};
 use crate::schema::Field;
 use crate::table::NO_DATES;
 use crate::values::{Column, spelling};
 use crate::wild::Fences;
-use crate::{Error, ErrorKind, Ids, Reason, Schema, Table, Tally, WildValues};
+use crate::{Circumstances, Error, ErrorKind, Ids, LimitColumns, Reason, Schema, Table, Tally, WildValues};
 
 /// Consecutive people from a table. It is empty if all its rows were left out.
 #[derive(Debug, Clone)]
@@ -35,6 +35,8 @@ pub struct Batch {
     pub weights: Option<Vec<f64>>,
     #[doc(hidden)]
     pub costs: Option<Costs>,
+    #[doc(hidden)]
+    pub circumstances: Circumstances,
 }
 
 /// The cells of one column that hold a level that the study never saw. They count as missing.
@@ -56,11 +58,14 @@ pub struct Batches {
     groups: GroupLookup,
     confounders: usize,
     covariates: Vec<CovariateSource>,
-    /// The protected columns, the covariates, any further columns of costs, and then any weights.
+    /// The protected columns, the covariates, any further columns of costs, any weights, and any further limits.
     columns: Vec<Column>,
     /// For each option, a number or a column as this table spells it.
     costs: Vec<String>,
-    has_weights: bool,
+    /// The place of any weights among the columns.
+    weights: Option<usize>,
+    /// As this table spells them, and whether every priority is real.
+    limits: (LimitColumns, bool),
     /// The costs and weights to check for wild values, by this table's names. Weights have no fences but their batch's.
     amounts: Vec<(String, Option<Fences>)>,
     id: Option<IdSource>,
@@ -136,6 +141,12 @@ impl Table {
             for name in claims.given_to("--cost").iter().chain(&weights) {
                 columns.push(column(name, None)?);
             }
+            let weights_at = weights.as_ref().map(|_| columns.len() - 1);
+            let limits = claims.limits(&saved.limits)?;
+            for name in claims.positions[columns.len()..].iter().map(|&position| &self.names()[position]) {
+                columns.push(column(name, limits.are_labels(name).then_some(&[]))?);
+            }
+            let keeps_wild = limits.priority.as_ref().is_some_and(|name| self.keeps_wild(name));
             let holds_numbers =
                 |position: &usize| claims.positions.contains(position) && !categorical.contains(position);
             if let Some(&position) = self.keep_wild.iter().find(|position| !holds_numbers(position)) {
@@ -159,7 +170,8 @@ impl Table {
                 covariates,
                 columns,
                 costs,
-                has_weights: weights.is_some(),
+                weights: weights_at,
+                limits: (limits, keeps_wild),
                 amounts,
                 id,
                 tally: Tally::default(),
@@ -225,8 +237,7 @@ impl Batches {
         let first_row = self.tally.rows_read;
         self.tally.read(chunk.rows);
 
-        let (protected, weights) =
-            (&self.columns[..self.groups.columns()], self.columns.last().filter(|_| self.has_weights));
+        let (protected, weights) = (&self.columns[..self.groups.columns()], self.weights.map(|at| &self.columns[at]));
         let groups = self.groups.groups(protected, chunk.rows, places)?;
         let mut kept = vec![true; chunk.rows];
         for column in protected {
@@ -243,6 +254,10 @@ impl Batches {
         let weights = weights.map(|column| check_weights(column, &rows, places)).transpose()?;
         let costs =
             read_costs(&self.costs, |name| self.columns.iter().find(|column| column.name == name), &rows, places)?;
+        let find = |name: &str| self.columns.iter().find(|column| column.name == name);
+        let mut limits = Written::read((&self.limits.0, self.limits.1), find, chunk.rows, places)?;
+        let circumstances = limits.select(&rows, places)?;
+        limits.wild.take().into_iter().for_each(|found| add_wild(&mut self.wild, found));
         self.check_amounts(&rows, places)?;
         let written = self.read_covariates(&rows, places)?;
         let believed = self.without_wild(&written, &rows, places)?;
@@ -266,7 +281,15 @@ impl Batches {
             );
             add_notes(&mut self.notes, [note]);
         }
-        Ok(Batch { people, as_written, ids, weights, costs, rows: rows.iter().map(|row| first_row + row).collect() })
+        Ok(Batch {
+            people,
+            as_written,
+            ids,
+            weights,
+            costs,
+            circumstances,
+            rows: rows.iter().map(|row| first_row + row).collect(),
+        })
     }
 
     fn read_covariates(&mut self, rows: &[usize], places: &Places) -> Result<Vec<Covariate>> {

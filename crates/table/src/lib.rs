@@ -23,8 +23,10 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod amounts;
 mod batches;
 mod cells;
+mod circumstances;
 mod error;
 mod ids;
 pub mod limits;
@@ -46,6 +48,8 @@ mod wild;
 pub use batches::{Batch, Batches, UnseenLevels};
 #[doc(hidden)]
 pub use cells::{Cell, Flaw};
+#[doc(hidden)]
+pub use circumstances::{Circumstances, Labelled, LimitColumns};
 pub use error::{Error, ErrorKind};
 pub use ids::Ids;
 #[doc(hidden)]
@@ -59,7 +63,7 @@ pub use place::Place;
 pub use polars;
 pub use roles::{BenefitData, Benefits, Decision, Origin, Outcome, Roles, StudyData, TargetData};
 #[doc(hidden)]
-pub use roles::{Loss, MissingTimes, Observation, OptionColumn, Timing};
+pub use roles::{Loss, MissingTimes, Observation, OptionColumn, OtherOutcome, Timing};
 #[doc(hidden)]
 pub use rows::RawRow;
 pub use schema::Schema;

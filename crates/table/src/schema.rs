@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Result, quoted};
 use crate::values::{DateStyle, number, spell_date, spelling};
 use crate::wild::{self, Fences};
-use crate::{Error, ErrorKind, Place, WildValues, limits};
+use crate::{Error, ErrorKind, LimitColumns, Place, WildValues, limits};
 
 /// How a study read its people, so that new people can be read in the same way.
 ///
@@ -31,6 +31,8 @@ pub(crate) struct Saved {
     /// The limits of belief for each column of costs, by its name. Policies of formats 1 and 2 have none.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) cost_fences: BTreeMap<String, Fences>,
+    #[serde(default, skip_serializing_if = "LimitColumns::is_empty")]
+    pub(crate) limits: LimitColumns,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -138,8 +140,21 @@ impl Schema {
         missing: &[String],
         decimal_comma: bool,
     ) -> Schema {
-        let (missing, costs, cost_fences) = (missing.to_vec(), Vec::new(), BTreeMap::new());
-        Schema(Saved { protected, confounders, mediators, missing, decimal_comma, costs, cost_fences })
+        let (missing, costs, cost_fences, limits) =
+            (missing.to_vec(), Vec::new(), BTreeMap::new(), LimitColumns::default());
+        Schema(Saved { protected, confounders, mediators, missing, decimal_comma, costs, cost_fences, limits })
+    }
+
+    /// The columns that limit a policy.
+    #[doc(hidden)]
+    pub fn limits(&self) -> &LimitColumns {
+        &self.0.limits
+    }
+
+    /// The same with other such columns.
+    #[doc(hidden)]
+    pub fn with_limits(self, limits: LimitColumns) -> Schema {
+        Schema(Saved { limits, ..self.0 })
     }
 
     /// The same with these costs: for each option, a number or a column.
@@ -188,6 +203,7 @@ impl Schema {
             .into_iter()
             .chain(covariates)
             .chain(costs)
+            .chain(self.0.limits.names().cloned())
             .filter(|name| seen.insert(name.clone()))
             .collect()
     }

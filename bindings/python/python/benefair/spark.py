@@ -34,8 +34,8 @@ def apply(
     """Returns the frame with each person's decisions as further columns, which are null for a row with no group.
 
     The settings are those of `Policy.apply`, and a limit holds over the whole frame. The frame is read once now, and
-    again whenever the result is, so it must give the same rows each time. No row goes to the driver, though
-    a fresh ranking under `limited_ut` sends it the scores of a sample.
+    again whenever the result is, so it must give the same rows each time. No row goes to the driver. Everyone's
+    scores do for whole units, and for a fresh ranking with sites, required people, several limits or `limited_ut`.
 
     Unless the saved policy comes first, the keyword `policy` is taken for it, and not for the setting of that name.
     """

@@ -62,3 +62,20 @@ test_that("an explanation has the decision of predict, in the study's words", {
   expect_error(explain_decision(study, waiting, row = 0), "row", class = "benefair_error")
   expect_error(explain_decision(study, waiting), "person", class = "benefair_error")
 })
+
+test_that("limits and worths go by their names, in any order", {
+  cases <- surgery
+  cases$site <- rep(c("north", "south"), length.out = nrow(cases))
+  cases$harm <- cases$d + seq_len(nrow(cases)) %% 3
+  cases$visits <- seq_len(nrow(cases)) %% 5
+  limited <- study_of(
+    cases,
+    budget = NULL, places_by = "site", places = c(south = 100, north = 300), priority = c(need = 2),
+    also = c(visits = NA, harm = -0.05), learner = "linear"
+  )
+  expect_equal(as.vector(tapply(limited$decisions$bf, cases$site, sum)), c(300, 100))
+  expect_equal(limited$results$also$harm$worth, -0.05)
+  expect_null(limited$results$also$visits$worth)
+  decided <- quietly(predict(limited, cases, places = list(north = 7, south = 9)))
+  expect_equal(as.vector(tapply(decided$bf, cases$site, sum)), c(7, 9))
+})

@@ -140,7 +140,7 @@ pub(crate) fn command() -> Command {
 fn for_new_people(command: Command) -> Command {
     command
         .mut_arg("budget", |budget| budget.help("Rank the new people afresh and treat this share, such as 0.3 or 30%"))
-        .mut_arg("places", |places| places.help("Rank the new people afresh and treat this many"))
+        .mut_arg("places", |places| places.help("Rank the new people afresh and treat this many; one for each option; or each site's, as NAME=N or a table's path"))
         .mut_arg("seed", |seed| seed.help("The seed of the draw [default: the study's]"))
 }
 

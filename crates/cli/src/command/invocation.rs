@@ -72,7 +72,9 @@ impl<'a> Invocation<'a> {
 
     /// Outputs that cannot overwrite the study file or any other of these inputs.
     pub(crate) fn outputs(&self, inputs: &[&Path]) -> Outputs {
-        Outputs::protecting(inputs.iter().copied().chain(self.study))
+        let named = self.settings.places_by_name.iter().chain(&self.settings.spend_by_site);
+        let tables = named.filter(|written| !written.contains('=')).map(Path::new);
+        Outputs::protecting(inputs.iter().copied().chain(self.study).chain(tables))
     }
 
     /// The folder of a command that writes several files.

@@ -1,15 +1,14 @@
 //! Shares one budget, of places or of money. Each threshold comes from Algorithm 1, which also shares out ties.
 
-use super::benefit_fair::threshold;
 use super::blur::Blur;
-use super::boundary::{Halving, Selection, Sorted};
+use super::boundary::Sorted;
 use super::cap::{Cap, Standing};
 use super::causally_fair::Solver;
-use super::distribution::Distribution;
 use super::frontier::{self, Frontier};
 use super::percentiles::Percentiles;
 use super::rule::Test;
 use super::scores::{Claims, Members};
+use super::spending::{spend, spend_blurred};
 use crate::Threshold;
 
 pub(crate) struct ByBudget<C> {
@@ -42,19 +41,23 @@ impl<C: Claims> Solver for ByBudget<C> {
         budgets.map_or_else(|| self.one_threshold(), |budgets| self.by_group(groups, budgets))
     }
 
-    fn max_min(&self) -> Option<Test> {
+    fn capped_blind(&self, _: Cap) -> Option<Test> {
+        None
+    }
+
+    fn max_min(&self) -> Test {
         if !self.is_scarce() {
-            return Some(self.one_threshold());
+            return self.one_threshold();
         }
         let groups = self.claims.groups();
         let budgets = frontier::max_min(&self.frontiers(&groups), self.budget);
-        Some(self.by_group(groups, budgets))
+        self.by_group(groups, budgets)
     }
 
     fn graded(&self, error: f64) -> (Test, Blur) {
-        let (blur, benefits) = (Blur::new(error, self.common.benefit, Blur::COPIES), self.claims.everyone());
-        let mut copies = Halving { sorted: Sorted::of(&benefits), factors: blur.factors() };
-        (Test::Thresholds(vec![threshold(&mut copies, self.budget, benefits.floor); self.claims.group_count()]), blur)
+        let blur = Blur::new(error, self.common.benefit, Blur::COPIES);
+        let threshold = spend_blurred(self.budget, &self.claims.everyone(), &blur);
+        (Test::Thresholds(vec![threshold; self.claims.group_count()]), blur)
     }
 }
 
@@ -91,16 +94,4 @@ impl<C: Claims> ByBudget<C> {
     fn sorted(&self) -> Sorted {
         Sorted::of(&self.percentiles.coarsen(self.claims.everyone()))
     }
-}
-
-/// Algorithm 1.
-fn spend(budget: f64, benefits: Distribution, percentiles: &Percentiles) -> Threshold {
-    let distribution = &percentiles.coarsen(benefits);
-    // A step to an option that is dearer on average saves money on someone for whom it is cheaper.
-    percentiles.widen(match distribution.weights.iter().any(|weights| weights.iter().any(|&weight| weight < 0.0)) {
-        true => {
-            threshold(&mut Halving { sorted: Sorted::of(distribution), factors: &[1.0] }, budget, distribution.floor)
-        }
-        false => threshold(&mut Selection { distribution }, budget, distribution.floor),
-    })
 }

@@ -4,11 +4,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::blind::Blind;
 use super::blur::Blur;
 use super::cap::Cap;
 use super::rule::Test;
-use crate::{Chances, Error, Menu, Recipe, Rule, Score, Sharing, Terms};
+use crate::{Chances, Error, Recipe, Rule, Score, Sharing, Terms};
 
 impl Builder<'_> {
     /// Builds each recipe in turn, but for those whose score or cap is lacking. `spread` measures a policy's gap.
@@ -38,7 +37,7 @@ impl Builder<'_> {
     }
 
     pub(crate) fn rule(&self, recipe: &Recipe, cap: Option<Cap>) -> Option<Rule> {
-        let own = if recipe.score == Score::Benefit { None } else { Some((self.solver_for)(&recipe.score)?) };
+        let own = if recipe.score == Score::Benefit { None } else { Some((self.solver_for)(recipe)?) };
         let (score, solver) = match &own {
             // Step 2: without scarcity nobody who benefits is passed over, so there is no unfairness to remove.
             Some(own) if recipe.score != Score::CounterfactualBenefit || self.by_benefit.is_scarce() => {
@@ -51,12 +50,8 @@ impl Builder<'_> {
             Sharing::OneThreshold => (solver.one_threshold(), Blur::default()),
             // Steps 6 to 8: that policy stands if it meets the cap, and if not, budget moves to the groups behind.
             Sharing::Capped => (solver.capped(cap?), Blur::default()),
-            Sharing::CappedBlind => {
-                let (menu, rows) = self.people?;
-                let ranking_by = |score| self.rule(&Recipe::new("", score, Sharing::OneThreshold), None);
-                return Blind::new(menu, rows, &score)?.capped(cap?, ranking_by);
-            }
-            Sharing::MaxMin => (solver.max_min()?, Blur::default()),
+            Sharing::CappedBlind => (solver.capped_blind(cap?)?, Blur::default()),
+            Sharing::MaxMin => (solver.max_min(), Blur::default()),
             Sharing::Graded { error } => solver.graded(error),
         };
         Some(Rule { score, test, blur })
@@ -69,7 +64,9 @@ pub(crate) trait Solver: Send + Sync {
     fn is_scarce(&self) -> bool;
     fn one_threshold(&self) -> Test;
     fn capped(&self, cap: Cap) -> Test;
-    fn max_min(&self) -> Option<Test>;
+    /// None unless the score tells each group's share of similar people.
+    fn capped_blind(&self, cap: Cap) -> Option<Test>;
+    fn max_min(&self) -> Test;
     fn graded(&self, error: f64) -> (Test, Blur);
 }
 
@@ -80,12 +77,10 @@ pub(crate) struct Builder<'a> {
     pub(crate) full_cost: f64,
     pub(crate) by_benefit: Box<dyn Solver + 'a>,
     pub(crate) solver_for: Box<SolverFor<'a>>,
-    /// The menu, and the rows that share the supply unless all do. None for a census.
-    pub(crate) people: Option<(&'a Menu<'a>, Option<&'a [usize]>)>,
 }
 
 /// Gives None if the people lack the score.
-type SolverFor<'a> = dyn Fn(&Score) -> Option<Box<dyn Solver + 'a>> + Send + Sync + 'a;
+type SolverFor<'a> = dyn Fn(&Recipe) -> Option<Box<dyn Solver + 'a>> + Send + Sync + 'a;
 
 /// A policy that has been built.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -96,7 +91,7 @@ pub struct Allotment {
     pub rule: Rule,
     /// What it gives the people of a menu. Empty for a census.
     pub chances: Chances,
-    /// Whether it misses its cap, because a group behind has nobody left who would benefit.
+    /// Whether it misses its cap, because a group behind has nobody left who would benefit, or one ahead must be treated.
     pub misses_cap: bool,
 }
 

@@ -2,56 +2,76 @@
 
 use benefair_cohort::Folds;
 
-use super::blind::Blind;
 use super::by_budget::ByBudget;
-use super::by_places::ByPlaces;
+use super::by_prices::ByPrices;
 use super::cap::Cap;
 use super::causally_fair::{Builder, Solver};
-use super::rule;
 use super::scores::Scores;
-use crate::{Allotment, Allotments, Chances, Error, Menu, Recipe, Rule, Score, Sharing, Supply, Terms};
+use crate::{Allotment, Allotments, Chances, Error, Menu, Recipe, Score, Sharing, Terms};
+
+/// Who shares the supply when a rule is built.
+#[derive(Clone, Copy)]
+pub(crate) enum Among<'a> {
+    Everyone,
+    Rows(&'a [usize]),
+    /// Everyone, as this fold's own model might see them.
+    SeenFrom(&'a Folds, usize),
+}
 
 impl Terms {
     /// Builds each of the recipes that the menu and the terms allow.
     pub fn allot(&self, recipes: &[Recipe], menu: &Menu) -> Result<Allotments, Error> {
         self.check(recipes, menu)?;
         let spread = |Allotment { recipe, chances, .. }: &Allotment| {
-            let blind = (recipe.sharing == Sharing::CappedBlind).then(|| Blind::new(menu, None, &recipe.score));
-            blind.flatten().map_or_else(|| menu.spread(chances), |blind| blind.spread(chances))
+            let own =
+                recipe.score.own().filter(|_| recipe.sharing == Sharing::CappedBlind).and_then(|name| menu.own(name));
+            own.map_or_else(|| menu.spread(chances), |own| menu.expected_spread(chances, &own.groups))
         };
-        self.builder(menu, None).algorithm_3(recipes, |rule| rule.chances(menu), spread)
+        let built = self.builder(menu, Among::Everyone).algorithm_3(recipes, |rule| rule.chances(menu), spread)?;
+        for policy in built.policies.iter().take_while(|_| menu.limits.has_required()) {
+            if let Some(shortfall) = self.supply.shortfall(menu, &policy.chances) {
+                return Err(Error::Shortfall(shortfall));
+            }
+            if self.strict && policy.misses_cap {
+                return Err(Error::CapOutOfReach(spread(policy)));
+            }
+        }
+        Ok(built)
     }
 
     fn check(&self, recipes: &[Recipe], menu: &Menu) -> Result<(), Error> {
         let most = if menu.has_costs() { f64::MAX } else { 1.0 };
-        let max_min = recipes.iter().any(|recipe| recipe.sharing == Sharing::MaxMin);
-        match (&self.supply, self.max_gap) {
-            (_, Some(gap)) if !(0.0..=most).contains(&gap) => Err(Error::Cap(gap)),
-            (Supply::PerPerson(amount), _) if !(0.0..=most).contains(amount) => Err(Error::Budget(amount.to_string())),
-            (Supply::Places(places), _) if places.len() != menu.options() => {
-                Err(Error::Options { found: places.len(), options: menu.options() })
-            }
-            (Supply::Places(_), _) if menu.has_costs() || self.percentiles || max_min => Err(Error::OwnPlaces),
+        match self.max_gap {
+            Some(gap) if !(0.0..=most).contains(&gap) => Err(Error::Cap(gap)),
             _ if !recipes.iter().all(|recipe| recipe.score.is_valid(menu.options())) => Err(Error::Threshold),
-            _ => Ok(()),
+            _ => self.supply.check(menu),
         }
     }
 
-    /// For these rows, or for everyone.
-    pub(crate) fn builder<'a>(&'a self, menu: &'a Menu<'a>, rows: Option<&'a [usize]>) -> Builder<'a> {
-        let solver = move |scores: Scores<'a>| -> Box<dyn Solver + 'a> {
-            match &self.supply {
-                Supply::PerPerson(amount) => Box::new(ByBudget::new(scores.among(rows), *amount, self.percentiles)),
-                Supply::Places(shares) => Box::new(ByPlaces::new(scores.among(rows), shares)),
+    /// The budget, if Algorithm 1 and the groups' frontiers are enough to build a recipe for these people.
+    pub fn only_budget(&self, menu: &Menu, recipe: &Recipe) -> Option<f64> {
+        let is_plain =
+            recipe.sharing != Sharing::CappedBlind && menu.limits.units.is_empty() && !menu.limits.has_required();
+        self.supply.only_budget().filter(|_| is_plain)
+    }
+
+    pub(crate) fn builder<'a>(&'a self, menu: &'a Menu<'a>, among: Among<'a>) -> Builder<'a> {
+        let solver = move |recipe: &Recipe, scores: Scores<'a>| -> Box<dyn Solver + 'a> {
+            let scores = scores.among(if let Among::Rows(rows) = among { Some(rows) } else { None });
+            match self.only_budget(menu, recipe) {
+                Some(amount) => Box::new(ByBudget::new(scores, amount, self.percentiles)),
+                None => Box::new(ByPrices::new(scores, &self.supply, self.percentiles)),
             }
         };
-        let solver_for = Box::new(move |score: &Score| Scores::new(menu, score).map(solver));
+        let scores = move |score: &Score| match among {
+            Among::SeenFrom(folds, fold) => Scores::seen_from(menu, score, (folds, fold)),
+            _ => Scores::new(menu, score),
+        };
         Builder {
             terms: self,
             full_cost: menu.full_cost(),
-            by_benefit: solver(Scores::factual(menu)),
-            solver_for,
-            people: Some((menu, rows)),
+            by_benefit: solver(&Recipe::BF, scores(&Score::Benefit).unwrap_or_else(|| Scores::factual(menu))),
+            solver_for: Box::new(move |recipe| Some(solver(recipe, scores(&recipe.score)?))),
         }
     }
 
@@ -92,6 +112,7 @@ pub(crate) fn held_out(menu: &Menu, folds: &Folds) -> Result<Vec<Vec<usize>>, Er
 pub(crate) struct WithinFolds<'a> {
     menu: &'a Menu<'a>,
     folds: &'a Folds,
+    rows: &'a [Vec<usize>],
     builders: Vec<Builder<'a>>,
 }
 
@@ -102,8 +123,12 @@ impl<'a> WithinFolds<'a> {
         folds: &'a Folds,
         rows: &'a [Vec<usize>],
     ) -> Result<Self, Error> {
-        let builders = folds.each(|fold| Ok::<_, Error>(terms.builder(menu, Some(&rows[fold]))))?;
-        Ok(WithinFolds { menu, folds, builders })
+        // One fold holds too few of a site's people to stand for it, so they compete with the other folds' too.
+        let among = |fold: usize| {
+            if menu.limits.sites.is_empty() { Among::Rows(&rows[fold]) } else { Among::SeenFrom(folds, fold) }
+        };
+        let builders = folds.each(|fold| Ok::<_, Error>(terms.builder(menu, among(fold))))?;
+        Ok(WithinFolds { menu, folds, rows, builders })
     }
 
     /// Each person's chances under the rule that is built in their own fold.
@@ -116,25 +141,15 @@ impl<'a> WithinFolds<'a> {
         recipe: impl Fn(usize) -> Recipe + Sync,
         cap: Option<Cap>,
     ) -> Result<Chances, Error> {
-        let WithinFolds { menu, folds, ref builders } = *self;
-        let rules: Vec<Rule> =
-            folds.each(|fold| builders[fold].rule(&recipe(fold), cap).ok_or(Error::NoCounterfactual))?;
-        if rules.iter().any(|rule| matches!(rule.test, rule::Test::Mixed(_))) {
-            let each = folds.each(|fold| rules[fold].chances(menu))?;
-            let of_option = |option: usize| (0..menu.people()).map(|row| each[folds.of(row)][option][row]).collect();
-            return Ok((0..menu.options()).map(of_option).collect());
-        }
-        let rule_of = |person: usize| &rules[folds.of(person)];
-        let mut chances = rule::chances(menu, &rules[0].score, rule_of)?;
-        // Folds can differ in their score. Each has its own averages, and `cf` is `bf` in one where nothing is scarce.
-        for (fold, Rule { score, .. }) in rules.iter().enumerate().skip(1) {
-            if rules[..fold].iter().all(|earlier| earlier.score != *score) {
-                for (chances, others) in chances.iter_mut().zip(rule::chances(menu, score, rule_of)?) {
-                    let theirs = (0..menu.people()).filter(|&person| rule_of(person).score == *score);
-                    theirs.for_each(|person| chances[person] = others[person]);
-                }
-            }
-        }
-        Ok(chances)
+        let WithinFolds { menu, folds, rows, ref builders } = *self;
+        let of_fold = |fold: usize| {
+            let rule = builders[fold].rule(&recipe(fold), cap).ok_or(Error::NoCounterfactual)?;
+            let own = |all: Vec<f64>| Vec::from_iter(rows[fold].iter().map(|&row| all[row]));
+            Ok::<_, Error>(Vec::from_iter(rule.chances_among(menu, Some(&rows[fold]))?.into_iter().map(own)))
+        };
+        let mut each = folds.each(of_fold)?;
+        let of_option =
+            |option: usize| folds.join(&Vec::from_iter(each.iter_mut().map(|own| std::mem::take(&mut own[option]))));
+        Ok((0..menu.options()).map(of_option).collect())
     }
 }

@@ -1,11 +1,13 @@
 //! The coarsening of the paper's ventilation study: benefits in one percentile count as equal.
 
+use serde::{Deserialize, Serialize};
+
 use super::boundary::Sorted;
 use super::distribution::{Distribution, TOLERANCE, slack};
 use crate::Threshold;
 
 /// The least positive benefit in each percentile, in rising order. Empty when nothing is coarsened.
-#[derive(Default)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Percentiles(Vec<f64>);
 
 impl Percentiles {
@@ -32,6 +34,16 @@ impl Percentiles {
         Percentiles(least)
     }
 
+    pub(crate) fn is_none(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// The least benefit that is in the same percentile for this cost.
+    pub(crate) fn coarse(&self, benefit: f64, cost: f64) -> f64 {
+        let reached = self.0.partition_point(|&least| least <= benefit / cost);
+        reached.checked_sub(1).filter(|_| cost > 0.0).map_or(benefit, |at| self.0[at] * cost)
+    }
+
     pub(crate) fn edges(&self) -> &[f64] {
         &self.0
     }
@@ -40,8 +52,7 @@ impl Percentiles {
     pub(crate) fn coarsen<'a>(&self, mut distribution: Distribution<'a>) -> Distribution<'a> {
         if !self.0.is_empty() {
             for benefit in distribution.benefits.to_mut() {
-                let reached = self.0.partition_point(|least| least <= benefit);
-                *benefit = reached.checked_sub(1).map_or(*benefit, |at| self.0[at]);
+                *benefit = self.coarse(*benefit, 1.0);
             }
         }
         distribution

@@ -39,8 +39,6 @@ pub enum Score {
         name: String,
         /// Each option's mean cost. Empty to rank by the costs that the score knows of.
         costs: Vec<f64>,
-        /// For each group, what a unit of spending on one of its members is charged. Empty but under a blind cap.
-        prices: Vec<f64>,
     },
     /// One that only orders people, who are then served in turn with the options of a lottery.
     InTurn {
@@ -61,6 +59,11 @@ impl Score {
             Score::Own { costs, .. } | Score::InTurn { costs, .. } => costs,
             _ => &[],
         }
+    }
+
+    /// Whether it tells people apart by their benefit, and so gives way to their priority.
+    pub fn is_a_benefit(&self) -> bool {
+        !matches!(self, Score::Average { .. } | Score::InTurn { .. })
     }
 
     /// The name of the further score that it needs, if any.

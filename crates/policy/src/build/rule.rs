@@ -5,7 +5,8 @@ use serde::{Deserialize, Serialize};
 
 use super::blur::Blur;
 use super::distribution::CHUNK;
-use super::prices::Prices;
+use super::ladder::climb;
+use super::prices::{Mixture, OptionPrices};
 use super::scores::Scores;
 use crate::{Chances, Error, Menu, Score, Threshold};
 
@@ -22,10 +23,12 @@ pub struct Rule {
 pub(crate) enum Test {
     /// For each group, the benefit per unit of cost that an upgrade must reach.
     Thresholds(Vec<Threshold>),
-    /// For options that each have their own places.
-    Prices(Prices),
-    /// A person's chance is the weighted mean of their chances under several rules.
-    Mixed(Vec<(f64, Rule)>),
+    /// The same for each site.
+    Sites(Vec<Threshold>),
+    /// For any other limits.
+    Mixture(Mixture),
+    /// How format 2 saved a rule for options that each have their own places.
+    Released(OptionPrices),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -43,8 +46,9 @@ struct Stored {
 enum StoredTest {
     TwoGroups { x0: Threshold, x1: Threshold },
     Groups { groups: Vec<Threshold> },
-    Prices { prices: Prices },
-    Mixed { mixed: Vec<(f64, Rule)> },
+    Prices { prices: OptionPrices },
+    Sites { sites: Vec<Threshold> },
+    Mixture { mixture: Mixture },
 }
 
 impl Rule {
@@ -71,42 +75,43 @@ impl Rule {
     /// That score for each person. Under a blind cap it is after the charge for their likely group.
     pub fn own_score(&self, menu: &Menu) -> Option<Vec<f64>> {
         let own = menu.own(self.score.own()?).filter(|_| self.has_own_score())?;
-        let Test::Mixed(parts) = &self.test else { return Some(own.shown.clone()) };
-        let mut means = vec![0.0; menu.people()];
-        for (share, rule) in parts {
-            let scores = Scores::new(menu, &rule.score)?;
-            let best = |row| (0..menu.options()).map(|option| scores.benefits(option)[row]).fold(f64::MIN, f64::max);
-            means.iter_mut().enumerate().for_each(|(row, mean)| *mean += share * best(row));
-        }
-        Some(means)
+        let Test::Mixture(mixture) = &self.test else { return Some(own.shown.clone()) };
+        mixture.charged_benefits(&Scores::new(menu, &self.score)?).or_else(|| Some(own.shown.clone()))
     }
 
-    /// The rules that it mixes, or else itself alone.
-    pub fn parts(&mut self) -> Vec<&mut Rule> {
-        match self {
-            Rule { test: Test::Mixed(parts), .. } => parts.iter_mut().map(|(_, rule)| rule).collect(),
-            alone => vec![alone],
+    /// Each site's threshold, if it has one.
+    pub fn site_threshold(&self, site: usize) -> Option<Threshold> {
+        self.test.stops().get(site).copied().filter(|_| self.thresholds().is_none())
+    }
+
+    /// Whether it can decide for the people of this many sites, where 0 means one pool.
+    pub fn suits_sites(&self, sites: usize) -> bool {
+        match &self.test {
+            Test::Sites(thresholds) => thresholds.len() >= sites,
+            Test::Mixture(mixture) => mixture.sites() >= sites,
+            _ => sites == 0,
         }
     }
 
-    /// Each group's threshold, unless the rule is one of prices or a mixture.
+    /// Each group's threshold, unless the rule goes by sites or prices.
     pub fn thresholds(&self) -> Option<&[Threshold]> {
         if let Test::Thresholds(thresholds) = &self.test { Some(thresholds) } else { None }
     }
 
     /// Each option's price, if the options have their own places.
     pub fn prices(&self) -> Option<&[f64]> {
-        if let Test::Prices(prices) = &self.test { Some(&prices.options) } else { None }
+        match &self.test {
+            Test::Released(prices) => Some(&prices.options),
+            Test::Mixture(mixture) if !mixture.option_prices.is_empty() => Some(&mixture.option_prices),
+            _ => None,
+        }
     }
 
     /// The same rule for so many groups, which all get the first one's threshold.
     pub fn for_groups(&self, count: usize) -> Rule {
         let test = match &self.test {
             Test::Thresholds(all) => Test::Thresholds(vec![all[0]; count]),
-            Test::Mixed(parts) => {
-                Test::Mixed(parts.iter().map(|(share, rule)| (*share, rule.for_groups(count))).collect())
-            }
-            Test::Prices(_) => self.test.clone(),
+            other => other.clone(),
         };
         Rule { test, ..self.clone() }
     }
@@ -115,11 +120,9 @@ impl Rule {
     pub fn check(&self, groups: usize, options: usize) -> Result<(), Error> {
         let is_valid = match &self.test {
             Test::Thresholds(thresholds) => thresholds.len() == groups && thresholds.iter().all(Threshold::is_valid),
-            Test::Prices(prices) => prices.is_valid(groups, options),
-            Test::Mixed(parts) => {
-                parts.iter().all(|(share, rule)| *share > 0.0 && rule.check(groups, options).is_ok())
-                    && (parts.iter().map(|(share, _)| share).sum::<f64>() - 1.0).abs() < 1e-6
-            }
+            Test::Sites(thresholds) => !thresholds.is_empty() && thresholds.iter().all(Threshold::is_valid),
+            Test::Mixture(mixture) => mixture.is_valid(groups, options),
+            Test::Released(prices) => prices.is_valid(groups, options),
         };
         if is_valid && self.score.is_valid(options) && self.blur.is_valid() { Ok(()) } else { Err(Error::Threshold) }
     }
@@ -127,8 +130,8 @@ impl Rule {
     /// Each person's chances.
     pub fn chances(&self, menu: &Menu) -> Result<Chances, Error> {
         self.check(menu.groups.count(), menu.options())?;
-        if let Test::Mixed(parts) = &self.test {
-            return mixed(menu, parts);
+        if !self.suits_sites(menu.limits.sites.iter().max().map_or(0, |&last| last as usize + 1)) {
+            return Err(Error::Sites);
         }
         // Ten million people pass through this loop in a few hundredths of a second.
         if let Some([first, others @ ..]) = self.thresholds()
@@ -140,60 +143,62 @@ impl Rule {
             let (threshold, benefits) = (*first, menu.benefits[0].par_iter().with_min_len(CHUNK));
             return Ok(vec![benefits.map(move |&benefit| threshold.chance(benefit)).collect()]);
         }
-        chances(menu, &self.score, |_| self)
+        self.chances_among(menu, None)
     }
 
-    /// Sets one case's chances, which start at zero.
-    #[inline]
-    fn decide(&self, scores: &Scores, case: usize, chances: &mut [f64]) {
-        let group = scores.menu.groups.of(scores.person(case));
-        match &self.test {
-            Test::Prices(prices) => prices.decide(scores, (case, self.blur.factors()), group, chances),
-            Test::Mixed(_) => unreachable!("a mixture's rules each have a score of their own, and decide apart"),
-            Test::Thresholds(thresholds) if scores.is_yes_or_no() => {
-                chances[0] = self.blur.chance(&thresholds[group], scores.benefits(0)[case]);
-            }
-            Test::Thresholds(thresholds) => {
-                // A person gets an option if they reach its upgrade and not the next.
-                let mut lower: Option<usize> = None;
-                for upgrade in scores.upgrades(case) {
-                    let reached = self.blur.chance(&thresholds[group], upgrade.ratio);
-                    if reached == 0.0 {
-                        break;
-                    }
-                    chances[upgrade.option] = reached;
-                    lower.replace(upgrade.option).into_iter().for_each(|lower| chances[lower] -= reached);
+    /// The chances of the people in these rows, which rise. Everyone else's are 0.
+    pub(super) fn chances_among(&self, menu: &Menu, rows: Option<&[usize]>) -> Result<Chances, Error> {
+        let (scores, options) = (Scores::new(menu, &self.score).ok_or(Error::NoCounterfactual)?, menu.options());
+        let cases = scores.of(rows);
+        let mut by_case = self.test.chances(&scores, &cases, &self.blur);
+        if rows.is_some() {
+            let chosen = std::mem::replace(&mut by_case, vec![0.0; scores.len() * options]);
+            cases
+                .iter()
+                .zip(chosen.chunks(options))
+                .for_each(|(case, own)| by_case[case * options..][..options].copy_from_slice(own));
+        }
+        let of_option = |option: usize| scores.by_person(|case| by_case[case * options + option]);
+        Ok((0..options).into_par_iter().map(of_option).collect())
+    }
+}
+
+impl Test {
+    /// Where each site stops, as far as that is known. Without sites, the first stands for everyone.
+    pub(super) fn stops(&self) -> &[Threshold] {
+        match self {
+            Test::Thresholds(thresholds) | Test::Sites(thresholds) => thresholds,
+            Test::Mixture(mixture) => &mixture.thresholds,
+            Test::Released(_) => &[],
+        }
+    }
+
+    /// For each of these cases, each option's chance in turn.
+    pub(super) fn chances(&self, scores: &Scores, cases: &[usize], blur: &Blur) -> Vec<f64> {
+        if let Test::Mixture(mixture) = self {
+            return mixture.chances(scores, cases, blur);
+        }
+        let (menu, is_yes_or_no) = (scores.menu, scores.is_yes_or_no());
+        let decide = |(chances, &case): (&mut [f64], &usize)| {
+            let person = scores.person(case);
+            let threshold = match self {
+                Test::Released(prices) => {
+                    return prices.decide(scores, (case, blur.factors()), menu.groups.of(person), chances);
                 }
+                Test::Thresholds(thresholds) => &thresholds[menu.groups.of(person)],
+                _ => &self.stops()[menu.limits.site_of(person)],
+            };
+            if is_yes_or_no {
+                chances[0] = blur.chance(threshold, scores.benefits(0)[case]);
+            } else {
+                let upgrades = scores.upgrades(case).map(|upgrade| (upgrade.option, upgrade.ratio));
+                climb(upgrades, (threshold, blur), |option, chance| chances[option] = chance);
             }
-        }
+        };
+        let mut all = vec![0.0; cases.len() * menu.options()];
+        all.par_chunks_mut(menu.options()).zip(cases).with_min_len(CHUNK).for_each(decide);
+        all
     }
-}
-
-/// A chance on which the rules agree stays exact, so that certainty is still 1.
-fn mixed(menu: &Menu, parts: &[(f64, Rule)]) -> Result<Chances, Error> {
-    let (mut means, mut total) = (vec![vec![0.0; menu.people()]; menu.options()], 0.0);
-    for (share, rule) in parts {
-        total += share;
-        for (mean, own) in means.iter_mut().flatten().zip(rule.chances(menu)?.into_iter().flatten()) {
-            *mean = (*mean + (own - *mean) * (share / total)).clamp(0.0, 1.0);
-        }
-    }
-    Ok(means)
-}
-
-/// Each person's chances under their own rule, which is applied to this score.
-pub(super) fn chances<'r>(
-    menu: &Menu,
-    score: &Score,
-    rule_of: impl Fn(usize) -> &'r Rule + Sync,
-) -> Result<Chances, Error> {
-    let scores = Scores::new(menu, score).ok_or(Error::NoCounterfactual)?;
-    let options = menu.options();
-    let mut by_case = vec![0.0; scores.len() * options];
-    let rows = by_case.par_chunks_mut(options).enumerate().with_min_len(CHUNK);
-    rows.for_each(|(case, chances)| rule_of(scores.person(case)).decide(&scores, case, chances));
-    let of_option = |option: usize| scores.by_person(|case| by_case[case * options + option]);
-    Ok((0..options).into_par_iter().map(of_option).collect())
 }
 
 impl From<Stored> for Rule {
@@ -201,8 +206,9 @@ impl From<Stored> for Rule {
         let test = match test {
             StoredTest::TwoGroups { x0, x1 } => Test::Thresholds(vec![x0, x1]),
             StoredTest::Groups { groups } => Test::Thresholds(groups),
-            StoredTest::Prices { prices } => Test::Prices(prices),
-            StoredTest::Mixed { mixed } => Test::Mixed(mixed),
+            StoredTest::Prices { prices } => Test::Released(prices),
+            StoredTest::Sites { sites } => Test::Sites(sites),
+            StoredTest::Mixture { mixture } => Test::Mixture(mixture),
         };
         Rule { score, test, blur }
     }
@@ -215,8 +221,9 @@ impl From<Rule> for Stored {
                 [x0, x1] => StoredTest::TwoGroups { x0, x1 },
                 _ => StoredTest::Groups { groups },
             },
-            Test::Prices(prices) => StoredTest::Prices { prices },
-            Test::Mixed(mixed) => StoredTest::Mixed { mixed },
+            Test::Released(prices) => StoredTest::Prices { prices },
+            Test::Sites(sites) => StoredTest::Sites { sites },
+            Test::Mixture(mixture) => StoredTest::Mixture { mixture },
         };
         Stored { ranks_by, test, blur }
     }

@@ -2,9 +2,12 @@
 
 use std::borrow::Cow;
 
+use benefair_cohort::{Folds, Status};
 use rayon::prelude::*;
 
 use super::distribution::{CHUNK, Distribution, checked_floor};
+use super::ladder::{Ladder, Upgrade};
+use super::units::to_means;
 use crate::{Menu, OwnScore, Score};
 
 /// All that a budget's solver needs to know of people's scores. A menu lists them, and a census only counts them.
@@ -24,15 +27,14 @@ pub(crate) struct Members<'a> {
     pub(crate) benefits: Distribution<'a>,
 }
 
-/// A step from one option, or from none, to a dearer and better one.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Upgrade {
-    pub(crate) option: usize,
-    /// What it adds to the spending and to the benefit.
-    pub(crate) cost: f64,
-    pub(crate) benefit: f64,
-    /// The benefit per unit of cost, which falls from each upgrade to the next. Infinite if it is free.
-    pub(crate) ratio: f64,
+/// What stands in for a person's own values where units are treated whole. Each has a list for each option.
+struct InUnits<'a> {
+    /// The benefits before they were averaged.
+    own_benefits: Vec<Cow<'a, [f64]>>,
+    ranked_costs: Vec<Vec<f64>>,
+    paid: Vec<Vec<f64>>,
+    /// Positive where some member cannot have the option.
+    closed: Vec<Vec<f64>>,
 }
 
 /// One score for each case and option. A case is a person, or one of the copies that stand for a person.
@@ -44,9 +46,10 @@ pub(crate) struct Scores<'a> {
     /// If set, the ratio of everyone's first upgrade. A lottery then favours nobody for the options that are open to them.
     first_ratio: Option<f64>,
     /// Any further score that is ranked by, or that says who can have an option.
-    own: Option<&'a OwnScore>,
+    pub(super) own: Option<&'a OwnScore>,
+    in_units: Option<InUnits<'a>>,
     /// If people are served in turn, their places in the order, from 0 to 1.
-    turns: Option<&'a [f64]>,
+    turns: Option<Cow<'a, [f64]>>,
     /// Each case's person and share, unless the cases are the people.
     owners: Option<&'a [(usize, f64)]>,
     pub(crate) floor: f64,
@@ -63,6 +66,7 @@ impl<'a> Scores<'a> {
             mean_costs: Vec::new(),
             first_ratio: None,
             own: None,
+            in_units: None,
             turns: None,
             owners: None,
             floor: menu.floor,
@@ -72,6 +76,54 @@ impl<'a> Scores<'a> {
 
     /// None if the menu lacks what the score is made of.
     pub(crate) fn new(menu: &'a Menu<'a>, score: &Score) -> Option<Scores<'a>> {
+        Some(Scores::plain(menu, score)?.within_limits(score))
+    }
+
+    /// The same for everyone's out-of-fold scores, with each other fold's moved to the level of this one's.
+    pub(super) fn seen_from(menu: &'a Menu<'a>, score: &Score, (folds, fold): (&Folds, usize)) -> Option<Scores<'a>> {
+        let mut scores = Scores::plain(menu, score)?;
+        let members =
+            Vec::from_iter((0..scores.len()).map(|case| (folds.of(scores.person(case)), scores.weight(case))));
+        let first = members.iter().position(|&(own, _)| own == fold)?;
+        for benefits in scores.benefits.iter_mut().filter(|_| score.is_a_benefit()) {
+            let mut levels = benefits.to_vec();
+            to_means(&mut levels, folds.count(), |case| Some(members[case]));
+            for case in (0..levels.len()).filter(|&case| members[case].0 != fold) {
+                benefits.to_mut()[case] = benefits[case] - levels[case] + levels[first];
+            }
+        }
+        Some(scores.within_limits(score))
+    }
+
+    /// Weighs each benefit by its person's priority, and gives the members of a unit its means.
+    fn within_limits(mut self, score: &Score) -> Scores<'a> {
+        let (menu, options) = (self.menu, 0..self.benefits.len());
+        for option in options.clone().filter(|_| score.is_a_benefit() && !menu.limits.priorities.is_empty()) {
+            let weighed = |case: usize| self.benefits[option][case] * menu.limits.priority_of(self.person(case));
+            self.benefits[option] = (0..self.len()).map(weighed).collect();
+        }
+        if menu.limits.units.is_empty() {
+            return self;
+        }
+        let own_benefits = Vec::from_iter(self.benefits.iter().map(|all| Cow::from(self.by_person(|case| all[case]))));
+        let means = |value: &dyn Fn(usize, usize) -> f64| {
+            Vec::from_iter(options.clone().map(|option| menu.unit_means(|person| value(option, person))))
+        };
+        Scores {
+            benefits: means(&|option, person| own_benefits[option][person]).into_iter().map(Cow::from).collect(),
+            turns: self.turns.as_ref().map(|turns| menu.unit_means(|person| turns[person]).into()),
+            owners: None,
+            in_units: Some(InUnits {
+                ranked_costs: means(&|option, person| self.own_ranked_cost(option, person)),
+                paid: means(&|option, person| menu.cost(option, person)),
+                closed: means(&|option, person| f64::from(self.is_closed(option, person))),
+                own_benefits,
+            }),
+            ..self
+        }
+    }
+
+    fn plain(menu: &'a Menu<'a>, score: &Score) -> Option<Scores<'a>> {
         Some(match score {
             Score::Benefit => Scores::factual(menu),
             Score::CounterfactualBenefit => Scores {
@@ -90,21 +142,20 @@ impl<'a> Scores<'a> {
                 let turns = &own.values[0][..];
                 Scores {
                     own: Some(own),
-                    turns: Some(turns),
+                    turns: Some(turns.into()),
                     ..Scores::of_averages(menu, benefits, costs, |row| 1.0 + turns[row])
                 }
             }
-            Score::Own { name, costs, prices } => {
+            Score::Own { name, costs } => {
                 let own = menu.own(name).filter(|own| own.values.len() == menu.options())?;
                 let floors = own.values.iter().filter_map(|values| checked_floor("the score", values).ok());
-                let scores = Scores {
+                Scores {
                     benefits: own.values.iter().map(Cow::from).collect(),
                     mean_costs: costs.clone(),
                     own: Some(own),
                     floor: floors.fold(0.0, f64::max),
                     ..Scores::factual(menu)
-                };
-                if prices.is_empty() { scores } else { scores.charged(own, prices) }
+                }
             }
         })
     }
@@ -123,34 +174,57 @@ impl<'a> Scores<'a> {
         }
     }
 
-    /// Takes from each benefit its cost times the price of the person's likely group. A price can be negative, but it
-    /// never buys an option that does not help, or one that is dearer than a better one.
-    fn charged(self, own: &OwnScore, prices: &[f64]) -> Scores<'a> {
-        let options = 0..self.benefits.len();
-        let charged = |option: usize, row: usize| {
-            let (benefit, cost) = (self.benefit(option, row)?, self.ranked_cost(option, row));
-            let beats_it = |other| self.ranked_cost(other, row) < cost && self.benefit(other, row) >= Some(benefit);
-            let price: f64 = prices.iter().zip(&own.groups).map(|(price, shares)| price * shares[row]).sum();
-            (!options.clone().any(beats_it)).then_some(benefit - price * cost)
-        };
-        let of_option = |option| (0..self.len()).map(|row| charged(option, row).unwrap_or(0.0)).collect();
-        Scores { benefits: options.clone().map(of_option).collect(), ..self }
-    }
-
     /// Whether each case has one upgrade, which is its benefit.
     pub(crate) fn is_yes_or_no(&self) -> bool {
-        self.menu.is_yes_or_no() && self.own.is_none_or(|own| own.closed.is_empty())
+        self.menu.has_one_upgrade() && self.own.is_none_or(|own| own.closed.is_empty())
     }
 
     #[inline]
+    fn is_closed(&self, option: usize, person: usize) -> bool {
+        if let Some(InUnits { closed, .. }) = &self.in_units {
+            return closed[option][person] > 0.0;
+        }
+        !self.menu.is_open(option, person)
+            || self.own.and_then(|own| own.closed.get(option)).is_some_and(|all| all[person])
+    }
+
+    /// Someone who must be treated, and to whom every option is closed, can have any.
+    #[inline]
     fn is_open(&self, option: usize, person: usize) -> bool {
-        self.menu.is_open(option, person)
-            && !self.own.and_then(|own| own.closed.get(option)).is_some_and(|all| all[person])
+        match self.menu.limits.status_of(person) {
+            Status::Ineligible => false,
+            Status::Free => !self.is_closed(option, person),
+            _ => !self.is_closed(option, person) || (0..self.benefits.len()).all(|other| self.is_closed(other, person)),
+        }
+    }
+
+    #[inline]
+    pub(super) fn is_required(&self, case: usize) -> bool {
+        self.menu.limits.status_of(self.person(case)).must_be_treated()
+    }
+
+    /// What a person takes from the budget.
+    #[inline]
+    pub(super) fn paid(&self, option: usize, person: usize) -> f64 {
+        self.in_units.as_ref().map_or_else(|| self.menu.cost(option, person), |units| units.paid[option][person])
     }
 
     /// The cost that a person is ranked by. What they really cost is still charged to the budget.
     #[inline]
-    fn ranked_cost(&self, option: usize, person: usize) -> f64 {
+    pub(super) fn ranked_cost(&self, option: usize, person: usize) -> f64 {
+        self.in_units
+            .as_ref()
+            .map_or_else(|| self.own_ranked_cost(option, person), |units| units.ranked_costs[option][person])
+    }
+
+    /// A case's benefit, whatever the rest of its unit's.
+    pub(super) fn own_benefit(&self, option: usize, case: usize) -> f64 {
+        self.in_units.as_ref().map_or(&self.benefits, |units| &units.own_benefits)[option][case]
+    }
+
+    /// The same for the cost that a person is ranked by.
+    #[inline]
+    pub(super) fn own_ranked_cost(&self, option: usize, person: usize) -> f64 {
         match (self.mean_costs.get(option), self.own.and_then(|own| own.costs.get(option))) {
             (Some(&mean), _) => mean,
             (None, Some(expected)) => expected[person],
@@ -190,11 +264,11 @@ impl<'a> Scores<'a> {
         &self.benefits[option]
     }
 
-    /// An option's benefit, if the case can have it and would benefit.
+    /// An option's benefit, if the case can have it, and would benefit or must be treated.
     #[inline]
     pub(crate) fn benefit(&self, option: usize, case: usize) -> Option<f64> {
-        Some(self.benefits[option][case])
-            .filter(|&benefit| benefit > self.floor && self.is_open(option, self.person(case)))
+        let is_wanted = |&benefit: &f64| benefit > self.floor || self.is_required(case);
+        Some(self.benefits[option][case]).filter(is_wanted).filter(|_| self.is_open(option, self.person(case)))
     }
 
     /// The cases of these people, who come in rising order, or of everyone.
@@ -210,57 +284,57 @@ impl<'a> Scores<'a> {
         }
     }
 
-    /// Climbs the upper convex hull of the case's options, drawn as points (cost, benefit) with none at the origin.
+    /// The case's ladder, from the cheapest upgrade.
     #[inline]
     pub(crate) fn upgrades(&self, case: usize) -> impl Iterator<Item = Upgrade> {
         let person = self.person(case);
-        let ranked_at = move |option: usize| self.ranked_cost(option, person);
+        let point = move |option: usize| {
+            self.is_open(option, person).then(|| (self.ranked_cost(option, person), self.benefits[option][case]))
+        };
+        let mut ladder = Ladder::new(self.benefits.len(), point, self.floor, self.is_required(case));
         // Doubling puts everyone's first upgrade ahead of anyone's second.
-        let ahead = self.turns.map_or(1.0, |turns| 2.0 * (1.0 + turns[person]));
-        let (mut cost, mut paid, mut benefit, mut ratio) = (0.0, 0.0, 0.0, f64::INFINITY);
+        let ahead = self.turns.as_ref().map_or(1.0, |turns| 2.0 * (1.0 + turns[person]));
+        let (mut first_ratio, mut paid) = (self.first_ratio, 0.0);
         std::iter::from_fn(move || {
-            let mut steepest: Option<Upgrade> = None;
-            for option in 0..self.benefits.len() {
-                let extra = self.benefits[option][case] - benefit;
-                if extra > self.floor && self.is_open(option, person) {
-                    let price = (ranked_at(option) - cost).max(0.0);
-                    let upgrade = Upgrade { option, cost: price, benefit: extra, ratio: (extra / price).min(ratio) };
-                    if steepest.is_none_or(|best| (upgrade.ratio, upgrade.benefit) > (best.ratio, best.benefit)) {
-                        steepest = Some(upgrade);
-                    }
-                }
-            }
-            let mut next = steepest?;
-            if benefit == 0.0 {
-                next.ratio = self.first_ratio.map_or(next.ratio, |first| (first * ahead).max(next.ratio));
-            }
-            (cost, benefit, ratio) = (ranked_at(next.option), self.benefits[next.option][case], next.ratio);
+            let mut next = ladder.next()?;
+            next.ratio = first_ratio.take().map_or(next.ratio, |first| (first * ahead).max(next.ratio));
+            ladder.ratio = next.ratio;
             if !self.mean_costs.is_empty() || self.own.is_some() {
-                next.cost = self.menu.cost(next.option, person) - paid;
-                paid = self.menu.cost(next.option, person);
+                next.cost = self.paid(next.option, person) - paid;
+                paid = self.paid(next.option, person);
             }
             Some(next)
         })
     }
 
+    /// What the upgrades of these cases cost that are given whatever the budget.
+    pub(super) fn committed(&self, cases: &[usize]) -> f64 {
+        let given =
+            |case| self.upgrades(case).take_while(|upgrade| upgrade.ratio.is_infinite()).map(|upgrade| upgrade.cost);
+        let required = cases.iter().filter(|&&case| self.is_required(case));
+        required.map(|&case| self.weight(case) * given(case).sum::<f64>()).sum()
+    }
+
     /// What Algorithm 1 ranks, for these people or everyone. Free upgrades are always given, so they are left out.
     pub(crate) fn distribution(&self, people: Option<&[usize]>) -> Distribution<'_> {
+        if self.is_yes_or_no() && people.is_none() && self.owners.is_none() {
+            let weights = self.menu.sampling.weights().map(Cow::from);
+            return Distribution { benefits: self.benefits(0).into(), weights, floor: self.floor };
+        }
+        self.of_cases(&self.of(people))
+    }
+
+    /// The same for these cases.
+    pub(super) fn of_cases(&self, cases: &[usize]) -> Distribution<'_> {
         if !self.is_yes_or_no() {
-            return self.of_upgrades(&self.of(people));
+            return self.of_upgrades(cases);
         }
-        let (benefits, floor) = (self.benefits(0), self.floor);
-        if people.is_none() && self.owners.is_none() {
-            return Distribution {
-                benefits: benefits.into(),
-                weights: self.menu.sampling.weights().map(Cow::from),
-                floor,
-            };
-        }
-        let (cases, is_weighted) = (self.of(people), self.owners.is_some() || self.menu.sampling.weights().is_some());
+        let (benefits, is_weighted) =
+            (self.benefits(0), self.owners.is_some() || self.menu.sampling.weights().is_some());
         Distribution {
             benefits: cases.iter().map(|&case| benefits[case]).collect(),
             weights: is_weighted.then(|| cases.iter().map(|&case| self.weight(case)).collect()),
-            floor,
+            floor: self.floor,
         }
     }
 

@@ -1,6 +1,6 @@
 //! The people to be sorted into tiers, and what any tiers of them would gain.
 
-use crate::{Error, Menu, Recipe, Supply, Terms};
+use crate::{Error, Menu, Recipe, Terms};
 
 /// One way to put a column's values in order.
 #[derive(Debug, Clone)]
@@ -28,15 +28,19 @@ pub(super) struct Served {
 
 impl Problem {
     /// Options that have their own places are taken to share one budget, in which each costs its price under `bf`.
-    /// The people are the menu's in these rows.
+    /// The people are the menu's in these rows, in one pool.
     pub fn new(menu: &Menu, rows: &[usize], terms: &Terms) -> Result<Problem, Error> {
         let (options, mut prices) = (menu.options(), Vec::new());
-        let per_person = match &terms.supply {
-            Supply::PerPerson(amount) => *amount,
-            Supply::Places(shares) => {
+        let supply = &terms.supply;
+        let per_person = match supply.per_person.filter(|_| menu.has_costs() || supply.by_option.is_empty()) {
+            Some(amount) => amount,
+            None => {
                 let built = Terms { strict: false, ..terms.clone() }.allot(&[Recipe::BF], menu)?;
-                prices.extend(built.policies[0].rule.prices().unwrap_or_default());
-                prices.iter().zip(shares).map(|(price, share)| price * share).sum()
+                let rule = &built.policies[0].rule;
+                let of_a_place = rule.site_threshold(0).map_or(0.0, |threshold| threshold.benefit);
+                prices.extend(rule.prices().unwrap_or_default().iter().map(|price| price + of_a_place));
+                let used = built.policies[0].chances.iter().map(|chances| menu.sampling.mean(|row| chances[row]));
+                prices.iter().zip(used).map(|(price, share)| price * share).sum()
             }
         };
         let mut amounts = Vec::with_capacity(rows.len() * (1 + 2 * options));

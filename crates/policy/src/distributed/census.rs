@@ -8,7 +8,7 @@ use crate::build::causally_fair::{Builder, Solver};
 use crate::build::distribution::Distribution;
 use crate::build::percentiles::Percentiles;
 use crate::build::scores::{Claims, Members, Scores};
-use crate::{Allotment, Allotments, Error, Menu, Recipe, Rule, Score, Sharing, Supply, Terms};
+use crate::{Allotment, Allotments, Error, Menu, Recipe, Rule, Score, Sharing, Terms};
 
 /// What each group's people would gain, and at what cost.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -71,17 +71,16 @@ impl Census {
 
     /// The policies, as [`Terms::allot`] builds them. They are exact unless a finer grid comes with them.
     pub fn settle(&self, recipes: &[Recipe], terms: &Terms, grid: &Grid) -> Result<(Allotments, Option<Grid>), Error> {
-        let Supply::PerPerson(amount) = terms.supply else { return Err(Error::OwnPlaces) };
+        let amount = terms.supply.only_budget().ok_or(Error::OwnPlaces)?;
         let mut groups = self.by_score.iter().take(1).flat_map(|(_, counts)| &counts.groups);
         if self.full_cost.is_lost() || groups.any(|group| group.size.is_lost() || group.free_benefit.is_lost()) {
             return Err(Error::TooLargeToSum);
         }
-        let solver_for = Box::new(move |score: &Score| -> Option<Box<dyn Solver>> {
-            Some(Box::new(ByBudget::new(self.counts(score)?, amount, terms.percentiles)))
+        let solver_for = Box::new(move |recipe: &Recipe| -> Option<Box<dyn Solver>> {
+            Some(Box::new(ByBudget::new(self.counts(&recipe.score)?, amount, terms.percentiles)))
         });
-        let by_benefit = solver_for(&Score::Benefit).ok_or(benefair_cohort::Error::NoWeight)?;
-        let builder =
-            Builder { terms, full_cost: self.full_cost.value() / self.weight(), by_benefit, solver_for, people: None };
+        let by_benefit = solver_for(&Recipe::BF).ok_or(benefair_cohort::Error::NoWeight)?;
+        let builder = Builder { terms, full_cost: self.full_cost.value() / self.weight(), by_benefit, solver_for };
         let spread = |rule: &Rule| self.counts(&rule.score).map_or(0.0, |counts| counts.spread(rule));
         let built = builder.algorithm_3(recipes, |_| Ok(Vec::new()), |policy| spread(&policy.rule))?;
 

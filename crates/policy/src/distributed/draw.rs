@@ -8,7 +8,7 @@ use benefair_cohort::{Received, Seed};
 use serde::{Deserialize, Serialize};
 
 use super::histogram::{Grid, Histogram, Total};
-use crate::draw::{lots, pick};
+use crate::draw::lots::{self, pick};
 use crate::{Error, Menu};
 
 /// A chance this near 0 or 1 is rounding error.

@@ -10,6 +10,15 @@ pub(crate) fn fraction(stream: &mut impl Rng) -> f64 {
     (stream.next_u64() >> 11) as f64 / (1_u64 << 53) as f64
 }
 
+/// The one of these chances, laid end to end, in which a lot falls.
+pub(crate) fn pick(mut chances: impl Iterator<Item = f64>, lot: f64) -> Option<usize> {
+    let mut reached = 0.0;
+    chances.position(|chance| {
+        reached += chance;
+        lot < reached
+    })
+}
+
 /// Fisher and Yates's shuffle, from the front: each item swaps with one at or before it.
 pub(crate) fn shuffle<T>(items: &mut [T], stream: &mut impl Rng) {
     let mut next = 1;

@@ -1,84 +1,82 @@
 //! From chances to decisions.
 
+mod ceilings;
+mod crossing;
+mod landing;
 pub(crate) mod lots;
 mod rounding;
 
 use benefair_cohort::{Membership, Received, Seed};
 
+use self::ceilings::{Ceilings, ceiling};
+use self::lots::pick;
 use self::rounding::Undecided;
-use crate::{Menu, Supply, Terms, whole_places};
+use crate::{Error, Menu, Supply, Terms};
 
 impl Terms {
-    /// Turns chances into decisions. Without weights the draw never passes the money or any option's places.
-    pub fn draw(&self, menu: &Menu, chances: &[Vec<f64>], seed: Seed) -> Received {
-        let limits = self.limits(menu.sampling.weights().is_none().then_some(menu.people()), menu.has_costs());
-        if menu.is_yes_or_no() && matches!(self.supply, Supply::PerPerson(_)) {
-            let places = limits[0].is_finite().then_some(limits[0] as usize);
-            return Received::from_flags(&systematic(&chances[0], menu.groups, places, seed));
+    /// Turns chances into decisions, and splits no unit. Without weights the draw passes no limit.
+    pub fn draw(&self, menu: &Menu, chances: &[Vec<f64>], seed: Seed) -> Result<Received, Error> {
+        if menu.is_yes_or_no() && self.supply.only_budget().is_some() {
+            let places = self.ceiling(menu.sampling.weights().is_none().then_some(menu.people()), false);
+            return Ok(Received::from_flags(&systematic(
+                &chances[0],
+                menu.groups,
+                places.is_finite().then_some(places as usize),
+                seed,
+            )));
         }
-        draw(menu, chances, &limits, seed)
+        draw(menu, chances, &self.supply, seed)
     }
 
-    /// What a draw for so many people may not pass: one limit, or one for each option. Weighted people have no count,
-    /// and their budget is met only on average.
-    pub fn limits(&self, people: Option<usize>, has_costs: bool) -> Vec<f64> {
-        let Some(people) = people else { return vec![f64::INFINITY] };
-        match &self.supply {
-            Supply::PerPerson(money) if has_costs => vec![money * people as f64],
-            Supply::PerPerson(share) => vec![whole_places(*share, people) as f64],
-            Supply::Places(shares) => shares.iter().map(|&share| whole_places(share, people) as f64).collect(),
-        }
+    /// What a draw for so many people may spend. Weighted people have no count.
+    pub fn ceiling(&self, people: Option<usize>, has_costs: bool) -> f64 {
+        self.supply.per_person.map_or(f64::INFINITY, |amount| ceiling(amount, people, has_costs))
     }
 }
 
 /// Each person keeps their chances, but for the last few, who may lose a fraction of a place.
-fn draw(menu: &Menu, chances: &[Vec<f64>], limits: &[f64], seed: Seed) -> Received {
-    // The limit that an option counts against, and by how much.
-    let usage = |row: usize, option: usize| (option.min(limits.len() - 1), menu.cost(option, row));
-    let uses = |row: usize, decision: Option<usize>| {
-        let mut uses = vec![0.0; limits.len()];
-        decision.map(|option| usage(row, option)).into_iter().for_each(|(limit, amount)| uses[limit] = amount);
-        uses
-    };
-
-    let (mut decisions, mut undecided) = (vec![None; menu.people()], Vec::new());
-    for (row, decision) in decisions.iter_mut().enumerate() {
+fn draw(menu: &Menu, chances: &[Vec<f64>], supply: &Supply, seed: Seed) -> Result<Received, Error> {
+    let (mut ceilings, mut decisions, mut undecided) =
+        (Ceilings::new(menu, supply), vec![None; menu.people()], Vec::new());
+    for (row, decision) in decisions.iter_mut().enumerate().filter(|(row, _)| ceilings.leaders[*row] == *row) {
         *decision = chances.iter().position(|chances| chances[row] >= 1.0);
         if decision.is_none() && chances.iter().any(|chances| chances[row] > 0.0) {
-            undecided.push(Undecided::new(row, chances));
+            let mut person = Undecided::new(row, chances);
+            person.chances.retain(|(decision, _)| decision.is_some() || !menu.limits.status_of(row).must_be_treated());
+            undecided.push(person);
         }
     }
     undecided
         .extract_if(.., |person| person.chances.len() == 1)
         .for_each(|person| decisions[person.row] = person.chances[0].0);
-    // Taking the people group by group gives each group about its expected share.
+
+    // Taking a site's people group by group gives each group about its expected share.
     let mut stream = seed.stream("draw", 0);
     lots::shuffle(&mut undecided, &mut stream);
     undecided.sort_by_key(|person| menu.groups.of(person.row));
-    let last = rounding::round(undecided, uses, &mut stream, |row, decision| decisions[row] = decision);
-
-    let mut left = Vec::from_iter(limits.iter().map(|limit| limit * (1.0 + 1e-12)));
-    for (row, &decision) in decisions.iter().enumerate() {
-        decision.map(|option| usage(row, option)).into_iter().for_each(|(limit, amount)| left[limit] -= amount);
+    let mut sites = Vec::from_iter((0..supply.by_site.len().max(1)).map(|_| Vec::new()));
+    undecided.into_iter().for_each(|person| sites[menu.limits.site_of(person.row)].push(person));
+    let uses = |row: usize, decision: Option<usize>| ceilings.uses(row, decision);
+    let round = |site| rounding::round(site, uses, &mut stream, |row, decision| decisions[row] = decision);
+    let mut sites = Vec::from_iter(sites.into_iter().map(round));
+    for (row, &decision) in decisions.iter().enumerate().filter(|(_, decision)| decision.is_some()) {
+        ceilings.take(row, &ceilings.uses(row, decision), 1.0);
     }
-    for Undecided { row, chances } in last {
-        let drawn = pick(chances.iter().map(|(_, chance)| *chance), lots::fraction(&mut stream)).unwrap_or(0);
-        let fits = |decision: &Option<usize>| {
-            uses(row, *decision).iter().zip(&left).all(|(used, left)| *used == 0.0 || used <= left)
-        };
-        decisions[row] = [drawn].into_iter().chain(0..chances.len()).map(|at| chances[at].0).find(fits).flatten();
-        left.iter_mut().zip(uses(row, decisions[row])).for_each(|(left, used)| *left -= used);
-    }
-    Received::new(decisions, menu.options())
-}
 
-/// The one of these chances, laid end to end, in which a lot falls.
-pub(crate) fn pick(mut chances: impl Iterator<Item = f64>, lot: f64) -> Option<usize> {
-    let mut reached = 0.0;
-    chances.position(|chance| {
-        reached += chance;
-        lot < reached
-    })
+    let has_one_kind = supply.only_budget().is_some() || *supply == Supply::by_option(supply.by_option.clone());
+    let last = if has_one_kind {
+        sites.remove(0)
+    } else {
+        let mut decided = Vec::new();
+        let last = crossing::round(sites, &ceilings, &mut stream, |row, decision| decided.push((row, decision)));
+        for (row, decision) in decided {
+            decisions[row] = decision;
+            ceilings.take(row, &ceilings.uses(row, decision), 1.0);
+        }
+        last
+    };
+    landing::land(last, (menu, chances), &mut ceilings, &mut stream, &mut decisions)?;
+    Ok(Received::new(ceilings.leaders.iter().map(|&leader| decisions[leader]), menu.options()))
 }
 
 /// Systematic sampling: the uncertain people are laid end to end, group by group and in random order

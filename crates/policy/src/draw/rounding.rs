@@ -41,20 +41,15 @@ pub(crate) fn round(
     for person in people {
         open.push(person);
         loop {
-            // A shift moves chance from a person's first possible decision to another of theirs.
-            let of_person = |(at, person): (usize, &Undecided)| (1..person.chances.len()).map(move |to| (at, to));
-            let shifts = Vec::from_iter(open.iter().enumerate().flat_map(of_person));
+            let shifts = shifts(&open);
             let effect = |&(at, to): &(usize, usize)| {
                 let [before, after] = [0, to].map(|decision| uses(open[at].row, open[at].chances[decision].0));
                 after.iter().zip(before).map(|(after, before)| after - before).collect()
             };
             let Some(amounts) = cancelling(shifts.iter().map(effect)) else { break };
-            let mut direction = Vec::from_iter(open.iter().map(|person| vec![0.0; person.chances.len()]));
-            for (&(at, to), amount) in shifts.iter().zip(amounts) {
-                direction[at][to] += amount;
-                direction[at][0] -= amount;
-            }
-            step(&mut open, &direction, lots::fraction(stream));
+            let direction = direction(&open, &shifts, &amounts);
+            let reaches = [1.0, -1.0].map(|sign| reach(&open, &direction, sign));
+            step(&mut open, &direction, reaches, lots::fraction(stream));
             open.extract_if(.., |person| person.chances.len() == 1)
                 .for_each(|person| decide(person.row, person.chances[0].0));
         }
@@ -62,22 +57,41 @@ pub(crate) fn round(
     open
 }
 
-fn step(open: &mut [Undecided], direction: &[Vec<f64>], lot: f64) {
-    let reach = |sign: f64| {
-        let chances = open.iter().flat_map(|person| &person.chances).zip(direction.iter().flatten());
-        let falling = chances.filter(|&(_, slope)| sign * slope < 0.0);
-        falling.map(|((_, chance), slope)| chance / slope.abs()).fold(f64::INFINITY, f64::min)
-    };
-    let (forwards, backwards) = (reach(1.0), reach(-1.0));
+/// Each moves chance from a person's first possible decision to another of theirs.
+pub(super) fn shifts(open: &[Undecided]) -> Vec<(usize, usize)> {
+    let of_person = |(at, person): (usize, &Undecided)| (1..person.chances.len()).map(move |to| (at, to));
+    open.iter().enumerate().flat_map(of_person).collect()
+}
+
+/// How each chance changes under these amounts of the first few shifts.
+pub(super) fn direction(open: &[Undecided], shifts: &[(usize, usize)], amounts: &[f64]) -> Vec<Vec<f64>> {
+    let mut direction = Vec::from_iter(open.iter().map(|person| vec![0.0; person.chances.len()]));
+    for (&(at, to), amount) in shifts.iter().zip(amounts) {
+        direction[at][to] += amount;
+        direction[at][0] -= amount;
+    }
+    direction
+}
+
+/// How far the chances can go, forwards or backwards by the `sign`, before one is zero.
+pub(super) fn reach(open: &[Undecided], direction: &[Vec<f64>], sign: f64) -> f64 {
+    let chances = open.iter().flat_map(|person| &person.chances).zip(direction.iter().flatten());
+    let falling = chances.filter(|&(_, slope)| sign * slope < 0.0);
+    falling.map(|((_, chance), slope)| chance / slope.abs()).fold(f64::INFINITY, f64::min)
+}
+
+/// Goes all the way forwards or backwards, by a lot that keeps each chance's mean, and returns the distance.
+pub(super) fn step(open: &mut [Undecided], direction: &[Vec<f64>], [forwards, backwards]: [f64; 2], lot: f64) -> f64 {
     let distance = if lot * (forwards + backwards) < backwards { forwards } else { -backwards };
     for (person, slopes) in open.iter_mut().zip(direction) {
         person.chances.iter_mut().zip(slopes).for_each(|((_, chance), slope)| *chance += distance * slope);
         person.chances.retain(|&(_, chance)| chance > DUST);
     }
+    distance
 }
 
 /// Amounts of the first few effects, not all zero, that add up to nothing. None if the effects are independent.
-fn cancelling(effects: impl Iterator<Item = Vec<f64>>) -> Option<Vec<f64>> {
+pub(super) fn cancelling(effects: impl Iterator<Item = Vec<f64>>) -> Option<Vec<f64>> {
     // Gaussian elimination. Each earlier effect is kept with its pivot and the amounts that it is made of.
     let mut earlier: Vec<(usize, Vec<f64>, Vec<f64>)> = Vec::new();
     for mut effect in effects {

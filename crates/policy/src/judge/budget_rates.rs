@@ -2,9 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::rebuilt::scaled;
 use super::resampled::{Limits, SortedPeople};
 use crate::build::boundary::Spent;
+use crate::build::folds::Among;
 use crate::{Allotments, Curves, Error, Menu, Pool, Recipe, Rule, Terms, any_option};
 
 /// Each group's share that is treated at one budget, the reference group's first.
@@ -33,8 +33,8 @@ impl Curves {
             Ok::<_, Error>((0..menu.groups.count()).map(|group| of_group(group).unwrap_or(0.0)).collect())
         };
         let at_budget = |budget: f64| {
-            let terms = Terms { supply: scaled(&built.terms.supply, budget), ..built.terms.clone() };
-            let everyone = terms.builder(menu, None);
+            let terms = Terms { supply: built.terms.supply.scaled(menu, budget), ..built.terms.clone() };
+            let everyone = terms.builder(menu, Among::Everyone);
             let [bf, cf] =
                 [Recipe::BF, Recipe::CF].map(|recipe| everyone.rule(&recipe, None).map_or(Ok(Vec::new()), rates));
             Ok(BudgetRates { budget, bf: bf?, cf: cf? })

@@ -5,7 +5,9 @@ use benefair_cohort::{Estimate, Folds};
 
 use crate::build::cap::Cap;
 use crate::build::folds::{WithinFolds, held_out};
-use crate::{Allotments, BudgetPoint, CapPoint, Chances, Curves, Error, Evaluation, Menu, Recipe, Supply, Terms};
+use crate::{
+    Allotments, BudgetPoint, CapPoint, Chances, Curves, Error, Evaluation, Menu, Recipe, Score, Sharing, Terms,
+};
 
 const BUDGETS: usize = 10;
 const CAPS: usize = 5;
@@ -13,7 +15,7 @@ const CAPS: usize = 5;
 impl Evaluation<'_> {
     /// Sweeps the budget and the cap around some policies, of which `bf` is the first, given a menu of out-of-fold benefits.
     ///
-    /// A point's budget is spending per person. Options that have their own places keep them in proportion.
+    /// A point's budget is spending per person. The places of options and of sites stay in proportion.
     #[doc(hidden)]
     pub fn rebuilt_curves(&self, built: &Allotments, menu: &Menu, folds: &Folds) -> Result<Curves, Error> {
         let (rows, bf, full) = (held_out(menu, folds)?, &built.policies[0].chances, menu.full_cost());
@@ -21,13 +23,16 @@ impl Evaluation<'_> {
 
         let at_budget = |step: usize| {
             let budget = full * step as f64 / BUDGETS as f64;
-            let terms = Terms { supply: scaled(&built.terms.supply, budget), ..built.terms.clone() };
+            let terms = Terms { supply: built.terms.supply.scaled(menu, budget), ..built.terms.clone() };
             let within = WithinFolds::new(&terms, menu, folds, &rows)?;
             Ok::<_, Error>(BudgetPoint {
                 budget,
                 bf: gain(within.chances(&Recipe::BF, None)?)?,
                 cf: built.get("cf").map(|_| gain(within.chances(&Recipe::CF, None)?)).transpose()?,
-                lottery: self.lottery(menu, bf, budget)?,
+                lottery: match menu.limits.is_empty() {
+                    true => self.lottery(menu, bf, budget)?,
+                    false => gain(within.chances(&lottery_like(menu, bf), None)?)?,
+                },
             })
         };
 
@@ -56,7 +61,7 @@ impl Evaluation<'_> {
         let (rows, full) = (held_out(menu, folds)?, menu.full_cost());
         let at_budget = |step: usize| {
             let budget = full * step as f64 / BUDGETS as f64;
-            let terms = Terms { supply: scaled(&terms.supply, budget), ..terms.clone() };
+            let terms = Terms { supply: terms.supply.scaled(menu, budget), ..terms.clone() };
             Ok((budget, self.gain_of(&WithinFolds::new(&terms, menu, folds, &rows)?.chances_by(&in_fold, None)?)?))
         };
         (1..=BUDGETS).map(at_budget).collect()
@@ -64,7 +69,7 @@ impl Evaluation<'_> {
 
     /// The gain of spending the budget by lot, on the options in the proportions that `bf` gives them.
     fn lottery(&self, menu: &Menu, bf: &[Vec<f64>], budget: f64) -> Result<Estimate, Error> {
-        let mix = proportions(bf.iter().map(|chances| menu.sampling.mean(|row| chances[row])).collect());
+        let mix = proportions(menu, bf);
         let at_rate = |rate: f64| -> Chances {
             let chance = |option: usize, row| rate * mix[option] * f64::from(menu.is_open(option, row));
             (0..mix.len()).map(|option| (0..menu.people()).map(|row| chance(option, row)).collect()).collect()
@@ -75,17 +80,16 @@ impl Evaluation<'_> {
     }
 }
 
-pub(crate) fn scaled(supply: &Supply, budget: f64) -> Supply {
-    match supply {
-        Supply::PerPerson(_) => Supply::PerPerson(budget),
-        Supply::Places(shares) => {
-            Supply::Places(proportions(shares.clone()).iter().map(|share| share * budget).collect())
-        }
-    }
+/// A lottery that keeps to the limits, and prefers the options as `bf` does.
+fn lottery_like(menu: &Menu, bf: &[Vec<f64>]) -> Recipe {
+    let costs =
+        (0..menu.options()).filter(|_| menu.has_costs()).map(|option| menu.sampling.mean(|row| menu.cost(option, row)));
+    Recipe::new("", Score::Average { benefits: proportions(menu, bf), costs: costs.collect() }, Sharing::OneThreshold)
 }
 
-/// Equal ones, if all the amounts are zero.
-fn proportions(amounts: Vec<f64>) -> Vec<f64> {
+/// How often each option is given, as shares that add up to 1. They are equal if none is given.
+fn proportions(menu: &Menu, chances: &[Vec<f64>]) -> Vec<f64> {
+    let amounts = Vec::from_iter(chances.iter().map(|chances| menu.sampling.mean(|row| chances[row])));
     let total: f64 = amounts.iter().sum();
     amounts.iter().map(|amount| if total > 0.0 { amount / total } else { 1.0 / amounts.len() as f64 }).collect()
 }

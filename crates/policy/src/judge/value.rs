@@ -1,5 +1,5 @@
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Estimate, Events, Folds, Received, Sampling};
+use benefair_cohort::{Estimate, Events, Folds, Limits, Received, Sampling};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -28,13 +28,17 @@ pub struct Evaluation<'a> {
     pub(crate) noisy_ranking: bool,
     /// The events behind the scores, with each person's current chance of treatment.
     pub(crate) events: Option<(&'a Events, &'a [f64])>,
+    /// A lottery keeps to these too.
+    limits: Limits<'a>,
+    /// Who is left out of the comparison of treated with untreated, and has scores of 0. Empty if nobody is.
+    left_out: &'a [bool],
 }
 
 /// The scores of a decision with several options.
 #[derive(Debug, Clone, Copy)]
 pub struct OptionScores<'a> {
     /// For each option, each person's score for its benefit.
-    pub scores: &'a [&'a [f64]],
+    pub scores: &'a [Vec<f64>],
     /// What each person got.
     pub received: &'a Received,
     /// For each treated person, the chance of their own option among the treated who are like them.
@@ -45,14 +49,14 @@ pub struct OptionScores<'a> {
 #[derive(Clone, Copy)]
 enum Against<'a> {
     Nobody,
-    /// Everyone has these chances of the options.
-    Lottery(&'a [f64]),
+    /// For each option, each person's chance of it.
+    Lottery(&'a [Vec<f64>]),
     Current,
 }
 
 impl Against<'_> {
-    fn lottery(self, option: usize) -> f64 {
-        if let Against::Lottery(rates) = self { rates[option] } else { 0.0 }
+    fn lottery(self, option: usize, row: usize) -> f64 {
+        if let Against::Lottery(rates) = self { rates[option][row] } else { 0.0 }
     }
 }
 
@@ -67,7 +71,17 @@ impl<'a> Evaluation<'a> {
     pub fn new(scores: &'a [f64], current: &'a [f64], sampling: &'a Sampling) -> Result<Evaluation<'a>, Error> {
         Data::check_values("the score", scores, sampling.rows())?;
         Data::check_values("the score of the current decision", current, sampling.rows())?;
-        Ok(Evaluation { scores, current, options: None, sampling, folds: None, noisy_ranking: false, events: None })
+        Ok(Evaluation {
+            scores,
+            current,
+            options: None,
+            sampling,
+            folds: None,
+            noisy_ranking: false,
+            events: None,
+            limits: Limits::default(),
+            left_out: &[],
+        })
     }
 
     /// Says that the policies were built within these folds. Each fold is then compared with its own lottery.
@@ -94,6 +108,12 @@ impl<'a> Evaluation<'a> {
         Evaluation { options, ..self }
     }
 
+    /// Has each lottery draw only among those whom a policy is free to choose, and within each site.
+    #[doc(hidden)]
+    pub fn with_limits(self, limits: Limits<'a>, left_out: &'a [bool]) -> Evaluation<'a> {
+        Evaluation { limits, left_out, ..self }
+    }
+
     /// The gains of a policy with these chances of treatment.
     pub fn gains(&self, probabilities: &[f64]) -> Result<Gains, Error> {
         self.gains_of(&[probabilities])
@@ -104,11 +124,10 @@ impl<'a> Evaluation<'a> {
     pub fn gains_of(&self, chances: &[impl AsRef<[f64]>]) -> Result<Gains, Error> {
         let chances = self.checked(chances)?;
         let over_random = self.over_random(&chances);
-        let rate = |chances: &&[f64]| chances[0] + self.sampling.mean(|row| chances[row] - chances[0]);
-        let rates = Vec::from_iter(chances.iter().map(rate));
+        let rates = Vec::from_iter(chances.iter().map(|chances| self.by_lot(|row| chances[row])));
         let interval = |linear: &Linear, against: Against| {
             let change = |row| {
-                self.change(row, |option| chances[option][row] - against.lottery(option)) - self.now(against, row)
+                self.change(row, |option| chances[option][row] - against.lottery(option, row)) - self.now(against, row)
             };
             self.interval(linear, Some(&over_random), change)
         };
@@ -177,6 +196,33 @@ impl<'a> Evaluation<'a> {
         })
     }
 
+    /// A policy's gain over treating nobody among each of some sets of rows, unless they are too few for an interval.
+    /// Without `chances`, the policy is the current decisions.
+    #[doc(hidden)]
+    pub fn gains_within(
+        &self,
+        chances: Option<&[Vec<f64>]>,
+        sets: &[Vec<usize>],
+    ) -> Result<Vec<Option<Estimate>>, Error> {
+        let chances = chances.map(|chances| self.checked(chances)).transpose()?;
+        let noise = chances.as_ref().filter(|_| self.noisy_ranking).map(|chances| self.over_random(chances).influence);
+        let within = |rows: &Vec<usize>| {
+            let sampling = self.sampling.select(rows).ok().filter(|sampling| sampling.units_with_weight() > 1)?;
+            let of = |value: &dyn Fn(usize) -> f64| {
+                sampling.estimate_mean(&Vec::from_iter(rows.iter().map(|&row| value(row))))
+            };
+            let gain = of(&|row| chances.as_ref().map_or(self.current[row], |chances| self.gain(chances, row)));
+            let change = |at: usize| match &chances {
+                Some(chances) => self.change(rows[at], |option| chances[option][rows[at]]),
+                None => self.now(Against::Current, rows[at]),
+            };
+            let unseen = self.events.map_or(0.0, |(events, _)| events.select(rows).unseen_error(&sampling, change));
+            let extra = noise.as_ref().map_or(0.0, |noise| of(&|row| noise[row]).std_error);
+            Some(sampling.interval(gain.estimate, gain.std_error.hypot(extra).hypot(unseen)))
+        };
+        Ok(sets.iter().map(within).collect())
+    }
+
     /// The gains of the decisions that were made.
     pub fn current_gains(&self, decisions: &[bool]) -> Result<Gains, Error> {
         Data::check_length("the decision", decisions.len(), self.sampling.rows())?;
@@ -186,19 +232,19 @@ impl<'a> Evaluation<'a> {
         for option in 0..self.option_count() {
             let got =
                 |row: usize| self.options.map_or(decisions[row], |options| options.received.of(row) == Some(option));
-            let (rate, average) = (self.mean(|row| f64::from(got(row))), self.mean(|row| self.scores_of(option)[row]));
-            over_random.estimate -= rate.estimate * average.estimate;
-            for (row, influence) in over_random.influence.iter_mut().enumerate() {
-                *influence -= rate.estimate * average.influence[row] + average.estimate * rate.influence[row];
-            }
-            rates.push(rate.estimate);
+            let scores = self.scores_of(option);
+            let (rate, average) = (self.by_lot(|row| f64::from(got(row))), self.by_lot(|row| scores[row]));
+            let by_lot = self.mean(|row| rate[row] * scores[row] + average[row] * (f64::from(got(row)) - rate[row]));
+            over_random.estimate -= by_lot.estimate;
+            over_random.influence.iter_mut().zip(by_lot.influence).for_each(|(influence, own)| *influence -= own);
+            rates.push(rate);
         }
         let now = |row| self.now(Against::Current, row);
         Ok(Gains {
             gain: self.interval(&gain, None, now),
             gain_over_current: Estimate::exact(0.0),
             gain_over_random: self
-                .interval(&over_random, None, |row| now(row) - self.change(row, |option| rates[option])),
+                .interval(&over_random, None, |row| now(row) - self.change(row, |option| rates[option][row])),
         })
     }
 
@@ -241,7 +287,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn scores_of(&self, option: usize) -> &'a [f64] {
-        self.options.map_or(self.scores, |options| options.scores[option])
+        self.options.map_or(self.scores, |options| &options.scores[option])
     }
 
     /// One person's score for the gain of these chances.
@@ -254,24 +300,37 @@ impl<'a> Evaluation<'a> {
         Linear { estimate, influence: (0..self.sampling.rows()).map(|row| value(row) - estimate).collect() }
     }
 
+    /// For each row, the mean of some values in its class. Equal values give exactly that value.
+    fn means_by(&self, class: impl Fn(usize) -> usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        let rows = 0..self.sampling.rows();
+        let mut sums: Vec<Option<[f64; 3]>> = vec![None; rows.clone().map(&class).max().map_or(0, |last| last + 1)];
+        for row in rows.clone() {
+            let [first, sum, total] = sums[class(row)].get_or_insert([value(row), 0.0, 0.0]);
+            *sum += self.sampling.weight(row) * (value(row) - *first);
+            *total += self.sampling.weight(row);
+        }
+        let mean = |[first, sum, total]: [f64; 3]| if total > 0.0 { first + sum / total } else { first };
+        rows.map(|row| sums[class(row)].map_or(0.0, mean)).collect()
+    }
+
+    /// The mean of some values among those with whom each person would draw lots.
+    fn by_lot(&self, value: impl Fn(usize) -> f64) -> Vec<f64> {
+        self.means_by(|row| 4 * self.limits.site_of(row) + self.limits.status_of(row) as usize, value)
+    }
+
     /// The covariance of chance and score within folds, summed over the options.
     fn over_random(&self, chances: &[&[f64]]) -> Linear {
         let fold = |row: usize| self.folds.map_or(0, |folds| folds.of(row));
-        let centres = |values: &[f64]| -> Vec<f64> {
-            // Working from the first value makes a lottery's covariance exactly zero.
-            let mut totals = vec![(0.0, 0.0); self.folds.map_or(1, Folds::count)];
-            for (row, value) in values.iter().enumerate() {
-                let ((sum, total), weight) = (&mut totals[fold(row)], self.sampling.weight(row));
-                (*sum, *total) = (*sum + weight * (value - values[0]), *total + weight);
-            }
-            totals.into_iter().map(|(sum, total)| if total > 0.0 { values[0] + sum / total } else { 0.0 }).collect()
-        };
         let mut products = vec![0.0; self.sampling.rows()];
         for (option, chances) in chances.iter().enumerate() {
             let scores = self.scores_of(option);
-            let (rates, averages) = (centres(chances), centres(scores));
+            // Without sites, each fold has a lottery of its own.
+            let pool = |row: usize| if self.limits.sites.is_empty() { fold(row) } else { self.limits.site_of(row) };
+            let by_lot = self.means_by(|row| 4 * pool(row) + self.limits.status_of(row) as usize, |row| chances[row]);
+            let beyond_lots = |row: usize| chances[row] - by_lot[row];
+            let (rates, averages) = (self.means_by(fold, beyond_lots), self.means_by(fold, |row| scores[row]));
             for (row, product) in products.iter_mut().enumerate() {
-                *product += (chances[row] - rates[fold(row)]) * (scores[row] - averages[fold(row)]);
+                *product += (beyond_lots(row) - rates[row]) * (scores[row] - averages[row]);
             }
         }
         self.mean(|row| products[row])
@@ -281,6 +340,7 @@ impl<'a> Evaluation<'a> {
     /// changes in the chances of each option do.
     fn change(&self, row: usize, change: impl Fn(usize) -> f64) -> f64 {
         match self.options.and_then(|options| Some((options.received.of(row)?, options.shares[row]))) {
+            _ if self.left_out.get(row) == Some(&true) => 0.0,
             Some((option, share)) => change(option) / share,
             None => (0..self.option_count()).map(change).sum(),
         }
@@ -288,7 +348,8 @@ impl<'a> Evaluation<'a> {
 
     /// The same for the current decisions, if they are what a policy is compared with.
     fn now(&self, against: Against, row: usize) -> f64 {
-        self.events.filter(|_| matches!(against, Against::Current)).map_or(0.0, |(_, propensity)| propensity[row])
+        let counts = matches!(against, Against::Current) && self.left_out.get(row) != Some(&true);
+        self.events.filter(|_| counts).map_or(0.0, |(_, propensity)| propensity[row])
     }
 
     /// `change(row)` is the difference in the chance of treatment between the two policies compared.

@@ -74,7 +74,7 @@ impl Allocator {
     /// Builds every policy that the pool and the settings allow.
     pub fn allocate(&self, pool: &Pool) -> Result<Allocation, Error> {
         let Allocator { budget, max_gap, strict, percentiles } = *self;
-        let supply = Supply::PerPerson(budget.share_of(pool.sampling())?);
+        let supply = Supply::per_person(budget.share_of(pool.sampling())?);
         let allotments = Terms { supply, max_gap, strict, percentiles }.allot(&Recipe::PAPER, &pool.menu)?;
         Allocation::of(allotments, pool)
     }
@@ -86,9 +86,8 @@ impl Allocation {
     pub fn of(allotments: Allotments, pool: &Pool) -> Result<Allocation, Error> {
         let Allotments { terms, scarce, mut policies } = allotments;
         let gap_above_cap = policies.iter().any(|policy| policy.misses_cap);
-        let Terms { supply: Supply::PerPerson(budget), max_gap: cap, strict, percentiles } = terms else {
-            return Err(Error::OwnPlaces);
-        };
+        let Terms { supply, max_gap: cap, strict, percentiles } = terms;
+        let budget = supply.only_budget().ok_or(Error::OwnPlaces)?;
         let places = pool.sampling().weights().is_none().then(|| whole_places(budget, pool.groups().len()));
         let assign = |Allotment { rule, mut chances, .. }| {
             let policy = Policy::of(&rule).ok_or(Error::Threshold)?;
@@ -102,7 +101,7 @@ impl Allocation {
 
     pub(super) fn terms(&self) -> Terms {
         let Allocation { budget, cap, strict, percentiles, .. } = *self;
-        Terms { supply: Supply::PerPerson(budget), max_gap: cap, strict, percentiles }
+        Terms { supply: Supply::per_person(budget), max_gap: cap, strict, percentiles }
     }
 }
 

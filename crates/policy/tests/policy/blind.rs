@@ -37,11 +37,11 @@ fn best(menu: &Menu, own: &OwnScore, terms: &Terms, least: f64) -> Option<f64> {
         Vec::from_iter(counted.map(|&(chance, option, row)| (chance, lean(menu, shares, option, row))))
     };
     let everyone = [1.0; PEOPLE];
-    match &terms.supply {
-        Supply::PerPerson(budget) => problem.add_constraint(spending(&everyone, None), ComparisonOp::Le, *budget),
-        Supply::Places(places) => (0..)
-            .zip(places)
-            .for_each(|(own, &most)| problem.add_constraint(spending(&everyone, Some(own)), ComparisonOp::Le, most)),
+    if let Some(budget) = terms.supply.per_person {
+        problem.add_constraint(spending(&everyone, None), ComparisonOp::Le, budget);
+    }
+    for (own, &most) in terms.supply.by_option.iter().enumerate() {
+        problem.add_constraint(spending(&everyone, Some(own)), ComparisonOp::Le, most);
     }
     problem.add_constraint(spending(&everyone, None), ComparisonOp::Ge, least - 1e-9);
     let floor = problem.add_var(0.0, (-10.0, 10.0));
@@ -77,10 +77,10 @@ fn a_blind_cap_equals_a_linear_programme() {
         let menu = menu.with_costs((seed % 5 < 2).then_some(&costs)).unwrap().with_own(&own).unwrap();
         let budget = rng.random_range(0.1..0.6);
         let supply =
-            if seed % 5 == 4 { Supply::Places(vec![budget / 2.0; options]) } else { Supply::PerPerson(budget) };
+            if seed % 5 == 4 { Supply::by_option(vec![budget / 2.0; options]) } else { Supply::per_person(budget) };
         let terms =
             Terms { supply, max_gap: Some(rng.random_range(0.0..0.1)), strict: seed % 2 == 0, percentiles: false };
-        let score = Score::Own { name: "own".into(), costs: Vec::new(), prices: Vec::new() };
+        let score = Score::Own { name: "own".into(), costs: Vec::new() };
         let recipes =
             [Sharing::OneThreshold, Sharing::CappedBlind].map(|sharing| Recipe::new("", score.clone(), sharing));
         let [plain, capped] = &terms.allot(&recipes, &menu).unwrap().policies[..] else { panic!("both are built") };

@@ -7,7 +7,7 @@ use rand::RngExt;
 use super::{alternating, assert_near};
 
 fn terms(budget: f64) -> Terms {
-    Terms { supply: Supply::PerPerson(budget), max_gap: None, strict: false, percentiles: false }
+    Terms { supply: Supply::per_person(budget), max_gap: None, strict: false, percentiles: false }
 }
 
 fn scales(count: usize, ranks: u8, people: usize, rng: &mut impl RngExt) -> Vec<Scale> {

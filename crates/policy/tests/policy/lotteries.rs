@@ -13,7 +13,7 @@ fn spread(low: f64, high: f64, step: usize) -> Vec<f64> {
 }
 
 fn terms(per_person: f64) -> Terms {
-    Terms { supply: Supply::PerPerson(per_person), max_gap: None, strict: false, percentiles: false }
+    Terms { supply: Supply::per_person(per_person), max_gap: None, strict: false, percentiles: false }
 }
 
 fn menu<'a>(benefits: &'a [Vec<f64>], costs: Option<&'a Costs>) -> Menu<'a> {

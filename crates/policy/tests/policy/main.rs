@@ -4,6 +4,7 @@ mod blind;
 mod by_hand;
 mod draw;
 mod judging;
+mod limits;
 mod lotteries;
 mod optimal;
 mod options;

@@ -114,22 +114,18 @@ impl Case {
     }
 
     fn terms(&self, strict: bool) -> Terms {
-        Terms { supply: Supply::PerPerson(self.budget), max_gap: Some(self.cap), strict, percentiles: false }
+        Terms { supply: Supply::per_person(self.budget), max_gap: Some(self.cap), strict, percentiles: false }
     }
 
     fn with_places(self) -> (Case, Terms) {
         let shares = self.places.iter().map(|&places| places as f64 / self.people() as f64).collect();
-        let terms = Terms { supply: Supply::Places(shares), ..self.terms(true) };
+        let terms = Terms { supply: Supply::by_option(shares), ..self.terms(true) };
         (Case { costs: None, weights: None, ..self }, terms)
     }
 
     fn allot(&self, terms: &Terms) -> Allotments {
         let mut recipes = Recipe::PAPER.to_vec();
-        recipes.extend(matches!(terms.supply, Supply::PerPerson(_)).then_some(Recipe::new(
-            "mm",
-            Score::Benefit,
-            Sharing::MaxMin,
-        )));
+        recipes.push(Recipe::new("mm", Score::Benefit, Sharing::MaxMin));
         let built = self.with_menu(|menu| terms.allot(&recipes, menu).unwrap());
         for policy in &built.policies {
             for person in 0..self.people() {
@@ -157,15 +153,11 @@ impl Case {
             problem.add_constraint(chances[first..].iter().map(|chance| (chance.2, 1.0)), Le, 1.0);
         }
         let mut programme = Programme { case: self, problem, chances };
-        match supply {
-            Supply::PerPerson(budget) => programme.problem.add_constraint(programme.spending(None), Le, *budget),
-            Supply::Places(shares) => (0..shares.len()).for_each(|own| {
-                programme.problem.add_constraint(
-                    programme.sum(None, |option, _| f64::from(option == own)),
-                    Le,
-                    shares[own],
-                );
-            }),
+        if let Some(budget) = supply.per_person {
+            programme.problem.add_constraint(programme.spending(None), Le, budget);
+        }
+        for (own, &share) in supply.by_option.iter().enumerate() {
+            programme.problem.add_constraint(programme.sum(None, |option, _| f64::from(option == own)), Le, share);
         }
         programme
     }
@@ -288,10 +280,10 @@ proptest! {
         let case = Case { weights: None, ..case };
         for (case, terms) in [(case.clone(), case.terms(false)), case.with_places()] {
             for policy in case.allot(&terms).policies {
-                let drawn = case.with_menu(|menu| terms.draw(menu, &policy.chances, Seed::new(seed))).as_chances();
-                match terms.supply {
-                    Supply::PerPerson(budget) => prop_assert!(case.spending(&drawn, None) <= budget + 1e-9),
-                    Supply::Places(_) => prop_assert!(drawn.iter().zip(&case.places).all(|(got, &most)| got.iter().sum::<f64>() <= most as f64)),
+                let drawn = case.with_menu(|menu| terms.draw(menu, &policy.chances, Seed::new(seed))).unwrap().as_chances();
+                match terms.supply.per_person {
+                    Some(budget) => prop_assert!(case.spending(&drawn, None) <= budget + 1e-9),
+                    None => prop_assert!(drawn.iter().zip(&case.places).all(|(got, &most)| got.iter().sum::<f64>() <= most as f64)),
                 }
                 let mut pairs = drawn.iter().flatten().zip(policy.chances.iter().flatten());
                 prop_assert!(pairs.all(|(&got, &chance)| got == chance || (0.0 < chance && chance < 1.0)));
@@ -315,7 +307,8 @@ fn the_draw_keeps_each_persons_chance_of_each_option() {
     };
     const DRAWS: u64 = 4_000;
     for (case, terms) in [(case.clone(), case.terms(false)), case.with_places()] {
-        let draw = |seed| case.with_menu(|menu| terms.draw(menu, &chances, Seed::new(seed))).as_chances().concat();
+        let draw =
+            |seed| case.with_menu(|menu| terms.draw(menu, &chances, Seed::new(seed))).unwrap().as_chances().concat();
         let draws = Vec::from_iter((0..DRAWS).map(draw));
         for (at, chance) in chances.concat().into_iter().enumerate() {
             assert_near(draws.iter().map(|drawn| drawn[at]).sum::<f64>() / DRAWS as f64, chance, 0.03);
@@ -338,7 +331,7 @@ fn cf_ranks_by_the_counterfactual_benefits_and_the_factual_costs_and_skips_close
         .unwrap()
         .with_counterfactual(&counterfactual)
         .unwrap();
-    let terms = Terms { supply: Supply::PerPerson(0.5), max_gap: None, strict: false, percentiles: false };
+    let terms = Terms { supply: Supply::per_person(0.5), max_gap: None, strict: false, percentiles: false };
     let built = terms.allot(&Recipe::PAPER, &menu).unwrap().policies;
     assert_eq!(built[0].chances, [[0.5, 0.0, 0.0], [0.5, 0.0, 0.0]]);
     assert_eq!(any_option(&built[1].chances), [0.0, 1.0, 0.0]);

@@ -1,7 +1,7 @@
 //! A saved policy for tables that hold only the columns that the deciding policy reads.
 
-use benefair_policy::{Rule, Score};
-use benefair_table::Table;
+use benefair_policy::{OwnScore, Rule, Score};
+use benefair_table::{LimitColumns, Table};
 
 use super::drift::Profile;
 use super::saved::Contents;
@@ -23,7 +23,7 @@ impl Contents {
         let read = self.scorer.own.behind(&recipe.score).map(|(name, _)| name);
         narrow.scorer.own.0.retain(|name, _| Some(name) == read);
         let covariates = Vec::from_iter(self.schema.confounders().chain(self.schema.mediators()).map(|(name, _)| name));
-        let needs = match narrow.scorer.own.0.values().next() {
+        let mut needs = match narrow.scorer.own.0.values().next() {
             Some(model) if model.bars.is_empty() && self.scorer.model.closes_options() => return None,
             Some(model) => model.needs.clone(),
             None if !matches!(recipe.score, Score::Average { .. }) || self.scorer.model.closes_options() => {
@@ -33,7 +33,16 @@ impl Contents {
             None => Vec::new(),
         };
 
-        narrow.schema = self.schema.only(&needs);
+        let has_priority = recipe.score.is_a_benefit();
+        if let Some((model, _)) = self.scorer.own.priority().filter(|_| has_priority) {
+            needs.extend_from_slice(&model.needs);
+            narrow.scorer.own.0.insert(OwnScore::PRIORITY.to_owned(), model.clone());
+        }
+        let limits = self.schema.limits().clone();
+        narrow.schema = self
+            .schema
+            .only(&needs)
+            .with_limits(LimitColumns { priority: limits.priority.filter(|_| has_priority), ..limits });
         // A firm limit needs the real costs. Otherwise they would only be added up.
         let is_lacking = |name: &String| !needs.contains(name) && !has_column(name);
         if plan.ranking.is_none() && narrow.schema.columns().iter().any(is_lacking) {
@@ -58,6 +67,11 @@ impl Contents {
 
     /// Refuses a table that lacks a column, if there is more to say than reading would.
     pub(crate) fn check_columns(&self, table: &Table) -> Result<(), Error> {
+        if let Some((key, column)) = self.schema.limits().each().find(|(_, name)| !table.has_column(name)) {
+            return refuse(format!(
+                "the table has no column {column:?} for `{key}`, which binds every policy; add it, or name another with `{key}`"
+            ));
+        }
         let Some(column) = self.schema.columns().into_iter().find(|name| !table.has_column(name)) else {
             return Ok(());
         };

@@ -1,10 +1,11 @@
 //! `policy.json`: everything needed to decide for new people.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::hash::Hasher;
 
 use benefair_cohort::{Received, Seed};
-use benefair_policy::{Allotments, Recipe, Rule};
+use benefair_policy::{Allotments, OwnScore, Recipe, Rule};
 use benefair_table::{Schema, StudyData};
 use fnv::FnvHasher;
 use serde::{Deserialize, Serialize};
@@ -21,7 +22,7 @@ use crate::results::{Action, ByGroup, Named, Names, Results, Warning, WarningCod
 use crate::{Error, Settings};
 
 /// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and
-/// costs. Format 3 adds the advice, the lotteries and the scores other than the benefit.
+/// costs. Format 3 adds the advice, the lotteries, the scores other than the benefit, and an institution's limits.
 const FORMAT: u64 = 3;
 const KIND: &str = "benefair-policy";
 
@@ -53,6 +54,12 @@ pub(crate) struct Contents {
     /// The names of several options.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) options: Vec<String>,
+    /// The names of the sites that have their own thresholds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) sites: Vec<String>,
+    /// Whether the study gave them limits by name, and not shares of one budget.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) has_named_limits: bool,
     /// The study's doubts about the benefits, which hold wherever they are used.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) profiles: Vec<Profile>,
@@ -92,7 +99,7 @@ impl SavedPolicy {
         use WarningCode::*;
         let doubts =
             [SmallSample, FewEvents, HarmsOnAverage, NoHeterogeneity, PoorOverlap, PropensityMismatch, InfluentialRow];
-        let lasting = [&doubts[..], &[FewFollowed], &WarningCode::UNDERMINING].concat();
+        let lasting = [&doubts[..], &[FewFollowed, SplitsClusters], &WarningCode::UNDERMINING].concat();
         let is_unproven = results.recommendation.as_ref().is_some_and(|advice| advice.action == Action::Unproven);
         let unproven =
             is_unproven.then(|| Warning::new(Unproven, "The treatment is not shown to help, so do not count on it."));
@@ -121,6 +128,8 @@ impl SavedPolicy {
                 .cloned()
                 .chain(unproven)
                 .collect(),
+            sites: data.circumstances.sites.names.clone(),
+            has_named_limits: plan.roles.limits.places_by.is_some() && plan.rationing.limit.has_names(),
             profiles: Profile::all(data.cohort.people()),
             wording: Wording::new(&results.cohort),
             scorer,
@@ -166,7 +175,8 @@ impl SavedPolicy {
 }
 
 impl Contents {
-    pub(crate) fn plan(&self, settings: &Settings) -> Result<ApplyPlan, Error> {
+    /// The plan, and the policy with any columns of limits that the settings give in place of its own.
+    pub(crate) fn plan(&self, settings: &Settings) -> Result<(Cow<'_, Contents>, ApplyPlan), Error> {
         let study = AsStudied {
             has_costs: !self.schema.costs().is_empty(),
             max_gap: self.max_gap,
@@ -176,8 +186,15 @@ impl Contents {
             advised: self.advised(),
             has_ingredients: self.ingredients.is_some(),
             scores: self.scorer.own.0.keys().cloned().collect(),
+            limits: self.schema.limits(),
+            priority_of_need: self.scorer.own.priority().map(|(_, most)| most),
         };
-        ApplyPlan::new(settings, &study)
+        let (plan, mut saved) = (ApplyPlan::new(settings, &study)?, Cow::Borrowed(self));
+        if plan.limits != *self.schema.limits() {
+            saved.to_mut().schema = self.schema.clone().with_limits(plan.limits.clone());
+            saved.to_mut().scorer.own.0.retain(|name, _| name != OwnScore::PRIORITY || plan.limits.priority.is_none());
+        }
+        Ok((saved, plan))
     }
 
     /// Whether its format is 1 or 2. Such a policy must go on giving the same draws, intervals and format of results.
@@ -227,6 +244,7 @@ impl Contents {
         Names {
             groups: if self.groups.is_empty() { two() } else { self.groups.clone() },
             options: self.options.clone(),
+            sites: self.sites.clone(),
         }
     }
 
@@ -249,6 +267,11 @@ impl Contents {
         let mut needed = self.rules.values().filter_map(|rule| rule.score().own());
         if !(needed.all(|name| own.contains_key(name)) && own.values().all(|model| model.suits(&columns, options))) {
             return Err(damaged("a policy's score is missing or not whole"));
+        }
+        if self.sites.is_empty() != self.schema.limits().places_by.is_none()
+            || !self.rules.values().all(|rule| rule.suits_sites(self.sites.len()))
+        {
+            return Err(damaged("its parts disagree on the sites"));
         }
         if self.advised().is_ok_and(|name| !self.rules.contains_key(name)) {
             return Err(damaged("it lacks the policy that it advises"));

@@ -1,7 +1,7 @@
 //! From people to their benefits and counterfactual benefits. The study and a saved policy both come this way.
 
 use benefair_benefit::{BenefitModel, Encoded};
-use benefair_cohort::{Costs, Group, Pathway, People, Sampling};
+use benefair_cohort::{Costs, Group, Limits, Pathway, People, Sampling};
 use benefair_policy::{Counterfactual, Menu, OwnScore};
 use benefair_scm::MediatorModel;
 use serde::{Deserialize, Serialize};
@@ -78,7 +78,8 @@ impl Scorer {
         }
         let encoded = self.model.encoded(people)?;
         let scored = self.score_encoded(people, &encoded)?;
-        let intervals = intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), None)?)?;
+        let intervals =
+            intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), Default::default())?)?;
         Ok((scored, intervals))
     }
 
@@ -86,7 +87,7 @@ impl Scorer {
     pub(crate) fn intervals_of(&self, people: &People) -> Result<Option<Intervals>, Error> {
         let encoded = self.model.encoded(people)?;
         let scored = Scored { benefits: encoded.benefits()?, closed: encoded.closed(), ..Scored::default() };
-        intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), None)?)
+        intervals(&encoded, &scored.menu(people, &Sampling::uniform(people.len()), Default::default())?)
     }
 
     fn score_encoded(&self, people: &People, encoded: &Encoded) -> Result<Scored, Error> {
@@ -122,11 +123,12 @@ impl Scored {
         &'a self,
         people: &'a People,
         sampling: &Sampling,
-        costs: Option<&'a Costs>,
+        (costs, limits): (Option<&'a Costs>, Limits<'a>),
     ) -> Result<Menu<'a>, Error> {
         let menu = Menu::new(people.membership(), self.benefits.iter().map(Vec::as_slice).collect(), sampling)?;
         Ok(menu
             .with_costs(costs)?
+            .with_limits(limits)?
             .with_closed(&self.closed)?
             .with_counterfactual(&self.counterfactual)?
             .with_own(&self.own)?)

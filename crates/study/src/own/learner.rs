@@ -1,6 +1,6 @@
 //! Fits the scores that a plan asks for, to one set of benefits.
 
-use benefair_cohort::{Costs, Covariate, Folds, Kind, People, Sampling, Seed};
+use benefair_cohort::{Costs, Covariate, Folds, Kind, People, Sampling, Seed, Status};
 use benefair_learn::{CrossFit, Function, Losses, Ramps, Task};
 use benefair_policy::{Menu, Supply, Terms};
 
@@ -28,6 +28,8 @@ pub(crate) struct Given<'a> {
     pub(crate) costs: Option<&'a Costs>,
     /// For each option, who cannot have it. Empty if everyone can have each.
     pub(crate) closed: &'a [Vec<bool>],
+    pub(crate) status: &'a [Status],
+    /// For those whom a policy is free to choose.
     pub(crate) terms: &'a Terms,
     pub(crate) summary: &'a CohortSummary,
     pub(crate) seed: Seed,
@@ -76,7 +78,10 @@ impl<'a> Learner<'a> {
 
     /// Every score but need, from the people who have weight in the `sampling`. `benefits` has each option's.
     pub(crate) fn fit(&self, benefits: &[&[f64]], sampling: &Sampling) -> Result<OwnScorer, Error> {
-        let (Given { people, costs, terms, seed, .. }, mut models) = (self.given, Named::new());
+        let (Given { people, costs, status, terms, seed, .. }, mut models) = (self.given, Named::new());
+        let of_the_free =
+            (!status.is_empty()).then(|| sampling.among(|row| status[row] == Status::Free).ok()).flatten();
+        let sampling = of_the_free.as_ref().unwrap_or(sampling);
         if let Some(Limited { inputs, seen, costs, groups, .. }) = &self.limited {
             let mean = |option: usize| {
                 Mean::fit(seen, benefits[option], &self.open_to(option, sampling), seed.child(LIMITED, 0))
@@ -210,7 +215,7 @@ impl<'a> Learner<'a> {
         let worth = Vec::from_iter(closed.iter().map(|&closed| if closed { -(people.len() as f64) } else { 1.0 }));
         let (menu, binned) =
             (Menu::new(people.membership(), vec![&worth], &Sampling::uniform(worth.len()))?, self.binned());
-        let terms = Terms { supply: Supply::PerPerson(1.0), max_gap: None, strict: false, percentiles: false };
+        let terms = Terms { supply: Supply::per_person(1.0), max_gap: None, strict: false, percentiles: false };
         let mut kinds = Search::new(&binned, &menu, &terms, seed)?.tree(2);
         kinds.retain(|kind| super::all_hold(kind, people).iter().zip(closed).any(|(holds, closed)| *holds && *closed));
         Ok(kinds)

@@ -9,9 +9,10 @@ mod column;
 pub(crate) mod condition;
 pub(crate) mod learner;
 mod mean;
+mod priority;
 mod search;
 
-use benefair_cohort::People;
+use benefair_cohort::{People, Sampling};
 use benefair_policy::{OwnScore, Score};
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +20,7 @@ use self::by_hand::{ByHand, Sorting};
 use self::column::column;
 use self::condition::{Condition, all_hold};
 use self::mean::{Inputs, Mean};
+use self::priority::ByNeed;
 use crate::Error;
 use crate::results::Named;
 
@@ -59,6 +61,11 @@ pub(crate) enum Form {
         sign: f64,
         spread: Spread,
     },
+    /// Weights on the benefits, from a model of need.
+    Priority {
+        need: Box<Form>,
+        scale: ByNeed,
+    },
 }
 
 /// Where a score's values lie, so that they can be put between 0 and 1 without losing their order.
@@ -86,6 +93,12 @@ impl OwnScorer {
         }
     }
 
+    /// The model of priority by need, with the weight of the worst off.
+    pub(crate) fn priority(&self) -> Option<(&Model, f64)> {
+        let model = self.0.get(OwnScore::PRIORITY)?;
+        if let Form::Priority { scale, .. } = &model.form { Some((model, scale.most)) } else { None }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -106,6 +119,16 @@ impl Model {
             own.shown = (0..people.len()).map(best).collect();
         }
         Ok(own)
+    }
+
+    /// A model of need as one of priority, in which the worst off among these people count `most` times the best off.
+    pub(crate) fn as_priority(&self, most: f64, people: &People, sampling: &Sampling) -> Result<Model, Error> {
+        let scale = ByNeed::new(most, &self.form.score(people)?.shown, sampling);
+        Ok(Model {
+            needs: self.needs.clone(),
+            bars: Vec::new(),
+            form: Form::Priority { need: Box::new(self.form.clone()), scale },
+        })
     }
 
     /// One person's score, had it been `shown` otherwise. A benefit moves every option's alike.
@@ -145,6 +168,9 @@ impl Model {
             Form::ByHand(by_hand) => by_hand.suits(options),
             Form::Need { inputs, untreated, .. } => untreated.suits(inputs),
             Form::Column { name, .. } => self.needs.contains(name),
+            Form::Priority { need, scale } => {
+                scale.is_valid() && matches!(&**need, Form::Need { inputs, untreated, .. } if untreated.suits(inputs))
+            }
         };
         is_whole && [0, options].contains(&self.bars.len()) && self.needs.iter().all(|name| columns.contains(name))
     }
@@ -165,6 +191,10 @@ impl Form {
                 OwnScore { values, costs, groups, ..OwnScore::default() }
             }
             Form::ByHand(by_hand) => by_hand.score(people),
+            Form::Priority { need, scale } => {
+                let weights = Vec::from_iter(need.score(people)?.shown.into_iter().map(|need| scale.weight(need)));
+                OwnScore { values: vec![weights.clone()], shown: weights, ..OwnScore::default() }
+            }
             Form::Need { inputs, untreated, sign, spread } => {
                 let expected = untreated.of(&inputs.of(people)?);
                 let untreated = expected.iter().map(|outcome| sign * outcome).collect();

@@ -2,8 +2,9 @@
 
 use benefair_cohort::Seed;
 
-use super::rationing::needs_one_budget;
-use super::{Limit, Rationing};
+use benefair_table::LimitColumns;
+
+use super::Rationing;
 use crate::error::{Error, refuse};
 use crate::recipes::{self, ADVISED, LIMITED_UT, MAX_MIN};
 use crate::{Job, Settings};
@@ -22,6 +23,8 @@ pub(crate) struct AsStudied<'a> {
     pub(crate) has_ingredients: bool,
     /// The names of its scores other than the benefit.
     pub(crate) scores: Vec<String>,
+    pub(crate) limits: &'a LimitColumns,
+    pub(crate) priority_of_need: Option<f64>,
 }
 
 pub(crate) struct ApplyPlan {
@@ -29,6 +32,10 @@ pub(crate) struct ApplyPlan {
     pub(crate) weights: Option<String>,
     pub(crate) keep_wild: Vec<String>,
     pub(crate) seed: Option<Seed>,
+    /// Those that were given, or else the study's.
+    pub(crate) limits: LimitColumns,
+    /// Whether people are required though the thresholds that decide left no room for any.
+    pub(crate) adds_required: bool,
     /// Some if the new people are to be ranked afresh.
     pub(crate) ranking: Option<Rationing>,
     /// The names of the policies that decide.
@@ -80,25 +87,56 @@ impl ApplyPlan {
                 recipes::capped(study.policies.iter().map(String::as_str)).join(" and ")
             ));
         }
-        if matches!(given.limit, Limit::PlacesByOption(_)) {
-            if rationing.percentiles {
-                return refuse(
-                    "the study counted benefits in percentiles, which needs one budget for all the options; \
-                     give one count of `places`, or `percentiles=false`",
-                );
-            }
-            left_out.extend(policies.extract_if(.., |name| needs_one_budget(name)).map(|name| {
-                format!("{name} needs one budget for all the options, so it is left out. To have it, give one count of `places`.")
-            }));
-        }
+
         rationing.added.clone_from(&policies);
 
         let turns_off = (study.strict_gap && !rationing.strict_gap) || (study.percentiles && !rationing.percentiles);
         check_ranking(settings, &given, study, turns_off)?;
-        let ranking = (given.limit != Limit::Current).then_some(rationing);
+        let ranking = (!given.limit.is_current()).then_some(rationing);
+        let limits = limit_columns(settings, study, ranking.is_some())?;
+        let adds_required = ranking.is_none() && limits.required.is_some() && study.limits.required.is_none();
         let Settings { id, weights, keep_wild, seed, .. } = settings.clone();
-        Ok(ApplyPlan { id, weights, keep_wild, seed: seed.map(Seed::new), ranking, policies, left_out })
+        Ok(ApplyPlan {
+            id,
+            weights,
+            keep_wild,
+            seed: seed.map(Seed::new),
+            limits,
+            adds_required,
+            ranking,
+            policies,
+            left_out,
+        })
     }
+}
+
+/// A column that is given stands in for the study's. A new kind of limit that moves the thresholds needs a fresh ranking.
+fn limit_columns(settings: &Settings, study: &AsStudied, ranks_afresh: bool) -> Result<LimitColumns, Error> {
+    let (given, saved) = (settings.limit_columns()?, study.limits.clone());
+    if settings.priority_of_need()?.is_some_and(|times| study.priority_of_need != Some(times)) {
+        return refuse(
+            "only a study can learn who is worst off; run it again with this `priority`, or give a column of weights",
+        );
+    }
+    let pairs = [
+        ("places-by", &given.places_by, &saved.places_by),
+        ("unit", &given.unit, &saved.unit),
+        ("priority", &given.priority, &saved.priority),
+    ];
+    if let Some((key, ..)) = pairs.iter().find(|(_, given, saved)| given.is_some() && saved.is_none() && !ranks_afresh)
+    {
+        let limit = if study.has_costs { "`spend` or `spend-per-person`" } else { "`budget` or `places`" };
+        return refuse(format!(
+            "the saved thresholds were set without such a column, so `{key}` needs a fresh ranking; add {limit}"
+        ));
+    }
+    Ok(LimitColumns {
+        eligible: given.eligible.or(saved.eligible),
+        required: given.required.or(saved.required),
+        places_by: given.places_by.or(saved.places_by),
+        unit: given.unit.or(saved.unit),
+        priority: given.priority.or(saved.priority),
+    })
 }
 
 /// Refuses what the saved thresholds cannot do, unless a limit is given for a fresh ranking.
@@ -122,10 +160,11 @@ fn check_ranking(settings: &Settings, given: &Rationing, study: &AsStudied, turn
         true => ("`max-spend-gap`", "`spend` or `spend-per-person`"),
         false => ("`max-gap`", "`budget` or `places`"),
     };
-    let shapes_a_ranking =
-        given.max_gap.is_some() || given.strict_gap || given.percentiles || settings.weights.is_some();
+    // A unit's mean benefit is weighted too.
+    let has_idle_weights = settings.weights.is_some() && study.limits.unit.is_none();
+    let shapes_a_ranking = given.max_gap.is_some() || given.strict_gap || given.percentiles || has_idle_weights;
     match unsaved().next() {
-        _ if given.limit != Limit::Current => Ok(()),
+        _ if !given.limit.is_current() => Ok(()),
         _ if settings.budget.is_some() => refuse(
             "new people have no current decisions; give `budget` as a share, or leave it out to use the saved thresholds",
         ),

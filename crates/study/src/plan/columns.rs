@@ -33,6 +33,9 @@ impl Settings {
         (roles.id, roles.weights, roles.cluster) = (self.id.clone(), self.weights.clone(), self.cluster.clone());
         (roles.reference, roles.min_group) = (self.reference.clone(), Some(self.min_group()));
         roles.costs.clone_from(&self.cost);
+        roles.cluster = roles.cluster.or_else(|| self.unit.clone());
+        (roles.limits, roles.also) =
+            (self.limit_columns()?, self.other_outcomes()?.into_iter().map(|own| own.column).collect());
         roles.propensity.clone_from(&self.propensity_column);
         Ok(roles)
     }
@@ -83,6 +86,11 @@ impl Settings {
             reference,
             cost,
             propensity_column: roles.propensity.clone(),
+            eligible: roles.limits.eligible.clone(),
+            required: roles.limits.required.clone(),
+            places_by: roles.limits.places_by.clone(),
+            unit: roles.limits.unit.clone(),
+            priority: roles.limits.priority.clone().or_else(|| self.priority.clone()),
             ..self.clone()
         };
         if let Some(Decision { column, treated, untreated, options, doses, .. }) = decision.cloned() {

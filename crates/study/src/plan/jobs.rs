@@ -69,6 +69,9 @@ impl AllocatePlan {
                 "{name} needs the error of the benefits, which only a study knows; leave it out, or run one"
             ));
         }
+        if settings.priority_of_need()?.is_some() {
+            return refuse("need rests on the outcome, which only a study knows; give `priority` a column of weights");
+        }
         let has_cap = rationing.max_gap.is_some() || settings.counterfactual_benefit.is_some();
         for name in settings.policy.iter().chain(&settings.add) {
             match name.as_str() {

@@ -18,6 +18,8 @@ pub(crate) struct OwnPlan {
     costs: Vec<String>,
     wanted: Vec<String>,
     pub(crate) depth: usize,
+    /// How many times the best off the worst off count, if priority goes by need.
+    pub(crate) priority_of_need: Option<f64>,
     pub(crate) compared: Vec<Compared>,
 }
 
@@ -57,6 +59,7 @@ impl Settings {
     /// The same with those settings' columns as the table spells them. A score that has no role becomes a mediator.
     pub(crate) fn spelt_as_in(&self, table: &Table) -> Result<Settings, Error> {
         self.check()?;
+        self.check_priority(table)?;
         let (mut settings, spelt) = (self.clone(), |name: &String| table.spelt(name).unwrap_or_default());
         let one = |key: &str, name: &str| match table.spelt(name).as_deref() {
             Ok([only]) => Ok(only.clone()),
@@ -110,6 +113,7 @@ impl OwnPlan {
             costs: settings.cost.iter().filter(|cost| cost.parse::<f64>().is_err()).flat_map(spelt).collect(),
             wanted: rationing.added.clone(),
             depth: settings.depth(),
+            priority_of_need: settings.priority_of_need()?,
             compared: settings.compare.iter().map(|written| Compared::new(written)).collect(),
         };
         plan.check_policies(settings)?;

@@ -5,7 +5,7 @@ use benefair_cohort::{Cost, Costs, Covariate, Pathway, nearest_name};
 use benefair_table::{Decision, Observation, Origin, Outcome, Roles, StudyData, Table};
 
 use super::columns::required;
-use super::{Estimation, Limit, OwnPlan, Rationing};
+use super::{Also, Estimation, Limit, OwnPlan, Rationing};
 use crate::error::{Error, refuse};
 use crate::recipes::ADVISED;
 use crate::results::words::quoted_list;
@@ -21,6 +21,8 @@ pub(crate) struct StudyPlan {
     pub(crate) unfair: Unfair,
     pub(crate) rationing: Rationing,
     pub(crate) own: OwnPlan,
+    /// In the order of the data's other outcomes.
+    pub(crate) also: Vec<Also>,
     /// The policy for the first page, in place of the advised one.
     pub(crate) presented: Option<String>,
     pub(crate) estimation: Estimation,
@@ -60,6 +62,7 @@ impl StudyPlan {
             unfair,
             rationing,
             own,
+            also: settings.other_outcomes()?,
             presented,
             estimation,
             given: settings.clone(),
@@ -117,8 +120,7 @@ impl StudyPlan {
 
     /// The settings in force, for the results.
     pub(crate) fn record(&self) -> Settings {
-        let is_current =
-            self.rationing.limit == Limit::Current && self.given.cost.is_empty() && self.given.doses.is_empty();
+        let is_current = self.rationing.limit.is_current() && self.given.cost.is_empty() && self.given.doses.is_empty();
         let settings =
             self.given.as_read(&self.roles, Some(&self.decision), Some(&self.outcome)).with_defaults(Job::Run);
         let (timing, column) = (self.observation.timing.as_ref(), Some(self.outcome.column.clone()));
@@ -155,9 +157,10 @@ impl Unfair {
     }
 }
 
-/// Whether a dose's bands cost their doses, as they do unless there are other costs or the budget counts people.
+/// Whether a dose's bands cost their doses, as they do unless there are other costs or the limits count only people.
 fn doses_cost(settings: &Settings) -> bool {
-    !settings.doses.is_empty() && settings.cost.is_empty() && !Limit::new(settings).counts_people()
+    let limit = Limit::new(settings);
+    !settings.doses.is_empty() && settings.cost.is_empty() && (limit.counts_money() || !limit.counts_people())
 }
 
 /// A group by its name or, of two, by any of its values.

@@ -2,6 +2,7 @@
 
 use maud::{Markup, html};
 
+use super::also::net_of;
 use super::context::Report;
 use super::names::{self, Policy};
 use super::units::{Side, p_value};
@@ -10,7 +11,7 @@ use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY};
 use crate::results::words::percent;
 use crate::results::{Action, Recommendation, Results};
 
-pub(super) fn headline(advice: &Recommendation, Results { budget, allowed_columns, .. }: &Results) -> String {
+pub(super) fn headline(advice: &Recommendation, Results { budget, allowed_columns, limits, .. }: &Results) -> String {
     let needs_no_lots = advice.by_option.values().any(|&rate| rate >= 1.0 - 1e-9);
     let words = match (advice.action, advice.policy.as_deref()) {
         (Action::Rank | Action::Lottery, Some(chosen)) if advice.in_place_of.is_some() => {
@@ -19,6 +20,7 @@ pub(super) fn headline(advice: &Recommendation, Results { budget, allowed_column
         (Action::Rank, _) if allowed_columns.is_some() => {
             "Give the places to those who would benefit most, by the allowed columns."
         }
+        (Action::Rank, _) if limits.is_some() => "Give the places to those who would benefit most, within the limits.",
         (Action::Rank, _) => "Give the places to those who would benefit most.",
         (Action::Lottery, _) if needs_no_lots => "Treat everyone: the budget covers them all.",
         (Action::Lottery, Some(GRADED)) if !budget.scarce => "Treat all who seem to benefit: the budget covers them.",
@@ -89,6 +91,7 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
     let average = html! {
         @if report.has_options() { "The options’ average benefit, as they were given, is " } @else { "The average benefit is " }
         (report.benefit.in_words(&results.average_benefit)) ", measured as the " (report.direction()) " in " (report.outcome())
+        @if let Some(net) = &results.average_net_benefit { ", and " (report.benefit.in_words(net)) " " (net_of(report)) }
     };
     let times = results.sensitivity.and_then(|sensitivity| sensitivity.times_strongest_to_erase_interval);
     let frail = html! {
@@ -106,6 +109,12 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
     };
     html! {
         @match advice.action {
+            Action::Rank if advice.weighed_gain_over_random.is_some() => {
+                (average) ". Counting each benefit " (net_of(report))
+                @if report.settings.priority.is_some() { @if results.average_net_benefit.is_some() { " and " } "by its person’s priority" }
+                ", ranking" (within) " gains " (report.gain.in_words(advice.weighed_gain_over_random.as_ref().unwrap_or(over_lottery)))
+                " per person against a lottery."
+            },
             Action::Rank => {
                 "The benefit varies between people (" (test) "). " (average) ". Against a lottery, ranking by benefit" (within) " gains "
                 (report.gain.in_words(over_lottery)) " per person"
@@ -113,7 +122,7 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
                 @if over_lottery.low > 0.0 { "." } @else { ", so " b { "a lottery might do as well" } "." }
             },
             Action::Lottery => {
-                @if results.average_benefit.low > 0.0 { "It helps. " } @else if report.has_options() { "It can help. " } @else { "It helps some people. " }
+                @if results.average_net_benefit.unwrap_or(results.average_benefit).low > 0.0 { "It helps. " } @else if report.has_options() { "It can help. " } @else { "It helps some people. " }
                 (average) "." (frail) " " (no_ranking)
             },
             Action::Nobody => { "It harms. " (average) "." (frail) " " (no_ranking) },
@@ -132,7 +141,12 @@ pub(super) fn lots(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         @match policy.0 {
             LOTTERY if most - least < 1e-9 => "Everyone has the same chance. ",
+            LOTTERY if report.settings.places_by.is_some() => {
+                "Within each site, all who can be chosen have the same chance. The sites’ chances differ with their places. "
+            },
+            LOTTERY if report.results.limits.is_some() => "Within the limits, everyone has the same chance. ",
             LOTTERY => { "Some options are closed to some people, so chances run from " (percent(least)) " to " (percent(most)) ". " },
+            GRADED if report.results.limits.is_some() => "Within the limits, the more someone seems to benefit, the better their chance. ",
             GRADED if !report.results.budget.scarce => "The budget covers all who seem to benefit, so they are all treated, and nobody else is. ",
             GRADED if most - least < 1e-9 && report.has_options() => "Lots decide who gets which, and lean towards those who seem to benefit more. ",
             GRADED => {

@@ -10,7 +10,7 @@ use super::names::{self, Policy};
 use super::sensitivity::fragility;
 use super::standings::{against_benefit, cost_of_the_limit, stand_ins};
 use super::units::{Side, typeset};
-use super::{rules, worksheet};
+use super::{also, limits, rules, worksheet};
 use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY, TREE};
 use crate::results::words::{amount, count, percent, shortened};
 use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
@@ -28,6 +28,8 @@ pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
                 h3 { "What it gains over today" }
                 p { (gain(report, advice)) }
                 (groups(report, advice))
+                (also::in_brief(report))
+                (limits::in_brief(report))
                 (fairness(report))
             }
             h3 { "How far to trust this" }
@@ -70,7 +72,7 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
                     @for tier in largest_first(tiers, |tier| tier.share * tier.probability).into_iter().take(MOST_LINES) {
                         li {
                             (worksheet::conditions(&tier.in_words)) " (" (percent(tier.share)) " of people"
-                            @if tier.probability < 1.0 { ", each with a chance of " (percent(tier.probability)) } ")"
+                            @if tier.probability < 1.0 { ", of whom " (percent(tier.probability)) " get a place" } ")"
                         }
                     }
                 }

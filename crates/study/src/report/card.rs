@@ -4,7 +4,7 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::context::Report;
 use super::names;
-use super::{advice, worksheet};
+use super::{advice, limits, worksheet};
 use crate::results::words::{amount, count, percent};
 use crate::results::{Action, Results};
 
@@ -26,6 +26,7 @@ impl Results {
                 body {
                     h1 { "Who is treated: " (report.role(&self.settings.decision)) }
                     (caution(report))
+                    (limits::on_the_card(report))
                     @if policies.len() > 1 { p { "Here are two policies, which can disagree. " b { "Use the same one for everyone." } } }
                     @for &policy in &policies {
                         section {
@@ -61,9 +62,9 @@ fn instructions(report: &Report) -> Markup {
         ranges.extend((!ranges.contains(&range)).then_some(range));
     }
     html! {
-        p {
-            b { "The lot. " } "Draw a whole number from 1 to 100 at random, once for each person, and write it down. \
-             On a number that is not listed, do not treat."
+        @if !results.has_varying_cut_offs() {
+            p { b { "The lot. " } "Draw a whole number from 1 to 100 at random, once for each person, and write it down. \
+                On a number that is not listed, do not treat." }
         }
         p { b { "A missing value. " } "Take the line that says “missing”. Do the same for a category that no line covers." }
         p {

@@ -103,6 +103,8 @@ fn tests(report: &Report) -> Markup {
         @if report.results.budget.scarce { ", and for " code { "cf" } " of the estimated counterfactual benefit" }
         ". Policies with one threshold on that benefit pass by construction, and those with a score of their own need not. The utilitarian policy may set one for each group, and \
          then gives up benefit fairness to narrow the gap."
+        @if report.results.has_varying_cut_offs() { " Here sites, whole units or priorities can give equal benefits unequal chances under any policy." }
+        @if report.settings.eligible.is_some() || report.settings.required.is_some() { " Those who are ineligible or required are not in the test." }
     };
     let head = cells!["Policy", "Test", html! { .prose { "Reading" } }];
     titled_table("Do equal benefits get equal chances?", table(head, rows), note)

@@ -1,6 +1,7 @@
 //! `report.html`: one file, for readers who are not statisticians.
 
 mod advice;
+mod also;
 mod balance;
 mod benefit;
 mod brief;
@@ -18,6 +19,7 @@ mod findings;
 mod follow_up;
 mod groups;
 mod layout;
+mod limits;
 mod names;
 mod options;
 mod reliability;
@@ -120,6 +122,8 @@ fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
     let has_gains = !results.policies.current.distribution.by_group.is_empty();
     let all = [
         ("choosing", "Choosing a policy", choosing::section(report)),
+        ("limits", "The institution’s limits", limits::section(report)),
+        ("also", "Other outcomes", also::section(report)),
         ("budgets", "Try another budget", slider::section(report)),
         ("roles", "Step 1. The roles of the columns", Some(current::roles(report))),
         ("survival", "The time to the event", results.survival.as_ref().map(|own| follow_up::section(report, own))),

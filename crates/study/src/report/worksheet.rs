@@ -20,7 +20,13 @@ pub(super) fn section(report: &Report) -> Markup {
     html! {
         @if !report.by_hand().is_empty() {
             h3 #by-hand { "By hand" }
-            p { "What follows is exactly what the policy carries out. The file " code { "card.html" } " has it on one sheet to print." }
+            p { @if report.results.has_varying_cut_offs() {
+                    "What follows gives the order in which the policy serves people. The limits then decide who gets a place. "
+                } @else { "What follows is exactly what the policy carries out. " }
+                @if report.settings.eligible.is_some() || report.settings.required.is_some() {
+                    "The shares count everyone, but the decisions are for those who are neither ineligible nor required. "
+                }
+                "The file " code { "card.html" } " has it on one sheet to print." }
         }
         @for policy in report.by_hand() {
             @let title = format!("The {} policy", policy.name().to_lowercase());
@@ -114,7 +120,7 @@ fn decision(report: &Report, tier: &Tier) -> Markup {
     let give = |(name, &chance): (&String, &f64)| (html! { "give " (report.option(name)) }, chance);
     let of_options = |chances: &Named<f64>| lot(chances.iter().map(give).collect());
     html! {
-        @if report.has_options() { (of_options(&tier.by_option)) } @else { (lot(vec![(html! { "treat" }, tier.probability)])) }
+        @if report.results.has_varying_cut_offs() { (percent(tier.probability)) " get a place" } @else if report.has_options() { (of_options(&tier.by_option)) } @else { (lot(vec![(html! { "treat" }, tier.probability)])) }
         @for left in &tier.otherwise {
             @let lacking = report.results.by_option.keys().filter(|name| !left.contains_key(*name));
             br; "If they cannot have " (names::joined(&Vec::from_iter(lacking.map(|name| report.option(name))), "or")) ": " (of_options(left))

@@ -2,11 +2,11 @@
 
 use benefair_cohort::{Estimate, Gap};
 use benefair_policy::{Audit, Threshold};
-use indexmap::IndexMap;
+
 use serde::{Deserialize, Serialize};
 
-/// One value for each group or option, by its name.
-pub type Named<T> = IndexMap<String, T>;
+use super::Named;
+use super::limits::{GapSources, PolicyAtSite};
 
 /// What one option does.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -57,6 +57,12 @@ pub struct Distribution {
     pub by_option: Named<PolicyOfOption>,
     /// What each group gets.
     pub by_group: Named<PolicyInGroup>,
+    /// What each site gets, if the sites have their own limits.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub by_site: Named<PolicyAtSite>,
+    /// The rise in each other outcome per person, over treating nobody.
+    #[serde(skip_serializing_if = "Named::is_empty")]
+    pub also: Named<Estimate>,
 }
 
 /// How a policy gives out one option.
@@ -107,6 +113,12 @@ pub struct PolicyInGroup {
     /// Holm's correction over the groups.
     #[serde(default)]
     pub benefit_fairness: Option<Audit>,
+    /// Where the gap in the rate comes from, if there are sites, or anyone is ineligible or required.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gap_sources: Option<GapSources>,
+    /// The rise in each other outcome, over treating nobody, unless the group is too small.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub also: Named<Estimate>,
 }
 
 /// One column in one group.
@@ -135,6 +147,9 @@ pub struct Drawn {
     pub by_option: Named<usize>,
     /// How many of each group got any.
     pub by_group: Named<usize>,
+    /// The same for each site, if the sites have their own limits.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub by_site: Named<usize>,
 }
 
 impl Distribution {

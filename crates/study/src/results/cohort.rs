@@ -126,6 +126,8 @@ pub struct GroupSummary {
 
 /// The names of the groups, the reference first, and of the options.
 pub(crate) struct Names {
+    /// Empty for one pool.
+    pub(crate) sites: Vec<String>,
     pub(crate) groups: Vec<String>,
     pub(crate) options: Vec<String>,
 }

@@ -1,8 +1,9 @@
 use benefair_cohort::{Received, Seed};
-use benefair_policy::{Allotments, Chances, Menu, Rule, any_option};
+use benefair_policy::{Allotment, Allotments, Chances, Menu, Rule, any_option};
 use benefair_table::Ids;
 
 use super::Named;
+use crate::Error;
 use crate::recipes::NEED;
 
 /// Everyone's low ends, and their high ends.
@@ -16,7 +17,7 @@ pub struct Decisions {
     pub rows: Vec<usize>,
     /// Their ids, if there is an id column.
     pub ids: Option<Ids>,
-    /// Their benefit; with several options, that of their best. Empty if the policy that decides reads only some of the
+    /// Their benefit, net of any other outcomes that have a worth; with several options, that of their best. Empty if the policy that decides reads only some of the
     /// study's columns.
     pub benefit: Vec<f64>,
     /// The low end of an interval around it. Over many people, about 95% of these hold the true benefit.
@@ -91,6 +92,16 @@ impl Decided {
     /// The same with any score of the rule's own.
     pub(crate) fn by(self, rule: &Rule, menu: &Menu) -> Decided {
         Decided { score: rule.own_score(menu), ..self }
+    }
+
+    /// The option that a person drew.
+    pub(crate) fn drawn(&self, person: usize) -> Option<usize> {
+        self.option.get(person).copied().unwrap_or(self.treated[person].then_some(0))
+    }
+
+    /// Their chance of it.
+    pub(crate) fn chance(&self, option: usize, person: usize) -> f64 {
+        self.probability_by_option.get(option).unwrap_or(&self.probability)[person]
     }
 
     pub(crate) fn nobody() -> Decided {
@@ -222,11 +233,12 @@ impl Decisions {
 }
 
 /// Every policy draws with the same seed, so policies that agree in chance agree in the draw.
-pub(crate) fn draw(menu: &Menu, built: &Allotments, seed: Seed) -> Named<Decided> {
-    let decide = |chances: &Chances| Decided::new(chances.clone(), &built.terms.draw(menu, chances, seed));
-    built
-        .policies
-        .iter()
-        .map(|policy| (policy.recipe.name.to_string(), decide(&policy.chances).by(&policy.rule, menu)))
-        .collect()
+pub(crate) fn draw(menu: &Menu, built: &Allotments, seed: Seed) -> Result<Named<Decided>, Error> {
+    let decide = |Allotment { recipe, rule, chances, .. }: &Allotment| {
+        Ok((
+            recipe.name.to_string(),
+            Decided::new(chances.clone(), &built.terms.draw(menu, chances, seed)?).by(rule, menu),
+        ))
+    };
+    built.policies.iter().map(decide).collect()
 }

@@ -6,8 +6,8 @@ use benefair_table::LeftOut;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    AllowedColumns, BudgetSummary, ByGroup, CohortSummary, Distribution, Drawn, Named, Rates, TargetInGroup,
-    Unavailable, Warning, Worksheet,
+    AllowedColumns, BudgetSummary, ByGroup, CohortSummary, Distribution, Drawn, LimitResults, Named, Rates,
+    TargetInGroup, Unavailable, Warning, Worksheet,
 };
 use crate::Settings;
 
@@ -61,6 +61,9 @@ pub struct AllocationResults {
     /// The columns that a decision may use, if they are limited.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub allowed_columns: Option<AllowedColumns>,
+    /// The institution's limits, if it has any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitResults>,
     /// Of the pairs within a group, the share that the two benefits order differently.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub crossing_share: Option<f64>,

@@ -15,6 +15,8 @@ mod explanation;
 mod follow_up;
 mod jobs;
 pub(crate) mod json;
+mod limits;
+mod named;
 mod notes;
 mod own;
 mod policies;
@@ -32,13 +34,17 @@ use serde::{Deserialize, Serialize};
 pub use self::benefit::{Band, Driver, Tenth};
 pub(crate) use self::by_group::correct;
 pub use self::by_group::{
-    Distribution, Drawn, Named, OptionInGroup, OptionResults, PolicyInGroup, PolicyOfOption, TargetInGroup,
+    Distribution, Drawn, OptionInGroup, OptionResults, PolicyInGroup, PolicyOfOption, TargetInGroup,
 };
 pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
 pub use self::explanation::{Explanation, Factor, Verdict};
 pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
+pub use self::limits::{
+    Cost, FixedPeople, GapSources, LimitResults, OtherOutcome, PolicyAtSite, PriorityResults, Site, SiteResults,
+};
+pub use self::named::Named;
 pub(crate) use self::notes::Reasons;
 pub use self::notes::{Unavailable, Warning, WarningCode};
 pub use self::own::{AllowedColumns, GainAtBudget, PointsBand, Tier, Worksheet};
@@ -124,6 +130,15 @@ pub struct Results {
     /// The columns that a decision may use, if they are limited.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub allowed_columns: Option<AllowedColumns>,
+    /// The institution's limits, if it has any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub limits: Option<LimitResults>,
+    /// The other outcomes, by their columns.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub also: Named<OtherOutcome>,
+    /// The average benefit net of those that have a worth, if any has. The policies then rank by that kind of benefit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub average_net_benefit: Option<Estimate>,
     /// What fairness costs.
     pub price_of_fairness: PriceOfFairness,
     /// Of the pairs within a group, the share that the benefit and the counterfactual benefit order differently.
@@ -245,6 +260,11 @@ impl Results {
             && options.is_empty()
             && doses.is_empty()
             && self.budget.spend_per_person.is_none()
+    }
+
+    /// Whether a person's chance rests on more than their score, their group and whether they are free to be chosen.
+    pub(crate) fn has_varying_cut_offs(&self) -> bool {
+        self.limits.as_ref().is_some_and(|own| own.sites.is_some() || own.units.is_some() || own.priority.is_some())
     }
 
     /// Whether some group's benefit is shown to differ from the reference's, among more groups or options than two.

@@ -82,10 +82,12 @@ pub enum WarningCode {
     MissingTimes,
     /// An arm has no early events, though the others have many.
     EarlyEvents,
-    /// A strict cap leaves part of the budget unspent.
+    /// A cap, or the way that the places are divided, leaves part of the budget unspent.
     PlacesUnused,
     /// New people lack a value that nobody in the study lacked.
     UnseenMissing,
+    /// Past decisions were made for whole clusters, and a policy treats only a part of some.
+    SplitsClusters,
 }
 
 impl WarningCode {
@@ -116,6 +118,7 @@ impl WarningCode {
             FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
             Unproven => (HarmsOnAverage, self),
+            SplitsClusters => (NoHeterogeneity, self),
             PolicyLeftOut | PlacesUnused => (GapAboveCap, self),
             _ => (self, self),
         }
@@ -152,7 +155,7 @@ pub(crate) struct Reasons(pub(crate) Vec<Unavailable>);
 impl Reasons {
     pub(crate) const TOO_SMALL: &'static str = "the group has too few people or clusters";
     pub(crate) const BOOTSTRAP_BY_GROUP: &'static str =
-        "with more than two groups, with options or with costs, each group has its own bootstrap_gap";
+        "with more than two groups, or with options, costs or limits, each group has its own bootstrap_gap";
 
     /// The same as `explain`, for one group's gap from the reference, which is group 0.
     pub(crate) fn explain_gap<T>(&mut self, gap: Option<T>, group: usize, field: String) -> Option<T> {

@@ -52,6 +52,9 @@ pub struct PolicyResults {
     /// Its gain less that of `bf`, with a paired interval. Results of earlier releases have none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gain_over_bf: Option<Estimate>,
+    /// Its gain over treating nobody, net of the other outcomes that have a worth, if any has.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub net_gain: Option<Estimate>,
     /// Whether equal estimated benefits get equal chances; for `cf`, equal counterfactual benefits. Of more than two
     /// groups, the tests are joint ones of every group against the reference, and the statistic is the most unequal group's.
     pub benefit_fairness: Audit,

@@ -136,6 +136,12 @@ impl Results {
         self.scale_of(&self.policies.current.gains.gain)
     }
 
+    /// For the effects on another outcome: percentage points if it is yes or no, else its own units.
+    pub(crate) fn scale_of_other(&self, name: &str) -> Scale {
+        let precision = self.policies.current.distribution.also.get(name).map_or(0.0, |own| own.high - own.estimate);
+        Scale::showing(precision, if self.also.get(name).is_some_and(|other| other.is_binary) { 100.0 } else { 1.0 })
+    }
+
     /// As `+1.2 points (95% interval +0.4 to +2.0)`.
     pub(crate) fn benefit_in_words(&self, benefit: &Estimate) -> String {
         let [estimate, low, high] =

@@ -19,9 +19,12 @@ pub(super) struct Advice {
     pub(super) in_place_of: Option<String>,
     /// What the first page's figures describe: the chances, and those to judge them by.
     pub(super) chances: [Chances; 2],
+    /// What the best ranking gains over a lottery, by the evidence that was weighed.
+    pub(super) gain_over_random: Estimate,
 }
 
 impl Advice {
+    /// The `evidence` is on what the policies seek, with any priorities and other outcomes weighed in.
     /// Leaves among the `built` policies those that the user asked for, and the advised one.
     pub(super) fn new(
         evidence: &Evidence,
@@ -33,6 +36,7 @@ impl Advice {
         let ranking = if plan.own.is_limited() { LIMITED } else { "bf" };
         [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
         let action = weigh(evidence, built, ranking)?;
+        let gain_over_random = evidence.evaluation.gains_of(&built.out_of_fold[ranking])?.gain_over_random;
         let supported = match action {
             Action::Rank => Some(ranking),
             Action::Lottery if has_something_to_grade(evidence, built) => Some(GRADED),
@@ -55,6 +59,7 @@ impl Advice {
             policy: presented.map(str::to_owned),
             in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
             chances,
+            gain_over_random,
         })
     }
 }
@@ -64,7 +69,7 @@ fn weigh(evidence: &Evidence, built: &Built, ranking: &str) -> Result<Action, Er
     let Evidence { benefits, evaluation, average, .. } = *evidence;
     let (ranking, lottery) = (&built.out_of_fold[ranking], &built.out_of_fold[LOTTERY]);
     let gains = evaluation.gains_of(ranking)?;
-    let helps_some = benefits.heterogeneity().is_found() && gains.gain.low > 0.0;
+    let helps_some = (benefits.heterogeneity().is_found() || has_priorities(built)) && gains.gain.low > 0.0;
     // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
     let beats_lots = gains.gain_over_random.low > 0.0 && evaluation.difference_of(ranking, lottery)?.low > 0.0;
     let helps = |&(own, p_value): &(Option<Estimate>, Option<f64>)| {
@@ -78,11 +83,16 @@ fn weigh(evidence: &Evidence, built: &Built, ranking: &str) -> Result<Action, Er
     })
 }
 
+/// Priorities make some people's benefit count for more, even if it is the same for all.
+fn has_priorities(built: &Built) -> bool {
+    built.menu.limits().priorities.windows(2).any(|pair| pair[0] != pair[1])
+}
+
 /// Grading needs benefits that differ. Without scarcity it would only refuse those whose estimate is not positive,
 /// which takes evidence that the benefit varies.
 fn has_something_to_grade(evidence: &Evidence, built: &Built) -> bool {
     let varies = |benefits: &&[f64]| benefits.iter().any(|own| (own - benefits[0]).abs() > 1e-9 * own.abs());
     let limited = built.menu.own(LIMITED).map(|own| Vec::from_iter(own.values.iter().map(Vec::as_slice)));
-    limited.as_deref().unwrap_or(built.menu.benefits()).iter().any(varies)
+    (has_priorities(built) || limited.as_deref().unwrap_or(built.menu.benefits()).iter().any(varies))
         && (built.allotments.scarce || evidence.benefits.heterogeneity().is_found())
 }

@@ -1,14 +1,14 @@
 use std::collections::BTreeMap;
 
-use benefair_cohort::{Received, report_progress};
-use benefair_policy::{Counterfactual, Movement, Rule, any_option, crossing_share, overlap};
+use benefair_cohort::{Received, Status, report_progress};
+use benefair_policy::{Counterfactual, Movement, Rule, Terms, any_option, crossing_share, overlap};
 use benefair_table::{BenefitData, OptionColumn, Table};
 
 use super::ingredients::{averages, mean_costs};
 use super::worksheets::Describer;
 use crate::deploy::scorer::Scored;
 use crate::own::learner::{Given, Learner};
-use crate::plan::AllocatePlan;
+use crate::plan::{AllocatePlan, Sharers, check_costs};
 use crate::recipes::{Ingredients, LIMITED_UT};
 use crate::results::columns::check_id;
 use crate::results::decisions;
@@ -32,27 +32,56 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     check_id(data.origin.roles.id.as_deref())?;
     plan.own.check_scores(&data.people)?;
     let cohort = CohortSummary::new(&data.origin, &data.people, &data.sampling);
-    let names = Names { groups: cohort.group_names(), options: plan.option_names(&data)? };
+    let names = Names {
+        groups: cohort.group_names(),
+        options: plan.option_names(&data)?,
+        sites: data.circumstances.sites.names.clone(),
+    };
 
     report_progress("Building the policies", 0, None);
     let (scored, current) = (scored(&data.options)?, data.received.as_ref().map(Received::as_chances));
-    let terms = plan.rationing.terms(&names.options, current.as_deref(), data.costs.as_ref(), &data.sampling)?;
-    let (people, sampling, costs) = (&data.people, &data.sampling, data.costs.as_ref());
-    let menu = scored.menu(people, sampling, costs)?;
+    let (people, sampling, costs, limits) =
+        (&data.people, &data.sampling, data.costs.as_ref(), data.circumstances.limits());
+    check_costs(costs, names.options.len())?;
+    let columns = &data.origin.roles.limits;
+    let plain = scored.menu(people, sampling, (costs, limits))?;
+    let sharers =
+        Sharers { names: &names, menu: &plain, current: current.as_deref(), places_by: columns.places_by.as_deref() };
+    let (terms, mut warnings) = plan.rationing.terms(&sharers)?;
+    let (menu, for_the_free) = (plain.clone(), Terms { supply: terms.supply.left_to_choose(&plain), ..terms.clone() });
     let seed = plan.estimation.seed.child("own", 0);
-    let given = Given { people, sampling, costs, closed: &scored.closed, terms: &terms, summary: &cohort, seed };
+    let given = Given {
+        people,
+        sampling,
+        costs,
+        closed: &scored.closed,
+        status: limits.status,
+        terms: &for_the_free,
+        summary: &cohort,
+        seed,
+    };
     let learner = Learner::new(given, &plan.own)?;
     let scorer = learner.fit(menu.benefits(), sampling)?;
     let own = scorer.score(people)?;
     let menu = menu.with_own(&own)?;
-    let describer =
-        Describer { learner: &learner, scorer: &scorer, plan: &plan.own, people, menu: &menu, names: &names };
+    let describer = Describer {
+        learner: &learner,
+        scorer: &scorer,
+        plan: &plan.own,
+        people,
+        menu: &menu,
+        names: &names,
+        limits: columns,
+    };
     let ingredients = Ingredients {
-        averages: averages(&menu, menu.benefits(), |_| true),
+        averages: averages(&menu, menu.benefits(), |row| limits.status_of(row) == Status::Free),
         costs: mean_costs(&menu),
         ..Ingredients::default()
     };
-    let mut built = terms.allot(&ingredients.three_and(&plan.rationing.added), &menu)?;
+    let built = terms
+        .allot(&ingredients.three_and(&plan.rationing.added), &menu)
+        .map_err(|error| sharers.reword(error.into()))?;
+    let mut decided = decisions::draw(&menu, &built, plan.estimation.seed).map_err(|error| sharers.reword(error))?;
     let policies = Vec::from_iter(Listed::all(current.as_deref(), &built));
 
     let compared = gaps(&data, &describer, &policies, &plan)?;
@@ -65,7 +94,15 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         reasons.explain_audit(&audit, &format!("policies.{name}"));
         let [rate_gaps, spend_gaps] =
             [Target::Rate(name), Target::Spending(name)].map(|target| compared.gaps.get(&target));
-        let known = InGroups { rate_gaps, spend_gaps, gains: Err(NO_OUTCOMES), over_bf: Vec::new(), audits };
+        let known = InGroups {
+            rate_gaps,
+            spend_gaps,
+            gains: Err(NO_OUTCOMES),
+            over_bf: Vec::new(),
+            audits,
+            site_gains: Vec::new(),
+            also: Named::new(),
+        };
         let movement = current.as_ref().map(|current| Movement::new(&pool, &any_option(current), &any_option(chances)));
         let described = AllocatedPolicy {
             rates: shares.rates(chances),
@@ -83,7 +120,9 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     let mut described = policies.iter().map(describe).collect::<Result<Named<_>, Error>>()?;
     correct(described.values_mut().flat_map(|policy| policy.distribution.p_values()));
 
-    let mut warnings = warnings::of_input(&data.origin, &data.people, None, &data.sampling, &cohort);
+    warnings.extend(warnings::of_input(&data.origin, &data.people, None, &data.sampling, &cohort));
+    let past = data.origin.roles.cluster.as_deref().zip(data.received.as_ref());
+    warnings.extend(warnings::of_draw(&menu, (plan.only.as_deref().unwrap_or("bf"), &decided), past));
     warnings.extend(warnings::of_groups(&compared.likeness, &cohort));
     warnings.extend(warnings::of_allocation(&menu, &built, &cohort.group_names()));
     warnings.extend(describer.warnings());
@@ -99,6 +138,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         budget: shares.budget(&built),
         policies: AllocatedPolicies::of(described)?,
         allowed_columns: describer.allowed_columns(),
+        limits: shares.limits(&built, (&settings, current.as_deref()), None)?,
         crossing_share: crossing_share(&pool),
         cf_ut_overlap: overlap.transpose()?.flatten(),
         unavailable: reasons.0,
@@ -107,8 +147,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
         fitted_benefit_gap,
         warnings,
     };
-    built.policies.retain(|policy| plan.only.as_ref().is_none_or(|only| *only == policy.recipe.name));
-    let decided = decisions::draw(&menu, &built, plan.estimation.seed);
+    decided.retain(|name, _| plan.only.as_ref().is_none_or(|only| only == name));
     Ok((results, Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &menu, &names.options, decided)))
 }
 
@@ -133,7 +172,9 @@ fn gaps<'a>(
 ) -> Result<Compared<Target<'a>>, Error> {
     let (menu, covariates, reference) = (describer.menu, data.people.covariates(), data.people.membership().rows_in(0));
     let is_covariate = |name: &String| covariates.iter().any(|own| own.name() == name);
-    let is_blind = |rule: &Rule| rule.has_own_score() && describer.columns(rule).iter().all(is_covariate);
+    let is_blind = |rule: &Rule| {
+        rule.has_own_score() && menu.limits().units.is_empty() && describer.columns(rule).iter().all(is_covariate)
+    };
     let decompose = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| {
         all.add(Target::Benefit, pair.observed(&menu.best_benefit())?);
         for &Listed { name, chances, rule } in policies {

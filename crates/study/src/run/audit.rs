@@ -12,7 +12,8 @@ use crate::results::correct;
 impl Shares<'_> {
     /// The joint audit, and each group's. With people's doubly robust `scores`, it allows for the benefits' error too.
     pub(super) fn audit(&self, policy: Listed, scores: Option<&[f64]>) -> Result<(Audit, Vec<Option<Audit>>), Error> {
-        let (groups, everyone) = (self.menu.groups(), self.menu.sampling());
+        // No policy has a say over those who are ineligible or required.
+        let (groups, everyone) = (self.menu.groups(), &self.menu.sampling_of_the_free());
         let (claims, any) = (self.claims(policy.rule), any_option(policy.chances));
         let among = |sampling: &Sampling| match (policy.rule.and_then(|rule| self.thresholds(rule)), scores) {
             (Some(thresholds), _) => {

@@ -29,29 +29,28 @@ impl<'a> Built<'a> {
     /// The `recipes` need no ingredients, and start with `bf`.
     pub(super) fn new(
         evidence: &Evidence<'a>,
-        removal: &'a Removal,
+        (removal, own): (&'a Removal, &'a Own),
         terms: &Terms,
         recipes: &[Recipe],
     ) -> Result<Built<'a>, Error> {
-        let Evidence { cohort, benefits, costs, current, .. } = *evidence;
+        let Evidence { cohort, everyone, benefits, costs, limits, current, .. } = *evidence;
         let (options, folds) = (benefits.each_option(), benefits.folds());
-        let menu_of = |lists, counterfactual| {
-            let menu = Menu::new(cohort.people().membership(), lists, cohort.sampling())?.with_costs(costs)?;
+        let menu_of = |lists, counterfactual, own| {
+            let menu = Menu::new(cohort.people().membership(), lists, everyone)?
+                .with_costs(costs)?
+                .with_limits(limits)?
+                .with_own(own)?;
             menu.with_closed(benefits.options().map_or(&[], |options| &options.closed))?
                 .with_counterfactual(counterfactual)
         };
-        let menu = menu_of(options.iter().map(|option| option.fitted).collect(), &removal.fitted)?;
-        let unseen = menu_of(options.iter().map(|option| option.out_of_fold).collect(), &removal.out_of_fold)?;
+        let menu = menu_of(options.iter().map(|option| option.fitted).collect(), &removal.fitted, &own.fitted)?;
+        let unseen =
+            menu_of(options.iter().map(|option| option.out_of_fold).collect(), &removal.out_of_fold, &own.out_of_fold)?;
         let allotments = terms.allot(recipes, &menu)?;
         let fitted = Vec::from_iter(allotments.policies.iter().map(|policy| (&policy.recipe, &policy.chances[..])));
         let out_of_fold = allotments.terms.out_of_fold(&fitted, &unseen, folds, |recipe, _| recipe.clone())?;
         let out_of_fold = fitted.iter().map(|(recipe, _)| recipe.name.to_string()).zip(out_of_fold).collect();
         Ok(Built { pathway: removal.pathway, menu, unseen, allotments, out_of_fold, current, folds })
-    }
-
-    /// Adds the scores that further policies rank by.
-    pub(super) fn with_own(self, own: &'a Own) -> Result<Built<'a>, Error> {
-        Ok(Built { menu: self.menu.with_own(&own.fitted)?, unseen: self.unseen.with_own(&own.out_of_fold)?, ..self })
     }
 
     /// Builds one more policy on the same terms, unless it is there already.

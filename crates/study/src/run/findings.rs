@@ -10,6 +10,7 @@ use super::built::Built;
 use super::evidence::Evidence;
 use super::ingredients::Known;
 use super::options::Options;
+use super::outcomes::Outcomes;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
 use super::worksheets::Describer;
 use super::{calibration, drivers, follow_up, recommendation};
@@ -28,9 +29,9 @@ const NO_MEDIATORS: &str = "there are no mediators, so the direct pathway is the
 
 pub(super) struct Findings<'a> {
     pub(super) data: &'a StudyData,
-    pub(super) evidence: Evidence<'a>,
+    pub(super) outcomes: &'a Outcomes<'a>,
     pub(super) balance: Vec<Balance>,
-    /// Those about the data, which came before the advice.
+    /// Those about the data, which came before the advice, and those about the supply and the draw.
     pub(super) warnings: Vec<Warning>,
     pub(super) advice: Advice,
     pub(super) built: &'a Built<'a>,
@@ -48,6 +49,7 @@ pub(super) struct Findings<'a> {
 impl Findings<'_> {
     pub(super) fn results(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
         let mut results = self.estimates(summary, plan)?;
+
         // Every gap that a sentence may call real is in one family.
         let of_benefit = results.by_option.values_mut().flat_map(|option| option.by_group.values_mut());
         correct(
@@ -59,9 +61,9 @@ impl Findings<'_> {
             .max(format_of_policies(results.policies.all().map(|(name, _)| name)));
         Ok(results)
     }
-
     fn estimates(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
-        let Findings { evidence, built, shares, known, describer, ref gaps, .. } = *self;
+        let Findings { outcomes, built, shares, known, describer, ref gaps, .. } = *self;
+        let (evidence, settings) = (outcomes.main, plan.record());
         let Evidence { cohort, benefits, evaluation, average: average_benefit, .. } = evidence;
         let (bootstrap, curves) = self.resampled.clone().unzip();
         let (cf, ut, pool, mut reasons) = (built.get("cf")?, built.get("ut")?, shares.pool()?, Reasons::default());
@@ -71,7 +73,8 @@ impl Findings<'_> {
         let sensitivity = benefits.predictions().sensitivity(cohort, &average_benefit, |_| 1.0)?;
         let sensitivity = sensitivity.map(|sensitivity| sensitivity.against(strongest.as_ref()));
 
-        let valuation = Valuation { evidence, built, shares, known, describer, gaps, strongest: strongest.as_ref() };
+        let valuation =
+            Valuation { evidence, outcomes, built, shares, known, describer, gaps, strongest: strongest.as_ref() };
         let doses = self.data.doses.as_deref();
         let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses };
         let gap = |target| gaps.gaps[&target].overall;
@@ -89,7 +92,14 @@ impl Findings<'_> {
         Ok(Results {
             format: FORMAT,
             cohort: summary.clone(),
-            settings: plan.record(),
+            limits: shares.limits(
+                &built.allotments,
+                (&settings, Some(evidence.current)),
+                Some((outcomes.ranked(), built)),
+            )?,
+            also: outcomes.describe(self.data, plan),
+            average_net_benefit: outcomes.net.map(|net| net.average),
+            settings,
             reference: summary.groups.x0.name.clone(),
             average_benefit,
             sensitivity: reasons.explain(sensitivity, "sensitivity", "the outcome models leave no noise"),
@@ -99,7 +109,7 @@ impl Findings<'_> {
                 benefit: gap(Target::CounterfactualBenefit),
                 cf: gaps.gaps.get(&Target::CounterfactualRate).map_or(gap(Target::Rate("cf")), |gaps| gaps.overall),
             },
-            heterogeneity: *benefits.heterogeneity(),
+            heterogeneity: *outcomes.ranked().benefits.heterogeneity(),
             calibration: calibration::by_tenth(&evidence, &mut reasons),
             drivers: drivers::describe(&evidence, summary, &plan.roles.protected, plan.estimation.seed)?,
             candidates: benefits.candidates().to_vec(),
@@ -133,13 +143,14 @@ impl Findings<'_> {
     }
 
     fn further_warnings(&self, results: &Results, plan: &StudyPlan) -> Vec<Warning> {
-        let Evidence { cohort, benefits, .. } = self.evidence;
+        let Evidence { cohort, benefits, .. } = self.outcomes.main;
         let mut all = Vec::from_iter(warnings::few_followed(results, cohort, benefits));
         all.extend(self.describer.warnings());
 
         all.extend(warnings::of_groups(&self.gaps.likeness, &results.cohort));
         all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &results.cohort.group_names()));
         all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));
+        all.extend(warnings::of_other_outcomes(&results.also, results.cohort.rows_used));
         all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
         let capped = results.policies.get(LIMITED_UT).map(|own| &own.distribution);
         all.extend(warnings::blind_cap_missed(capped, results.budget.cap, &all));

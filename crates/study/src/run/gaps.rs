@@ -28,19 +28,22 @@ pub(super) fn algorithm_2<'a>(
     counterfactuals: &Counterfactuals,
     plan: &StudyPlan,
 ) -> Result<(Compared<Target<'a>>, Distributions), Error> {
-    let (people, sampling, menu) = (evidence.cohort.people(), evidence.cohort.sampling(), &built.menu);
+    let (people, sampling, menu) = (evidence.cohort.people(), evidence.everyone, &built.menu);
+    let is_known = plan.costs_are_covariates() && evidence.limits.is_empty();
     let rows = people.membership().rows_in(0);
     let (reference, costs) = (people.select(&rows), evidence.costs.map(|costs| costs.select(&rows)));
     let of_group = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| {
         let in_group = reference.all_in_one_of(pair.group, people.membership().count());
         let scored = counterfactuals.scorer.score(&in_group)?;
-        let moved = scored.menu(&in_group, &Sampling::uniform(rows.len()), costs.as_ref())?;
-        let moved = Moved { pair, factual: menu, menu: moved, is_known: plan.costs_are_covariates() };
+        let moved = scored.menu(&in_group, &Sampling::uniform(rows.len()), (costs.as_ref(), Default::default()))?;
+        let moved = Moved { pair, factual: menu, menu: moved, is_known };
 
         // Step 1. Decompose the gap in treatment: now, and under each policy.
         moved.each_policy(built, all)?;
         // Step 3. Decompose the gap in benefit: the true one through its scores, and the fitted one as the paper does.
-        true_benefits(pair, evidence, menu, all)?;
+        if evidence.left_out.is_empty() {
+            true_benefits(pair, evidence, menu, all)?;
+        }
         all.add(Target::FittedBenefit, pair.known(&menu.best_benefit(), &moved.menu.best_benefit())?);
 
         // Beyond the paper: check that the unfair pathway is gone.
@@ -57,6 +60,13 @@ pub(super) fn algorithm_2<'a>(
     };
     let is_resampled = |target| matches!(target, Target::Rate(_) | Target::Benefit | Target::FittedBenefit);
     let mut compared = compare((people, sampling), &plan.estimation, is_resampled, of_group)?;
+    if !evidence.left_out.is_empty() {
+        // The true benefit is known only among those who are compared.
+        let of_group = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| true_benefits(pair, evidence, menu, all);
+        compared
+            .gaps
+            .extend(compare((people, evidence.cohort.sampling()), &plan.estimation, is_resampled, of_group)?.gaps);
+    }
     add_closed_options(&mut compared, evidence, menu, plan)?;
 
     // Steps 2 and 4. Compare the groups' distributions of the benefit, and of the counterfactual benefit.
@@ -111,7 +121,7 @@ struct Moved<'a> {
     factual: &'a Menu<'a>,
     menu: Menu<'a>,
     /// Whether a policy is a known function of the group and the covariates, whose value in the other group needs no
-    /// regression. It is not if it also depends on costs that are no covariates.
+    /// regression. It is not if it also depends on an institution's limits, or on costs that are no covariates.
     is_known: bool,
 }
 

@@ -19,9 +19,11 @@ impl Known {
         let (folds, options, costs) = (evidence.benefits.folds(), evidence.benefits.each_option(), mean_costs(menu));
         let scores = Vec::from_iter(options.iter().map(|option| option.scores));
         let typical_cost = Some(costs.iter().sum::<f64>() / costs.len() as f64).filter(|&cost| cost > 0.0);
-        let error = intervals.map_or(0.0, |intervals| error(evidence, menu, intervals)) / typical_cost.unwrap_or(1.0);
+        let priority = menu.sampling().mean(|row| menu.limits().priority_of(row));
+        let error =
+            intervals.map_or(0.0, |intervals| error(evidence, intervals)) * priority / typical_cost.unwrap_or(1.0);
         let from = |counts: &dyn Fn(usize) -> bool| Ingredients {
-            averages: averages(menu, &scores, counts),
+            averages: averages(menu, &scores, |row| counts(row) && evidence.is_compared(row)),
             costs: costs.clone(),
             error,
             is_limited,
@@ -37,9 +39,9 @@ impl Known {
 }
 
 /// How far to blur each person's benefit.
-fn error(evidence: &Evidence, menu: &Menu, [low, high]: &Intervals) -> f64 {
+fn error(evidence: &Evidence, [low, high]: &Intervals) -> f64 {
     // The average's own error moves everyone alike, and changes no order. But nobody is known better than the average.
-    let variance = menu.sampling().mean(|row| ((high[row] - low[row]) / (2.0 * 1.96)).powi(2));
+    let variance = evidence.cohort.sampling().mean(|row| ((high[row] - low[row]) / (2.0 * 1.96)).powi(2));
     let of_average = evidence.average.std_error.powi(2);
     // The intervals take the fitted differences at face value, and the test says how far to believe in any. With no sign
     // of them the lottery is flat. `benches/advice.py` measures what these numbers trade.

@@ -16,7 +16,9 @@ const CODED: [&str; 12] =
 /// `settings` spell every name as the table does, but for those in their labels.
 pub(super) fn add(summary: &mut CohortSummary, settings: &Settings, people: &People) -> Result<(), Error> {
     let Settings { protected, decision, outcome, time, event, weights, cluster, propensity_column, .. } = settings;
+    let (limits, others) = (settings.limit_columns()?, settings.other_outcomes()?);
     let alone = [protected, decision, outcome, time, event, weights, cluster, propensity_column].into_iter().flatten();
+    let alone = alone.chain(limits.names()).chain(others.iter().map(|other| &other.column));
     let listed = [&settings.confounders, &settings.mediators, &settings.cost].into_iter().flatten();
     let mut columns = Vec::from_iter(alone.chain(listed).map(String::as_str));
     columns.extend(protected.iter().flat_map(|several| several.split(',')));

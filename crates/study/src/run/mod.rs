@@ -17,7 +17,9 @@ mod follow_up;
 mod gaps;
 mod ingredients;
 mod labels;
+mod limits;
 mod options;
+mod outcomes;
 mod own;
 mod pathways;
 mod policies;
@@ -28,20 +30,22 @@ mod shares;
 mod step;
 mod worksheets;
 
+use benefair_policy::{Menu, Terms};
 use benefair_table::polars::frame::DataFrame;
 use benefair_table::{StudyData, Table};
 
 use self::advice::Advice;
 use self::built::Built;
 use self::counterfactuals::Counterfactuals;
-use self::evidence::Evidence;
+
 use self::findings::Findings;
 use self::ingredients::Known;
+use self::outcomes::Estimates;
 use self::own::Own;
 pub use self::step::Step;
 use self::worksheets::Describer;
 use crate::deploy::scorer;
-use crate::plan::StudyPlan;
+use crate::plan::{Sharers, StudyPlan, check_costs};
 use crate::recipes::{self, Ingredients};
 use crate::results::columns::check_id;
 use crate::results::decisions;
@@ -84,12 +88,21 @@ impl Study {
         Step::Reading.start(&mut progress);
         let data = plan.read(table)?;
         check_id(plan.roles.id.as_deref())?;
-        let mut summary = CohortSummary::new(&data.origin, data.cohort.people(), data.cohort.sampling());
+        let mut summary = CohortSummary::new(&data.origin, data.cohort.people(), &data.everyone);
         if let Some(names) = names {
             (summary.groups.x0.name, summary.groups.x1.name) = (names.x0, names.x1);
         }
         labels::add(&mut summary, &plan.record(), data.cohort.people())?;
-        perform(&data, &summary, &plan, &mut progress)
+        let (sites, current) = (data.circumstances.sites.names.clone(), data.cohort.received().as_chances());
+        let names = Names { groups: summary.group_names(), options: plan.option_names(), sites };
+        check_costs(data.costs.as_ref(), names.options.len())?;
+        // The limits are checked before any work, on a menu in which nobody benefits.
+        let nothing = vec![0.0; data.everyone.rows()];
+        let menu = Menu::new(data.cohort.people().membership(), vec![&nothing; names.options.len()], &data.everyone)?;
+        let menu = &menu.with_costs(data.costs.as_ref())?.with_limits(data.circumstances.limits())?;
+        let sharers =
+            Sharers { names: &names, menu, current: Some(&current), places_by: plan.roles.limits.places_by.as_deref() };
+        perform(&data, (&summary, &sharers), &plan, &mut progress).map_err(|error| sharers.reword(error))
     }
 
     /// Spells the settings that the warnings name as a front end does.
@@ -103,46 +116,53 @@ impl Study {
 
 fn perform(
     data: &StudyData,
-    summary: &CohortSummary,
+    (summary, sharers): (&CohortSummary, &Sharers),
     plan: &StudyPlan,
     progress: &mut dyn FnMut(Step),
 ) -> Result<Study, Error> {
-    let (cohort, current) = (&data.cohort, data.cohort.received().as_chances());
-    let names = Names { groups: summary.group_names(), options: plan.option_names() };
-    let terms = plan.rationing.terms(&names.options, Some(&current), data.costs.as_ref(), cohort.sampling())?;
+    let (cohort, names, current) = (&data.cohort, sharers.names, sharers.current.unwrap_or_default());
+    let (terms, mut warnings) = plan.rationing.terms(sharers)?;
 
     Step::Benefit.start(progress);
-    let benefits = plan.estimator.estimate(cohort).map_err(|error| plan.reword(error))?;
-    let scores = Vec::from_iter(benefits.each_option().iter().map(|option| option.scores));
-    let events = benefits.events(cohort);
-    let evidence = Evidence::new(data, &benefits, &scores, &current, events.as_ref())?;
+    let estimates = Estimates::new(data, plan)?;
+    let outcomes = estimates.outcomes(data, current)?;
+    let (evidence, ranked) = (outcomes.main, outcomes.ranked());
 
     Step::Counterfactuals.start(progress);
-    let own = Own::new(&evidence, &terms, summary, plan)?;
-    let (counterfactuals, others) = Counterfactuals::new(cohort, &benefits, &own.scorer, plan)?;
+    let for_the_free = Terms { supply: terms.supply.left_to_choose(sharers.menu), ..terms.clone() };
+    let own = Own::new(&outcomes, &for_the_free, summary, plan)?;
+    let (counterfactuals, others) = Counterfactuals::new(cohort, ranked.benefits, &own.scorer, plan)?;
     let mut plain = plan.rationing.added.clone();
     plain.retain(|name| recipes::find(name).is_some_and(|offered| offered.needs_no_ingredients()));
-    let mut built = Built::new(&evidence, &counterfactuals.chosen, &terms, &Ingredients::default().three_and(&plain))?
-        .with_own(&own)?;
-    let intervals = scorer::intervals(&benefits.model().encoded(cohort.people())?, &built.menu)?;
-    let known = Known::new(&evidence, &built.menu, intervals.as_ref(), plan.own.is_limited());
+    let mut built =
+        Built::new(&ranked, (&counterfactuals.chosen, &own), &terms, &Ingredients::default().three_and(&plain))?;
+    let intervals = scorer::intervals(&ranked.benefits.model().encoded(cohort.people())?, &built.menu)?;
+    let known = Known::new(&ranked, &built.menu, intervals.as_ref(), plan.own.is_limited());
 
     Step::Judging.start(progress);
-    let mut balance = benefits.balance(cohort)?;
+    let mut balance = evidence.benefits.balance(cohort)?;
     balance[0].column.clone_from(&plan.roles.protected);
-    let fit = Fit { cohort, benefits: &benefits, balance: &balance, settings: &plan.record() };
-    let warnings = warnings::of_data(data, fit, summary, &names.options)?;
-    let advice = Advice::new(&evidence, &mut built, &known, &warnings, plan)?;
-
-    let shares = Shares::new(&built.menu, cohort.people().groups(), &names)?;
-    let pathways = pathways::side_by_side(&evidence, &shares, &built, others)?;
+    let fit = Fit { cohort, benefits: evidence.benefits, balance: &balance, settings: &plan.record() };
+    warnings.extend(warnings::of_data(data, fit, summary, &names.options)?);
+    let prioritised = outcomes.prioritised(built.unseen.limits().priorities);
+    let sought = prioritised.as_ref().map_or(Ok(ranked), |own| own.evidence(data, current))?;
+    let advice = Advice::new(&sought, &mut built, &known, &warnings, plan)?;
+    let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed)?;
+    let presented = advice.policy.as_deref().unwrap_or("bf");
+    warnings.extend(warnings::of_draw(
+        &built.menu,
+        (presented, &decided),
+        plan.roles.cluster.as_deref().zip(Some(cohort.received())),
+    ));
+    let shares = Shares::new(&built.menu, cohort.people().groups(), names)?;
+    let pathways = pathways::side_by_side(&outcomes, &shares, (&built, &own), others)?;
     let (gaps, distributions) = gaps::algorithm_2(&evidence, &built, &shares, &counterfactuals, plan)?;
     let resampled =
         plan.estimation.bootstrap.map(|bootstrap| resampling::intervals(&evidence, &built, &gaps, &bootstrap));
     let (resampled, mediator_rows) = (resampled.transpose()?, counterfactuals.mediator_rows);
     let findings = Findings {
         data,
-        evidence,
+        outcomes: &outcomes,
         balance,
         warnings,
         advice,
@@ -155,7 +175,8 @@ fn perform(
             plan: &plan.own,
             people: cohort.people(),
             menu: &built.menu,
-            names: &names,
+            names,
+            limits: &plan.roles.limits,
         },
         pathways,
         gaps,
@@ -165,7 +186,6 @@ fn perform(
     };
     let results = findings.results(summary, plan)?;
 
-    let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed);
     let decisions =
         Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided)
             .with_intervals(intervals);

@@ -5,6 +5,7 @@ use benefair_cohort::Folds;
 use benefair_policy::{OwnScore, Terms};
 
 use super::evidence::Evidence;
+use super::outcomes::Outcomes;
 use crate::Error;
 use crate::own::OwnScorer;
 use crate::own::learner::{Given, Learner};
@@ -20,19 +21,25 @@ pub(super) struct Own<'a> {
 }
 
 impl<'a> Own<'a> {
+    /// The `terms` are those of the people whom a policy is free to choose.
     pub(super) fn new(
-        evidence: &Evidence<'a>,
+        outcomes: &Outcomes<'a>,
         terms: &'a Terms,
         summary: &'a CohortSummary,
         plan: &'a StudyPlan,
     ) -> Result<Own<'a>, Error> {
-        let Evidence { cohort, costs, benefits, .. } = *evidence;
+        let Evidence { cohort, costs, limits, benefits, .. } = outcomes.ranked();
         let (people, sampling, folds, options) =
             (cohort.people(), cohort.sampling(), benefits.folds(), benefits.each_option());
         let (closed, seed) =
             (benefits.options().map_or(&[][..], |own| &own.closed), plan.estimation.seed.child("own", 0));
-        let learner = Learner::new(Given { people, sampling, costs, closed, terms, summary, seed }, &plan.own)?;
-        if !plan.rationing.added.iter().any(|name| recipes::own_score(name).is_some()) {
+        let learner = Learner::new(
+            Given { people, sampling, costs, closed, status: limits.status, terms, summary, seed },
+            &plan.own,
+        )?;
+        if plan.own.priority_of_need.is_none()
+            && !plan.rationing.added.iter().any(|name| recipes::own_score(name).is_some())
+        {
             return Ok(Own { learner, scorer: OwnScorer::default(), fitted: Vec::new(), out_of_fold: Vec::new() });
         }
 
@@ -50,14 +57,17 @@ impl<'a> Own<'a> {
             learner.sharpen(&mut scorers, &Vec::from_iter(options.iter().map(|option| option.scores)), folds);
         }
 
-        if plan.own.wants(NEED) {
+        if plan.own.wants(NEED) || plan.own.priority_of_need.is_some() {
             let sign = if settings.lower_is_better && settings.good.is_empty() { -1.0 } else { 1.0 };
             let (first, others) = rayon::join(
                 || learner.need(benefits.predictions().untreated(), sign, sampling),
                 || folds.each(|fold| learner.need(&benefits.untreated_without(fold)?, sign, &training(fold)?)),
             );
             for (scorer, need) in scorers.iter_mut().zip([first?].into_iter().chain(others?)) {
-                scorer.0.insert(NEED.to_owned(), need);
+                let priority =
+                    plan.own.priority_of_need.map(|most| need.as_priority(most, people, sampling)).transpose()?;
+                scorer.0.extend(plan.own.wants(NEED).then(|| (NEED.to_owned(), need)));
+                scorer.0.extend(priority.map(|model| (OwnScore::PRIORITY.to_owned(), model)));
             }
         }
         let scorer = scorers.remove(0);

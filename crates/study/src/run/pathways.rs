@@ -4,18 +4,20 @@ use benefair_policy::Recipe;
 
 use super::built::Built;
 use super::counterfactuals::Removal;
-use super::evidence::Evidence;
+use super::outcomes::Outcomes;
+use super::own::Own;
 use crate::Error;
 use crate::results::PathwayResults;
 use crate::run::shares::Shares;
 
 /// In the order direct, indirect, total. Each of the `others` is freed once it is described.
 pub(super) fn side_by_side(
-    evidence: &Evidence,
+    outcomes: &Outcomes,
     shares: &Shares,
-    chosen: &Built,
+    (chosen, own): (&Built, &Own),
     others: Vec<Removal>,
 ) -> Result<Vec<PathwayResults>, Error> {
+    let evidence = outcomes.main;
     let describe = |built: &Built| {
         let [bf, cf] = ["bf", "cf"].map(|name| &built.out_of_fold[name]);
         Ok::<_, Error>(PathwayResults {
@@ -27,7 +29,12 @@ pub(super) fn side_by_side(
     };
     let mut pathways = vec![describe(chosen)?];
     for removal in others {
-        pathways.push(describe(&Built::new(evidence, &removal, &chosen.allotments.terms, &[Recipe::BF, Recipe::CF])?)?);
+        pathways.push(describe(&Built::new(
+            &outcomes.ranked(),
+            (&removal, own),
+            &chosen.allotments.terms,
+            &[Recipe::BF, Recipe::CF],
+        )?)?);
     }
     pathways.sort_by_key(|results| results.pathway as usize);
     Ok(pathways)

@@ -7,6 +7,7 @@ use benefair_policy::{Movement, Rule, any_option};
 use super::built::Built;
 use super::evidence::Evidence;
 use super::ingredients::Known;
+use super::outcomes::Outcomes;
 use super::rule::RuleWriter;
 use super::worksheets::Describer;
 use crate::Error;
@@ -21,13 +22,14 @@ const NOT_BUILT: &str = "the current decisions were not made by a known rule";
 const BY_LOT: &str = "the policy is a lottery, which draws no line between people";
 const OWN_SCORE: &str = "the policy ranks by a score of its own";
 const NO_RULE: &str = "no rule of a few lines tells apart, within the budget, the people whom the policy treats";
-const NOT_TWO_THRESHOLDS: &str = "the policy has a threshold under by_group, or a price under by_option";
-/// A gain needs this many rows or clusters of the group among the treated, and among the untreated.
-const FEWEST_IN_AN_ARM: usize = 5;
+const NOT_TWO_THRESHOLDS: &str = "the policy has thresholds under by_group or by_site, or goes by prices";
+const UNDER_LIMITS: &str = "a few lines cannot keep to the institution's limits";
 
 /// What every policy is valued with.
 pub(super) struct Valuation<'a> {
+    /// On the main outcome.
     pub(super) evidence: Evidence<'a>,
+    pub(super) outcomes: &'a Outcomes<'a>,
     pub(super) built: &'a Built<'a>,
     pub(super) shares: &'a Shares<'a>,
     pub(super) known: &'a Known,
@@ -45,14 +47,19 @@ impl<'a> Valuation<'a> {
     ) -> Result<Policies<PolicyResults>, Error> {
         let writer = RuleWriter::new(self.evidence, self.built, (cohort, protected), &self.shares.names.options);
         let bf = self.built.get("bf")?;
-        let bf_rule = writer.rule(bf.chances, &self.built.out_of_fold["bf"])?;
+        let has_rules = self.built.menu.limits().is_empty();
+        let bf_rule = if has_rules { writer.rule(bf.chances, &self.built.out_of_fold["bf"])? } else { None };
         let describe = |policy: Listed<'a>| {
-            let rule =
-                match self.built.out_of_fold.get(policy.name).filter(|_| policy.rule.is_some_and(Rule::is_a_ranking)) {
-                    Some(_) if policy.chances == bf.chances => bf_rule.clone(),
-                    Some(out_of_fold) => writer.rule(policy.chances, out_of_fold)?,
-                    None => None,
-                };
+            let rule = match self
+                .built
+                .out_of_fold
+                .get(policy.name)
+                .filter(|_| has_rules && policy.rule.is_some_and(Rule::is_a_ranking))
+            {
+                Some(_) if policy.chances == bf.chances => bf_rule.clone(),
+                Some(out_of_fold) => writer.rule(policy.chances, out_of_fold)?,
+                None => None,
+            };
             Ok((policy.name.to_owned(), self.judge(policy, rule, reasons)?))
         };
         Policies::of(self.built.all().map(describe).collect::<Result<Named<_>, Error>>()?)
@@ -69,14 +76,21 @@ impl<'a> Valuation<'a> {
         let (menu, any, field) =
             (&self.built.menu, any_option(chances), |field: &str| format!("policies.{name}.{field}"));
         let out_of_fold = self.built.out_of_fold.get(name).map(Vec::as_slice);
-        let gains =
-            out_of_fold.map_or_else(|| evaluation.current_gains(cohort.decisions()), |own| evaluation.gains_of(own))?;
+        let gains = self.evidence.gains(out_of_fold)?;
+        // A sensitivity is of the gain for each of those who are compared.
+        let compared = menu.sampling().mean(|row| f64::from(self.evidence.is_compared(row)));
+        let per_compared = match self.evidence.left_out {
+            [] => gains.gain,
+            _ => cohort.sampling().interval(gains.gain.estimate / compared, gains.gain.std_error / compared),
+        };
         let sensitivity = match out_of_fold {
-            None => benefits.predictions().current_sensitivity(cohort, &gains.gain)?,
-            Some([only]) => benefits.predictions().sensitivity(cohort, &gains.gain, |row| only[row])?,
+            None => benefits.predictions().current_sensitivity(cohort, &per_compared)?,
+            Some([only]) => benefits.predictions().sensitivity(cohort, &per_compared, |row| only[row])?,
             Some(_) => None,
         };
-        let scores = (policy.rule.is_none() && menu.is_yes_or_no()).then(|| benefits.scores().benefit());
+        let is_yes_or_no = menu.options() == 1 && !menu.has_costs();
+        let scores =
+            (policy.rule.is_none() && is_yes_or_no).then(|| self.outcomes.ranked().benefits.scores().benefit());
         let (audit, audits) = self.shares.audit(policy, scores)?;
         let bf = &self.built.out_of_fold["bf"];
         let gain_over_bf = match out_of_fold {
@@ -86,11 +100,17 @@ impl<'a> Valuation<'a> {
         let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
         let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
         let has_own_score = policy.rule.is_some_and(Rule::has_own_score);
+        let effects = |(name, other): (&String, &Evidence)| {
+            let by_group = other.gains_by_group(out_of_fold, None)?.into_iter().map(|gains| gains.map(|[own, _]| own));
+            Ok((name.clone(), (other.gains(out_of_fold)?.gain, by_group.collect())))
+        };
         let known = InGroups {
             rate_gaps: Some(rate_gaps),
             spend_gaps,
-            gains: Ok(self.gains_by_group(out_of_fold, None)?),
-            over_bf: if has_own_score { self.gains_by_group(out_of_fold, Some(bf))? } else { Vec::new() },
+            gains: Ok(self.evidence.gains_by_group(out_of_fold, None)?),
+            over_bf: if has_own_score { self.evidence.gains_by_group(out_of_fold, Some(bf))? } else { Vec::new() },
+            site_gains: self.evidence.gains_by_site(out_of_fold, &self.shares.sites)?,
+            also: self.outcomes.others.iter().map(effects).collect::<Result<_, Error>>()?,
             audits,
         };
         let if_built = |reason| match policy.rule {
@@ -105,6 +125,7 @@ impl<'a> Valuation<'a> {
             gap: rate_gaps.overall,
             gains,
             gain_over_bf: Some(gain_over_bf),
+            net_gain: self.outcomes.net.map(|net| net.gains(out_of_fold)).transpose()?.map(|gains| gains.gain),
             benefit_fairness: audit,
             treated_without_benefit: menu.treated_without_benefit(chances),
             sensitivity: reasons.explain(
@@ -127,7 +148,11 @@ impl<'a> Valuation<'a> {
                 field("thresholds"),
                 if_built(NOT_TWO_THRESHOLDS),
             ),
-            rule: reasons.explain(rule, field("rule"), if_built(NO_RULE)),
+            rule: reasons.explain(
+                rule,
+                field("rule"),
+                if_built(if menu.limits().is_empty() { NO_RULE } else { UNDER_LIMITS }),
+            ),
             distribution: self.shares.distribution(policy, known, reasons),
             columns: policy.rule.map(|rule| self.describer.columns(rule)),
             gain_by_budget: if has_own_score && !recipes::is_capped(name) {
@@ -144,26 +169,6 @@ impl<'a> Valuation<'a> {
         let in_fold = |fold| self.known.recipe(name, fold);
         let gains = evaluation.gain_by_budget(&allotments.terms, unseen, benefits.folds(), in_fold)?;
         Ok(gains.into_iter().map(|(budget, gain)| GainAtBudget { budget, gain }).collect())
-    }
-
-    /// Without `out_of_fold` chances, the policy is the current decisions. With chances to take `less`, the first gain is
-    /// over those.
-    pub(super) fn gains_by_group(
-        &self,
-        out_of_fold: Option<&[Vec<f64>]>,
-        less: Option<&[Vec<f64>]>,
-    ) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
-        let (Evidence { cohort, evaluation, .. }, groups) = (self.evidence, self.built.menu.groups());
-        let of_group = |group: usize| {
-            let in_arm = |treated| {
-                cohort.sampling().units_among(|row| {
-                    groups.of(row) == group && cohort.decisions()[row] == treated && cohort.is_known(row)
-                })
-            };
-            let is_large = in_arm(true).min(in_arm(false)) >= FEWEST_IN_AN_ARM;
-            Ok(evaluation.gains_among(out_of_fold, less, |row| groups.of(row) == group)?.filter(|_| is_large))
-        };
-        (0..groups.count()).map(of_group).collect()
     }
 
     fn principal_fairness(

@@ -2,12 +2,14 @@
 
 use benefair_cohort::{Estimate, Group};
 use benefair_policy::{
-    Allotment, Allotments, Audit, Counterfactual, Menu, Policy, Pool, Rule, Supply, any_option, whole_places,
+    Allotment, Allotments, Audit, Counterfactual, Menu, Policy, Pool, Rule, any_option, whole_places,
 };
 
 use crate::Error;
 use crate::recipes::CURRENT;
-use crate::results::{BudgetSummary, Distribution, Names, PolicyInGroup, PolicyOfOption, Rates, Reasons};
+use crate::results::{
+    BudgetSummary, Distribution, Named, Names, PolicyAtSite, PolicyInGroup, PolicyOfOption, Rates, Reasons,
+};
 use crate::run::comparisons::Gaps;
 
 /// A menu, seen as two sides and a yes-or-no decision: the reference group against the others, and any option against
@@ -18,6 +20,8 @@ pub(crate) struct Shares<'a> {
     pub(super) sides: &'a [Group],
     pub(super) best: Vec<f64>,
     pub(crate) best_counterfactual: Option<Counterfactual>,
+    /// Each site's rows.
+    pub(super) sites: Vec<Vec<usize>>,
 }
 
 /// The current decisions, or a policy.
@@ -51,6 +55,10 @@ pub(crate) struct InGroups<'a> {
     /// The first of each pair is the gain over `bf`. Empty if that is not wanted.
     pub(crate) over_bf: Vec<Option<[Estimate; 2]>>,
     pub(crate) audits: Vec<Option<Audit>>,
+    /// The gain at each site. Empty if there are none.
+    pub(crate) site_gains: Vec<Option<Estimate>>,
+    /// The effect on each other outcome: in all, and in each group.
+    pub(crate) also: Named<(Estimate, Vec<Option<Estimate>>)>,
 }
 
 impl<'a> Shares<'a> {
@@ -60,7 +68,9 @@ impl<'a> Shares<'a> {
             [only] => Some(only.clone()),
             _ => Some(Counterfactual::new(menu.best_counterfactual())?),
         };
-        Ok(Shares { menu, names, sides, best: menu.best_benefit(), best_counterfactual })
+        let mut sites = vec![Vec::new(); names.sites.len()];
+        menu.limits().sites.iter().enumerate().for_each(|(row, &site)| sites[site as usize].push(row));
+        Ok(Shares { menu, names, sides, best: menu.best_benefit(), best_counterfactual, sites })
     }
 
     pub(crate) fn pool(&self) -> Result<Pool<'_>, Error> {
@@ -82,27 +92,21 @@ impl<'a> Shares<'a> {
     pub(crate) fn budget(&self, built: &Allotments) -> BudgetSummary {
         let (menu, sampling) = (self.menu, self.menu.sampling());
         let whole = |share: f64| sampling.weights().is_none().then(|| whole_places(share, menu.people()));
-        let summary = BudgetSummary {
-            share: self.rates(&built.policies[0].chances).rate,
-            places: None,
+        let (supply, total) = (&built.terms.supply, built.terms.supply.total(menu));
+        let share = if menu.has_costs() { self.rates(&built.policies[0].chances).rate } else { total.min(1.0) };
+        let by_option = Named::from_iter(
+            self.names.options.iter().cloned().zip(supply.by_option.iter().filter_map(|&own| whole(own))),
+        );
+        BudgetSummary {
+            share,
+            // The sum of many shares may fall just short of a whole number.
+            places: whole(if supply.only_budget().is_some() { total } else { total * (1.0 + 1e-10) })
+                .filter(|_| !menu.has_costs()),
             share_who_benefit: menu.share_who_benefit(),
             scarce: built.scarce,
             cap: built.terms.max_gap,
-            spend_per_person: None,
-            places_by_option: Default::default(),
-        };
-        match &built.terms.supply {
-            Supply::PerPerson(money) if menu.has_costs() => BudgetSummary { spend_per_person: Some(*money), ..summary },
-            Supply::PerPerson(share) => BudgetSummary { share: *share, places: whole(*share), ..summary },
-            Supply::Places(shares) => {
-                let places = Vec::from_iter(shares.iter().filter_map(|&share| whole(share)));
-                BudgetSummary {
-                    share: shares.iter().sum::<f64>().min(1.0),
-                    places: Some(places.iter().sum()),
-                    places_by_option: self.names.options.iter().cloned().zip(places).collect(),
-                    ..summary
-                }
-            }
+            spend_per_person: menu.has_costs().then_some(total),
+            places_by_option: by_option,
         }
     }
 
@@ -117,6 +121,7 @@ impl<'a> Shares<'a> {
         let rates = menu.group_means(|row| any[row]);
         let spending = menu.group_means(|row| menu.spent_on(chances, row));
         let predicted = menu.group_means(|row| menu.predicted_gain(chances, row));
+        let sources = self.gap_sources(&any);
         let in_group = |(group, own): (usize, &String)| {
             let field = |field: &str| format!("policies.{name}.by_group.{own}.{field}");
             let [rate_gap, spend_gap] =
@@ -139,6 +144,8 @@ impl<'a> Shares<'a> {
                 spend_p_value: spend_gap.filter(|_| rule.is_none()).map(|own| own.p_value()),
                 threshold: ranking.and_then(Rule::thresholds).map(|thresholds| thresholds[group]),
                 benefit_fairness: audit,
+                gap_sources: sources.get(group).copied().flatten().filter(|_| rate_gap.is_some()),
+                also: known.also.iter().filter_map(|(name, (_, each))| Some((name.clone(), each[group]?))).collect(),
             };
             (own.clone(), results)
         };
@@ -146,10 +153,27 @@ impl<'a> Shares<'a> {
             let price = ranking.and_then(Rule::prices).map(|prices| prices[option]);
             (own.clone(), PolicyOfOption { rate: menu.sampling().mean(|row| chances[option][row]), price })
         };
+        let by_group = self.names.groups.iter().enumerate().map(in_group).collect();
+        let by_site = self.by_site(Listed { name, chances, rule }, &known.site_gains);
+        let no_gain = known
+            .gains
+            .as_ref()
+            .err()
+            .unwrap_or(&"the site has too few clusters, or too few who were treated or untreated");
+        let has_all = |value: fn(&PolicyAtSite) -> bool| by_site.values().all(value).then_some(());
+        reasons.explain(
+            has_all(|site| site.gain.is_some()),
+            format!("policies.{name}.by_site"),
+            &format!("a gain is missing where {no_gain}"),
+        );
+        let no_threshold = "a threshold is given only for a ranking by benefit that stops at one point for every group";
+        reasons.explain(has_all(|site| site.threshold.is_some()), format!("policies.{name}.by_site"), no_threshold);
         Distribution {
             spend: menu.sampling().mean(|row| menu.spent_on(chances, row)),
+            by_group,
+            by_site,
+            also: known.also.iter().map(|(name, (effect, _))| (name.clone(), *effect)).collect(),
             by_option: self.names.options.iter().enumerate().map(of_option).collect(),
-            by_group: self.names.groups.iter().enumerate().map(in_group).collect(),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! Describes the scores other than the benefit, alike for a study and for an allocation.
 
-use benefair_cohort::People;
+use benefair_cohort::{People, Status};
 use benefair_policy::{Menu, Rule, Score};
+use benefair_table::LimitColumns;
 
 use super::shares::Listed;
 use crate::own::by_hand::{ByHand, Sorting};
@@ -21,6 +22,7 @@ pub(super) struct Describer<'a> {
     pub(super) people: &'a People,
     pub(super) menu: &'a Menu<'a>,
     pub(super) names: &'a Names,
+    pub(super) limits: &'a LimitColumns,
 }
 
 impl Describer<'_> {
@@ -31,11 +33,17 @@ impl Describer<'_> {
     /// The columns that a decision by a rule needs.
     pub(super) fn columns(&self, rule: &Rule) -> Vec<String> {
         let is_open = |option| (0..self.menu.people()).all(|row| self.menu.is_open(option, row));
-        match (self.model(rule), rule.score()) {
+        let mut columns = match (self.model(rule), rule.score()) {
             (Some(model), _) => model.needs.clone(),
             (None, Score::Average { .. }) if (0..self.menu.options()).all(is_open) => Vec::new(),
             (None, _) => self.plan.with_costs(self.people),
-        }
+        };
+        let has_priority = rule.score().is_a_benefit();
+        let limits =
+            LimitColumns { priority: self.limits.priority.clone().filter(|_| has_priority), ..self.limits.clone() };
+        let of_need = self.scorer.priority().filter(|_| has_priority).into_iter().flat_map(|(model, _)| &model.needs);
+        of_need.chain(limits.names()).for_each(|name| columns.extend((!columns.contains(name)).then(|| name.clone())));
+        columns
     }
 
     pub(super) fn allowed_columns(&self) -> Option<AllowedColumns> {
@@ -130,8 +138,16 @@ impl Describer<'_> {
     }
 
     /// The chances of a tier's members who can have the most options, and of any who get something else for lack of one.
+    /// Where sites, units or priorities set the members apart, they are the mean chances.
     fn chances(&self, policy: Listed, is_member: impl Fn(usize) -> bool) -> (Named<f64>, Vec<Named<f64>>) {
         let closed = self.menu.own(policy.name).map_or(&[][..], |own| &own.closed);
+        let limits = self.menu.limits();
+        let is_member = |row: usize| is_member(row) && limits.status_of(row) == Status::Free;
+        if !(limits.sites.is_empty() && limits.units.is_empty() && limits.priorities.is_empty()) {
+            let mean =
+                |chances: &Vec<f64>| self.menu.sampling().mean_among(is_member, |row| chances[row]).unwrap_or(0.0);
+            return (self.names.options.iter().cloned().zip(policy.chances.iter().map(mean)).collect(), Vec::new());
+        }
         let mut kinds: Vec<Named<f64>> = Vec::new();
         for row in (0..self.menu.people()).filter(|&row| is_member(row)) {
             let open = (0..self.menu.options()).filter(|&option| closed.get(option).is_none_or(|closed| !closed[row]));

@@ -37,20 +37,19 @@ impl Settings {
             Budget::share(share).or_else(|error| refuse(format!("`budget`: {error}; for a count use `places`")))?;
         }
         let has_places = self.places.is_some() || !self.places_by_option.is_empty();
-        let limits = [
-            self.budget.is_some(),
-            self.places.is_some(),
-            !self.places_by_option.is_empty(),
-            self.spend.is_some(),
-            self.spend_per_person.is_some(),
-        ];
-        if limits.into_iter().filter(|&is_given| is_given).count() > 1 {
-            return refuse("give only one of `budget`, `places`, `spend` and `spend-per-person`");
+        if self.spend.is_some() && self.spend_per_person.is_some() {
+            return refuse("give `spend` or `spend-per-person`, not both");
+        }
+        let kinds = [self.places.is_some(), !self.places_by_option.is_empty(), !self.places_by_name.is_empty()];
+        if kinds.into_iter().filter(|&is_given| is_given).count() > 1
+            || (self.spend.is_some() && !self.spend_by_site.is_empty())
+        {
+            return refuse("give one `places` and one `spend` at most");
         }
         if self.spend.into_iter().chain(self.spend_per_person).any(|money| !(money > 0.0 && money <= LARGEST)) {
             return refuse("`spend` and `spend-per-person` must be above 0");
         }
-        if self.spend.is_some() && self.weights.is_some() {
+        if (self.spend.is_some() || !self.spend_by_site.is_empty()) && self.weights.is_some() {
             return refuse("`spend` has no meaning with `weights`; give `spend-per-person`");
         }
         if self.max_spend_gap.is_some_and(|gap| !(0.0..=LARGEST).contains(&gap)) {
@@ -64,7 +63,7 @@ impl Settings {
         {
             return refuse("`places` must be at least 1");
         }
-        if has_places && self.weights.is_some() {
+        if (has_places || !self.places_by_name.is_empty()) && self.weights.is_some() {
             return refuse("`places` has no meaning with `weights`; give `budget` as a share");
         }
         if self.max_gap.is_some_and(|gap| !(0.0..=1.0).contains(&gap)) {

@@ -10,7 +10,7 @@ use super::Form::{self, Amount, Choice, Column, Columns, Count, Pairs, Switch, T
 use super::Job::{self, Allocate, Apply, Decompose, Demo, Run};
 use super::Section::{Estimation, Policy, Reading, Roles, Wording};
 use super::declare::{Optional, declare_settings};
-use super::written::{Written, is_a_column, is_a_name, is_several, sorted_into_fields};
+use super::written::{Written, is_a_column, is_a_name, is_named, is_several, sorted_into_fields};
 use super::{Key, MissingOutcomes, Share};
 
 /// The jobs that are told what each column is.
@@ -18,7 +18,8 @@ const WITH_ROLES: &[Job] = &[Run, Decompose, Allocate];
 const READING: &[Job] = &[Run, Decompose, Allocate, Apply];
 const RANKING: &[Job] = &[Run, Demo, Allocate, Apply];
 const BUILDING: &[Job] = &[Run, Demo, Allocate];
-const MONEY: &[Job] = &[Run, Allocate, Apply];
+/// Those that rank the people of a user's table.
+const ON_A_TABLE: &[Job] = &[Run, Allocate, Apply];
 const STUDIES: &[Job] = &[Run, Demo];
 const LEARNERS: Form = Choice(&["auto", "paper", "s", "t", "x", "dr", "r", "linear", "forest", "constant"]);
 
@@ -87,14 +88,14 @@ declare_settings! {
 
         /// The share that can be treated: 0.3, 30%, or current for the share that was.
         budget: Option<Share> => Key::new(Policy, Form::Share, RANKING).example("current"),
-        /// The number that can be treated, in place of a budget; or one number for each option.
+        /// The number that can be treated, in place of a budget; one for each option; or each site's, as NAME=N or a table's path.
         places: Option<usize> => Key::new(Policy, Text("N"), RANKING).example(100),
         /// One number of places for each option. A study file gives them as `places`.
-        places_by_option: Vec<usize> => Key::new(Policy, Values, RANKING).written_as("places", is_several).since_format(2),
-        /// With costs, the money for the table's people in all.
-        spend: Option<f64> => Key::new(Policy, Amount, MONEY).example(10_000).otherwise("what the current decisions cost").since_format(2),
+        places_by_option: Vec<usize> => Key::new(Policy, Values, RANKING).written_as("places", |value| is_several(value) && !is_named(value)).since_format(2),
+        /// With costs, the money for the table's people in all; or each site's, as NAME=AMOUNT or a table's path.
+        spend: Option<f64> => Key::new(Policy, Amount, ON_A_TABLE).example(10_000).otherwise("what the current decisions cost").since_format(2),
         /// The same as a mean per person.
-        spend_per_person: Option<f64> => Key::new(Policy, Amount, MONEY).example(2.5).since_format(2),
+        spend_per_person: Option<f64> => Key::new(Policy, Amount, ON_A_TABLE).example(2.5).since_format(2),
         /// The pathway deemed unfair, which `cf` removes.
         remove: Option<Pathway> = Pathway::Direct => Key::new(Policy, Choice(&["direct", "indirect", "total"]), STUDIES),
         /// The group whose members keep their benefit: x0 for the reference, x1, or a group's name.
@@ -106,7 +107,7 @@ declare_settings! {
         /// The cap on the gap under `ut`.
         max_gap: Option<f64> => Key::new(Policy, Form::Share, RANKING).example("5%").otherwise("the gap under cf"),
         /// With costs, the cap on the gap in spending per person under `ut`.
-        max_spend_gap: Option<f64> => Key::new(Policy, Amount, MONEY).example(0.5).otherwise("the gap under cf").since_format(2),
+        max_spend_gap: Option<f64> => Key::new(Policy, Amount, ON_A_TABLE).example(0.5).otherwise("the gap under cf").since_format(2),
         /// Leave budget unspent rather than miss the cap.
         strict_gap: bool => Key::new(Policy, Switch, RANKING),
         /// Count benefits in one percentile as equal.
@@ -170,6 +171,22 @@ declare_settings! {
         depth: Option<usize> = 3 => Key::new(Policy, Count, BUILDING).since_format(3),
         /// Columns of scores to judge as policies; the highest is served first, or the lowest if :low follows the name.
         compare: Vec<String> => Key::new(Policy, Columns, BUILDING).since_format(3),
+        /// A yes-or-no column that tells who may be treated.
+        eligible: Option<String> => Key::new(Policy, Column, ON_A_TABLE).since_format(3),
+        /// A yes-or-no column that tells who must be treated.
+        required: Option<String> => Key::new(Policy, Column, ON_A_TABLE).since_format(3),
+        /// A column of sites, each with its own limit: from `places` or `spend`, or else the budget's share of its people.
+        places_by: Option<String> => Key::new(Policy, Column, ON_A_TABLE).since_format(3),
+        /// The places of sites or options as NAME=N, or the path of a table of them. A study file gives them as `places`.
+        places_by_name: Vec<String> => Key::new(Policy, Values, ON_A_TABLE).written_as("places", is_named).since_format(3),
+        /// Each site's money likewise. A study file gives it as `spend`.
+        spend_by_site: Vec<String> => Key::new(Policy, Values, ON_A_TABLE).written_as("spend", is_named).since_format(3),
+        /// A column of units, such as schools, whose members are treated together; it is also the default cluster.
+        unit: Option<String> => Key::new(Policy, Column, ON_A_TABLE).since_format(3),
+        /// A column of weights on the benefits, or need=3 for the worst off to count three times the best off.
+        priority: Option<String> => Key::new(Policy, Text("COLUMN"), ON_A_TABLE).example("need=3").since_format(3),
+        /// Other outcomes to report, as COLUMN, or to weigh too, as COLUMN=WORTH per unit; a harm has a negative worth.
+        also: Vec<String> => Key::new(Policy, Values, &[Run]).since_format(3),
     }
 }
 

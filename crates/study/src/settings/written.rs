@@ -124,21 +124,49 @@ pub(super) fn sorted_into_fields<'de, D: Deserializer<'de>>(deserializer: D, key
             None => continue,
             // TOML's nan and inf arrive as this.
             Some(Value::Null) => Value::from("nan"),
-            Some(Value::Array(mut values)) if name == "places" && values.len() == 1 => values.remove(0),
+            Some(Value::Object(pairs)) if name == "priority" => Value::from(as_pairs::<D::Error>(pairs)?.join(",")),
+            Some(Value::Object(pairs)) if ["places", "spend", "also"].contains(&name.as_str()) => {
+                Value::from(as_pairs::<D::Error>(pairs)?)
+            }
+            Some(Value::Array(mut values)) if name == "places" && values.len() == 1 && !is_named(&values[0]) => {
+                values.remove(0)
+            }
             Some(Value::Array(values)) if name == "propensity" => {
                 Value::from(values.into_iter().map(word).collect::<Result<Vec<_>, D::Error>>()?.join(","))
             }
             Some(value) => value,
         };
-        let is_amount = keys.iter().any(|key| key.name == name && key.form == Form::Amount);
+        let taker = keys.iter().find(|key| key.borrowed.is_some_and(|(older, takes)| older == name && takes(&value)));
+        let is_amount = taker.is_none() && keys.iter().any(|key| key.name == name && key.form == Form::Amount);
         if is_amount && !word::<D::Error>(value.clone()).is_ok_and(|text| text.trim().parse().is_ok_and(f64::is_finite))
         {
             return Err(Error::custom(format!("expected a number such as 2500, not {value}")));
         }
-        let taker = keys.iter().find(|key| key.borrowed.is_some_and(|(older, takes)| older == name && takes(&value)));
         fields.insert(taker.map_or(name, |key| key.field.clone()), value);
     }
     Ok(fields.into())
+}
+
+/// A table as a list of `name=value`. A name with no value stands alone.
+fn as_pairs<E: Error>(table: serde_json::Map<String, Value>) -> Result<Vec<String>, E> {
+    let pair = |(name, value): (String, Value)| {
+        Ok(if value.is_null() { name } else { format!("{name}={}", word::<E>(value)?) })
+    };
+    if table.is_empty() {
+        Err(E::custom("this is empty; fill it in, or leave the setting out"))
+    } else {
+        table.into_iter().map(pair).collect()
+    }
+}
+
+/// Whether limits come with names, or as the path of a table.
+pub(super) fn is_named(value: &Value) -> bool {
+    let has_an_ending =
+        |text: &str| text.rsplit_once('.').is_some_and(|(_, ending)| ending.starts_with(char::is_alphabetic));
+    match value {
+        Value::Array(values) => values.iter().any(is_named),
+        _ => value.as_str().is_some_and(|text| text.contains('=') || has_an_ending(text)),
+    }
 }
 
 pub(super) fn is_several(value: &Value) -> bool {

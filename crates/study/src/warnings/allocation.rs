@@ -1,7 +1,7 @@
 //! What a budget or a cap did not do.
 
-use benefair_cohort::Gap;
-use benefair_policy::{Allotments, Menu, Supply, Total, whole_places};
+use benefair_cohort::{Gap, Status};
+use benefair_policy::{Allotments, Menu, Total, whole_places};
 use serde::{Deserialize, Serialize};
 
 use crate::recipes::{LIMITED, LIMITED_UT};
@@ -18,6 +18,9 @@ pub(crate) struct Allocated<'a> {
     /// None if they are weighted.
     pub(crate) people: Option<usize>,
     pub(crate) has_costs: bool,
+    pub(crate) has_required: bool,
+    /// The most that can be spent per person.
+    pub(crate) supply: f64,
     pub(crate) totals: &'a Totals,
     /// Each group's name.
     pub(crate) groups: &'a [String],
@@ -56,7 +59,8 @@ impl Totals {
             group.rows_who_benefit += usize::from(gains);
             group.weight += weight;
             group.who_benefit += weight * f64::from(gains);
-            group.without_benefit += weight * cf.map_or(0.0, |cf| menu.without_benefit(cf, row));
+            let is_chosen = menu.limits().status_of(row) == Status::Free && menu.limits().units.is_empty();
+            group.without_benefit += weight * cf.filter(|_| is_chosen).map_or(0.0, |cf| menu.without_benefit(cf, row));
             let spent = |chances: Option<&Vec<Vec<f64>>>| weight * chances.map_or(0.0, |own| menu.spent_on(own, row));
             group.spent_by_bf += spent(bf);
             group.spent_by_ut += spent(ut);
@@ -91,7 +95,8 @@ impl Totals {
 pub(crate) fn of_allocation(menu: &Menu, built: &Allotments, groups: &[String]) -> Vec<Warning> {
     let totals = &Totals::of(menu, |name| built.get(name).map(|own| &own.chances), |row| menu.sampling().weight(row));
     let people = menu.sampling().weights().is_none().then_some(menu.people());
-    Allocated { built, people, has_costs: menu.has_costs(), totals, groups }.warnings()
+    let (has_required, supply) = (menu.limits().has_required(), built.terms.supply.total(menu));
+    Allocated { built, people, has_costs: menu.has_costs(), has_required, supply, totals, groups }.warnings()
 }
 
 /// `limited_ut` works to the gap that the allowed columns predict. This says so if the real one is clearly wider.
@@ -113,10 +118,9 @@ pub(crate) fn blind_cap_missed(policy: Option<&Distribution>, cap: Option<f64>, 
 impl Allocated<'_> {
     fn blind_places_unused(&self) -> Option<Warning> {
         self.built.get(LIMITED_UT).filter(|_| self.built.terms.strict)?;
-        let (whole, what) = match (self.built.get(LIMITED), &self.built.terms.supply) {
-            (Some(_), _) => (self.totals.per_person(|own| own.spent_by_limited), "what limited gives out"),
-            (None, Supply::PerPerson(amount)) => (*amount, "the budget"),
-            (None, Supply::Places(shares)) => (shares.iter().sum(), "the places"),
+        let (whole, what) = match self.built.get(LIMITED) {
+            Some(_) => (self.totals.per_person(|own| own.spent_by_limited), "what limited gives out"),
+            None => (self.supply, "the budget"),
         };
         let unused = 1.0 - self.totals.per_person(|own| own.spent_by_limited_ut) / whole;
         let message = format!(
@@ -126,30 +130,35 @@ impl Allocated<'_> {
         );
         (unused > MUCH_UNUSED).then(|| Warning::new(PlacesUnused, message))
     }
-    /// Under a strict cap, the group with the least to gain holds every other back.
+    /// Under a strict cap, the group with the least to gain holds every other back. Under any cap, so does one that cannot be
+    /// given the places of another site or option.
     fn places_unused(&self) -> Option<Warning> {
-        self.built.get("bf").and(self.built.get("ut")).filter(|_| self.built.terms.strict)?;
+        let is_divided = self.built.terms.supply.only_budget().is_none();
+        self.built.get("bf").and(self.built.get("ut")).filter(|_| self.built.terms.strict || is_divided)?;
         let used = self.totals.per_person(|own| own.spent_by_ut) / self.totals.per_person(|own| own.spent_by_bf);
         let unused = Some(1.0 - used).filter(|&unused| unused > MUCH_UNUSED)?;
         let spent = |group: &InGroup| group.spent_by_ut.value() / group.weight.value();
         let peopled = self.totals.0.iter().zip(self.groups).filter(|(group, _)| group.weight.value() > 0.0);
         let (behind, name) = peopled.min_by(|a, b| spent(a.0).total_cmp(&spent(b.0)))?;
+        let why = match is_divided && spent(behind) < 0.99 * behind.who_benefit.value() / behind.weight.value() {
+            true => "the places that are left are at other sites, or in options that it gains nothing from. Move places to where \
+                     that group is, or loosen the cap".to_owned(),
+            false => format!(
+                "few in it would benefit ({} of {}). Check that it is a real group; if it is, leave out `strict-gap` or loosen the cap",
+                count(behind.rows_who_benefit),
+                count(behind.rows)
+            ),
+        };
         let message = format!(
-            "To meet its cap, ut leaves unused {} of what bf gives out. The group {name:?} holds the others back, since few in it \
-             would benefit ({} of {}). Check that it is a real group; if it is, leave out `strict-gap` or loosen the cap.",
-            percent(unused),
-            count(behind.rows_who_benefit),
-            count(behind.rows)
+            "To meet its cap, ut leaves unused {} of what bf gives out. The group {name:?} holds the others back, since {why}.",
+            percent(unused)
         );
         Some(Warning::new(PlacesUnused, message))
     }
     pub(crate) fn warnings(&self) -> Vec<Warning> {
         let mut warnings = Vec::new();
         let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
-        let share = match self.built.terms.supply {
-            Supply::PerPerson(share) if !self.has_costs => Some(share),
-            _ => None,
-        };
+        let share = self.built.terms.supply.only_budget().filter(|_| !self.has_costs);
         if share.zip(self.people).is_some_and(|(share, people)| whole_places(share, people) == 0) {
             warn(NoPlaces, "The budget is less than one whole place, so the draw treats nobody.".to_owned());
         }
@@ -179,11 +188,14 @@ impl Allocated<'_> {
                 true => {
                     "no policy on the allowed columns can reach the cap while it spends as much on those who benefit"
                 }
+                false if self.has_required => {
+                    "everyone who benefits in the group behind is already treated, or those who must be treated put another too far ahead"
+                }
                 false => "everyone who benefits in the group behind is already treated",
             };
+            let can = if self.has_required { "may" } else { "would" };
             let message = format!(
-                "The gap under {name} stays above its cap of {cap}, because {why}. \
-         `strict-gap` would meet the cap by leaving budget unspent."
+                "The gap under {name} stays above its cap of {cap}, because {why}. `strict-gap` {can} meet the cap by leaving budget unspent."
             );
             warn(GapAboveCap, message);
         }

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod costs;
+mod draw;
 mod events;
 mod follow_up;
 mod leaks;
@@ -12,12 +13,13 @@ mod repeats;
 mod sizes;
 mod times;
 
-use benefair_benefit::Benefits;
+use benefair_benefit::{Benefits, Heterogeneity};
 use benefair_cohort::{Cohort, People, Sampling};
 use benefair_learn::Boosting;
 use benefair_table::{Origin, Reason, StudyData};
 
 pub(crate) use self::allocation::{Allocated, Totals, blind_cap_missed, of_allocation};
+pub(crate) use self::draw::{of_draw, uncounted_members};
 pub(crate) use self::follow_up::{RARELY_FOLLOWED, few_followed};
 use self::leaks::Restated;
 pub(crate) use self::likeness::{Fit, Likeness, of_groups, of_removal};
@@ -25,7 +27,7 @@ pub(crate) use self::reading::{of_reading, sentence};
 use crate::Error;
 use crate::results::WarningCode::*;
 use crate::results::words::{count, p_value, percent};
-use crate::results::{CohortSummary, Results, Warning};
+use crate::results::{CohortSummary, Named, OtherOutcome, Results, Warning};
 
 /// Puts the gravest first.
 pub(crate) fn sort(warnings: &mut [Warning]) {
@@ -44,6 +46,7 @@ pub(crate) fn of_input(
         decisions.is_some() && origin.tally.left_out.iter().any(|rows| rows.reason == Reason::MissingOutcome);
     let mut warnings = of_reading(&origin.tally, &origin.notes, &origin.wild);
     warnings.extend(origin.loss.as_ref().and_then(|loss| reading::selective_loss(loss, can_adjust)));
+    warnings.extend(uncounted_members(&origin.roles.limits, origin.tally.rows_read - origin.tally.rows_used));
     warnings.extend(sizes::small_groups(origin));
     warnings.extend(sizes::check(cohort, people.groups(), decisions, sampling));
     if people.confounders().is_empty() && people.mediators().is_empty() {
@@ -100,8 +103,15 @@ fn of_known_outcomes(
     Ok(warnings)
 }
 
-fn no_ranking(benefits: &Benefits) -> String {
-    let p = p_value(benefits.heterogeneity().p_value);
+pub(crate) fn of_other_outcomes(others: &Named<OtherOutcome>, rows: usize) -> impl Iterator<Item = Warning> {
+    others.iter().filter(|(_, other)| other.missing > 0).map(move |(name, other)| {
+        let (some, all) = (count(other.missing), count(rows));
+        Warning::new(Reading, format!("Column {name:?} is missing for {some} of {all} people, who are taken to have fared like similar people."))
+    })
+}
+
+fn no_ranking(heterogeneity: &Heterogeneity) -> String {
+    let p = p_value(heterogeneity.p_value);
     format!(
         "There is no evidence that the benefit varies between people ({p}), so a ranking by it cannot be told from a lottery."
     )
@@ -112,7 +122,8 @@ pub(crate) fn of_benefits(benefits: &Benefits) -> Vec<Warning> {
     let apart =
         "Some kinds of people were almost always, or almost never, treated, so their benefits are extrapolated.";
     let overlap = benefits.overlap().filter(|overlap| overlap.is_poor()).map(|_| Warning::new(PoorOverlap, apart));
-    let flat = (!benefits.heterogeneity().is_found()).then(|| Warning::new(NoHeterogeneity, no_ranking(benefits)));
+    let flat = (!benefits.heterogeneity().is_found())
+        .then(|| Warning::new(NoHeterogeneity, no_ranking(benefits.heterogeneity())));
     overlap.into_iter().chain(flat).collect()
 }
 
@@ -153,10 +164,11 @@ pub(crate) fn of_study(
     let mut warnings = Vec::new();
     let mut warn = |code, message: String| warnings.push(Warning::new(code, message));
     let (sampling, average) = (cohort.sampling(), &results.average_benefit);
-    if average.high < 0.0 {
+    let (judged, kind) = results.average_net_benefit.as_ref().map_or((average, "benefit"), |net| (net, "net benefit"));
+    if judged.high < 0.0 {
         warn(
             HarmsOnAverage,
-            format!("The treatment harms on average: its benefit is {}.", results.benefit_in_words(average)),
+            format!("The treatment harms on average: its {kind} is {}.", results.benefit_in_words(judged)),
         );
     }
     if !results.heterogeneity.is_found() && results.benefit_differs_by_group() {
@@ -166,7 +178,7 @@ pub(crate) fn of_study(
             format!("The benefit differs between groups, but beyond that there is no evidence that it varies ({p})."),
         );
     } else if !results.heterogeneity.is_found() {
-        warn(NoHeterogeneity, no_ranking(benefits));
+        warn(NoHeterogeneity, no_ranking(&results.heterogeneity));
     }
     let square = |row: usize| (sampling.weight(row) * (benefits.scores().benefit()[row] - average.estimate)).powi(2);
     let largest = (0..rows.len()).max_by(|&a, &b| square(a).total_cmp(&square(b)));

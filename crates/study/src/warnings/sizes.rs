@@ -35,7 +35,7 @@ pub(super) fn check(
         let (worth, clusters) = (worth.round(), clusters.round());
         let spread = format!("The {rows} {who} lie in so few clusters, {clusters} in effect, that");
         if worth < least {
-            let weighted = sampling.weights().map_or(String::new(), |_| format!(", worth {worth} after weighting,"));
+            let weighted = sampling.weights().map_or(String::new(), |_| format!(", which count as {worth},"));
             let message = format!(
                 "{rows} {who}{weighted} are too few to conclude from: estimates are unstable and intervals may be too narrow."
             );

@@ -7,7 +7,7 @@ use super::claims::Claims;
 use super::selection::{Selected, Selection};
 use crate::error::Result;
 use crate::values::Column;
-use crate::{Benefits, Decision, ErrorKind, Origin, Reason, Roles, Table};
+use crate::{Benefits, Circumstances, Decision, ErrorKind, Origin, Reason, Roles, Table};
 
 /// The data for allocating by benefits estimated elsewhere.
 #[derive(Debug, Clone)]
@@ -36,6 +36,8 @@ pub struct BenefitData {
     pub received: Option<Received>,
     #[doc(hidden)]
     pub costs: Option<Costs>,
+    #[doc(hidden)]
+    pub circumstances: Circumstances,
 }
 
 /// One option's benefits.
@@ -68,18 +70,19 @@ impl Table {
                 decision.as_ref().map(|(column, given)| Arms::read(&mut selection, column, given)).transpose()?;
 
             let (factual, counterfactual) = read_columns(&mut selection, &names, others.as_deref())?;
-            let Selected { people, sampling, origin, places, costs, .. } = selection.finish(groups)?;
+            let Selected { people, sampling, origin, places, costs, circumstances, .. } = selection.finish(groups)?;
             let numbers = |column: &Column| -> Result<Vec<f64>> {
                 let numbers = column.numbers(&origin.rows, &places, "")?;
                 Ok(numbers.into_iter().map(|number| if number.is_nan() { 0.0 } else { number }).collect())
             };
+            let has_none = |row: usize| factual.iter().all(|column| column.is_missing(row));
             let mut options = Vec::new();
             for (at, column) in factual.iter().enumerate() {
                 options.push(OptionColumn {
                     name: column.name.clone(),
                     benefit: numbers(column)?,
                     counterfactual: counterfactual.get(at).map(numbers).transpose()?,
-                    closed: origin.rows.iter().map(|&row| column.is_missing(row)).collect(),
+                    closed: origin.rows.iter().map(|&row| column.is_missing(row) && !has_none(row)).collect(),
                 });
             }
             let decided = arms
@@ -98,6 +101,7 @@ impl Table {
                 options,
                 received,
                 costs,
+                circumstances,
             })
         })
     }
@@ -117,20 +121,23 @@ fn check_counts(names: &[String], counterfactual: Option<&[String]>) -> Result<(
     }
 }
 
-/// A row needs a benefit for some option, and a counterfactual benefit for each option that it has a benefit for.
+/// A row needs a benefit for some option, and a counterfactual benefit for each option that it has a benefit for. Someone who
+/// is ineligible or required needs neither.
 fn read_columns(
     selection: &mut Selection,
     names: &[String],
     others: Option<&[String]>,
 ) -> Result<(Vec<Column>, Vec<Column>)> {
     let factual = names.iter().map(|name| selection.take_amounts(name)).collect::<Result<Vec<_>>>()?;
-    selection
-        .leave_out(Reason::MissingBenefit, &names.join(","), |row| factual.iter().all(|column| column.is_missing(row)));
+    let is_free = Vec::from_iter(selection.all_rows().map(|row| !selection.limits.is_fixed(row)));
+    selection.leave_out(Reason::MissingBenefit, &names.join(","), |row| {
+        is_free[row] && factual.iter().all(|column| column.is_missing(row))
+    });
     let mut counterfactual = Vec::new();
     for (name, own) in others.into_iter().flatten().zip(&factual) {
         let column = selection.take_amounts(name)?;
         selection.leave_out(Reason::MissingCounterfactualBenefit, name, |row| {
-            column.is_missing(row) && !own.is_missing(row)
+            is_free[row] && column.is_missing(row) && !own.is_missing(row)
         });
         counterfactual.push(column);
     }

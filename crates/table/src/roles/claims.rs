@@ -4,7 +4,7 @@ use benefair_cohort::parse_share;
 
 use super::costs::is_number;
 use crate::error::Result;
-use crate::{ErrorKind, Roles, Table};
+use crate::{ErrorKind, LimitColumns, Roles, Table};
 
 pub(crate) const POLICY_COVARIATES: &str = "the policy's covariates";
 
@@ -54,8 +54,35 @@ impl<'a> Claims<'a> {
         }
         let propensity = roles.propensity.as_ref().map(|_| chances.join(","));
         let costs = roles.costs.iter().map(|cost| self.cost(cost)).collect::<Result<_>>()?;
+        let (also, limits) = (self.all(&roles.also, "--also")?, self.limits(&roles.limits)?);
         let id = self.optional(roles.id.as_deref(), "--id")?;
-        Ok(Roles { protected, confounders, mediators, weights, cluster, id, costs, propensity, ..roles.clone() })
+        Ok(Roles {
+            protected,
+            confounders,
+            mediators,
+            weights,
+            cluster,
+            id,
+            costs,
+            propensity,
+            also,
+            limits,
+            ..roles.clone()
+        })
+    }
+
+    /// A limit may be read from any column that is known before the decision, whatever else it is for.
+    pub(crate) fn limits(&mut self, limits: &LimitColumns) -> Result<LimitColumns> {
+        const LATER: [&str; 5] = ["--decision", "--outcome", "--event", "--time", "--also"];
+        let mut limits = limits.clone();
+        for (flag, name) in limits.each_mut() {
+            let position = self.table.find(name)?;
+            *name = match self.flag_of(position) {
+                Some(other) if !LATER.contains(&other) => self.table.names()[position].clone(),
+                _ => self.claim(name, flag)?,
+            };
+        }
+        Ok(limits)
     }
 
     fn perhaps_a_covariate(&mut self, name: Option<&str>, flag: &'static str) -> Result<Option<String>> {

@@ -7,24 +7,30 @@ mod costs;
 mod covariates;
 mod doses;
 mod groups;
+mod limits;
 mod measure;
+mod others;
 mod propensity;
 mod remarks;
 mod selection;
 mod split;
 mod times;
 mod uses;
+mod wild;
 
 use benefair_cohort::Covariate;
 pub use benefits::{BenefitData, OptionColumn};
 pub(crate) use claims::{Claims, POLICY_COVARIATES};
 pub(crate) use costs::read_costs;
-pub(crate) use selection::{check_weights, wild_amounts};
+pub(crate) use limits::Written;
+pub use others::OtherOutcome;
+pub(crate) use selection::check_weights;
 use serde::{Deserialize, Serialize};
 pub use times::{MissingTimes, Observation, Timing};
 pub use uses::{StudyData, TargetData};
+pub(crate) use wild::wild_amounts;
 
-use crate::{Ids, Tally, WildValues};
+use crate::{Ids, LimitColumns, Tally, WildValues};
 
 /// The columns that describe people and how they were sampled.
 ///
@@ -63,6 +69,13 @@ pub struct Roles {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub propensity: Option<String>,
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "LimitColumns::is_empty")]
+    pub limits: LimitColumns,
+    /// Further outcomes, for a study.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<String>,
 }
 
 impl Roles {

@@ -8,9 +8,10 @@ use super::measure::Measure;
 use super::propensity::check_propensities;
 use super::selection::{Selected, Selection};
 use super::times::{MissingTimes, Observation, Times};
+use super::{OtherOutcome, limits, others};
 use crate::error::{Result, counted, listed, quoted};
 use crate::values::number;
-use crate::{Decision, Error, ErrorKind, Origin, Outcome, Roles, Schema, Table};
+use crate::{Circumstances, Decision, Error, ErrorKind, Origin, Outcome, Roles, Schema, Table};
 
 /// The fewest people who must have got each of several options.
 const FEWEST_WITH_AN_OPTION: usize = 10;
@@ -39,6 +40,16 @@ pub struct StudyData {
     pub missing_times: MissingTimes,
     #[doc(hidden)]
     pub observation: Observation,
+    #[doc(hidden)]
+    pub circumstances: Circumstances,
+    /// Who has no weight in the cohort, since the past decided for them by the rule. Empty if there is nobody such.
+    #[doc(hidden)]
+    pub left_out: Vec<bool>,
+    /// The sampling in which they too have their weights.
+    #[doc(hidden)]
+    pub everyone: Sampling,
+    #[doc(hidden)]
+    pub others: Vec<OtherOutcome>,
     /// Where the rows came from.
     pub origin: Origin,
 }
@@ -107,8 +118,19 @@ impl Table {
             let (mut selection, groups) = Selection::read(claims, roles)?;
             let arms = Arms::read(&mut selection, &decision_column, decision)?;
             let (observed, outcome) = Observed::read(&mut selection, outcome, &observation)?;
-            let Selected { people, sampling, schema, origin, places, costs, propensities } =
-                selection.finish(groups)?;
+            let also = roles.also.iter().map(|name| others::take(&mut selection, &self.names()[self.find(name)?]));
+            let also = also.collect::<Result<Vec<_>>>()?;
+            let Selected {
+                people,
+                sampling,
+                schema,
+                origin,
+                places,
+                costs,
+                propensities,
+                without_chance,
+                circumstances,
+            } = selection.finish(groups)?;
 
             let Decided { received, decision, doses } =
                 arms.select(decision_column, decision, &origin.rows, &places, &sampling)?;
@@ -124,7 +146,18 @@ impl Table {
                     Cohort::followed(people, received, follow_up, sampling)
                 }
             };
-            let cohort = cohort.map_err(|error| reword(error, &origin, &decision, (&outcome, &observation)))?;
+            let mut cohort = cohort.map_err(|error| reword(error, &origin, &decision, (&outcome, &observation)))?;
+            let (everyone, left_out) = (
+                cohort.sampling().clone(),
+                limits::left_out(&circumstances.status, cohort.received(), &without_chance),
+            );
+            if !left_out.is_empty() {
+                cohort = cohort.among(|row| !left_out[row]).map_err(|error| too_few_free(error, &origin.roles))?;
+            }
+            let others = also
+                .into_iter()
+                .map(|own| others::of_cohort(own, &cohort, &origin.rows, &places))
+                .collect::<Result<_>>()?;
             check_options(&cohort, &decision)?;
             check_propensities(&propensities, &cohort, |at| places.of(origin.rows[at]))?;
             Ok(StudyData {
@@ -137,6 +170,10 @@ impl Table {
                 propensities,
                 missing_times,
                 observation,
+                circumstances,
+                left_out,
+                everyone,
+                others,
                 origin,
             })
         })
@@ -154,6 +191,15 @@ impl Table {
             Ok(TargetData { people, sampling, values, target, origin })
         })
     }
+}
+
+fn too_few_free(error: CohortError, roles: &Roles) -> Error {
+    let column = roles.limits.eligible.as_ref().or(roles.limits.required.as_ref()).map_or("", String::as_str);
+    let problem = format!(
+        "leaves too few to learn from, since the past kept to the rule and only those who are neither ineligible nor required \
+         can be compared ({error}); check `eligible` and `required`, or add cases"
+    );
+    ErrorKind::column(column, problem)
 }
 
 fn check_options(cohort: &Cohort, decision: &Decision) -> Result<()> {

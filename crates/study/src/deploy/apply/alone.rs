@@ -2,12 +2,26 @@
 
 use benefair_cohort::{Received, Sampling, Seed};
 use benefair_policy::{Menu, Rule, draw_option_alone};
-use benefair_table::Batch;
+use benefair_table::{Batch, Labelled};
 
 use super::tally::Tally;
 use crate::deploy::saved::Contents;
+use crate::error::refuse;
 use crate::results::Named;
+use crate::results::words::quoted_list;
 use crate::{Decided, Decisions, Error};
+
+/// Some people's sites, as places among those that have thresholds.
+pub(super) fn among(sites: &Labelled, known: &[String]) -> Result<Labelled, Error> {
+    let all = sites.after(known);
+    if all.names.len() == known.len() {
+        return Ok(all);
+    }
+    let new = quoted_list(all.names[known.len()..].iter().map(String::as_str));
+    refuse(format!(
+        "the study had no site {new}, so there is no threshold for it; check the spelling, or rank afresh with `places`, `budget` or `spend`"
+    ))
+}
 
 pub(super) fn decide(
     saved: &Contents,
@@ -16,9 +30,10 @@ pub(super) fn decide(
     seed: Seed,
     tally: &mut Tally,
 ) -> Result<Decisions, Error> {
-    let Batch { people, rows, ids, costs, .. } = batch;
+    let Batch { people, rows, ids, costs, mut circumstances, .. } = batch;
+    circumstances.sites = among(&circumstances.sites, &saved.sites)?;
     let (scored, intervals) = saved.score(&people)?;
-    let menu: Menu = scored.menu(&people, &Sampling::uniform(rows.len()), costs.as_ref())?;
+    let menu: Menu = scored.menu(&people, &Sampling::uniform(rows.len()), (costs.as_ref(), circumstances.limits()))?;
     let columns = if saved.is_of_an_earlier_format() || ids.is_some() { Vec::new() } else { people.features() };
     let key = |at: usize| match &ids {
         Some(ids) => ids.key(at).into(),
@@ -36,6 +51,6 @@ pub(super) fn decide(
         Ok((name.clone(), Decided::new(chances, &drawn).by(rule, &menu)))
     };
     let decided = rules.iter().map(decide).collect::<Result<_, Error>>()?;
-    tally.add(&menu, &decided);
+    tally.add(&menu, &decided, &saved.sites);
     Ok(Decisions::new(rows, ids, &menu, &saved.options, decided).with_intervals(intervals))
 }

@@ -1,22 +1,30 @@
-use benefair_cohort::{Costs, Membership, Sampling};
+use benefair_cohort::{Costs, Membership, Sampling, pick};
 use benefair_policy::{Counterfactual, Menu, OwnScore, append};
-use benefair_table::Batch;
+use benefair_table::{Batch, Circumstances};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::deploy::scorer::Scored;
 
 /// All that a ranking needs to know of some people. Lists of lists have one for each option.
-#[derive(Debug, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Kept {
     groups: Vec<u8>,
     /// Empty if there are none.
     pub(super) weights: Vec<f64>,
-    pub(super) costs: Option<Costs>,
+    costs: Option<Costs>,
     benefits: Vec<Vec<f64>>,
     closed: Vec<Vec<bool>>,
     copies: Vec<Vec<(usize, f64, f64)>>,
     own: Vec<OwnScore>,
+    /// Those of each part that was added, until they are joined.
+    parts: Vec<Circumstances>,
+}
+
+/// What a menu borrows beside the kept people themselves.
+pub(super) struct Joined {
+    counterfactual: Vec<Counterfactual>,
+    pub(super) circumstances: Circumstances,
 }
 
 impl Kept {
@@ -25,49 +33,56 @@ impl Kept {
     }
 
     pub(super) fn add(&mut self, scored: Scored, batch: &Batch) {
-        let (first, groups) = (self.people(), batch.people.membership());
-        let copies = |option: &Counterfactual| {
-            option.copies().map(|(person, share, benefit)| (first + person, share, benefit)).collect()
-        };
-        append(&mut self.copies, scored.counterfactual.iter().map(copies).collect());
+        let groups = batch.people.membership();
         self.extend(Kept {
             groups: (0..groups.people()).map(|row| groups.of(row) as u8).collect(),
             weights: batch.weights.clone().unwrap_or_default(),
             costs: batch.costs.clone(),
             benefits: scored.benefits,
             closed: scored.closed,
-            copies: Vec::new(),
+            copies: scored.counterfactual.iter().map(|option| option.copies().collect()).collect(),
             own: scored.own,
+            parts: vec![batch.circumstances.clone()],
         });
     }
 
-    /// Adds more people, without their counterfactual benefits.
-    pub(super) fn extend(&mut self, more: Kept) {
+    pub(super) fn extend(&mut self, mut more: Kept) {
+        if more.people() == 0 {
+            return;
+        }
+        more.copies.iter_mut().flatten().for_each(|(person, ..)| *person += self.people());
+        append(&mut self.copies, more.copies);
         append(&mut self.benefits, more.benefits);
         append(&mut self.closed, more.closed);
         self.own.resize_with(more.own.len(), OwnScore::default);
         self.own.iter_mut().zip(more.own).for_each(|(own, more)| own.extend(more));
         self.groups.extend(more.groups);
         self.weights.extend(more.weights);
+        self.parts.extend(more.parts);
         match (&mut self.costs, more.costs) {
             (Some(all), Some(more)) => all.extend(more),
             (all, first) => *all = first,
         }
     }
 
-    /// The people in these rows, likewise.
-    pub(super) fn select(&self, rows: &[usize]) -> Kept {
-        fn pick<T: Copy>(list: &[T], rows: &[usize]) -> Vec<T> {
-            rows.iter().filter_map(|&row| list.get(row).copied()).collect()
-        }
+    /// The same people in the order of these rows.
+    pub(super) fn reordered(&self, rows: &[usize]) -> Kept {
+        let copies = |all: &Vec<(usize, f64, f64)>| {
+            let by_person = Vec::from_iter(all.chunk_by(|a, b| a.0 == b.0));
+            rows.iter()
+                .enumerate()
+                .flat_map(|(at, &row)| by_person[row].iter().map(move |&(_, share, benefit)| (at, share, benefit)))
+                .collect()
+        };
         Kept {
             groups: pick(&self.groups, rows),
             weights: pick(&self.weights, rows),
             costs: self.costs.as_ref().map(|costs| costs.select(rows)),
             benefits: self.benefits.iter().map(|list| pick(list, rows)).collect(),
             closed: self.closed.iter().map(|list| pick(list, rows)).collect(),
-            copies: Vec::new(),
+            copies: self.copies.iter().map(copies).collect(),
             own: self.own.iter().map(|own| own.select(rows)).collect(),
+            parts: vec![Circumstances::joined(&self.parts).select(rows)],
         }
     }
 
@@ -76,20 +91,24 @@ impl Kept {
         Ok(if self.weights.is_empty() { uniform } else { uniform.with_weights(&self.weights)? })
     }
 
-    /// Takes out the counterfactual benefits, which a menu borrows.
-    pub(super) fn counterfactual(&mut self) -> Result<Vec<Counterfactual>, Error> {
-        Ok(self.copies.drain(..).map(Counterfactual::from_copies).collect::<Result<_, _>>()?)
+    /// Takes out what a menu borrows.
+    pub(super) fn join(&mut self) -> Result<Joined, Error> {
+        let counterfactual = self.copies.drain(..).map(Counterfactual::from_copies).collect::<Result<_, _>>()?;
+        Ok(Joined { counterfactual, circumstances: Circumstances::joined(&std::mem::take(&mut self.parts)) })
     }
 
     pub(super) fn menu<'a>(
         &'a self,
         groups: usize,
         sampling: &Sampling,
-        counterfactual: &'a [Counterfactual],
+        joined: &'a Joined,
     ) -> Result<Menu<'a>, Error> {
         let membership = Membership::Many { indices: &self.groups, count: groups };
         let menu = Menu::new(membership, self.benefits.iter().map(Vec::as_slice).collect(), sampling)?;
-        let menu = menu.with_costs(self.costs.as_ref())?.with_closed(&self.closed)?;
-        Ok(menu.with_counterfactual(counterfactual)?.with_own(&self.own)?)
+        let menu = menu
+            .with_costs(self.costs.as_ref())?
+            .with_closed(&self.closed)?
+            .with_limits(joined.circumstances.limits())?;
+        Ok(menu.with_counterfactual(&joined.counterfactual)?.with_own(&self.own)?)
     }
 }

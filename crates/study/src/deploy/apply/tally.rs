@@ -22,17 +22,23 @@ impl Tally {
         Tally { people: zeros(&names.groups), policies: Named::new(), drew_lots: false, names }
     }
 
-    pub(super) fn add(&mut self, menu: &Menu, decided: &Named<Decided>) {
+    /// `sites` are the names of the menu's.
+    pub(super) fn add(&mut self, menu: &Menu, decided: &Named<Decided>, sites: &[String]) {
         let groups = menu.groups();
         (0..menu.people()).for_each(|row| self.people[groups.of(row)] += 1);
         for (name, decided) in decided {
-            let nothing =
-                || Drawn { spend: 0.0, by_option: zeros(&self.names.options), by_group: zeros(&self.names.groups) };
+            let nothing = || Drawn {
+                spend: 0.0,
+                by_option: zeros(&self.names.options),
+                by_group: zeros(&self.names.groups),
+                by_site: zeros(sites),
+            };
             let drawn = self.policies.entry(name.to_owned()).or_insert_with(nothing);
             for row in (0..menu.people()).filter(|&row| decided.treated[row]) {
                 let option = decided.option.get(row).copied().flatten();
                 option.into_iter().for_each(|option| drawn.by_option[option] += 1);
                 drawn.by_group[groups.of(row)] += 1;
+                menu.limits().sites.get(row).into_iter().for_each(|&site| drawn.by_site[site as usize] += 1);
                 drawn.spend += menu.cost(option.unwrap_or(0), row);
             }
         }

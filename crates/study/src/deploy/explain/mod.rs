@@ -1,13 +1,17 @@
 //! Why a saved policy decides as it does for one person.
 
 mod factors;
+mod limits;
 mod own;
 mod verdict;
 
-use benefair_cohort::{Costs, People};
-use benefair_table::{Batch, Ids, Table};
+use benefair_cohort::{Costs, People, Status};
+use benefair_policy::OwnScore;
+use benefair_table::{Batch, Circumstances, Ids, LimitColumns, Table};
 
+use self::limits::Bound;
 use self::verdict::Subject;
+use crate::deploy::apply::InForce;
 use crate::error::refuse;
 use crate::results::{Explanation, format_for, format_of_policies};
 use crate::{Decisions, Error, OptionBenefits, SavedPolicy, Settings};
@@ -36,12 +40,20 @@ impl Person {
 impl SavedPolicy {
     /// Explains what [`apply`](SavedPolicy::apply) decides for one person, given the same table and settings.
     pub fn explain(&self, table: &Table, settings: &Settings, person: &Person) -> Result<Explanation, Error> {
-        let (mut found, mut has_ids) = (Vec::<(People, Option<Costs>, Option<String>)>::new(), false);
-        let observe = |Batch { people, rows, ids, costs, .. }: &Batch| {
+        let (mut found, mut has_ids) = (Vec::<(People, Option<Costs>, Option<String>, usize)>::new(), false);
+        let (mut parts, mut seen) = (Vec::new(), 0);
+        let observe = |Batch { people, rows, ids, costs, circumstances, .. }: &Batch| {
             has_ids = ids.is_some();
+            parts.push(circumstances.clone());
+            seen += rows.len();
             for at in person.among(rows, ids.as_ref()).into_iter().take(2_usize.saturating_sub(found.len())) {
                 let id = ids.as_ref().map(|ids| ids.text(at).into_owned());
-                found.push((people.select(&[at]), costs.as_ref().map(|costs| costs.select(&[at])), id));
+                found.push((
+                    people.select(&[at]),
+                    costs.as_ref().map(|costs| costs.select(&[at])),
+                    id,
+                    seen - rows.len() + at,
+                ));
             }
         };
         let mut decided = None;
@@ -51,19 +63,19 @@ impl SavedPolicy {
             }
             Ok(())
         };
-        let mut plan = self.0.plan(settings)?;
-        let narrow = self.0.narrowed(&mut plan, |name| table.has_column(name));
-        let saved = narrow.as_ref().unwrap_or(&self.0);
+        let (whole, mut plan) = self.0.plan(settings)?;
+        let narrow = whole.narrowed(&mut plan, |name| table.has_column(name));
+        let saved = narrow.as_ref().unwrap_or(&whole);
         let is_limited = saved.ingredients.as_ref().is_some_and(|known| known.is_limited);
         if saved.is_narrowed() && saved.scorer.own.is_empty() && !is_limited {
-            let column = self.0.schema.columns().into_iter().find(|name| !table.has_column(name)).unwrap_or_default();
+            let column = whole.schema.columns().into_iter().find(|name| !table.has_column(name)).unwrap_or_default();
             return refuse(format!(
                 "the lottery gives everyone the same chance, and only their lot decides; \
                  to see their benefit as well, give a table with the column {column:?}"
             ));
         }
-        let (applied, rules) = saved.decide(table, &plan, observe, take)?;
-        let ([(alone, costs, id)], Some(decisions)) = (&found[..], decided) else {
+        let (applied, InForce { rules, sites }) = saved.decide(table, &plan, observe, take)?;
+        let ([(alone, costs, id, place)], Some(decisions)) = (&found[..], decided) else {
             return refuse(match person {
                 Person::Id(_) if !has_ids => {
                     "the table has no id column; name one with `id`, or give the row".to_owned()
@@ -77,8 +89,11 @@ impl SavedPolicy {
         };
 
         let benefit = decisions.benefit[0];
-        let subject =
-            Subject { saved, alone, costs: costs.as_ref(), scored: &saved.scorer.score(alone)?, decisions: &decisions };
+        let scored = &saved.scorer.score(alone)?;
+        let mut bound = bound(saved.schema.limits(), Circumstances::joined(&parts), *place, &sites)?;
+        bound.priority =
+            bound.priority.or(scored.own.iter().find(|own| own.name == OwnScore::PRIORITY).map(|own| own.shown[0]));
+        let subject = Subject { saved, alone, costs: costs.as_ref(), bound, scored, decisions: &decisions };
         let counterfactual_benefit = decisions.counterfactual_benefit.as_ref().map_or(benefit, |own| own[0]);
         let best = decisions.options.iter().position(|option| option.benefit[0] == Some(benefit)).unwrap_or(0);
         let is_best_without = |option: &&OptionBenefits| {
@@ -106,4 +121,24 @@ impl SavedPolicy {
             warnings: applied.warnings,
         })
     }
+}
+
+/// What the limits say of the person at this place among `everyone`. `sites` are the names that the rules know.
+fn bound<'a>(
+    columns: &'a LimitColumns,
+    mut everyone: Circumstances,
+    place: usize,
+    sites: &[String],
+) -> Result<Bound<'a>, Error> {
+    everyone.settle_units(columns, |_| String::new())?;
+    let limits = everyone.limits();
+    let is_a_member =
+        |&person: &usize| limits.units[person] == limits.units[place] && limits.status_of(person) != Status::Ineligible;
+    let own = everyone.select(&[place]);
+    Ok(Bound {
+        members: (0..limits.units.len()).filter(is_a_member).count(),
+        priority: own.priorities.first().copied(),
+        own: Circumstances { sites: own.sites.after(sites), ..own },
+        columns,
+    })
 }

@@ -27,7 +27,9 @@ pub(super) fn reason(
             "Their benefit by the allowed columns, moved up or down for the group that those columns point to, {standing}."
         ),
         Form::Limited { .. } => format!("Their benefit, as far as the allowed columns can tell, {standing}."),
-        Form::Need { .. } => format!("Their need, by the outcome expected without treatment, {standing}."),
+        Form::Need { .. } | Form::Priority { .. } => {
+            format!("Their need, by the outcome expected without treatment, {standing}.")
+        }
         Form::Column { name, .. } if score.is_nan() => {
             format!("They have no {name}, so they come last, which {standing}.")
         }

@@ -3,6 +3,7 @@
 use benefair_cohort::{Costs, People, Sampling};
 use benefair_policy::{Counterfactual, OwnScore, Rule, Score};
 
+use super::limits::Bound;
 use crate::deploy::saved::Contents;
 use crate::deploy::scorer::Scored;
 use crate::recipes::{LIMITED_UT, POINTS};
@@ -14,6 +15,7 @@ pub(super) struct Subject<'a> {
     pub(super) saved: &'a Contents,
     pub(super) alone: &'a People,
     pub(super) costs: Option<&'a Costs>,
+    pub(super) bound: Bound<'a>,
     pub(super) scored: &'a Scored,
     pub(super) decisions: &'a Decisions,
 }
@@ -29,9 +31,14 @@ impl Subject<'_> {
             decided.score.as_ref().or(counterfactual_benefit.as_ref().filter(|_| removes_a_pathway)).unwrap_or(benefit)
                 [0];
         let score = Some(own).filter(|own| (rule.is_a_ranking() || rule.has_own_score()) && !own.is_nan());
+        let (fixed, of_unit) =
+            (self.bound.whatever_the_policy(), self.bound.of_unit(rule, (probability, decided.treated[0])));
         // Under a blind cap, each of the rankings that are mixed has a boundary of its own.
-        let boundary =
-            score.filter(|_| name != LIMITED_UT).map(|score| self.boundary(rule, score)).transpose()?.flatten();
+        let boundary = score
+            .filter(|_| name != LIMITED_UT && fixed.is_none() && of_unit.is_none())
+            .map(|score| self.boundary(rule, score))
+            .transpose()?
+            .flatten();
         let boundary = boundary.map(|boundary| if name == POINTS { boundary.round() } else { boundary });
         let model = rule.score().own().and_then(|own| self.saved.scorer.own.0.get(own));
 
@@ -68,7 +75,11 @@ impl Subject<'_> {
             score,
             // Rounding in the search must not put them on the wrong side.
             boundary: boundary.map(|boundary| if probability > 0.0 { boundary.min(own) } else { boundary.max(own) }),
-            reason: reason + idle,
+            reason: fixed.unwrap_or_else(|| {
+                of_unit.unwrap_or(reason)
+                    + &self.bound.on_the_boundary((name, rule), probability, self.decisions)
+                    + idle
+            }),
         })
     }
 
@@ -80,18 +91,18 @@ impl Subject<'_> {
             let moved = |benefit: f64| benefit - score + to;
             let copies =
                 |option: &Counterfactual| option.with_benefits(option.copies().map(|(.., benefit)| moved(benefit)));
-            let of_own = |own: &OwnScore| Some(self.saved.scorer.own.0.get(&own.name)?.moved(own, to));
+            let of_own = |own: &OwnScore| match Some(own.name.as_str()) == rule.score().own() {
+                true => Some(self.saved.scorer.own.0.get(&own.name)?.moved(own, to)),
+                false => (own.name == OwnScore::PRIORITY).then(|| own.clone()),
+            };
             let moved = Scored {
                 benefits: benefits.iter().map(|option| vec![moved(option[0])]).collect(),
-                own: own
-                    .iter()
-                    .filter(|own| Some(own.name.as_str()) == rule.score().own())
-                    .filter_map(of_own)
-                    .collect(),
+                own: own.iter().filter_map(of_own).collect(),
                 counterfactual: counterfactual.iter().map(copies).collect::<Result<_, _>>()?,
                 closed: closed.clone(),
             };
-            let chances = rule.chances(&moved.menu(self.alone, &Sampling::uniform(1), self.costs)?)?;
+            let chances =
+                rule.chances(&moved.menu(self.alone, &Sampling::uniform(1), (self.costs, self.bound.own.limits()))?)?;
             Ok::<_, Error>(chances.iter().any(|chances| chances[0] > 0.0))
         };
         let reach = 1e12 * score.abs().clamp(1e-6, 1e80);

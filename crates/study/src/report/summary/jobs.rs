@@ -5,6 +5,9 @@ use crate::recipes::{self, LIMITED_UT};
 use crate::results::words::{Scale, amount, count, percent};
 use crate::results::{AllocationResults, ApplyResults, ByGroup, DecompositionResults, Drawn, Named};
 
+/// The counts of more sites than this are left to the JSON.
+const MOST_SITES: usize = 12;
+
 fn note_stand_ins(page: &mut Page, has_a_blind_cap: bool) {
     if let Some(offered) = recipes::find(LIMITED_UT).filter(|_| has_a_blind_cap) {
         page.entry("Caution", &format!("{LIMITED_UT} {}.", offered.aim));
@@ -97,6 +100,7 @@ impl AllocationResults {
         page.tables(tables::policy_gaps("under bf", &bf.distribution, money).into_iter().filter(|_| !is_plain));
         policies.iter().for_each(|(name, policy)| page.worksheet(name, &policy.worksheet));
         page.allowed(self.allowed_columns.as_ref());
+        page.limits(self.limits.as_ref(), &self.settings, &bf.distribution, scale);
         note_stand_ins(&mut page, self.policies.added.contains_key(LIMITED_UT));
         let source = column(&self.settings.benefit);
         page.entry("Note", &format!("{MARGINS} Gains are per person, and take the column {source} as true."));
@@ -144,6 +148,14 @@ impl ApplyResults {
                 drawn.by_option.get(own).copied().unwrap_or(0)
             }));
         }
+        let sites = policies.iter().take(1).map(|(_, drawn)| &drawn.by_site).filter(|sites| sites.len() <= MOST_SITES);
+        for own in sites.flat_map(Named::keys) {
+            let mut cells = row(&format!("At {}", name(own)), &policies, |(_, drawn)| {
+                count(drawn.by_site.get(own).copied().unwrap_or(0))
+            });
+            cells.insert(1, String::new());
+            rows.push(cells);
+        }
         if policies.iter().any(|(_, drawn)| drawn.spend != treated(drawn) as f64) {
             let spent = policies.iter().map(|(_, drawn)| amount(drawn.spend));
             rows.push(["Spent".to_owned(), String::new()].into_iter().chain(spent).collect());
@@ -163,6 +175,7 @@ impl ApplyResults {
             spend: (counts.x0 + counts.x1) as f64,
             by_option: Named::new(),
             by_group: named(counts),
+            by_site: Named::new(),
         };
         let policies =
             [("bf", self.bf), ("cf", self.cf), ("ut", self.ut)].map(|(name, counts)| (name.to_owned(), drawn(counts)));

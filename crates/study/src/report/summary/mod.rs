@@ -3,5 +3,6 @@
 mod explanation;
 mod jobs;
 mod layout;
+mod limits;
 mod study;
 mod tables;

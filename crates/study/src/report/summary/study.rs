@@ -4,7 +4,7 @@ use super::layout::{MARGINS, Page, column, listed, name, row, with_margin};
 use super::tables;
 use crate::recipes;
 use crate::report::advice;
-use crate::results::words::{Scale, amount, count, p_value, percent};
+use crate::results::words::{Scale, amount, count, p_value, percent, shortened};
 use crate::results::{BudgetSummary, PolicyResults, Results};
 
 pub(super) fn budget(budget: &BudgetSummary) -> String {
@@ -69,6 +69,14 @@ impl Results {
             &format!("bf treats those who benefit most{for_cost}; {cf}; ut aims at a gap of at most {cap}{further}. {MARGINS}{stars}"),
         );
         page.allowed(self.allowed_columns.as_ref());
+        page.limits(self.limits.as_ref(), settings, &self.policies.bf.distribution, self.gain_scale());
+        if let Some(net) = &self.average_net_benefit {
+            let text = format!(
+                "The policies rank by the benefit net of the other outcomes' worths, whose average is {}.",
+                self.benefit_in_words(net)
+            );
+            page.entry("Also", &text);
+        }
         if is_plain && self.budget.scarce && pathway != Pathway::Direct && !settings.mediators.is_empty() {
             let left = with_margin(Scale::POINTS, &self.counterfactual_gap.cf.indirect);
             page.entry(
@@ -182,6 +190,18 @@ impl Results {
         rows.push(row("Price of fairness", &policies, |(name, _)| {
             self.price_of_fairness.get(name).map_or(String::new(), |price| with_margin(scale, price))
         }));
+        for (own, other) in &self.also {
+            let (label, scale) = (
+                format!("{}{}", shortened(own, 14), if other.is_binary { ", points" } else { "" }),
+                self.scale_of_other(own),
+            );
+            let effect = |policy: &PolicyResults| {
+                policy.distribution.also.get(own).map_or(String::new(), |effect| with_margin(scale, effect))
+            };
+            rows.push(row(&format!("Rise in {label}"), &policies, |(_, policy)| effect(policy)));
+        }
+        let net = |policy: &PolicyResults| policy.net_gain.map_or(String::new(), |gain| with_margin(scale, &gain));
+        rows.extend(self.average_net_benefit.map(|_| row("Net gain", &policies, |(_, policy)| net(policy))));
         if let Some(truth) = &self.truth {
             rows.push(row("True gain", &Vec::from_iter(truth.gains.all()), |(_, gain)| scale.signed(**gain)));
         }

@@ -20,11 +20,10 @@ struct Trim {
 }
 
 pub(super) fn trimmed(clauses: Vec<Clause>, answers: &[Vec<u8>], cases: &Cases, supply: &Supply) -> Vec<Clause> {
-    match supply {
-        Supply::PerPerson(budget) => within(clauses, answers, cases, *budget, |_| true),
-        Supply::Places(shares) => (0..shares.len())
-            .fold(clauses, |clauses, own| within(clauses, answers, cases, shares[own], |option| option == own)),
-    }
+    let in_all =
+        supply.per_person.iter().fold(clauses, |clauses, &budget| within(clauses, answers, cases, budget, |_| true));
+    let of_options = supply.by_option.iter().enumerate();
+    of_options.fold(in_all, |clauses, (own, &share)| within(clauses, answers, cases, share, |option| option == own))
 }
 
 /// Keeps the spending on the options that `counts` chooses within `budget` per person.

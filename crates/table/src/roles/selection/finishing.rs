@@ -13,7 +13,7 @@ use crate::roles::{covariates, remarks};
 use crate::schema::{Field, Protected};
 use crate::table::NO_DATES;
 use crate::values::{Column, Entry, spelling};
-use crate::{Error, ErrorKind, Loss, Origin, Reason, Roles, Schema, Tally};
+use crate::{Circumstances, Error, ErrorKind, Loss, Origin, Reason, Roles, Schema, Tally};
 
 impl Selection<'_> {
     pub(in crate::roles) fn finish(mut self, division: Division) -> Result<Selected> {
@@ -60,8 +60,8 @@ impl Selection<'_> {
         sampling.check_groups(&members).map_err(|error| empty_group(error, &roles, &self.tally))?;
         let cost_fences = self.check_costs(&rows)?;
         let costs = read_costs(&roles.costs, |name| self.columns.get(name), &rows, &self.places)?;
-        let chances = Vec::from_iter(roles.propensity.iter().flat_map(|names| self.table.listed_in(names)));
-        let propensities = read_propensities(&chances, |name| self.columns.get(name), &rows, &self.places)?;
+        let circumstances = self.circumstances(&rows, &sampling)?;
+        let (propensities, without_chance) = self.propensities(&rows)?;
 
         let loss = self.loss();
         let (confounders, confounder_fields) = self.covariates(&roles.confounders, &rows)?;
@@ -71,7 +71,7 @@ impl Selection<'_> {
         ids.iter().try_for_each(|ids| ids.check_distinct(&rows, &self.places))?;
         let (fields, missing) = ([confounder_fields, mediator_fields], self.table.missing());
         let mut schema = Schema::new(protected, fields, missing, self.decimal_comma).with_costs(roles.costs.clone());
-        schema.0.cost_fences = cost_fences;
+        (schema.0.cost_fences, schema.0.limits) = (cost_fences, roles.limits.clone());
         let dates = schema.dates();
         self.notes.extend(self.table.date_order.filter(|_| dates.is_empty()).map(|_| NO_DATES.to_owned()));
         let origin = Origin {
@@ -87,7 +87,48 @@ impl Selection<'_> {
             groups,
             small_groups,
         };
-        Ok(Selected { people, sampling, schema, origin, places: self.places, costs, propensities })
+        Ok(Selected {
+            people,
+            sampling,
+            schema,
+            origin,
+            places: self.places,
+            costs,
+            propensities,
+            without_chance,
+            circumstances,
+        })
+    }
+
+    fn circumstances(&self, rows: &[usize], sampling: &Sampling) -> Result<Circumstances> {
+        let mut own = self.limits.select(rows, &self.places)?;
+        own.settle_units(&self.roles.limits, |at| format!(" on {}", self.places.of(rows[at])))?;
+        let Some(([_, stray], cluster)) = own.first_split(|at| sampling.unit(at)).zip(self.roles.cluster.as_ref())
+        else {
+            return Ok(own);
+        };
+        let problem =
+            format!("puts the unit {} in a second cluster", quoted(own.units.name_of(stray).unwrap_or_default()));
+        Err(ErrorKind::cell(
+            cluster,
+            self.places.of(rows[stray]),
+            problem,
+            "leave out `cluster`, or name one that holds whole units",
+        ))
+    }
+
+    /// Any known chances, and who is ineligible or required and has none. Those get even chances, which nothing uses.
+    fn propensities(&self, rows: &[usize]) -> Result<(Vec<Vec<f64>>, Vec<usize>)> {
+        let listed = Vec::from_iter(self.roles.propensity.iter().flat_map(|names| self.table.listed_in(names)));
+        let read = |rows: &[usize]| read_propensities(&listed, |name| self.columns.get(name), rows, &self.places);
+        let (without, with): (Vec<usize>, Vec<usize>) =
+            (0..rows.len()).partition(|&at| self.limits.is_fixed(rows[at]) && read(&[rows[at]]).is_err());
+        let spread = |known: Vec<f64>| {
+            let mut all = vec![0.5 / listed.len() as f64; rows.len()];
+            with.iter().zip(known).for_each(|(&at, chance)| all[at] = chance);
+            all
+        };
+        Ok((read(&Vec::from_iter(with.iter().map(|&at| rows[at])))?.into_iter().map(spread).collect(), without))
     }
 
     fn covariates(&mut self, names: &[String], rows: &[usize]) -> Result<(Vec<Covariate>, Vec<Field>)> {

@@ -8,16 +8,16 @@ use std::collections::HashMap;
 
 use benefair_cohort::{Costs, Covariate, People, Sampling};
 pub(crate) use finishing::check_weights;
-pub(crate) use wild::wild_amounts;
 
 use super::covariates::Advice;
 use super::groups::Combinations;
+use super::limits::Written;
 use super::split::{Pair, Split};
 use crate::error::Result;
 use crate::ids::IdColumn;
 use crate::place::{Place, Places};
 use crate::values::Column;
-use crate::{ErrorKind, Origin, Reason, Roles, Schema, Table, Tally, WildValues};
+use crate::{Circumstances, ErrorKind, Origin, Reason, Roles, Schema, Table, Tally, WildValues};
 
 /// The columns with a role, and the rows still in use.
 pub(super) struct Selection<'a> {
@@ -25,6 +25,7 @@ pub(super) struct Selection<'a> {
     roles: Roles,
     columns: HashMap<String, Column>,
     ids: Option<IdColumn>,
+    pub(super) limits: Written,
     places: Places,
     kept: Vec<bool>,
     /// The rows that the user left out on purpose, by not listing their group or decision.
@@ -47,6 +48,9 @@ pub(super) struct Selected {
     pub(super) places: Places,
     pub(super) costs: Option<Costs>,
     pub(super) propensities: Vec<Vec<f64>>,
+    /// Those who are ineligible or required, and to whom a trial gave no chance of the other decision.
+    pub(super) without_chance: Vec<usize>,
+    pub(super) circumstances: Circumstances,
 }
 
 /// The protected column as two sides, or the protected columns as any number of groups.
@@ -118,8 +122,10 @@ impl Selection<'_> {
 
     fn advice(&self, name: &str) -> Advice {
         Advice {
-            // A cluster's numbers are labels.
-            is_categorical: self.is_categorical(name) || self.roles.cluster.as_deref() == Some(name),
+            // The numbers of a cluster, a site or a unit are labels.
+            is_categorical: self.is_categorical(name)
+                || self.roles.cluster.as_deref() == Some(name)
+                || self.roles.limits.are_labels(name),
             keeps_wild: self.table.keeps_wild(name),
             date_order: self.table.date_order,
         }

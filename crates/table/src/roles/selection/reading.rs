@@ -13,6 +13,7 @@ use crate::place::Places;
 use crate::roles::claims::Claims;
 use crate::roles::costs::is_number;
 use crate::roles::groups::Combinations;
+use crate::roles::limits::Written;
 use crate::roles::split::{GROUPS, REFERENCE, Split, usual_sides};
 use crate::roles::{covariates, remarks};
 use crate::values::{Column, Labels};
@@ -28,6 +29,7 @@ impl<'a> Selection<'a> {
             ids: roles.id.as_deref().map(|name| IdColumn::new(name, !table.heading().is_all_text, true)),
             roles,
             columns: HashMap::new(),
+            limits: Written::default(),
             places: Places::default(),
             kept: Vec::new(),
             unwanted: Vec::new(),
@@ -44,6 +46,11 @@ impl<'a> Selection<'a> {
         };
         selection.check_listed_columns(&claims)?;
         selection.load(&claims)?;
+        let (names, rows) = (&selection.roles.limits, selection.tally.rows_read);
+        let keeps_wild = names.priority.as_ref().is_some_and(|name| table.keeps_wild(name));
+        selection.limits =
+            Written::read((names, keeps_wild), |name| selection.columns.get(name), rows, &selection.places)?;
+        selection.wild.extend(selection.limits.wild.take());
 
         let groups = selection.divide(claims.given_to("--protected"))?;
         Ok((selection, groups))
@@ -87,7 +94,9 @@ impl<'a> Selection<'a> {
                     | "--counterfactual-benefit"
                     | "--cost"
                     | "--time"
-                    | "--propensity"),
+                    | "--propensity"
+                    | "--priority"
+                    | "--also"),
                 ) => {
                     return Err(ErrorKind::setting(
                         "--categorical",
@@ -155,7 +164,8 @@ impl<'a> Selection<'a> {
 
     /// Stops at once on free text, which would otherwise be held whole only to be refused.
     fn check_spellings(&self, column: &Column) -> Result<()> {
-        let is_cluster = self.roles.cluster.as_ref() == Some(&column.name);
+        let is_cluster =
+            self.roles.cluster.as_ref() == Some(&column.name) || self.roles.limits.are_labels(&column.name);
         if column.words().len() <= 10 * limits::LEVELS || is_cluster || column.words().start_with_dates() {
             return Ok(());
         }

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use super::Selection;
+use crate::WildValues;
 use crate::error::Result;
-use crate::place::Places;
+use crate::roles::wild::{describe, wild_amounts};
 use crate::values::{Column, number, spelling};
 use crate::wild::Fences;
-use crate::{ErrorKind, WildValues};
 
 impl Selection<'_> {
     /// Other wild values are only pointed out: a mean of outcomes rightly depends on the rare, huge ones.
@@ -64,34 +64,4 @@ impl Selection<'_> {
         found.iter().filter(|_| are_missing).for_each(|&(row, _)| column.make_missing(row));
         self.wild.extend(describe(column, found, &self.places).map(|found| WildValues { are_missing, ..found }));
     }
-}
-
-/// The wild values in these rows of a column that cannot be missing, such as a cost. A code in one is refused.
-pub(crate) fn wild_amounts(
-    column: &Column,
-    fences: &Fences,
-    what: &str,
-    rows: &[usize],
-    places: &Places,
-) -> Result<Option<WildValues>> {
-    let is_wild =
-        |&(row, amount): &(usize, f64)| amount >= 0.0 && fences.is_wild(amount) && rows.binary_search(&row).is_ok();
-    let wild = Vec::from_iter(column.written_numbers().filter(is_wild));
-    if let Some(&(row, code)) = wild.iter().find(|&&(_, amount)| fences.is_wild_code(amount)) {
-        let problem = format!("has what looks like a code for unknown, {},", number::spell(code));
-        let remedy = format!("fill in the {what}, or name the column in `keep-wild` if the {what} is real");
-        return Err(ErrorKind::cell(&column.name, places.of(row), problem, &remedy));
-    }
-    Ok(describe(column, &wild, places).map(|found| WildValues { may_be_missing: false, ..found }))
-}
-
-fn describe(column: &Column, found: &[(usize, f64)], places: &Places) -> Option<WildValues> {
-    found.first().map(|&(row, number)| WildValues {
-        column: column.name.clone(),
-        rows: found.len(),
-        example: number::spell(number),
-        place: places.of(row),
-        are_missing: false,
-        may_be_missing: true,
-    })
 }

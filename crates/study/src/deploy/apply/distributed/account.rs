@@ -10,7 +10,7 @@ use crate::deploy::drift::{Drift, Seen};
 use crate::deploy::saved::Contents;
 use crate::results::words::count;
 use crate::results::{Warning, WarningCode};
-use crate::warnings::sentence;
+use crate::warnings::{sentence, uncounted_members};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Account {
@@ -64,6 +64,7 @@ impl Account {
         let unseen = |name: &str| self.faults.get(&(Fault::Unseen, name.to_owned())).map_or(0, |(rows, _)| *rows);
         let mut warnings = cautions::of_drift(saved, &drift, keep_wild, unseen);
         warnings.extend(self.notes.iter().map(|note| Warning::new(WarningCode::Reading, sentence(note))));
+        warnings.extend(uncounted_members(saved.schema.limits(), self.rows_read - self.people));
         warnings.extend(cautions::of_the_study(saved));
         for ((fault, column), (rows, example)) in &self.faults {
             let (some, all) = (count(*rows), count(self.rows_read));

@@ -3,7 +3,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::account::Account;
-use super::sample::Sample;
+use super::gathered::Gathered;
 use crate::Error;
 use crate::warnings::Totals;
 
@@ -13,7 +13,7 @@ pub struct Answer {
     /// Why a part could not be read.
     pub(super) fault: Option<String>,
     pub(super) account: Account,
-    pub(super) sample: Sample,
+    pub(super) gathered: Gathered,
     pub(super) census: Census,
     /// One for each policy.
     pub(super) lotteries: Vec<Entries>,
@@ -25,7 +25,7 @@ impl Answer {
     pub fn add(&mut self, other: Answer) {
         self.fault = self.fault.take().into_iter().chain(other.fault).min();
         self.account.add(other.account);
-        self.sample.add(other.sample);
+        self.gathered.add(other.gathered);
         self.census.add(&other.census);
         self.lotteries.resize_with(self.lotteries.len().max(other.lotteries.len()), Entries::default);
         self.lotteries.iter_mut().zip(&other.lotteries).for_each(|(own, other)| own.add(other));

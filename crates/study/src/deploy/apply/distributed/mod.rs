@@ -5,26 +5,26 @@
 
 mod account;
 mod answer;
-mod sample;
+mod gathered;
 mod stage;
 
 use benefair_cohort::{Sampling, Seed};
 use benefair_policy::{Allotment, Allotments, Census, Cutoffs, Entries, Menu, lot_of};
-use benefair_table::{Batch, Batches, Table};
+use benefair_table::{Batch, Batches, Labelled, Table};
 use serde::{Deserialize, Serialize};
 
 use self::account::Account;
 pub use self::answer::Answer;
 use self::answer::{garbled, pack, unpack};
-use self::sample::Sample;
-use self::stage::{Stage, counted};
+use self::gathered::Gathered;
+use self::stage::Stage;
 use super::kept::Kept;
 use super::tally::Tally;
 use super::{alone, cautions};
 use crate::deploy::drift::Drift;
 use crate::deploy::saved::{Contents, rules_of};
 use crate::error::refuse;
-use crate::plan::{ApplyPlan, Limit};
+use crate::plan::ApplyPlan;
 use crate::recipes::LOTTERY;
 use crate::results::{Named, Warning};
 use crate::warnings::Totals;
@@ -37,7 +37,7 @@ pub struct Apart {
     stage: Stage,
 }
 
-/// Scored people, as they are stored between rounds. Only their account is kept unless they are to be ranked.
+/// Scored people, as they are stored between rounds. Only their account is kept unless they are decided together.
 #[derive(Serialize, Deserialize)]
 struct Part {
     account: Account,
@@ -48,17 +48,11 @@ struct Part {
 impl Apart {
     /// The first stage. Tables must have an [id](Apart::id), since a row's position means nothing here.
     pub fn new(SavedPolicy(saved): SavedPolicy, settings: &Settings) -> Result<Apart, Error> {
-        let mut plan = saved.plan(settings)?;
-        if plan.ranking.as_ref().is_some_and(|rationing| matches!(rationing.limit, Limit::PlacesByOption(_))) {
-            return refuse(
-                "`places` for each option can be shared out only on one machine; \
-                 give one count for all the options, or none to use the saved prices",
-            );
-        }
+        let (saved, mut plan) = saved.plan(settings)?;
         // No table is at hand, so a lottery is taken to have every column, and any other policy asks for the fewest.
         let is_a_lottery = plan.policies == [LOTTERY];
-        let saved = saved.narrowed(&mut plan, |_| is_a_lottery).unwrap_or(saved);
-        Ok(Apart { stage: Stage::first(&saved, plan.ranking.as_ref()), saved, plan })
+        let saved = saved.narrowed(&mut plan, |_| is_a_lottery).unwrap_or_else(|| saved.into_owned());
+        Ok(Apart { stage: Stage::first(&saved, &plan), saved, plan })
     }
 
     /// The name of the id column, from the settings or else the study.
@@ -90,7 +84,10 @@ impl Apart {
             for batch in batches.by_ref() {
                 let batch = batch?;
                 drift.observe(&batch.as_written);
-                if self.plan.ranking.is_some() {
+                if self.plan.ranking.is_none() {
+                    alone::among(&batch.circumstances.sites, &self.saved.sites)?;
+                }
+                if self.plan.ranking.is_some() || self.plan.limits.unit.is_some() {
                     people.add(self.saved.scorer.score(&batch.people)?, &batch);
                     lots.extend(self.lots(&batch));
                 }
@@ -110,15 +107,17 @@ impl Apart {
         if lots.is_empty() {
             return Ok(answer);
         }
-        let counterfactual = people.counterfactual()?;
-        let menu = people.menu(self.saved.schema.groups(), &Sampling::uniform(lots.len()), &counterfactual)?;
+        if let Stage::Gather = self.stage {
+            return Ok(Answer { gathered: Gathered { people, lots }, ..answer });
+        }
+        let joined = people.join()?;
+        let menu = people.menu(self.saved.schema.groups(), &Sampling::uniform(lots.len()), &joined)?;
         let weight = |person: usize| people.weights.get(person).copied().unwrap_or(1.0);
         match &self.stage {
-            Stage::Sample => answer.sample = Sample::of(&people, &lots),
-            Stage::Census(grid, sampled) => {
+            Stage::Census(grid) => {
                 let recipes =
                     Vec::from_iter(self.plan.ranking.iter().flat_map(|rationing| self.saved.recipes(rationing)));
-                answer.census = Census::of(&menu, &counted(recipes, sampled), weight, grid)?;
+                answer.census = Census::of(&menu, &recipes, weight, grid)?;
             }
             Stage::Draw(settled, grids) => {
                 let mut all = Named::new();
@@ -129,7 +128,7 @@ impl Apart {
                 }
                 answer.totals = Totals::of(&menu, |name| all.get(name), weight);
             }
-            Stage::Ranked(..) | Stage::Alone => {}
+            _ => {}
         }
         Ok(answer)
     }
@@ -149,15 +148,19 @@ impl Apart {
         }
         let mut warnings;
         (self.stage, warnings) = match &self.plan.ranking {
+            _ if matches!(self.stage, Stage::Gather) => {
+                let (settled, warnings) = answer.gathered.settle(&self.saved, &self.plan, self.seed())?;
+                (Stage::Gathered(settled), warnings)
+            }
             Some(rationing) => {
                 self.stage.after(answer, &self.saved, (rationing, self.plan.weights.is_some()), self.seed())?
             }
             None => (Stage::Alone, cautions::of_deciding_alone(&self.saved, self.id(), false)),
         };
         warnings.extend(answer.account.warnings(&self.saved, &self.plan.keep_wild));
-        warnings.extend(cautions::of_plan(&self.plan));
+        warnings.extend(cautions::of_plan(&self.saved, &self.plan));
         warnings::sort(&mut warnings);
-        Ok(matches!(self.stage, Stage::Ranked(..) | Stage::Alone).then_some(warnings))
+        Ok(self.stage.is_last().then_some(warnings))
     }
 
     /// Decides for a part, handing the decisions to `take` in batches. They have no ids.
@@ -165,7 +168,12 @@ impl Apart {
         for batch in self.batches(table)? {
             let batch = batch?;
             let decisions = match &self.stage {
-                Stage::Ranked(settled, cutoffs) => self.decide_ranked(batch, settled, cutoffs)?,
+                Stage::Ranked(settled, cutoffs) => {
+                    self.decide_by(batch, &[], |menu, lots, _| ranked(menu, lots, settled, cutoffs))?
+                }
+                Stage::Gathered(settled) => self.decide_by(batch, &settled.in_force.sites, |menu, lots, units| {
+                    settled.decide(menu, (lots, units), self.seed())
+                })?,
                 Stage::Alone => alone::decide(
                     &self.saved,
                     &self.saved.rules_for(&self.plan),
@@ -173,7 +181,7 @@ impl Apart {
                     self.seed(),
                     &mut Tally::new(self.saved.names()),
                 )?,
-                Stage::Sample | Stage::Census(..) | Stage::Draw(..) => return refuse("the ranking is not complete"),
+                Stage::Gather | Stage::Census(..) | Stage::Draw(..) => return refuse("the ranking is not complete"),
             };
             take(&self.as_given(Decisions { ids: None, ..decisions }))?;
         }
@@ -182,10 +190,10 @@ impl Apart {
 
     /// The decisions for nobody, which have the columns that everyone's will.
     pub fn layout(&self) -> Decisions {
-        let rules = if let Stage::Ranked(settled, _) = &self.stage {
-            rules_of(settled)
-        } else {
-            self.saved.rules_for(&self.plan)
+        let rules = match &self.stage {
+            Stage::Ranked(settled, _) => rules_of(settled),
+            Stage::Gathered(settled) => settled.in_force.rules.clone(),
+            _ => self.saved.rules_for(&self.plan),
         };
         let has_intervals = self.saved.scorer.model.has_intervals() && !self.saved.is_narrowed();
         self.as_given(
@@ -197,15 +205,21 @@ impl Apart {
         if self.saved.is_narrowed() { decisions.without_benefits() } else { decisions }
     }
 
-    fn decide_ranked(&self, batch: Batch, built: &Allotments, cutoffs: &[Cutoffs]) -> Result<Decisions, Error> {
+    /// `decide` gets the people's menu, lots and units. `sites` are the names that the rules know.
+    fn decide_by(
+        &self,
+        mut batch: Batch,
+        sites: &[String],
+        decide: impl Fn(&Menu, &[f64], &Labelled) -> Result<Named<Decided>, Error>,
+    ) -> Result<Decisions, Error> {
+        batch.circumstances.sites = alone::among(&batch.circumstances.sites, sites)?;
         let ((scored, intervals), lots) = (self.saved.score(&batch.people)?, self.lots(&batch));
-        let menu: Menu = scored.menu(&batch.people, &Sampling::uniform(lots.len()), batch.costs.as_ref())?;
-        let decide = |(Allotment { recipe, rule, .. }, cutoffs): (&Allotment, &Cutoffs)| {
-            let chances = rule.chances(&menu)?;
-            let drawn = cutoffs.draw(&menu, &chances, &lots);
-            Ok((recipe.name.to_string(), Decided::new(chances, &drawn).by(rule, &menu)))
-        };
-        let decided = built.policies.iter().zip(cutoffs).map(decide).collect::<Result<_, Error>>()?;
+        let menu = scored.menu(
+            &batch.people,
+            &Sampling::uniform(lots.len()),
+            (batch.costs.as_ref(), batch.circumstances.limits()),
+        )?;
+        let decided = decide(&menu, &lots, &batch.circumstances.units)?;
         Ok(Decisions::new(batch.rows, None, &menu, &self.saved.options, decided).with_intervals(intervals))
     }
 
@@ -221,4 +235,13 @@ impl Apart {
     fn lots(&self, batch: &Batch) -> Vec<f64> {
         batch.ids.iter().flat_map(|ids| (0..ids.len()).map(|at| lot_of(self.seed(), &ids.key(at)))).collect()
     }
+}
+
+fn ranked(menu: &Menu, lots: &[f64], built: &Allotments, cutoffs: &[Cutoffs]) -> Result<Named<Decided>, Error> {
+    let decide = |(Allotment { recipe, rule, .. }, cutoffs): (&Allotment, &Cutoffs)| {
+        let chances = rule.chances(menu)?;
+        let drawn = cutoffs.draw(menu, &chances, lots);
+        Ok((recipe.name.to_string(), Decided::new(chances, &drawn).by(rule, menu)))
+    };
+    built.policies.iter().zip(cutoffs).map(decide).collect()
 }
