@@ -5,7 +5,8 @@ use serde_json::Value;
 use crate::support::{Desk, Feature, Mixed, assert_near, at, number};
 
 /// The pairs that cannot go together, and what the refusal says.
-const REFUSED: [([Feature; 2], &str); 1] = [([Feature::Weights, Feature::Places], "weights")];
+const REFUSED: [([Feature; 2], &str); 2] =
+    [([Feature::Weights, Feature::Places], "weights"), ([Feature::Known, Feature::Gamma], "--propensity")];
 
 fn check(pair: [Feature; 2], seed: u64) {
     let (desk, cohort) = (Desk::new(), Mixed { features: &pair, rows: 960, seed });
@@ -19,17 +20,18 @@ fn check(pair: [Feature; 2], seed: u64) {
     for (option, truth) in at(&results, "by_option").as_object().unwrap().values().zip(cohort.truth()) {
         assert_near(number(option, "average_benefit"), truth, 4.0 * number(option, "average_benefit.std_error"));
     }
-    check_limits(&results, pair);
+    let limit = if cohort.is_spent() { 0.4 } else { 0.3 };
+    check_limits(&results, pair, limit);
     let report = desk.read("results/report.html");
     assert!(
         report.contains("</html>") && !report.contains(">NaN") && !desk.read("results/decisions.csv").contains("NaN")
     );
-    check_draws(&desk, &results, pair);
+    check_draws(&desk, &results, pair, limit);
     // A unit's mean is weighted, so the same people get the same chances only with their weights.
     check_carried_out(&desk, &results, if pair == [Feature::Weights, Feature::Units] { "--weights w" } else { "" });
 }
 
-fn check_draws(desk: &Desk, results: &Value, pair: [Feature; 2]) {
+fn check_draws(desk: &Desk, results: &Value, pair: [Feature; 2], limit: f64) {
     let (cases, decisions) = (desk.sheet("cases.csv"), desk.sheet("results/decisions.csv"));
     let rows = Vec::from_iter(decisions.numbers("row").into_iter().map(|row| row as usize));
     let [may, must, class] = ["may", "must", "class"].map(|name| cases.rows(rows.iter().copied()).numbers(name));
@@ -41,7 +43,6 @@ fn check_draws(desk: &Desk, results: &Value, pair: [Feature; 2]) {
         assert!(!pair.contains(&Feature::Units) || !eligible.windows(2).any(is_split), "{name}");
         let sites = at(results, &format!("policies.{name}")).get("by_site").and_then(Value::as_object);
         assert_eq!(sites.map(|sites| sites.len()), pair.contains(&Feature::PlacesBy).then_some(4));
-        let limit = if pair.contains(&Feature::Costs) { 0.4 } else { 0.3 };
         assert!(
             sites.into_iter().flat_map(|sites| sites.values()).all(|site| number(site, "spend") <= limit + 1e-8),
             "{name}"
@@ -49,10 +50,9 @@ fn check_draws(desk: &Desk, results: &Value, pair: [Feature; 2]) {
     }
 }
 
-fn check_limits(results: &Value, pair: [Feature; 2]) {
+fn check_limits(results: &Value, pair: [Feature; 2], limit: f64) {
     let policies = at(results, "policies").as_object().unwrap();
     for policy in policies.iter().filter(|(name, _)| *name != "current").map(|(_, policy)| policy) {
-        let limit = if pair.contains(&Feature::Costs) { 0.4 } else { 0.3 };
         assert!(number(policy, "spend") <= limit + 1e-9);
         if pair.contains(&Feature::Places) {
             assert!(at(policy, "by_option").as_object().unwrap().values().all(|own| number(own, "rate") <= 0.1 + 1e-9));

@@ -106,6 +106,14 @@ fn job_training_raises_earnings_and_a_budget_of_a_fifth_binds() {
 
 #[test]
 #[ignore = "needs BENEFAIR_DATA"]
+fn taking_part_in_job_training_does_what_an_instrumental_forest_finds() {
+    let results = study("jobcorps.csv", &format!("{JOB_CORPS} --take-up trainy1"));
+    assert_near(number(&results, "take_up.benefit_if_taken"), 56.5, 13.8);
+    assert_near(number(&results, "take_up.extra"), 0.85 - 0.51, 0.02);
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
 fn one_table_reads_alike_from_stata_spss_and_sas() {
     for file in
         ["sample.dta", "sample.sav", "sample.zsav", "sample.sas7bdat", "sample_bincompressed.sas7bdat", "sample.xpt"]

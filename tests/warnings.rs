@@ -67,7 +67,7 @@ fn a_group_in_two_clusters_or_of_two_heavy_rows_supports_no_conclusion() {
     let decompose = |flags: &str| desk.json(&format!("decompose pay.csv --protected group --target pay {flags}"));
     assert!(warning(&decompose(""), "small-sample").is_none());
     assert!(warning(&decompose("--cluster site"), "small-sample").unwrap().contains("2 in effect"));
-    assert!(warning(&decompose("--weights weight"), "small-sample").unwrap().contains("worth 3"));
+    assert!(warning(&decompose("--weights weight"), "small-sample").unwrap().contains("count as 3"));
 }
 
 #[test]

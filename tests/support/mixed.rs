@@ -29,6 +29,10 @@ pub(crate) enum Feature {
     Units,
     Priority,
     Also,
+    Gamma,
+    TakeUp,
+    /// Take-up, with a budget of what is used.
+    Used,
 }
 
 use Feature::*;
@@ -37,14 +41,14 @@ const SITES: usize = 40;
 const HORIZON: f64 = 365.0;
 
 impl Feature {
-    const ALL: [Feature; 24] = [
+    const ALL: [Feature; 27] = [
         Groups, Options, Doses, Costs, Weights, Clusters, Sites, Known, Missing, Censored, Binary, Rare, Skewed, Cap,
-        MaxMin, Places, Limited, ByHand, InTurn, Eligible, PlacesBy, Units, Priority, Also,
+        MaxMin, Places, Limited, ByHand, InTurn, Eligible, PlacesBy, Units, Priority, Also, Gamma, TakeUp, Used,
     ];
 
     /// Every two that one table can have. It has one kind of decision and one kind of outcome.
     pub(crate) fn pairs() -> Vec<[Feature; 2]> {
-        let kinds: [&[Feature]; 2] = [&[Options, Doses], &[Censored, Binary, Rare, Skewed]];
+        let kinds: [&[Feature]; 3] = [&[Options, Doses], &[TakeUp, Used], &[Censored, Binary, Rare, Skewed]];
         let with_later =
             |(at, &first): (usize, &Feature)| Feature::ALL[at + 1..].iter().map(move |&second| [first, second]);
         let clashes = |pair: &[Feature; 2]| kinds.iter().any(|kind| pair.iter().all(|own| kind.contains(own)));
@@ -82,6 +86,11 @@ impl Mixed<'_> {
 
     pub(crate) fn options(&self) -> usize {
         if self.has(Options) || self.has(Doses) || self.has(Places) { 2 } else { 1 }
+    }
+
+    /// Whether the budget is an amount to spend.
+    pub(crate) fn is_spent(&self) -> bool {
+        self.has(Costs) || self.has(Used)
     }
 
     fn person(&self, row: usize) -> Person {
@@ -164,7 +173,8 @@ impl Mixed<'_> {
 
     pub(crate) fn csv(&self) -> String {
         let rows = (0..self.rows).map(|row| self.row(row).join(",") + "\n");
-        "id,grp,age,sev,site,w,pa,pb,fee,d,y,days,may,must,region,class,harm\n".to_owned() + &String::from_iter(rows)
+        "id,grp,age,sev,site,w,pa,pb,fee,d,y,days,may,must,region,class,harm,took\n".to_owned()
+            + &String::from_iter(rows)
     }
 
     fn row(&self, row: usize) -> Vec<String> {
@@ -192,17 +202,25 @@ impl Mixed<'_> {
 
         let Person { group, age, severity, site, weight, fixed, .. } = person;
         let harm = f64::from(option.is_some()) * 0.2 * (1.0 + age) + 0.3 * severity + 0.5 * dice.normal(row, 6);
+        let took = dice.uniform(row, 7) < 0.1 + f64::from(option.is_some()) * 0.85 * logistic(1.0 + age);
         let limits = [usize::from(fixed != Some(false)), usize::from(fixed == Some(true)), site % 4, row / 6]
             .map(|own| own.to_string());
         let mut cells =
             vec![format!("p{row}"), format!("g{group}"), age.to_string(), severity.to_string(), format!("s{site}")];
         cells.extend([weight, first, second, 0.5 + 2.0 * dice.uniform(row, 5)].map(|value| value.to_string()));
-        cells.into_iter().chain([decision]).chain(recorded).chain(limits).chain([harm.to_string()]).collect()
+        cells
+            .into_iter()
+            .chain([decision])
+            .chain(recorded)
+            .chain(limits)
+            .chain([harm, f64::from(took)].map(|own| own.to_string()))
+            .collect()
     }
 
     /// The settings of a study of [`Mixed::csv`]. The limit is 30% of people, 0.4 to spend on each, or a tenth for each option.
     pub(crate) fn flags(&self) -> String {
         let (has, is_several) = (|feature| self.has(feature), self.options() > 1);
+        let is_spent = self.is_spent();
         let places = format!("--places {0},{0}", self.rows / 10);
         let added = [(ByHand, "tree,points"), (InTurn, "need")].into_iter().filter(|own| has(own.0));
         let add = format!("--add {}", Vec::from_iter(added.map(|own| own.1)).join(","));
@@ -214,12 +232,12 @@ impl Mixed<'_> {
             (is_several && !has(Doses), "--untreated none --options a,b"),
             (has(Costs), if is_several { "--cost fee,1" } else { "--cost fee" }),
             (has(Places), &places),
-            (!has(Places) || has(Costs), if has(Costs) { "--spend-per-person 0.4" } else { "--budget 30%" }),
+            (!has(Places) || is_spent, if is_spent { "--spend-per-person 0.4" } else { "--budget 30%" }),
             (has(Weights), "--weights w"),
             (has(Clusters), "--cluster site"),
             (has(Known), if is_several { "--propensity pa,pb" } else { "--propensity pa" }),
             (has(Missing), "--missing-outcomes adjust"),
-            (has(Cap), if has(Costs) { "--max-spend-gap 0.02 --strict-gap" } else { "--max-gap 2% --strict-gap" }),
+            (has(Cap), if is_spent { "--max-spend-gap 0.02 --strict-gap" } else { "--max-gap 2% --strict-gap" }),
             (has(MaxMin), "--maxmin"),
             (has(Limited), "--decide-by sev"),
             (has(ByHand), "--blind --depth 2"),
@@ -230,6 +248,8 @@ impl Mixed<'_> {
             (has(Units), "--unit class"),
             (has(Priority), "--priority need=3"),
             (has(Also), "--also harm=-0.2"),
+            (has(Gamma), "--gamma 1.3"),
+            (has(TakeUp) || has(Used), "--take-up took"),
         ];
         Vec::from_iter(flags.into_iter().filter_map(|(is_on, flag)| is_on.then_some(flag))).join(" ")
     }

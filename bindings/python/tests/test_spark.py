@@ -202,3 +202,18 @@ def test_saved_limits_hold_on_spark(surgery):
     found, expected = without_spark(policy, people, 3, id="person"), policy.apply(people, id="person")
     assert_same_chances(found, expected)
     assert np.array_equal(found.cf, expected.cf)
+
+
+@pytest.mark.parametrize("limits", [{}, {"spend": 120}], ids=["saved", "afresh"])
+def test_an_offers_use_and_the_worst_case_hold_on_spark(surgery, limits):
+    cases = surgery.assign(took=surgery.d * (surgery.index % 4 > 0))
+    settings = {"take_up": "took", "gamma": 1.2, "budget": None, "spend_per_person": 0.2, "bootstrap": 0}
+    policy = benefair.run(cases, **{**SURGERY, **settings}).policy
+    people = benefair.simulate("surgery", 900, seed=8).reset_index(names="person")
+    found, expected = (
+        without_spark(policy, people, 3, id="person", **limits),
+        policy.apply(people, id="person", **limits),
+    )
+    assert_same_chances(found, expected)
+    for column in ["take_up", "benefit_worst", "safe_probability"]:
+        assert np.allclose(found[column], expected[column])

@@ -115,6 +115,13 @@ impl Benefits {
         &self.scores
     }
 
+    /// Each person's score for their mean outcome with treatment.
+    #[doc(hidden)]
+    pub fn treated_scores(&self, cohort: &Cohort) -> Vec<f64> {
+        let (outcomes, Scores { benefit, current }) = (self.predictions.outcomes(cohort), &self.scores);
+        (0..outcomes.len()).map(|row| outcomes[row] - current[row] + benefit[row]).collect()
+    }
+
     /// The outcome's events as the scores carry them, if the outcome is mostly one value.
     #[doc(hidden)]
     pub fn events(&self, cohort: &Cohort) -> Option<Events> {

@@ -30,6 +30,7 @@ mod drivers;
 mod error;
 mod estimator;
 mod heterogeneity;
+mod hidden;
 mod interop;
 mod learner;
 mod model;
@@ -60,6 +61,8 @@ pub use canonical::{Bounds, Types};
 pub use error::Error;
 pub use estimator::Estimator;
 pub use heterogeneity::Heterogeneity;
+#[doc(hidden)]
+pub use hidden::HiddenCauses;
 pub use learner::Learner;
 pub use model::BenefitModel;
 #[doc(hidden)]

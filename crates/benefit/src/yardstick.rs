@@ -11,6 +11,7 @@ use crate::{Benefits, Error, overlap};
 
 /// This many covariates are left out in turn: those that go most with both the decision and the outcome.
 const MOST_TRIED: usize = 5;
+const MOST_LISTED: usize = 40;
 const MOST_ROWS: usize = 10_000;
 /// A weaker covariate than this is no yardstick.
 const WEAKEST: f64 = 0.001;
@@ -46,15 +47,9 @@ impl Benefits {
         let sampled =
             (Vec::from_iter(columns.iter().map(|column| column.select(&rows))), Sampling::uniform(rows.len()));
         let mut left_out = vec![Vec::new()];
-        left_out.par_extend(suspects(cohort, &columns).into_par_iter().map(|at| with_stand_ins(at, &sampled)));
-        let fit = |left_out: &Vec<usize>| {
-            // A blank in its place keeps a model possible when it is the only column.
-            let mut columns = columns.clone();
-            for &at in left_out {
-                columns[at] = Covariate::numeric("blank", vec![0.0; cohort.people().len()])?;
-            }
-            self.variances(cohort, &columns, &rows)
-        };
+        let suspects = suspects(cohort, &columns, MOST_TRIED);
+        left_out.par_extend(suspects.into_par_iter().map(|at| with_stand_ins(at, &sampled)));
+        let fit = |left_out: &Vec<usize>| self.variances(cohort, &without(&columns, left_out)?, &rows);
         let variances: Vec<_> = left_out.par_iter().map(fit).collect();
         let variances = variances.into_iter().collect::<Result<Vec<_>, Error>>()?;
 
@@ -70,31 +65,68 @@ impl Benefits {
         Ok(tried.filter(|covariate| covariate.strength >= WEAKEST).max_by(|a, b| a.strength.total_cmp(&b.strength)))
     }
 
-    /// The variance of the outcome's residuals, and of the inverse-propensity weights, given these columns.
-    fn variances(&self, cohort: &Cohort, columns: &[Covariate], rows: &[usize]) -> Result<(f64, f64), Error> {
-        let (sampling, decisions) = (cohort.sampling(), cohort.decisions());
-        let within = WithinLevels::find(columns, decisions, sampling, self.folds());
+    /// How far each of the cohort's [features](benefair_cohort::People::features) moves the odds of treatment, given the
+    /// others: its position, and the factor that 95% of people stay within. Of very many, it tries the likeliest.
+    #[doc(hidden)]
+    pub fn odds_moved(&self, cohort: &Cohort) -> Result<Vec<(usize, f64)>, Error> {
+        let (columns, rows) = (cohort.people().features(), sample(cohort));
+        let log_odds = |left_out: &[usize]| {
+            let chances = chances(cohort, &self.seen(cohort, &without(&columns, left_out)?)?, &rows, Ridge::linear())?;
+            Ok::<_, Error>(Vec::from_iter(chances.into_iter().map(|chance| (chance / (1.0 - chance)).ln())))
+        };
+        let with_all = log_odds(&[])?;
+        let of_column = |at: usize| {
+            let mut moves = Vec::from_iter(log_odds(&[at])?.iter().zip(&with_all).map(|(own, all)| (own - all).abs()));
+            Ok((at, moves.select_nth_unstable_by(rows.len() * 19 / 20, f64::total_cmp).1.exp()))
+        };
+        suspects(cohort, &columns, MOST_LISTED).into_par_iter().map(of_column).collect::<Vec<_>>().into_iter().collect()
+    }
+
+    /// The columns as a model of the decision sees them.
+    fn seen(&self, cohort: &Cohort, columns: &[Covariate]) -> Result<Features, Error> {
+        let within = WithinLevels::find(columns, cohort.decisions(), cohort.sampling(), self.folds());
         let mut seen = within.map_or_else(|| columns.to_vec(), |within| within.in_place_of(columns));
         seen.truncate(Features::MAX_COLUMNS);
-        let features = Features::new(seen)?;
+        Ok(Features::new(seen)?)
+    }
 
-        let treated: Vec<f64> = decisions.iter().map(|&treated| f64::from(treated)).collect();
-        let known = cohort.known_sampling();
-        let task = |targets, sampling| Task::new(rows, targets, sampling, Seed::default());
-        let chances =
-            features.predict(&Ridge::splines().regress(&features, &task(&treated, sampling).as_probability())?, rows);
-        let arms = Ridge::splines().regress_switched(&features, &task(cohort.outcomes(), &known), decisions)?;
+    /// The variance of the outcome's residuals, and of the inverse-propensity weights, given these columns.
+    fn variances(&self, cohort: &Cohort, columns: &[Covariate], rows: &[usize]) -> Result<(f64, f64), Error> {
+        let (sampling, decisions, known) = (cohort.sampling(), cohort.decisions(), cohort.known_sampling());
+        let features = self.seen(cohort, columns)?;
+        let chances = chances(cohort, &features, rows, Ridge::splines())?;
+        let arms = Ridge::splines().regress_switched(
+            &features,
+            &Task::new(rows, cohort.outcomes(), &known, Seed::default()),
+            decisions,
+        )?;
         let means = arms.map(|arm| features.predict(&arm, rows));
 
-        let (low, high) = overlap::limits(cohort);
         let (mut noise, mut weights) = (0.0, 0.0);
         for (at, &row) in rows.iter().enumerate() {
-            let chance = chances[at].clamp(low, high);
+            let chance = chances[at];
             noise += known.weight(row) * (cohort.outcomes()[row] - means[usize::from(decisions[row])][at]).powi(2);
             weights += sampling.weight(row) / (chance * (1.0 - chance));
         }
         Ok((noise, weights))
     }
+}
+
+/// A blank in a column's place keeps a model possible when it is the only one.
+fn without(columns: &[Covariate], left_out: &[usize]) -> Result<Vec<Covariate>, Error> {
+    let mut columns = columns.to_vec();
+    for &at in left_out {
+        columns[at] = Covariate::numeric("blank", vec![0.0; columns[at].values().len()])?;
+    }
+    Ok(columns)
+}
+
+/// The chances of treatment in these rows, by a model of those rows.
+fn chances(cohort: &Cohort, features: &Features, rows: &[usize], model: Ridge) -> Result<Vec<f64>, Error> {
+    let treated = Vec::from_iter(cohort.decisions().iter().map(|&treated| f64::from(treated)));
+    let task = Task::new(rows, &treated, cohort.sampling(), Seed::default()).as_probability();
+    let (low, high) = overlap::limits(cohort);
+    Ok(features.predict(&model.regress(features, &task)?.clamped(low, high), rows))
 }
 
 /// A share s is of what is left *without* the covariate. Its twin would explain as much of what is left *with* it,
@@ -128,7 +160,7 @@ fn sample(cohort: &Cohort) -> Vec<usize> {
     rows
 }
 
-fn suspects(cohort: &Cohort, columns: &[Covariate]) -> Vec<usize> {
+fn suspects(cohort: &Cohort, columns: &[Covariate], most: usize) -> Vec<usize> {
     let (sampling, outcomes) = (cohort.sampling().without_clusters(), outcomes_within_arms(cohort));
     let suspicion = |column: &Covariate| {
         let levels = Levels::of(column);
@@ -139,6 +171,6 @@ fn suspects(cohort: &Cohort, columns: &[Covariate]) -> Vec<usize> {
     let suspicions: Vec<f64> = columns.par_iter().map(suspicion).collect();
     let mut suspects = Vec::from_iter(0..columns.len());
     suspects.sort_by(|&a, &b| suspicions[b].total_cmp(&suspicions[a]));
-    suspects.truncate(MOST_TRIED);
+    suspects.truncate(most);
     suspects
 }

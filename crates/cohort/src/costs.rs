@@ -53,6 +53,14 @@ impl Costs {
         Costs(self.0.iter().map(select).collect())
     }
 
+    /// Each cost times a factor, from one list of them for each option.
+    pub fn times(&self, factors: &[Vec<f64>]) -> Result<Costs, Error> {
+        let scaled = |(option, own): (usize, &Vec<f64>)| {
+            Cost::Each(own.iter().enumerate().map(|(row, factor)| factor * self.of(option, row)).collect())
+        };
+        Costs::new(factors.iter().enumerate().map(scaled).collect(), factors.first().map_or(0, Vec::len))
+    }
+
     /// Adds the costs of further people, who have the same kinds of cost.
     pub fn extend(&mut self, more: Costs) {
         for pair in self.0.iter_mut().zip(more.0) {

@@ -24,6 +24,7 @@ mod follow_up;
 mod group;
 mod levels;
 mod limits;
+mod margins;
 mod membership;
 mod monitor;
 mod names;
@@ -58,6 +59,8 @@ pub use group::{Group, Pathway};
 pub use levels::{Association, Levels};
 #[doc(hidden)]
 pub use limits::{Limits, Status};
+#[doc(hidden)]
+pub use margins::{End, Margin, Margins};
 #[doc(hidden)]
 pub use membership::Membership;
 pub use monitor::{Monitor, Progress, Stopped};

@@ -38,10 +38,32 @@ impl CrossFit {
         sampling: &Sampling,
         seed: Seed,
     ) -> Result<CrossFit, Error> {
+        CrossFit::blended(features, folds, (targets, true), sampling, seed)
+    }
+
+    /// The same blend by least squares, for the mean of any target.
+    #[doc(hidden)]
+    pub fn amount(
+        features: &Features,
+        folds: &Folds,
+        targets: &[f64],
+        sampling: &Sampling,
+        seed: Seed,
+    ) -> Result<CrossFit, Error> {
+        CrossFit::blended(features, folds, (targets, false), sampling, seed)
+    }
+
+    fn blended(
+        features: &Features,
+        folds: &Folds,
+        (targets, is_a_chance): (&[f64], bool),
+        sampling: &Sampling,
+        seed: Seed,
+    ) -> Result<CrossFit, Error> {
         let cross_fit = |regressor: &dyn Regressor| {
             CrossFit::new(features, folds, |rows, fold| {
                 let task = Task::new(rows, targets, sampling, seed.child("fold", fold as u64));
-                regressor.regress(features, &task.as_probability())
+                regressor.regress(features, &if is_a_chance { task.as_probability() } else { task })
             })
         };
         let constant =

@@ -114,6 +114,11 @@ impl<'a> Menu<'a> {
         self.own.iter().find(|own| own.name == name)
     }
 
+    /// Every further score.
+    pub fn own_scores(&self) -> &'a [OwnScore] {
+        self.own
+    }
+
     fn check_options(&self, found: usize) -> Result<(), Error> {
         let options = self.options();
         if found == 0 || found == options { Ok(()) } else { Err(Error::Options { found, options }) }
@@ -204,6 +209,12 @@ impl<'a> Menu<'a> {
     /// Each person's benefit from their best option.
     pub fn best_benefit(&self) -> Vec<f64> {
         self.best(|option, person| self.benefits[option][person])
+    }
+
+    /// Which option that is.
+    pub fn best_option(&self, person: usize) -> usize {
+        let open = (0..self.options()).rev().filter(|&option| self.is_open(option, person));
+        open.max_by(|&a, &b| self.benefits[a][person].total_cmp(&self.benefits[b][person])).unwrap_or(0)
     }
 
     /// The same with the unfair pathway removed. The menu must have such benefits.

@@ -26,6 +26,8 @@ pub struct OwnScore {
     pub shown: Vec<f64>,
     /// The outcome expected without treatment, if the score is made from it. Otherwise empty.
     pub untreated: Vec<f64>,
+    /// If the values are each option's benefit at its worst, the same at its best. Otherwise empty.
+    pub best: Vec<Vec<f64>>,
 }
 
 impl OwnScore {
@@ -37,6 +39,7 @@ impl OwnScore {
         (self.name, self.binds_the_lottery) = (more.name, more.binds_the_lottery);
         append(&mut self.values, more.values);
         append(&mut self.costs, more.costs);
+        append(&mut self.best, more.best);
         append(&mut self.groups, more.groups);
         append(&mut self.closed, more.closed);
         self.shown.extend(more.shown);
@@ -53,6 +56,7 @@ impl OwnScore {
             binds_the_lottery: self.binds_the_lottery,
             values: pick(&self.values, rows),
             costs: pick(&self.costs, rows),
+            best: pick(&self.best, rows),
             groups: pick(&self.groups, rows),
             closed: pick(&self.closed, rows),
             shown: rows.iter().map(|&row| self.shown[row]).collect(),

@@ -49,7 +49,7 @@ pub(crate) static OFFERED: &[Offered] = &[
         name: GRADED,
         title: "Graded lottery",
         aim: "draws lots, with a better chance for those who seem to benefit more",
-        parts: |known| (known.benefit_at_mean_cost(), Sharing::Graded { error: known.error }),
+        parts: |known| (known.to_grade(), Sharing::Graded { error: known.error }),
     },
     Offered {
         name: LIMITED,
@@ -63,6 +63,12 @@ pub(crate) static OFFERED: &[Offered] = &[
         aim: "seeks the most good from the allowed columns within the cap, which it meets on average only, \
           by using them on purpose as stand-ins for the group",
         parts: |_| (own(LIMITED, &[]), Sharing::CappedBlind),
+    },
+    Offered {
+        name: SAFE,
+        title: "Safe",
+        aim: "treats those who benefit most in the worst case, and nobody whose benefit hidden causes could erase",
+        parts: |_| (own(SAFE, &[]), Sharing::OneThreshold),
     },
     Offered {
         name: TREE,
@@ -95,11 +101,14 @@ pub(crate) const LOTTERY: &str = "lottery";
 pub(crate) const GRADED: &str = "graded";
 pub(crate) const LIMITED: &str = "limited";
 pub(crate) const LIMITED_UT: &str = "limited_ut";
+pub(crate) const SAFE: &str = "safe";
 pub(crate) const TREE: &str = "tree";
 pub(crate) const POINTS: &str = "points";
 pub(crate) const NEED: &str = "need";
 /// What the name of a policy starts with if the rest is the column that it ranks by. The last one offered stands for those.
 pub(crate) const BY: &str = "by_";
+/// The name of the score that holds an offer's extra use. No policy ranks by it.
+pub(crate) const TAKE_UP: &str = "take_up";
 /// What stands for the decisions in the data, wherever they are listed with the policies.
 pub(crate) const CURRENT: &str = "current";
 /// What a user calls the policy of the report's first page.
@@ -117,6 +126,12 @@ pub(crate) struct Ingredients {
     /// Whether a decision may use only some columns.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_limited: bool,
+    /// Whether the advice goes by the worst case.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_safe: bool,
+    /// Whether the costs are of an offer's extra use. Its benefit grows with that, so a mean cost would reverse the order.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) charges_use: bool,
 }
 
 fn own(name: &str, costs: &[f64]) -> Score {
@@ -141,11 +156,13 @@ impl Ingredients {
         Score::InTurn { name: String::new(), benefits: self.as_given(), costs: self.costs.clone() }
     }
 
-    fn benefit_at_mean_cost(&self) -> Score {
+    fn to_grade(&self) -> Score {
+        let costs = if self.charges_use { &[][..] } else { &self.costs };
         match () {
-            () if self.is_limited => own(LIMITED, &self.costs),
-            () if self.costs.is_empty() => Score::Benefit,
-            () => Score::BenefitAtMeanCost { costs: self.costs.clone() },
+            () if self.is_safe => own(SAFE, costs),
+            () if self.is_limited => own(LIMITED, costs),
+            () if costs.is_empty() => Score::Benefit,
+            () => Score::BenefitAtMeanCost { costs: costs.to_vec() },
         }
     }
 
@@ -210,13 +227,14 @@ pub(crate) fn serves_in_turn(name: &str) -> bool {
 
 /// Whether it comes with a setting of its own, and not through `add`.
 pub(crate) fn is_implied(name: &str) -> bool {
-    [LIMITED, LIMITED_UT].contains(&name) || name.starts_with(BY)
+    [LIMITED, LIMITED_UT, SAFE].contains(&name) || name.starts_with(BY)
 }
 
 /// The setting that has a study build it.
 pub(crate) fn setting_for(name: &str) -> String {
     match name.strip_prefix(BY) {
         Some(column) => format!("compare={column}"),
+        None if name == SAFE => "gamma".to_owned(),
         None if is_implied(name) => "decide-by".to_owned(),
         None => format!("add={name}"),
     }
@@ -224,7 +242,7 @@ pub(crate) fn setting_for(name: &str) -> String {
 
 /// Whether it reads only the allowed columns, in a study that limits them.
 pub(crate) fn keeps_to_a_limit(name: &str) -> bool {
-    [LOTTERY, GRADED, LIMITED, LIMITED_UT, TREE, POINTS, NEED].contains(&name)
+    [LOTTERY, GRADED, LIMITED, LIMITED_UT, SAFE, TREE, POINTS, NEED].contains(&name)
 }
 
 /// Those of some policies that a cap on the gap binds.

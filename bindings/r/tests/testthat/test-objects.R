@@ -79,3 +79,13 @@ test_that("limits and worths go by their names, in any order", {
   decided <- quietly(predict(limited, cases, places = list(north = 7, south = 9)))
   expect_equal(as.vector(tapply(decided$bf, cases$site, sum)), c(7, 9))
 })
+
+test_that("hidden causes and an offer's use reach the results and the decisions", {
+  cases <- surgery
+  cases$took <- cases$d * (seq_len(nrow(cases)) %% 4 > 0)
+  study <- study_of(cases, gamma = 1.2, take_up = "took", learner = "linear")
+  expect_equal(study$results$take_up$extra$estimate, 0.75, tolerance = 0.1)
+  decided <- quietly(predict(study, cases, places = 50))
+  expect_true(all(decided$benefit_worst < decided$benefit & decided$benefit < decided$benefit_best))
+  expect_true(all(decided$benefit_worst[decided$safe == 1] > 0))
+})

@@ -22,6 +22,8 @@ pub struct OptionBenefits {
     pub scores: Vec<f64>,
     /// How fast each person's score changes with their outcome.
     pub(crate) weights: Vec<f64>,
+    /// Their chance of the option, among all decisions.
+    pub(crate) chances: Vec<f64>,
     /// How those who got the option differ from those who got none.
     pub balance: Vec<Balance>,
     /// The share of people for whom it is open, but in whose site or stratum nobody got it.
@@ -173,6 +175,7 @@ impl Contrast {
                     !closed[row] && !is_compared(self.within.as_ref()) && is_compared(any.adjustment.within.as_ref()),
                 )
             }),
+            chances: self.chance.clone(),
             out_of_fold,
             scores,
             weights,

@@ -1,5 +1,5 @@
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Estimate, Events, Folds, Limits, Received, Sampling};
+use benefair_cohort::{End, Estimate, Events, Folds, Limits, Margins, Received, Sampling};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -32,6 +32,8 @@ pub struct Evaluation<'a> {
     limits: Limits<'a>,
     /// Who is left out of the comparison of treated with untreated, and has scores of 0. Empty if nobody is.
     left_out: &'a [bool],
+    /// Some if each gain is one end of its range under hidden causes.
+    bound: Option<(&'a Margins, End)>,
 }
 
 /// The scores of a decision with several options.
@@ -66,6 +68,13 @@ struct Linear {
     influence: Vec<f64>,
 }
 
+impl Linear {
+    fn add(&mut self, times: f64, other: Linear) {
+        self.estimate += times * other.estimate;
+        self.influence.iter_mut().zip(other.influence).for_each(|(own, other)| *own += times * other);
+    }
+}
+
 impl<'a> Evaluation<'a> {
     /// From each person's score for the benefit, and their score for the gain of the current decisions.
     pub fn new(scores: &'a [f64], current: &'a [f64], sampling: &'a Sampling) -> Result<Evaluation<'a>, Error> {
@@ -81,6 +90,7 @@ impl<'a> Evaluation<'a> {
             events: None,
             limits: Limits::default(),
             left_out: &[],
+            bound: None,
         })
     }
 
@@ -114,6 +124,12 @@ impl<'a> Evaluation<'a> {
         Evaluation { limits, left_out, ..self }
     }
 
+    /// Has each gain be one end of its range, given the scores of the margins.
+    #[doc(hidden)]
+    pub fn at_bound(self, margins: &'a Margins, end: End) -> Evaluation<'a> {
+        Evaluation { bound: Some((margins, end)), ..self }
+    }
+
     /// The gains of a policy with these chances of treatment.
     pub fn gains(&self, probabilities: &[f64]) -> Result<Gains, Error> {
         self.gains_of(&[probabilities])
@@ -133,10 +149,7 @@ impl<'a> Evaluation<'a> {
         };
         Ok(Gains {
             gain: interval(&self.mean(|row| self.gain(&chances, row)), Against::Nobody),
-            gain_over_current: interval(
-                &self.mean(|row| self.gain(&chances, row) - self.current[row]),
-                Against::Current,
-            ),
+            gain_over_current: interval(&self.mean(|row| self.over_current(&chances, row)), Against::Current),
             gain_over_random: interval(&over_random, Against::Lottery(&rates)),
         })
     }
@@ -180,7 +193,7 @@ impl<'a> Evaluation<'a> {
         let now = |row| self.now(Against::Current, row);
         Ok(match chances {
             _ if share == 0.0 => None,
-            None => Some([interval(among(&|row| self.current[row]), None, &now), Estimate::exact(0.0)]),
+            None => Some([interval(among(&|row| self.current_gain(row)), None, &now), Estimate::exact(0.0)]),
             Some(chances) => {
                 let noise =
                     self.noisy_ranking.then(|| self.over_random(&chances)).map(|all| among(&|row| all.influence[row]));
@@ -188,7 +201,7 @@ impl<'a> Evaluation<'a> {
                     (|row| self.gain(&chances, row), |row| self.change(row, |option| chances[option][row]));
                 Some([
                     interval(among(&gain), noise.as_ref(), &change),
-                    interval(among(&|row| gain(row) - self.current[row]), noise.as_ref(), &|row| {
+                    interval(among(&|row| self.over_current(&chances, row)), noise.as_ref(), &|row| {
                         change(row) - now(row)
                     }),
                 ])
@@ -211,7 +224,7 @@ impl<'a> Evaluation<'a> {
             let of = |value: &dyn Fn(usize) -> f64| {
                 sampling.estimate_mean(&Vec::from_iter(rows.iter().map(|&row| value(row))))
             };
-            let gain = of(&|row| chances.as_ref().map_or(self.current[row], |chances| self.gain(chances, row)));
+            let gain = of(&|row| chances.as_ref().map_or(self.current_gain(row), |chances| self.gain(chances, row)));
             let change = |at: usize| match &chances {
                 Some(chances) => self.change(rows[at], |option| chances[option][rows[at]]),
                 None => self.now(Against::Current, rows[at]),
@@ -226,8 +239,7 @@ impl<'a> Evaluation<'a> {
     /// The gains of the decisions that were made.
     pub fn current_gains(&self, decisions: &[bool]) -> Result<Gains, Error> {
         Data::check_length("the decision", decisions.len(), self.sampling.rows())?;
-        let gain = self.mean(|row| self.current[row]);
-        let mut over_random = Linear { estimate: gain.estimate, influence: gain.influence.clone() };
+        let (gain, mut over_random) = (self.mean(|row| self.current_gain(row)), self.mean(|row| self.current[row]));
         let mut rates = Vec::new();
         for option in 0..self.option_count() {
             let got =
@@ -235,10 +247,10 @@ impl<'a> Evaluation<'a> {
             let scores = self.scores_of(option);
             let (rate, average) = (self.by_lot(|row| f64::from(got(row))), self.by_lot(|row| scores[row]));
             let by_lot = self.mean(|row| rate[row] * scores[row] + average[row] * (f64::from(got(row)) - rate[row]));
-            over_random.estimate -= by_lot.estimate;
-            over_random.influence.iter_mut().zip(by_lot.influence).for_each(|(influence, own)| *influence -= own);
+            over_random.add(-1.0, by_lot);
             rates.push(rate);
         }
+        over_random.add(1.0, self.mean(|row| self.doubt(row, |option| -rates[option][row], -1.0)));
         let now = |row| self.now(Against::Current, row);
         Ok(Gains {
             gain: self.interval(&gain, None, now),
@@ -290,9 +302,28 @@ impl<'a> Evaluation<'a> {
         self.options.map_or(self.scores, |options| &options.scores[option])
     }
 
-    /// One person's score for the gain of these chances.
-    fn gain(&self, chances: &[&[f64]], row: usize) -> f64 {
+    /// One person's score for the gain of these chances, if there are no hidden causes.
+    fn plain_gain(&self, chances: &[&[f64]], row: usize) -> f64 {
         chances.iter().enumerate().map(|(option, chances)| chances[row] * self.scores_of(option)[row]).sum()
+    }
+
+    fn gain(&self, chances: &[&[f64]], row: usize) -> f64 {
+        self.plain_gain(chances, row) + self.doubt(row, |option| chances[option][row], 0.0)
+    }
+
+    /// What the current decisions led to was seen, so only the other side of a comparison with them is in doubt.
+    fn over_current(&self, chances: &[&[f64]], row: usize) -> f64 {
+        self.plain_gain(chances, row) - self.current[row] + self.doubt(row, |option| chances[option][row], 1.0)
+    }
+
+    fn current_gain(&self, row: usize) -> f64 {
+        self.current[row] + self.doubt(row, |_| 0.0, -1.0)
+    }
+
+    /// What any bound adds to a score that gives each option's outcome a `weight`. With the untreated outcome's, the
+    /// weights add up to the `total`.
+    fn doubt(&self, row: usize, weight: impl Fn(usize) -> f64, total: f64) -> f64 {
+        self.bound.map_or(0.0, |(margins, end)| margins.of_sum(weight, total, end, row))
     }
 
     fn mean(&self, value: impl Fn(usize) -> f64) -> Linear {
@@ -321,7 +352,7 @@ impl<'a> Evaluation<'a> {
     /// The covariance of chance and score within folds, summed over the options.
     fn over_random(&self, chances: &[&[f64]]) -> Linear {
         let fold = |row: usize| self.folds.map_or(0, |folds| folds.of(row));
-        let mut products = vec![0.0; self.sampling.rows()];
+        let (mut products, mut changes) = (vec![0.0; self.sampling.rows()], Vec::new());
         for (option, chances) in chances.iter().enumerate() {
             let scores = self.scores_of(option);
             // Without sites, each fold has a lottery of its own.
@@ -332,8 +363,9 @@ impl<'a> Evaluation<'a> {
             for (row, product) in products.iter_mut().enumerate() {
                 *product += (beyond_lots(row) - rates[row]) * (scores[row] - averages[row]);
             }
+            changes.extend(self.bound.map(|_| Vec::from_iter((0..products.len()).map(beyond_lots))));
         }
-        self.mean(|row| products[row])
+        self.mean(|row| products[row] + self.doubt(row, |option| changes[option][row], 0.0))
     }
 
     /// The change in the chance of a yes-or-no treatment that would lean on a person's outcome as much as these

@@ -24,6 +24,7 @@ impl Contents {
         narrow.scorer.own.0.retain(|name, _| Some(name) == read);
         let covariates = Vec::from_iter(self.schema.confounders().chain(self.schema.mediators()).map(|(name, _)| name));
         let mut needs = match narrow.scorer.own.0.values().next() {
+            Some(model) if model.is_bounds() => return None,
             Some(model) if model.bars.is_empty() && self.scorer.model.closes_options() => return None,
             Some(model) => model.needs.clone(),
             None if !matches!(recipe.score, Score::Average { .. }) || self.scorer.model.closes_options() => {
@@ -45,7 +46,9 @@ impl Contents {
             .with_limits(LimitColumns { priority: limits.priority.filter(|_| has_priority), ..limits });
         // A firm limit needs the real costs. Otherwise they would only be added up.
         let is_lacking = |name: &String| !needs.contains(name) && !has_column(name);
-        if plan.ranking.is_none() && narrow.schema.columns().iter().any(is_lacking) {
+        if self.scorer.charges_use {
+            narrow.schema = narrow.schema.with_costs(ingredients.costs.iter().map(f64::to_string).collect());
+        } else if plan.ranking.is_none() && narrow.schema.columns().iter().any(is_lacking) {
             let known =
                 |(cost, mean): (&String, &f64)| if needs.contains(cost) { cost.clone() } else { mean.to_string() };
             narrow.schema =

@@ -1,14 +1,16 @@
 //! From people to their benefits and counterfactual benefits. The study and a saved policy both come this way.
 
 use benefair_benefit::{BenefitModel, Encoded};
-use benefair_cohort::{Costs, Group, Limits, Pathway, People, Sampling};
+use benefair_cohort::{Cost, Costs, Group, Limits, Pathway, People, Sampling};
 use benefair_policy::{Counterfactual, Menu, OwnScore};
 use benefair_scm::MediatorModel;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
 use crate::deploy::copies::{ScoredCopies, scored_in};
-use crate::own::OwnScorer;
+use crate::own::take_up::per_use;
+use crate::own::{Benefited, OwnScorer};
+use crate::recipes::TAKE_UP;
 use crate::results::decisions::Intervals;
 
 /// Everything needed to give anyone their benefits.
@@ -21,6 +23,8 @@ pub(crate) struct Scorer {
     /// One for each group but the baseline, in order. Empty if the pathway leaves the mediators as they are.
     pub(crate) mediators: Vec<MediatorModel>,
     pub(crate) own: OwnScorer,
+    /// Whether an offer costs its extra use, times any cost that a table gives.
+    pub(crate) charges_use: bool,
     /// Some if people come with only the columns that their policy reads. Its own score then stands in for their benefits, or
     /// else these averages do.
     pub(crate) stand_in: Option<Vec<f64>>,
@@ -62,7 +66,7 @@ impl Scorer {
     /// Each person's values depend on that person alone.
     pub(crate) fn score(&self, people: &People) -> Result<Scored, Error> {
         let Some(averages) = &self.stand_in else { return self.score_encoded(people, &self.model.encoded(people)?) };
-        let own = self.own.score(people)?;
+        let own = self.own.score(people, Benefited::default())?;
         let benefits = match own.iter().zip(self.own.0.values()).find(|(_, model)| model.gives_benefits()) {
             Some((own, _)) => own.values.clone(),
             None => averages.iter().map(|&average| vec![average; people.len()]).collect(),
@@ -71,7 +75,20 @@ impl Scorer {
         Ok(Scored { benefits, counterfactual: Vec::new(), closed, own })
     }
 
-    /// The same, and the intervals.
+    /// What each option costs for these people, given the costs that came with them. Of people who have too few columns
+    /// to tell their use, it is what those columns lead one to expect.
+    pub(crate) fn costs(&self, people: &People, given: Option<Costs>) -> Result<Option<Costs>, Error> {
+        let Some(costs) = given.as_ref().filter(|_| self.charges_use) else { return Ok(given) };
+        if let Some(uses) = self.own.charged_uses() {
+            return Ok(Some(costs.times(&uses.of(people)?)?));
+        }
+        match self.own.score(people, Benefited::default())?.into_iter().find(|own| !own.costs.is_empty()) {
+            Some(own) => Ok(Some(Costs::new(own.costs.into_iter().map(Cost::Each).collect(), people.len())?)),
+            None => Ok(given),
+        }
+    }
+
+    /// The scores, and the intervals.
     pub(crate) fn score_with_intervals(&self, people: &People) -> Result<(Scored, Option<Intervals>), Error> {
         if self.stand_in.is_some() {
             return Ok((self.score(people)?, None));
@@ -91,10 +108,12 @@ impl Scorer {
     }
 
     fn score_encoded(&self, people: &People, encoded: &Encoded) -> Result<Scored, Error> {
-        let benefits = encoded.benefits()?;
+        let (benefits, closed) = (encoded.benefits()?, encoded.closed());
+        let own = self.own.score(people, Benefited { benefits: &benefits, closed: &closed })?;
+        let factual = Scored { benefits, closed, own, counterfactual: Vec::new() };
         let counterfactual =
-            self.counterfactual(people, &benefits, |own| scored_in(self.pathway, self.baseline, own))?;
-        Ok(Scored { benefits, counterfactual, closed: encoded.closed(), own: self.own.score(people)? })
+            self.counterfactual(people, &factual, |own| scored_in(self.pathway, self.baseline, own))?;
+        Ok(Scored { counterfactual, ..factual })
     }
 
     /// The benefits with the baseline's mediators, if the pathway moves them, in the group that `group(own)` gives.
@@ -102,14 +121,20 @@ impl Scorer {
     pub(crate) fn counterfactual(
         &self,
         people: &People,
-        factual: &[Vec<f64>],
+        factual: &Scored,
         group: impl Fn(usize) -> usize + Sync,
     ) -> Result<Vec<Counterfactual>, Error> {
         let groups = people.membership().count();
-        let copies = ScoredCopies::new(people, self.baseline, &self.mediators, |copies, own, _| {
-            Ok(self.model.predict_options(&copies.all_in_one_of(group(own), groups))?)
+        let copies = ScoredCopies::new(people, self.baseline, &self.mediators, |copies, own, owners| {
+            let copies = copies.all_in_one_of(group(own), groups);
+            let mut benefits = self.model.predict_options(&copies)?;
+            if let Some((uses, real)) = self.own.charged_uses().zip(factual.own.iter().find(|own| own.name == TAKE_UP))
+            {
+                per_use(&mut benefits, &uses.of(&copies)?, (&real.values, owners));
+            }
+            Ok(benefits)
         })?;
-        factual.iter().enumerate().map(|(option, factual)| copies.counterfactual(option, factual)).collect()
+        factual.benefits.iter().enumerate().map(|(option, factual)| copies.counterfactual(option, factual)).collect()
     }
 
     /// Whether a loaded scorer suits this many groups.
@@ -138,7 +163,15 @@ impl Scored {
 impl From<Stored> for Scorer {
     fn from(Stored { model, pathway, baseline, mediators, baseline_group, mediators_by_group, own }: Stored) -> Scorer {
         let mediators = mediators.into_iter().chain(mediators_by_group).collect();
-        Scorer { model, pathway, baseline: baseline_group.unwrap_or(baseline.index()), mediators, own, stand_in: None }
+        Scorer {
+            model,
+            pathway,
+            baseline: baseline_group.unwrap_or(baseline.index()),
+            mediators,
+            charges_use: own.charged_uses().is_some(),
+            own,
+            stand_in: None,
+        }
     }
 }
 

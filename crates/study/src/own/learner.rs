@@ -36,8 +36,8 @@ pub(crate) struct Given<'a> {
 }
 
 pub(crate) struct Learner<'a> {
-    given: Given<'a>,
-    plan: &'a OwnPlan,
+    pub(super) given: Given<'a>,
+    pub(super) plan: &'a OwnPlan,
     wording: Wording,
     /// Those that a decision may use, or else all but the group.
     columns: Vec<Covariate>,
@@ -56,7 +56,7 @@ struct Limited {
     guesses: Vec<Vec<f64>>,
 }
 
-fn unlearned(error: benefair_learn::Error) -> Error {
+pub(super) fn unlearned(error: benefair_learn::Error) -> Error {
     benefair_benefit::Error::from(error).into()
 }
 
@@ -153,7 +153,7 @@ impl<'a> Learner<'a> {
         let Given { people, seed, .. } = self.given;
         let inputs = match &self.limited {
             Some(limited) => limited.inputs.clone(),
-            None => Inputs::new(&[vec![self.group()?], people.covariates()].concat())?,
+            None => self.every_input()?,
         };
 
         let spread = Spread::of(untreated.iter().map(|outcome| -outcome));
@@ -182,6 +182,10 @@ impl<'a> Learner<'a> {
         Model { needs: self.plan.in_the_table(&reads, self.given.people), bars: self.bars.clone(), form }
     }
 
+    pub(super) fn every_input(&self) -> Result<Inputs, Error> {
+        Inputs::new(&[vec![self.group()?], self.given.people.covariates()].concat())
+    }
+
     /// The group as a column like any other.
     fn group(&self) -> Result<Covariate, Error> {
         let (name, values) = (self.plan.group_name(), self.given.people.features()[0].values().to_vec());
@@ -203,7 +207,7 @@ impl<'a> Learner<'a> {
     }
 
     /// Those who can have an option, or everyone if nobody can.
-    fn open_to(&self, option: usize, sampling: &Sampling) -> Sampling {
+    pub(super) fn open_to(&self, option: usize, sampling: &Sampling) -> Sampling {
         let open = self.barred.get(option).and_then(|barred| sampling.among(|row| !barred[row]).ok());
         open.unwrap_or_else(|| sampling.clone())
     }

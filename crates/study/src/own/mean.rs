@@ -111,6 +111,12 @@ impl Mean {
         Mean { function: Function::sum([(1.0 - share, &self.function), (share, other)]), ..self }
     }
 
+    /// This mean less another.
+    pub(super) fn less(&self, other: &Mean, seen: &Seen, sampling: &Sampling) -> Mean {
+        let differences = Vec::from_iter(self.of(seen).iter().zip(other.of(seen)).map(|(own, other)| own - other));
+        Mean::with_cells(Function::sum([(1.0, &self.function), (-1.0, &other.function)]), seen, &differences, sampling)
+    }
+
     pub(super) fn of(&self, seen: &Seen) -> Vec<f64> {
         let own =
             |(fitted, cell): (f64, &Option<usize>)| cell.and_then(|cell| *self.by_cell.get(cell)?).unwrap_or(fitted);

@@ -1,9 +1,10 @@
 //! The scores that policies rank by in place of the benefit: the benefit on fewer columns, tiers that can be worked by
-//! hand, need, and scores that the user has.
+//! hand, need, the worst case under hidden causes, and scores that the user has. The use of an offer is kept with them.
 //!
 //! `learner.rs` fits them, and an [`OwnScorer`] gives them to anyone who has their columns.
 
 mod bins;
+mod bounds;
 pub(crate) mod by_hand;
 mod column;
 pub(crate) mod condition;
@@ -11,6 +12,7 @@ pub(crate) mod learner;
 mod mean;
 mod priority;
 mod search;
+pub(crate) mod take_up;
 
 use benefair_cohort::{People, Sampling};
 use benefair_policy::{OwnScore, Score};
@@ -21,7 +23,9 @@ use self::column::column;
 use self::condition::{Condition, all_hold};
 use self::mean::{Inputs, Mean};
 use self::priority::ByNeed;
+use self::take_up::Uses;
 use crate::Error;
+use crate::recipes::TAKE_UP;
 use crate::results::Named;
 
 /// Each score's model, by the name that recipes call it.
@@ -66,6 +70,21 @@ pub(crate) enum Form {
         need: Box<Form>,
         scale: ByNeed,
     },
+    /// For each option, how far the worst case lies below the benefit, and the best above it.
+    Bounds {
+        inputs: Inputs,
+        below: Vec<Mean>,
+        above: Vec<Mean>,
+    },
+    TakeUp(Box<Uses>),
+}
+
+/// What is known of some people from every column. Only the bounds need it.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Benefited<'a> {
+    /// For each option.
+    pub(crate) benefits: &'a [Vec<f64>],
+    pub(crate) closed: &'a [Vec<bool>],
 }
 
 /// Where a score's values lie, so that they can be put between 0 and 1 without losing their order.
@@ -99,18 +118,24 @@ impl OwnScorer {
         if let Form::Priority { scale, .. } = &model.form { Some((model, scale.most)) } else { None }
     }
 
+    /// The model of an offer's use, if the budget counts that.
+    pub(crate) fn charged_uses(&self) -> Option<&Uses> {
+        if let Form::TakeUp(uses) = &self.0.get(TAKE_UP)?.form { uses.is_charged().then_some(uses) } else { None }
+    }
+
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
-    pub(crate) fn score(&self, people: &People) -> Result<Vec<OwnScore>, Error> {
-        self.0.iter().map(|(name, model)| Ok(OwnScore { name: name.clone(), ..model.score(people)? })).collect()
+    pub(crate) fn score(&self, people: &People, known: Benefited) -> Result<Vec<OwnScore>, Error> {
+        self.0.iter().map(|(name, model)| Ok(OwnScore { name: name.clone(), ..model.score(people, known)? })).collect()
     }
 }
 
 impl Model {
-    pub(crate) fn score(&self, people: &People) -> Result<OwnScore, Error> {
-        let mut own = OwnScore { closed: barred(&self.bars, people), ..self.form.score(people)? };
+    pub(crate) fn score(&self, people: &People, known: Benefited) -> Result<OwnScore, Error> {
+        let closed = if self.is_bounds() { known.closed.to_vec() } else { barred(&self.bars, people) };
+        let mut own = OwnScore { closed, ..self.form.score(people, known)? };
         own.binds_the_lottery = self.binds_the_lottery();
         if own.shown.is_empty() {
             let is_open = |option: usize, row: usize| own.closed.get(option).is_none_or(|closed| !closed[row]);
@@ -123,7 +148,7 @@ impl Model {
 
     /// A model of need as one of priority, in which the worst off among these people count `most` times the best off.
     pub(crate) fn as_priority(&self, most: f64, people: &People, sampling: &Sampling) -> Result<Model, Error> {
-        let scale = ByNeed::new(most, &self.form.score(people)?.shown, sampling);
+        let scale = ByNeed::new(most, &self.form.score(people, Benefited::default())?.shown, sampling);
         Ok(Model {
             needs: self.needs.clone(),
             bars: Vec::new(),
@@ -155,6 +180,11 @@ impl Model {
         matches!(self.form, Form::Limited { .. } | Form::ByHand(_))
     }
 
+    /// Whether it gives each person's range of benefit, and so needs the benefit itself.
+    pub(crate) fn is_bounds(&self) -> bool {
+        matches!(self.form, Form::Bounds { .. })
+    }
+
     pub(crate) fn by_hand(&self) -> Option<&ByHand> {
         if let Form::ByHand(by_hand) = &self.form { Some(by_hand) } else { None }
     }
@@ -168,6 +198,10 @@ impl Model {
             Form::ByHand(by_hand) => by_hand.suits(options),
             Form::Need { inputs, untreated, .. } => untreated.suits(inputs),
             Form::Column { name, .. } => self.needs.contains(name),
+            Form::Bounds { inputs, below, above } => {
+                [below.len(), above.len()] == [options; 2] && below.iter().chain(above).all(|mean| mean.suits(inputs))
+            }
+            Form::TakeUp(uses) => uses.suits(options),
             Form::Priority { need, scale } => {
                 scale.is_valid() && matches!(&**need, Form::Need { inputs, untreated, .. } if untreated.suits(inputs))
             }
@@ -178,8 +212,19 @@ impl Model {
 
 impl Form {
     /// `shown` is left empty where it is the best benefit.
-    fn score(&self, people: &People) -> Result<OwnScore, Error> {
+    fn score(&self, people: &People, known: Benefited) -> Result<OwnScore, Error> {
         Ok(match self {
+            Form::Bounds { inputs, below, above } => {
+                let seen = inputs.of(people)?;
+                let [values, best] = [(below, -1.0), (above, 1.0)].map(|(widths, sign)| {
+                    let end = |(width, benefits): (&Mean, &Vec<f64>)| {
+                        width.of(&seen).iter().zip(benefits).map(|(width, benefit)| benefit + sign * width).collect()
+                    };
+                    widths.iter().zip(known.benefits).map(end).collect()
+                });
+                OwnScore { values, best, ..OwnScore::default() }
+            }
+            Form::TakeUp(uses) => OwnScore { values: uses.of(people)?, ..OwnScore::default() },
             Form::Limited { inputs, benefits, costs, groups } => {
                 let seen = inputs.of(people)?;
                 let [values, costs, mut groups] =
@@ -192,7 +237,8 @@ impl Form {
             }
             Form::ByHand(by_hand) => by_hand.score(people),
             Form::Priority { need, scale } => {
-                let weights = Vec::from_iter(need.score(people)?.shown.into_iter().map(|need| scale.weight(need)));
+                let weights =
+                    Vec::from_iter(need.score(people, known)?.shown.into_iter().map(|need| scale.weight(need)));
                 OwnScore { values: vec![weights.clone()], shown: weights, ..OwnScore::default() }
             }
             Form::Need { inputs, untreated, sign, spread } => {

@@ -37,6 +37,7 @@ impl Settings {
         (roles.limits, roles.also) =
             (self.limit_columns()?, self.other_outcomes()?.into_iter().map(|own| own.column).collect());
         roles.propensity.clone_from(&self.propensity_column);
+        roles.take_up.clone_from(&self.take_up);
         Ok(roles)
     }
 
@@ -86,6 +87,7 @@ impl Settings {
             reference,
             cost,
             propensity_column: roles.propensity.clone(),
+            take_up: roles.take_up.clone(),
             eligible: roles.limits.eligible.clone(),
             required: roles.limits.required.clone(),
             places_by: roles.limits.places_by.clone(),

@@ -6,7 +6,7 @@ use benefair_table::Table;
 use super::Rationing;
 use crate::Settings;
 use crate::error::{Error, refuse};
-use crate::recipes::{self, BY, LIMITED, LIMITED_UT, POINTS, TREE};
+use crate::recipes::{self, BY, LIMITED, LIMITED_UT, POINTS, SAFE, TREE};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct OwnPlan {
@@ -16,6 +16,8 @@ pub(crate) struct OwnPlan {
     protected: Vec<String>,
     /// The columns that hold costs.
     costs: Vec<String>,
+    /// Whether an offer costs its extra use, which rests on every column.
+    charges_use: bool,
     wanted: Vec<String>,
     pub(crate) depth: usize,
     /// How many times the best off the worst off count, if priority goes by need.
@@ -49,11 +51,26 @@ impl Settings {
         self.blind || !self.decide_by.is_empty()
     }
 
-    /// The policies that come with `decide-by`, `blind` and `compare`.
+    /// The ranking that the advice starts from.
+    pub(crate) fn best_ranking(&self) -> &'static str {
+        if self.gamma.is_some() {
+            SAFE
+        } else if self.is_limited() {
+            LIMITED
+        } else {
+            "bf"
+        }
+    }
+
+    /// The policies that come with `decide-by`, `blind`, `gamma` and `compare`.
     pub(super) fn implied_policies(&self) -> Vec<String> {
         let has_cap = self.max_gap.or(self.max_spend_gap).is_some();
         let limited = [LIMITED].into_iter().chain(has_cap.then_some(LIMITED_UT)).filter(|_| self.is_limited());
-        limited.map(str::to_owned).chain(self.compare.iter().map(|own| Compared::new(own).policy())).collect()
+        limited
+            .chain(self.gamma.map(|_| SAFE))
+            .map(str::to_owned)
+            .chain(self.compare.iter().map(|own| Compared::new(own).policy()))
+            .collect()
     }
 
     /// The same with those settings' columns as the table spells them. A score that has no role becomes a mediator.
@@ -68,11 +85,21 @@ impl Settings {
         };
         settings.decide_by = self.decide_by.iter().map(|name| one("decide-by", name)).collect::<Result<_, _>>()?;
         let Settings {
-            protected, decision, outcome, time, event, benefit, counterfactual_benefit, weights, id, ..
+            protected,
+            decision,
+            outcome,
+            time,
+            event,
+            take_up,
+            benefit,
+            counterfactual_benefit,
+            weights,
+            id,
+            ..
         } = self;
-        let taken = [protected, decision, outcome, time, event, benefit, counterfactual_benefit, weights, id];
+        let taken = [protected, decision, outcome, time, event, take_up, benefit, counterfactual_benefit, weights, id];
         let is_later = |name: &&String| {
-            [decision, outcome, time, event].into_iter().flatten().flat_map(spelt).any(|own| own == **name)
+            [decision, outcome, time, event, take_up].into_iter().flatten().flat_map(spelt).any(|own| own == **name)
         };
         if let Some(name) = settings.decide_by.iter().find(is_later) {
             return refuse(format!("`decide-by` lists {name:?}, which is not known before the decision; leave it out"));
@@ -111,6 +138,7 @@ impl OwnPlan {
             is_blind: settings.blind,
             protected: settings.protected.iter().flat_map(spelt).collect(),
             costs: settings.cost.iter().filter(|cost| cost.parse::<f64>().is_err()).flat_map(spelt).collect(),
+            charges_use: settings.charges_use(),
             wanted: rationing.added.clone(),
             depth: settings.depth(),
             priority_of_need: settings.priority_of_need()?,
@@ -127,6 +155,7 @@ impl OwnPlan {
             Some(name) if name.starts_with(BY) => {
                 refuse(format!("{name} needs its score; list {:?} in `compare`", &name[BY.len()..]))
             }
+            Some(name) if name == SAFE => refuse("safe needs the strength of the hidden causes; give a study `gamma`"),
             Some(name) if self.is_limited() => refuse(format!("{name} needs a cap; give `max-gap` or `max-spend-gap`")),
             Some(name) => refuse(format!("{name} needs the columns that it may use; give `decide-by` or `blind`")),
             None if settings.depth.is_some() && !self.wants(TREE) => {
@@ -214,7 +243,7 @@ impl OwnPlan {
     }
 
     pub(crate) fn allows_the_costs(&self) -> bool {
-        self.costs.iter().all(|name| self.allows(name))
+        !self.charges_use && self.costs.iter().all(|name| self.allows(name))
     }
 
     /// What a score calls the group, however many columns define it.

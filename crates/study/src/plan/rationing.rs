@@ -25,7 +25,7 @@ impl Rationing {
         let limit = Limit::new(settings);
         if has_costs && limit.counts_people() && !limit.counts_money() {
             return refuse(
-                "with costs the budget is money; give `spend` or `spend-per-person` in place of `budget` or `places`, or beside them",
+                "with costs, or a study that counts an offer's use, the budget is not one of people; give `spend` or `spend-per-person` in place of `budget` or `places`, or beside them",
             );
         }
         if has_costs && settings.max_gap.is_some() {
@@ -34,7 +34,7 @@ impl Rationing {
         if !has_costs && (limit.counts_money() || settings.max_spend_gap.is_some()) {
             return refuse(
                 "`spend`, `spend-per-person` and `max-spend-gap` need costs, which `cost` gives to a study or an allocation; \
-                 without them use `budget`, `places` and `max-gap`",
+                 a study with `take-up` counts use if it is given one of them. Otherwise use `budget`, `places` and `max-gap`",
             );
         }
         let (max_gap, mut added) = (settings.max_gap.or(settings.max_spend_gap), settings.add.clone());

@@ -23,6 +23,11 @@ pub(crate) struct StudyPlan {
     pub(crate) own: OwnPlan,
     /// In the order of the data's other outcomes.
     pub(crate) also: Vec<Also>,
+    pub(crate) gamma: Option<f64>,
+    /// Whether the budget counts the extra use of offers.
+    pub(crate) charges_use: bool,
+    /// The name of the ranking that the advice starts from.
+    pub(crate) ranking: &'static str,
     /// The policy for the first page, in place of the advised one.
     pub(crate) presented: Option<String>,
     pub(crate) estimation: Estimation,
@@ -49,7 +54,8 @@ impl StudyPlan {
         let decision = settings.decision_in(required(&settings.decision, "decision", "tells who was treated")?);
         let (outcome, observation) = settings.observed()?;
         let unfair = Unfair::new(settings)?;
-        let rationing = Rationing::new(settings, !settings.cost.is_empty() || doses_cost(settings))?;
+        let rationing =
+            Rationing::new(settings, !settings.cost.is_empty() || doses_cost(settings) || settings.charges_use())?;
         let own = OwnPlan::new(settings, &rationing, table)?;
         let presented = settings.policy.clone().filter(|name| name != ADVISED);
         presented.iter().try_for_each(|name| own.check_presented(name))?;
@@ -63,6 +69,9 @@ impl StudyPlan {
             rationing,
             own,
             also: settings.other_outcomes()?,
+            gamma: settings.gamma,
+            charges_use: settings.charges_use(),
+            ranking: settings.best_ranking(),
             presented,
             estimation,
             given: settings.clone(),
@@ -85,9 +94,10 @@ impl StudyPlan {
             return refuse("there are more than two groups, so name the `baseline` in place of x1");
         }
         let doses = data.doses.as_ref().map(|means| Vec::from_iter(means[1..].iter().map(|mean| mean - means[0])));
-        if let Some(doses) = doses.as_ref().filter(|_| doses_cost(&self.given)) {
-            data.costs = Some(Costs::new(doses.iter().copied().map(Cost::Same).collect(), data.origin.rows.len())?);
-            data.schema = data.schema.with_costs(doses.iter().map(f64::to_string).collect());
+        let per_use = (self.charges_use && data.costs.is_none()).then(|| vec![1.0; data.cohort.received().options()]);
+        if let Some(each) = doses.clone().filter(|_| doses_cost(&self.given)).or(per_use) {
+            data.costs = Some(Costs::new(each.iter().copied().map(Cost::Same).collect(), data.origin.rows.len())?);
+            data.schema = data.schema.with_costs(each.iter().map(f64::to_string).collect());
         }
         self.estimator = self.estimator.clone().doses(doses);
         if !data.propensities.is_empty() {
@@ -120,7 +130,10 @@ impl StudyPlan {
 
     /// The settings in force, for the results.
     pub(crate) fn record(&self) -> Settings {
-        let is_current = self.rationing.limit.is_current() && self.given.cost.is_empty() && self.given.doses.is_empty();
+        let is_current = self.rationing.limit.is_current()
+            && self.given.cost.is_empty()
+            && self.given.doses.is_empty()
+            && !self.charges_use;
         let settings =
             self.given.as_read(&self.roles, Some(&self.decision), Some(&self.outcome)).with_defaults(Job::Run);
         let (timing, column) = (self.observation.timing.as_ref(), Some(self.outcome.column.clone()));
@@ -157,10 +170,14 @@ impl Unfair {
     }
 }
 
-/// Whether a dose's bands cost their doses, as they do unless there are other costs or the limits count only people.
+/// Whether a dose's bands cost their doses, as they do unless there are other costs, their use is counted, or the limits
+/// count only people.
 fn doses_cost(settings: &Settings) -> bool {
     let limit = Limit::new(settings);
-    !settings.doses.is_empty() && settings.cost.is_empty() && (limit.counts_money() || !limit.counts_people())
+    !settings.doses.is_empty()
+        && settings.cost.is_empty()
+        && settings.take_up.is_none()
+        && (limit.counts_money() || !limit.counts_people())
 }
 
 /// A group by its name or, of two, by any of its values.

@@ -157,6 +157,14 @@ impl Limit {
     }
 }
 
+impl Settings {
+    /// Whether the budget counts the extra use of offers, and not the offers.
+    pub(crate) fn charges_use(&self) -> bool {
+        self.take_up.is_some()
+            && (Limit::new(self).counts_money() || !self.cost.is_empty() || self.max_spend_gap.is_some())
+    }
+}
+
 impl Amount {
     fn per_person(self, people: usize) -> f64 {
         match self {

@@ -4,6 +4,7 @@ use maud::{Markup, html};
 
 use super::also::net_of;
 use super::context::Report;
+use super::hidden;
 use super::names::{self, Policy};
 use super::units::{Side, p_value};
 use crate::Settings;
@@ -11,11 +12,17 @@ use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY};
 use crate::results::words::percent;
 use crate::results::{Action, Recommendation, Results};
 
-pub(super) fn headline(advice: &Recommendation, Results { budget, allowed_columns, limits, .. }: &Results) -> String {
+pub(super) fn headline(
+    advice: &Recommendation,
+    Results { budget, allowed_columns, limits, hidden_causes, average_benefit, .. }: &Results,
+) -> String {
     let needs_no_lots = advice.by_option.values().any(|&rate| rate >= 1.0 - 1e-9);
     let words = match (advice.action, advice.policy.as_deref()) {
         (Action::Rank | Action::Lottery, Some(chosen)) if advice.in_place_of.is_some() => {
             return format!("Follow the {} policy, as the analyst chose.", Policy(chosen).name().to_lowercase());
+        }
+        (Action::Rank, _) if hidden_causes.is_some() => {
+            "Give the places to those who would benefit most in the worst case."
         }
         (Action::Rank, _) if allowed_columns.is_some() => {
             "Give the places to those who would benefit most, by the allowed columns."
@@ -27,6 +34,9 @@ pub(super) fn headline(advice: &Recommendation, Results { budget, allowed_column
         (Action::Lottery, Some(GRADED)) => "Share the places by lottery, with graded chances.",
         (Action::Lottery, _) => "Share the places by lottery.",
         (Action::Nobody, _) => "Do not give this treatment.",
+        (Action::Unproven, _) if hidden_causes.is_some() && average_benefit.low > 0.0 => {
+            "Do not count on this treatment: hidden causes could explain its benefit."
+        }
         (Action::Unproven, _) => "Do not count on this treatment: it is not shown to help.",
         (Action::Wait, _) => "Decide nothing from this study yet.",
     };
@@ -92,8 +102,18 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
         @if report.has_options() { "The options’ average benefit, as they were given, is " } @else { "The average benefit is " }
         (report.benefit.in_words(&results.average_benefit)) ", measured as the " (report.direction()) " in " (report.outcome())
         @if let Some(net) = &results.average_net_benefit { ", and " (report.benefit.in_words(net)) " " (net_of(report)) }
+        "." (hidden::average(report))
     };
-    let times = results.sensitivity.and_then(|sensitivity| sensitivity.times_strongest_to_erase_interval);
+    let weighings = [
+        results.average_net_benefit.map(|_| net_of(report)),
+        report.settings.gamma.map(|_| html! { "at its worst" }),
+        report.settings.priority.as_ref().map(|_| html! { "by its person’s priority" }),
+    ];
+    let weighings = Vec::from_iter(weighings.into_iter().flatten());
+    let times = results
+        .sensitivity
+        .filter(|_| results.hidden_causes.is_none() && !report.settings.is_trial())
+        .and_then(|sensitivity| sensitivity.times_strongest_to_erase_interval);
     let frail = html! {
         @if times.is_some_and(|times| 0.0 < times && times < 1.0) { " " b { "This is fragile:" } " a hidden factor weaker than one that was measured could undo it." }
     };
@@ -110,23 +130,24 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         @match advice.action {
             Action::Rank if advice.weighed_gain_over_random.is_some() => {
-                (average) ". Counting each benefit " (net_of(report))
-                @if report.settings.priority.is_some() { @if results.average_net_benefit.is_some() { " and " } "by its person’s priority" }
-                ", ranking" (within) " gains " (report.gain.in_words(advice.weighed_gain_over_random.as_ref().unwrap_or(over_lottery)))
+                (average) " Counting each benefit " (names::joined(&weighings, "and")) ", ranking" (within) " gains " (report.gain.in_words(advice.weighed_gain_over_random.as_ref().unwrap_or(over_lottery)))
                 " per person against a lottery."
+                @if hidden::undoes(report, "gain_over_random") { " That sets one worst case against another: " b { "a lottery might still do better" } "." }
             },
             Action::Rank => {
-                "The benefit varies between people (" (test) "). " (average) ". Against a lottery, ranking by benefit" (within) " gains "
+                "The benefit varies between people (" (test) "). " (average) " Against a lottery, ranking by benefit" (within) " gains "
                 (report.gain.in_words(over_lottery)) " per person"
                 // An earlier release advised a ranking without this test.
                 @if over_lottery.low > 0.0 { "." } @else { ", so " b { "a lottery might do as well" } "." }
             },
             Action::Lottery => {
                 @if results.average_net_benefit.unwrap_or(results.average_benefit).low > 0.0 { "It helps. " } @else if report.has_options() { "It can help. " } @else { "It helps some people. " }
-                (average) "." (frail) " " (no_ranking)
+                (average) (frail) " " (no_ranking)
             },
-            Action::Nobody => { "It harms. " (average) "." (frail) " " (no_ranking) },
-            Action::Unproven => { (average) ". " (no_ranking) @if advice.policy.is_none() { " If it is given all the same, draw lots." } },
+                        Action::Nobody => {
+                @if hidden::undoes(report, "average_benefit") { "It seems to harm, though hidden causes could explain that. " } @else { "It harms. " }
+                (average) (frail) " " (no_ranking) },
+            Action::Unproven => { (average) " " (no_ranking) @if advice.policy.is_none() { " If it is given all the same, draw lots." } },
             Action::Wait if report.is_too_small() => "There are too few people to conclude anything. Gather more cases.",
             Action::Wait => "The data have a fault that may bias every finding. Mend it, and run the study again.",
         }
@@ -151,7 +172,8 @@ pub(super) fn lots(report: &Report, advice: &Recommendation) -> Markup {
             GRADED if most - least < 1e-9 && report.has_options() => "Lots decide who gets which, and lean towards those who seem to benefit more. ",
             GRADED => {
                 "Lots are drawn, and the more someone seems to benefit"
-                @if report.has_options() && report.has_costs() { " for an option’s average cost" }
+                @if report.settings.charges_use() { " for what they would use" }
+                @else if report.has_options() && report.has_costs() { " for an option’s average cost" }
                 @else if !report.results.budget.places_by_option.is_empty() { " for how scarce an option’s places are" }
                 ", the better their chance"
                 @if most - least < 1e-9 { ", though here all have " (percent(most)) } @else { ": from " (percent(least)) " to " (percent(most)) }

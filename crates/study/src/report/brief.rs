@@ -10,7 +10,7 @@ use super::names::{self, Policy};
 use super::sensitivity::fragility;
 use super::standings::{against_benefit, cost_of_the_limit, stand_ins};
 use super::units::{Side, typeset};
-use super::{also, limits, rules, worksheet};
+use super::{also, hidden, limits, rules, take_up, worksheet};
 use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY, TREE};
 use crate::results::words::{amount, count, percent, shortened};
 use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
@@ -28,6 +28,7 @@ pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
                 h3 { "What it gains over today" }
                 p { (gain(report, advice)) }
                 (groups(report, advice))
+                (take_up::in_brief(report))
                 (also::in_brief(report))
                 (limits::in_brief(report))
                 (fairness(report))
@@ -123,6 +124,7 @@ fn gain(report: &Report, advice: &Recommendation) -> Markup {
     let more = advice.by_option.values().sum::<f64>() - report.policy(Policy::CURRENT).rates.rate;
     html! {
         strong { @match report.claim(&report.gain, gain) {
+                        Some(Side::Above) if hidden::undoes(report, "gain_over_current") => "It would do better than today only if little is hidden:",
             Some(Side::Above) => "It would do better than today:",
             Some(Side::Below) => "It would do worse than today:",
             None => "It would make no clear difference from today:",
@@ -236,7 +238,8 @@ fn trust(report: &Report, action: Action) -> Markup {
                 li { "Read the report’s " a href="#warnings" { @if report.results.warnings.len() == 1 { "one warning" } @else { (report.results.warnings.len()) " warnings" } } " before acting." }
             }
             li {
-                @if report.settings.is_trial() { "The figures hold if treatment was assigned at random, as the settings state." }
+                @if let Some(own) = &report.results.hidden_causes { (hidden::in_brief(report, own)) }
+                @else if report.settings.is_trial() { "The figures hold if treatment was assigned at random, as the settings state." }
                 @else { "The figures hold only if nothing outside the study’s columns swayed both who was treated and how they fared, which the data cannot confirm." }
                 (fragility(report))
                 @if report.results.unknown_outcomes.is_some() { " Those whose outcome is unknown are taken to have fared like similar people." }

@@ -22,9 +22,16 @@ pub(super) fn assumptions(report: &Report) -> Markup {
                     " If those who decided knew something that the columns do not show, every benefit and gain may be \
                      biased. "
                     a href="#sensitivity" { "Hidden confounding" } " says how much it would take."
+                    @if report.settings.gamma.is_some() { " The advice and the " a href="#hidden" { "ranges" } " assume only that such causes are no stronger than Γ." }
                 }
             }
             (follow_up::assumption(report))
+            @if settings.take_up.is_some() {
+                li {
+                    b { "The offer acts only through its use, and deters nobody." }
+                    " Only the benefit of taking part rests on this. It fails if being offered changes people’s outcomes by itself."
+                }
+            }
             li {
                 b { "Every kind of person was sometimes treated and sometimes not." }
                 " Where that fails, the benefit is a guess from other people’s."

@@ -6,7 +6,7 @@ use maud::{Markup, html};
 use super::names::{self, LONGEST, Policy};
 use super::units::{Side, Unit};
 use crate::Settings;
-use crate::recipes::{LIMITED, LIMITED_UT};
+use crate::recipes::LIMITED_UT;
 use crate::results::wording::Wording;
 use crate::results::words::{Scale, shortened};
 use crate::results::{PolicyInGroup, PolicyResults, Results, WarningCode};
@@ -27,15 +27,20 @@ fn column(wording: &Wording, name: &str) -> Markup {
     wording.label(name).map_or_else(|| names::column(name), names::label)
 }
 
+/// The unit of the outcome, written to some scale.
+fn of_outcome(results: &Results, wording: &Wording, scale: Scale) -> Unit {
+    let measured = results.settings.time.as_ref().or(results.settings.outcome.as_ref()).map_or("?", String::as_str);
+    match (results.is_binary(), wording.unit(measured)) {
+        (true, _) => Unit::points(scale),
+        (false, Some(unit)) => Unit::named(scale, unit),
+        (false, None) => Unit::of_column(scale, &column(wording, measured)),
+    }
+}
+
 impl<'a> Report<'a> {
     pub(super) fn new(results: &'a Results) -> Report<'a> {
         let wording = Wording::new(&results.cohort);
-        let measured = results.settings.time.as_ref().or(results.settings.outcome.as_ref()).map_or("?", String::as_str);
-        let unit = |scale| match (results.is_binary(), wording.unit(measured)) {
-            (true, _) => Unit::points(scale),
-            (false, Some(unit)) => Unit::named(scale, unit),
-            (false, None) => Unit::of_column(scale, &column(&wording, measured)),
-        };
+        let unit = |scale| of_outcome(results, &wording, scale);
         Report {
             results,
             settings: &results.settings,
@@ -45,6 +50,11 @@ impl<'a> Report<'a> {
             money: Unit::of_column(results.budget.money_scale().unwrap_or(Scale::POINTS), &html! { "cost" }),
             wording,
         }
+    }
+
+    /// The outcome's unit, for a quantity of another size than a benefit or a gain.
+    pub(super) fn scaled(&self, scale: Scale) -> Unit {
+        of_outcome(self.results, &self.wording, scale)
     }
 
     pub(super) fn policy(&self, policy: Policy) -> &'a PolicyResults {
@@ -161,7 +171,7 @@ impl<'a> Report<'a> {
 
     /// The best ranking that the user allows.
     pub(super) fn ranking(&self) -> Policy<'static> {
-        if self.results.allowed_columns.is_some() { Policy(LIMITED) } else { Policy::BF }
+        Policy(self.settings.best_ranking())
     }
 
     /// The highest group's value less the lowest's. Results of the first release have only the rates.

@@ -36,7 +36,11 @@ pub(super) fn roles(report: &Report) -> Markup {
                 @if report.has_costs() {
                     dt { "Costs" }
                     dd {
-                        @if settings.cost.is_empty() { "Each band’s mean dose less the lowest band’s." }
+                        @if settings.take_up.is_some() {
+                            "The extra " (report.role(&settings.take_up)) " that an offer leads to"
+                            @if !settings.cost.is_empty() { ", times " (report.columns(&settings.cost, 30)) } "."
+                        }
+                        @else if settings.cost.is_empty() { "Each band’s mean dose less the lowest band’s." }
                         @else { (report.columns(&settings.cost, 30)) "." }
                     }
                 }

@@ -18,6 +18,7 @@ mod fairness;
 mod findings;
 mod follow_up;
 mod groups;
+mod hidden;
 mod layout;
 mod limits;
 mod names;
@@ -28,6 +29,7 @@ mod sensitivity;
 mod slider;
 mod standings;
 mod summary;
+mod take_up;
 mod truth;
 mod units;
 mod who_gains;
@@ -124,6 +126,8 @@ fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
         ("choosing", "Choosing a policy", choosing::section(report)),
         ("limits", "The institution’s limits", limits::section(report)),
         ("also", "Other outcomes", also::section(report)),
+        ("hidden", "If the records miss something", hidden::section(report)),
+        ("take-up", "Offers and their use", take_up::section(report)),
         ("budgets", "Try another budget", slider::section(report)),
         ("roles", "Step 1. The roles of the columns", Some(current::roles(report))),
         ("survival", "The time to the event", results.survival.as_ref().map(|own| follow_up::section(report, own))),

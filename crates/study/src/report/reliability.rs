@@ -24,8 +24,10 @@ pub(super) fn section(report: &Report) -> Markup {
         }
         h3 #balance { "Balance" }
         (balance::section(report))
-        h3 #sensitivity { "Hidden confounding" }
-        (sensitivity::section(report))
+                @if !report.settings.is_trial() {
+            h3 #sensitivity { "Hidden confounding" }
+            (sensitivity::section(report))
+        }
         h3 { "The model of the benefit" }
         (candidates("The candidate models", &report.results.candidates))
         @if report.has_options() { (candidates("The candidate models of each option’s own benefit", &report.results.option_candidates)) }

@@ -29,7 +29,7 @@ pub(super) fn section(report: &Report) -> Markup {
         @if let Some(strongest) = &report.results.strongest_covariate {
             " In brackets is how many times as strong as " (named(report, strongest)) " that is."
         }
-        @if report.settings.is_trial() { " If treatment was assigned at random, there is no such factor." }
+
     };
     html! {
         p {
@@ -60,7 +60,9 @@ fn yardstick(report: &Report) -> Markup {
 /// How little hidden confounding would undo the verdict on the average benefit, if there is one.
 pub(super) fn fragility(report: &Report) -> Markup {
     let results = report.results;
-    let at_stake = !report.settings.is_trial() && report.claim(&report.benefit, &results.average_benefit).is_some();
+    let at_stake = !report.settings.is_trial()
+        && results.hidden_causes.is_none()
+        && report.claim(&report.benefit, &results.average_benefit).is_some();
     html! {
         @if let Some(sensitivity) = results.sensitivity.filter(|_| at_stake) {
             " A hidden factor "

@@ -5,8 +5,8 @@ use benefair_policy::{Audit, Threshold};
 
 use serde::{Deserialize, Serialize};
 
-use super::Named;
 use super::limits::{GapSources, PolicyAtSite};
+use super::{GainBounds, Named};
 
 /// What one option does.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -90,6 +90,9 @@ pub struct PolicyInGroup {
     pub gain: Option<Estimate>,
     /// The gain over the current decisions.
     pub gain_over_current: Option<Estimate>,
+    /// The ranges of those gains under hidden causes.
+    #[serde(flatten)]
+    pub bounds: GainBounds,
     /// For a policy with a score of its own, the gain less that under `bf`, with a paired interval.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gain_over_bf: Option<Estimate>,

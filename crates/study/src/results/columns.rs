@@ -67,6 +67,9 @@ impl Decisions {
             columns.extend(numbers(&format!("{policy}_score"), decided.score.as_ref()));
         }
         columns.extend(numbers("expected_untreated", self.expected_untreated.as_ref()));
+        columns.extend(numbers("benefit_worst", self.benefit_worst.as_ref()));
+        columns.extend(numbers("benefit_best", self.benefit_best.as_ref()));
+        columns.extend(numbers("take_up", self.take_up.as_ref()));
         // Compared scores that are called `risk` and `risk_score` would both make a `by_risk_score`.
         for at in 1..columns.len() {
             while columns[..at].iter().any(|(name, _)| *name == columns[at].0) {
@@ -95,9 +98,10 @@ impl Decisions {
 
     /// Each option's benefits and then its counterfactual ones, with NaN for a cell that is to be empty.
     fn option_benefits(&self) -> Vec<(String, Vec<f64>)> {
-        // The ends of the interval are `benefit_low` and `benefit_high`.
-        let collides =
-            self.benefit_low.is_some() && self.options.iter().any(|option| ["low", "high"].contains(&&*option.name));
+        // The ends of the interval are `benefit_low` and `benefit_high`, and those of the range are named likewise.
+        let is_named = |names: [&str; 2]| self.options.iter().any(|option| names.contains(&&*option.name));
+        let collides = (self.benefit_low.is_some() && is_named(["low", "high"]))
+            || (self.benefit_worst.is_some() && is_named(["worst", "best"]));
         let column = |kind: &str, option: &OptionBenefits, all: &[Option<f64>]| {
             let name = format!("{kind}_{}{}", if collides { "of_" } else { "" }, option.name);
             (name, all.iter().map(|own| own.unwrap_or(f64::NAN)).collect())

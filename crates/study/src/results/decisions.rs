@@ -4,7 +4,7 @@ use benefair_table::Ids;
 
 use super::Named;
 use crate::Error;
-use crate::recipes::NEED;
+use crate::recipes::{NEED, TAKE_UP};
 
 /// Everyone's low ends, and their high ends.
 pub(crate) type Intervals = [Vec<f64>; 2];
@@ -41,6 +41,12 @@ pub struct Decisions {
     pub added: Named<Decided>,
     /// If the policy `need` decides, the outcome expected without treatment.
     pub expected_untreated: Option<Vec<f64>>,
+    /// With the setting `gamma`, the lowest that hidden causes could make the benefit.
+    pub benefit_worst: Option<Vec<f64>>,
+    /// The highest.
+    pub benefit_best: Option<Vec<f64>>,
+    /// With the setting `take_up`, the extra use that an offer is expected to lead to; of several options, their best one's.
+    pub take_up: Option<Vec<f64>>,
     pub(crate) has_bf: bool,
     pub(crate) has_benefits: bool,
 }
@@ -135,10 +141,15 @@ impl Decisions {
             let counterfactual_benefit = menu.counterfactual().get(option).map(|copies| if_open(&copies.benefits()));
             OptionBenefits { name: name.clone(), benefit: if_open(menu.benefits()[option]), counterfactual_benefit }
         };
+        let of_best = |lists: &[Vec<f64>]| (0..menu.people()).map(|row| lists[menu.best_option(row)][row]).collect();
+        let bounds = menu.own_scores().iter().find(|own| !own.best.is_empty());
         Decisions {
             rows,
             ids,
             benefit: menu.best_benefit(),
+            benefit_worst: bounds.map(|own| of_best(&own.values)),
+            benefit_best: bounds.map(|own| of_best(&own.best)),
+            take_up: menu.own(TAKE_UP).map(|own| of_best(&own.values)),
             expected_untreated: menu.own(NEED).filter(|_| decided.contains_key(NEED)).map(|own| own.untreated.clone()),
             counterfactual_benefit: menu.counterfactual().first().map(|_| menu.best_counterfactual()),
             options: options.iter().enumerate().filter(|_| menu.options() > 1).map(of_option).collect(),
@@ -162,6 +173,9 @@ impl Decisions {
             options: Vec::new(),
             added: Named::new(),
             expected_untreated: None,
+            benefit_worst: None,
+            benefit_best: None,
+            take_up: None,
             has_bf: false,
             has_benefits: true,
         };
@@ -190,7 +204,11 @@ impl Decisions {
     }
 
     /// No rows, but the columns that a saved policy with these options and policies gives.
-    pub(crate) fn for_nobody(options: &[String], rules: &Named<Rule>) -> Decisions {
+    pub(crate) fn for_nobody(
+        options: &[String],
+        rules: &Named<Rule>,
+        (has_bounds, has_take_up): (bool, bool),
+    ) -> Decisions {
         let nobody = Decided::new(vec![Vec::new(); options.len().max(1)], &Received::from_flags(&[]));
         let of_option = |name: &String| OptionBenefits {
             name: name.clone(),
@@ -203,6 +221,9 @@ impl Decisions {
         Decisions {
             counterfactual_benefit: Some(Vec::new()),
             expected_untreated: rules.contains_key(NEED).then(Vec::new),
+            benefit_worst: has_bounds.then(Vec::new),
+            benefit_best: has_bounds.then(Vec::new),
+            take_up: has_take_up.then(Vec::new),
             options: options.iter().map(of_option).collect(),
             ..Decisions::of(rules.iter().map(decided).collect())
         }
@@ -222,6 +243,9 @@ impl Decisions {
             benefit: self.benefit[people()].to_vec(),
             benefit_low: select(&self.benefit_low),
             expected_untreated: select(&self.expected_untreated),
+            benefit_worst: select(&self.benefit_worst),
+            benefit_best: select(&self.benefit_best),
+            take_up: select(&self.take_up),
             benefit_high: select(&self.benefit_high),
             counterfactual_benefit: select(&self.counterfactual_benefit),
             options: self.options.iter().map(of_option).collect(),

@@ -23,6 +23,15 @@ pub struct Explanation {
     pub benefit_low: Option<f64>,
     /// The high end.
     pub benefit_high: Option<f64>,
+    /// If the study allowed for hidden causes, the lowest that those could make the benefit.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub benefit_worst: Option<f64>,
+    /// The highest.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub benefit_best: Option<f64>,
+    /// If the decision is an offer, the extra use that it is expected to lead to.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub take_up: Option<f64>,
     /// The pathway deemed unfair.
     pub pathway: Pathway,
     /// Their benefit without it, from the option that would then be their best.

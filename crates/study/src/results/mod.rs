@@ -13,6 +13,7 @@ pub(crate) mod columns;
 pub(crate) mod decisions;
 mod explanation;
 mod follow_up;
+mod hidden;
 mod jobs;
 pub(crate) mod json;
 mod limits;
@@ -22,6 +23,7 @@ mod own;
 mod policies;
 mod recommendation;
 pub(crate) mod released;
+mod take_up;
 mod truth;
 pub(crate) mod wording;
 pub(crate) mod words;
@@ -40,6 +42,7 @@ pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
 pub use self::explanation::{Explanation, Factor, Verdict};
 pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
+pub use self::hidden::{GainAtGamma, GainBounds, HiddenCauses, HiddenInGroup, Range};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
 pub use self::limits::{
     Cost, FixedPeople, GapSources, LimitResults, OtherOutcome, PolicyAtSite, PriorityResults, Site, SiteResults,
@@ -51,6 +54,7 @@ pub use self::own::{AllowedColumns, GainAtBudget, PointsBand, Tier, Worksheet};
 pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
 pub use self::recommendation::{Action, Recommendation, RecommendedInGroup};
 pub(crate) use self::released::format_of_policies;
+pub use self::take_up::{TakeUp, Use};
 pub use self::truth::{Truth, TypeMap};
 use crate::Settings;
 
@@ -139,6 +143,12 @@ pub struct Results {
     /// The average benefit net of those that have a worth, if any has. The policies then rank by that kind of benefit.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub average_net_benefit: Option<Estimate>,
+    /// With the setting `gamma`, what still holds under hidden causes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hidden_causes: Option<HiddenCauses>,
+    /// With the setting `take_up`, the use of the offer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub take_up: Option<TakeUp>,
     /// What fairness costs.
     pub price_of_fairness: PriceOfFairness,
     /// Of the pairs within a group, the share that the benefit and the counterfactual benefit order differently.

@@ -88,6 +88,8 @@ pub enum WarningCode {
     UnseenMissing,
     /// Past decisions were made for whole clusters, and a policy treats only a part of some.
     SplitsClusters,
+    /// An offer is not shown to raise its own use by enough to tell the benefit of taking part.
+    WeakOffer,
 }
 
 impl WarningCode {
@@ -118,7 +120,7 @@ impl WarningCode {
             FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
             Unproven => (HarmsOnAverage, self),
-            SplitsClusters => (NoHeterogeneity, self),
+            SplitsClusters | WeakOffer => (NoHeterogeneity, self),
             PolicyLeftOut | PlacesUnused => (GapAboveCap, self),
             _ => (self, self),
         }

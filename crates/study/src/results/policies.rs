@@ -3,7 +3,7 @@ use benefair_cohort::{Estimate, Gap};
 use benefair_policy::{Audit, Gains, Movement, Policy};
 use serde::{Deserialize, Serialize};
 
-use super::{ByGroup, Distribution, GainAtBudget, Named, Worksheet};
+use super::{ByGroup, Distribution, GainAtBudget, GainBounds, Named, Worksheet};
 
 /// One value for the current decisions and for each policy.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -49,6 +49,12 @@ pub struct PolicyResults {
     /// What it adds to the mean outcome, judged out of fold.
     #[serde(flatten)]
     pub gains: Gains,
+    /// The ranges of those gains under hidden causes.
+    #[serde(flatten)]
+    pub bounds: GainBounds,
+    /// If the decision is an offer, the extra use that it leads to per person, judged out of fold.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub places_used: Option<Estimate>,
     /// Its gain less that of `bf`, with a paired interval. Results of earlier releases have none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gain_over_bf: Option<Estimate>,

@@ -23,8 +23,8 @@ pub struct Recommendation {
     pub by_option: Named<f64>,
     /// The gain per person over the current decisions.
     pub gain_over_current: Estimate,
-    /// If benefits are weighted by priority or net of other outcomes, what the best ranking so gains over a lottery. The
-    /// advice then rests on this.
+    /// If benefits are weighted by priority, net of other outcomes or taken at their worst, what the best ranking so gains
+    /// over a lottery. The advice then rests on this.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub weighed_gain_over_random: Option<Estimate>,
     /// What each group would get and gain.

@@ -2,7 +2,8 @@
 
 use benefair_cohort::{Estimate, Measure};
 
-use crate::results::{BudgetSummary, Results};
+use crate::Settings;
+use crate::results::{BudgetSummary, Results, TakeUp};
 
 /// A count with thousands separators.
 pub(crate) fn count(value: usize) -> String {
@@ -51,6 +52,15 @@ pub(crate) fn p_value(p: f64) -> String {
     }
 }
 
+/// A factor on the odds.
+pub(crate) fn gamma_in_words(gamma: f64) -> String {
+    match gamma {
+        Settings::MOST_GAMMA.. => format!("over {}", Settings::MOST_GAMMA),
+        10.0.. => format!("{gamma:.0}"),
+        _ => format!("{gamma:.2}"),
+    }
+}
+
 /// How to write the values of one quantity.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Scale {
@@ -94,6 +104,14 @@ impl BudgetSummary {
     }
 }
 
+impl TakeUp {
+    /// For use: percentage points if it is yes or no, else its own units.
+    pub(crate) fn scale(&self) -> Scale {
+        let precision = self.overall.extra.map_or(0.0, |own| (own.high - own.estimate).max(own.estimate.abs() / 1e3));
+        if self.is_binary { Scale::POINTS } else { Scale::showing(precision, 1.0) }
+    }
+}
+
 impl Results {
     /// The name of the group whose members keep their benefit.
     pub(crate) fn baseline(&self) -> &str {
@@ -121,7 +139,7 @@ impl Results {
         Some([before.to_owned(), between.to_owned(), self.settings.horizon?.to_string()])
     }
 
-    fn scale_of(&self, estimate: &Estimate) -> Scale {
+    pub(crate) fn scale_of(&self, estimate: &Estimate) -> Scale {
         let precision = (estimate.high - estimate.estimate).max(estimate.estimate.abs() / 1e3);
         Scale::showing(precision, if self.is_binary() { 100.0 } else { 1.0 })
     }

@@ -9,7 +9,7 @@ use super::ingredients::Known;
 use super::options;
 use crate::Error;
 use crate::plan::StudyPlan;
-use crate::recipes::{self, GRADED, LIMITED, LOTTERY};
+use crate::recipes::{self, GRADED, LOTTERY};
 use crate::results::{Action, Warning};
 
 pub(super) struct Advice {
@@ -24,22 +24,26 @@ pub(super) struct Advice {
 }
 
 impl Advice {
-    /// The `evidence` is on what the policies seek, with any priorities and other outcomes weighed in.
+    /// The `evidence` is on what the policies seek, with any priorities, other outcomes and hidden causes weighed in.
+    /// The `average` benefit leaves the hidden causes aside, since it takes no proof to withhold what seems to harm.
     /// Leaves among the `built` policies those that the user asked for, and the advised one.
     pub(super) fn new(
-        evidence: &Evidence,
+        (evidence, average): (&Evidence, Estimate),
         built: &mut Built,
         known: &Known,
         warnings: &[Warning],
         plan: &StudyPlan,
     ) -> Result<Advice, Error> {
-        let ranking = if plan.own.is_limited() { LIMITED } else { "bf" };
+        // Priorities and hidden causes make some people's benefit count for more, even if it is the same for all.
+        let is_weighed =
+            built.menu.limits().priorities.windows(2).any(|pair| pair[0] != pair[1]) || plan.gamma > Some(1.0);
+        let ranking = plan.ranking;
         [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
-        let action = weigh(evidence, built, ranking)?;
+        let action = weigh((evidence, average), built, ranking, is_weighed)?;
         let gain_over_random = evidence.evaluation.gains_of(&built.out_of_fold[ranking])?.gain_over_random;
         let supported = match action {
             Action::Rank => Some(ranking),
-            Action::Lottery if has_something_to_grade(evidence, built) => Some(GRADED),
+            Action::Lottery if has_something_to_grade(evidence, built, ranking) => Some(GRADED),
             Action::Lottery | Action::Unproven => Some(LOTTERY),
             _ => None,
         };
@@ -65,11 +69,16 @@ impl Advice {
 }
 
 /// The action for data that have no fault, given the name of the best ranking that is allowed.
-fn weigh(evidence: &Evidence, built: &Built, ranking: &str) -> Result<Action, Error> {
+fn weigh(
+    (evidence, plain): (&Evidence, Estimate),
+    built: &Built,
+    ranking: &str,
+    is_weighed: bool,
+) -> Result<Action, Error> {
     let Evidence { benefits, evaluation, average, .. } = *evidence;
     let (ranking, lottery) = (&built.out_of_fold[ranking], &built.out_of_fold[LOTTERY]);
     let gains = evaluation.gains_of(ranking)?;
-    let helps_some = (benefits.heterogeneity().is_found() || has_priorities(built)) && gains.gain.low > 0.0;
+    let helps_some = (benefits.heterogeneity().is_found() || is_weighed) && gains.gain.low > 0.0;
     // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
     let beats_lots = gains.gain_over_random.low > 0.0 && evaluation.difference_of(ranking, lottery)?.low > 0.0;
     let helps = |&(own, p_value): &(Option<Estimate>, Option<f64>)| {
@@ -78,21 +87,16 @@ fn weigh(evidence: &Evidence, built: &Built, ranking: &str) -> Result<Action, Er
     Ok(match () {
         () if helps_some && beats_lots => Action::Rank,
         () if helps_some || average.low > 0.0 || options::averages(evidence).iter().any(helps) => Action::Lottery,
-        () if average.high < 0.0 => Action::Nobody,
+        () if plain.high < 0.0 => Action::Nobody,
         () => Action::Unproven,
     })
 }
 
-/// Priorities make some people's benefit count for more, even if it is the same for all.
-fn has_priorities(built: &Built) -> bool {
-    built.menu.limits().priorities.windows(2).any(|pair| pair[0] != pair[1])
-}
-
 /// Grading needs benefits that differ. Without scarcity it would only refuse those whose estimate is not positive,
 /// which takes evidence that the benefit varies.
-fn has_something_to_grade(evidence: &Evidence, built: &Built) -> bool {
+fn has_something_to_grade(evidence: &Evidence, built: &Built, ranking: &str) -> bool {
     let varies = |benefits: &&[f64]| benefits.iter().any(|own| (own - benefits[0]).abs() > 1e-9 * own.abs());
-    let limited = built.menu.own(LIMITED).map(|own| Vec::from_iter(own.values.iter().map(Vec::as_slice)));
-    (has_priorities(built) || limited.as_deref().unwrap_or(built.menu.benefits()).iter().any(varies))
+    let own = built.menu.own(ranking).map(|own| Vec::from_iter(own.values.iter().map(Vec::as_slice)));
+    (varies(&built.menu.limits().priorities) || own.as_deref().unwrap_or(built.menu.benefits()).iter().any(varies))
         && (built.allotments.scarce || evidence.benefits.heterogeneity().is_found())
 }

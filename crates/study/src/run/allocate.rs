@@ -62,7 +62,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
     };
     let learner = Learner::new(given, &plan.own)?;
     let scorer = learner.fit(menu.benefits(), sampling)?;
-    let own = scorer.score(people)?;
+    let own = scorer.score(people, Default::default())?;
     let menu = menu.with_own(&own)?;
     let describer = Describer {
         learner: &learner,
@@ -99,6 +99,7 @@ pub fn allocate(table: &Table, settings: &Settings) -> Result<(AllocationResults
             spend_gaps,
             gains: Err(NO_OUTCOMES),
             over_bf: Vec::new(),
+            bounds: Vec::new(),
             audits,
             site_gains: Vec::new(),
             also: Named::new(),

@@ -33,9 +33,9 @@ impl<'a> Built<'a> {
         terms: &Terms,
         recipes: &[Recipe],
     ) -> Result<Built<'a>, Error> {
-        let Evidence { cohort, everyone, benefits, costs, limits, current, .. } = *evidence;
+        let Evidence { cohort, everyone, benefits, costs, unseen_costs, limits, current, .. } = *evidence;
         let (options, folds) = (benefits.each_option(), benefits.folds());
-        let menu_of = |lists, counterfactual, own| {
+        let menu_of = |lists, counterfactual, own, costs| {
             let menu = Menu::new(cohort.people().membership(), lists, everyone)?
                 .with_costs(costs)?
                 .with_limits(limits)?
@@ -43,9 +43,13 @@ impl<'a> Built<'a> {
             menu.with_closed(benefits.options().map_or(&[], |options| &options.closed))?
                 .with_counterfactual(counterfactual)
         };
-        let menu = menu_of(options.iter().map(|option| option.fitted).collect(), &removal.fitted, &own.fitted)?;
-        let unseen =
-            menu_of(options.iter().map(|option| option.out_of_fold).collect(), &removal.out_of_fold, &own.out_of_fold)?;
+        let menu = menu_of(options.iter().map(|option| option.fitted).collect(), &removal.fitted, &own.fitted, costs)?;
+        let unseen = menu_of(
+            options.iter().map(|option| option.out_of_fold).collect(),
+            &removal.out_of_fold,
+            &own.out_of_fold,
+            unseen_costs,
+        )?;
         let allotments = terms.allot(recipes, &menu)?;
         let fitted = Vec::from_iter(allotments.policies.iter().map(|policy| (&policy.recipe, &policy.chances[..])));
         let out_of_fold = allotments.terms.out_of_fold(&fitted, &unseen, folds, |recipe, _| recipe.clone())?;

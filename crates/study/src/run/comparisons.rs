@@ -30,6 +30,9 @@ pub(crate) enum Target<'a> {
     /// In the world where the unfair pathway is removed.
     CounterfactualBenefit,
     CounterfactualRate,
+    /// The use of an offer by those who get one, and what the offer adds to it.
+    UseIfOffered,
+    ExtraUse,
 }
 
 /// One group and the reference.

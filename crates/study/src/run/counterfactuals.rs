@@ -5,10 +5,13 @@ use benefair_cohort::{Cohort, Folds, Group, Pathway, People};
 use benefair_policy::Counterfactual;
 use benefair_scm::MediatorModel;
 
+use super::offer::Offer;
+use super::outcomes::Outcomes;
 use crate::Error;
 use crate::deploy::copies::{ScoredCopies, scored_in};
 use crate::deploy::scorer::Scorer;
 use crate::own::OwnScorer;
+use crate::own::take_up::per_use;
 use crate::plan::StudyPlan;
 
 /// Each option's counterfactual benefit for one pathway: from the final model, and from each person's fold's.
@@ -31,25 +34,39 @@ impl Counterfactuals {
     /// Also returns the removals of the cohort's other pathways, for comparison.
     pub(super) fn new(
         cohort: &Cohort,
-        benefits: &Benefits,
+        outcomes: &Outcomes,
         own: &OwnScorer,
         plan: &StudyPlan,
     ) -> Result<(Self, Vec<Removal>), Error> {
+        let (benefits, offer) = (outcomes.ranked().benefits, outcomes.offer.filter(|_| plan.charges_use));
         let (people, pathway, baseline) = (cohort.people(), plan.unfair.pathway, plan.unfair.baseline);
         let moved =
             (0..people.membership().count()).filter(|&group| group != baseline && !people.mediators().is_empty());
         let mut mediators = moved.map(|group| learn_mediators(cohort, group, plan)).collect::<Result<Vec<_>, _>>()?;
-        let mut others = remove(&[Pathway::Direct], people, benefits, baseline, &[])?;
+        let mut others = remove(&[Pathway::Direct], people, (benefits, offer), baseline, &[])?;
         if !mediators.is_empty() {
-            others.extend(remove(&[Pathway::Indirect, Pathway::Total], people, benefits, baseline, &mediators)?);
+            others.extend(remove(
+                &[Pathway::Indirect, Pathway::Total],
+                people,
+                (benefits, offer),
+                baseline,
+                &mediators,
+            )?);
         }
         // Without mediators the total pathway is the direct one.
         let chosen = others.remove(others.iter().position(|removal| removal.pathway == pathway).unwrap_or(0));
 
         let mediator_rows = mediators.iter().filter_map(MediatorModel::sampled_rows).max();
         mediators.retain(|_| pathway.moves_mediators());
-        let scorer =
-            Scorer { model: benefits.model().clone(), pathway, baseline, mediators, own: own.clone(), stand_in: None };
+        let scorer = Scorer {
+            model: benefits.model().clone(),
+            pathway,
+            baseline,
+            mediators,
+            own: own.clone(),
+            charges_use: plan.charges_use,
+            stand_in: None,
+        };
         Ok((Counterfactuals { chosen, scorer, mediator_rows }, others))
     }
 }
@@ -71,7 +88,7 @@ fn learn_mediators(cohort: &Cohort, group: usize, plan: &StudyPlan) -> Result<Me
 fn remove(
     pathways: &[Pathway],
     people: &People,
-    benefits: &Benefits,
+    (benefits, charged): (&Benefits, Option<&Offer>),
     baseline: usize,
     mediators: &[MediatorModel],
 ) -> Result<Vec<Removal>, Error> {
@@ -82,8 +99,13 @@ fn remove(
         let mut lists = Vec::new();
         for &pathway in pathways {
             let copies = copies.all_in_one_of(scored_in(pathway, baseline, own), groups);
-            lists.extend(benefits.model().predict_options(&copies)?);
-            lists.extend(out_of_fold(&copies, owners, folds, &fold_models)?);
+            let mut both =
+                [benefits.model().predict_options(&copies)?, out_of_fold(&copies, owners, folds, &fold_models)?];
+            if let Some(offer) = charged {
+                let own = offer.uses.of(&copies)?;
+                both.iter_mut().zip(&offer.each).for_each(|(benefits, real)| per_use(benefits, &own, (real, owners)));
+            }
+            lists.extend(both.into_iter().flatten());
         }
         Ok(lists)
     })?;

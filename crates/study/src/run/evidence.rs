@@ -1,5 +1,5 @@
 use benefair_benefit::Benefits;
-use benefair_cohort::{Cohort, Costs, Estimate, Events, Limits, Sampling};
+use benefair_cohort::{Cohort, Costs, End, Estimate, Events, Limits, Margins, Sampling};
 use benefair_policy::{Evaluation, Gains, OptionScores};
 use benefair_table::StudyData;
 
@@ -17,6 +17,8 @@ pub(super) struct Evidence<'a> {
     pub(super) left_out: &'a [bool],
     pub(super) everyone: &'a Sampling,
     pub(super) costs: Option<&'a Costs>,
+    /// The same, or if they are estimated, as they are out of fold.
+    pub(super) unseen_costs: Option<&'a Costs>,
     pub(super) limits: Limits<'a>,
     pub(super) benefits: &'a Benefits,
     /// The mean benefit of treatment by any option.
@@ -31,7 +33,7 @@ pub(super) struct Evidence<'a> {
 
 /// The estimates for one outcome, or for a sum of several, with the scores that policies are judged by.
 pub(super) struct Estimated<'a> {
-    cohort: &'a Cohort,
+    pub(super) cohort: &'a Cohort,
     pub(super) benefits: Benefits,
     events: Option<Events>,
     /// Of any option, of the current decisions, and of each option. They are 0 for those who are left out.
@@ -79,6 +81,7 @@ impl<'a> Estimated<'a> {
             left_out: &data.left_out,
             everyone: &data.everyone,
             costs: data.costs.as_ref(),
+            unseen_costs: data.costs.as_ref(),
             limits,
             benefits,
             average: benefits.average(cohort)?,
@@ -89,7 +92,12 @@ impl<'a> Estimated<'a> {
     }
 }
 
-impl Evidence<'_> {
+impl<'a> Evidence<'a> {
+    /// The evidence on one end of each gain's range, given the scores of the margins.
+    pub(super) fn at_bound(self, margins: &'a Margins, end: End) -> Evidence<'a> {
+        Evidence { evaluation: self.evaluation.at_bound(margins, end), ..self }
+    }
+
     pub(super) fn is_compared(&self, row: usize) -> bool {
         self.left_out.get(row) != Some(&true)
     }

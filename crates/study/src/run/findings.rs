@@ -13,7 +13,7 @@ use super::options::Options;
 use super::outcomes::Outcomes;
 use super::policies::{NOT_BINARY, SEVERAL_OPTIONS, Valuation};
 use super::worksheets::Describer;
-use super::{calibration, drivers, follow_up, recommendation};
+use super::{calibration, drivers, follow_up, hidden, recommendation, take_up};
 use crate::plan::StudyPlan;
 use crate::recipes::LIMITED_UT;
 use crate::results::{
@@ -99,6 +99,11 @@ impl Findings<'_> {
             )?,
             also: outcomes.describe(self.data, plan),
             average_net_benefit: outcomes.net.map(|net| net.average),
+            hidden_causes: outcomes
+                .doubts
+                .map(|doubts| hidden::describe(&valuation, doubts, &self.advice.chances[1], &plan.roles.protected))
+                .transpose()?,
+            take_up: take_up::describe(&valuation, &mut reasons),
             settings,
             reference: summary.groups.x0.name.clone(),
             average_benefit,
@@ -151,6 +156,7 @@ impl Findings<'_> {
         all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &results.cohort.group_names()));
         all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));
         all.extend(warnings::of_other_outcomes(&results.also, results.cohort.rows_used));
+        all.extend(self.data.take_up.iter().flat_map(|column| warnings::of_offer(column, results)));
         all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
         let capped = results.policies.get(LIMITED_UT).map(|own| &own.distribution);
         all.extend(warnings::blind_cap_missed(capped, results.budget.cap, &all));

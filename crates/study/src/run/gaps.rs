@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use benefair_cohort::{Pathway, People, Sampling};
+use super::outcomes::Outcomes;
+use benefair_cohort::{Costs, Pathway, People, Sampling};
 use benefair_decompose::Decomposition;
 use benefair_policy::{Counterfactual, Menu, any_option};
 
@@ -20,21 +21,24 @@ use crate::run::comparisons::{Compared, Comparison, Gatherer, Target, compare, i
 /// Something that a policy's chances give each person on a menu.
 type PerPerson<'a> = dyn Fn(&Menu, &[Vec<f64>]) -> Vec<f64> + 'a;
 
-/// Algorithm 2. Each group is compared with the reference.
+/// Algorithm 2. Each group is compared with the reference. `costs` are as the table gives them.
 pub(super) fn algorithm_2<'a>(
-    evidence: &Evidence,
+    (outcomes, costs): (&Outcomes, Option<&Costs>),
     built: &'a Built,
     shares: &Shares,
     counterfactuals: &Counterfactuals,
     plan: &StudyPlan,
 ) -> Result<(Compared<Target<'a>>, Distributions), Error> {
+    let evidence = &outcomes.main;
     let (people, sampling, menu) = (evidence.cohort.people(), evidence.everyone, &built.menu);
     let is_known = plan.costs_are_covariates() && evidence.limits.is_empty();
     let rows = people.membership().rows_in(0);
-    let (reference, costs) = (people.select(&rows), evidence.costs.map(|costs| costs.select(&rows)));
+    let (reference, costs) = (people.select(&rows), costs.map(|costs| costs.select(&rows)));
+    let unmoved_costs = evidence.costs.map(|costs| costs.select(&rows));
     let of_group = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| {
         let in_group = reference.all_in_one_of(pair.group, people.membership().count());
-        let scored = counterfactuals.scorer.score(&in_group)?;
+        let (scored, costs) =
+            (counterfactuals.scorer.score(&in_group)?, counterfactuals.scorer.costs(&in_group, costs.clone())?);
         let moved = scored.menu(&in_group, &Sampling::uniform(rows.len()), (costs.as_ref(), Default::default()))?;
         let moved = Moved { pair, factual: menu, menu: moved, is_known };
 
@@ -42,13 +46,14 @@ pub(super) fn algorithm_2<'a>(
         moved.each_policy(built, all)?;
         // Step 3. Decompose the gap in benefit: the true one through its scores, and the fitted one as the paper does.
         if evidence.left_out.is_empty() {
-            true_benefits(pair, evidence, menu, all)?;
+            true_benefits(pair, outcomes, menu, all)?;
         }
         all.add(Target::FittedBenefit, pair.known(&menu.best_benefit(), &moved.menu.best_benefit())?);
 
         // Beyond the paper: check that the unfair pathway is gone.
         let switched = switched(counterfactuals, (&reference, &rows), &scored, pair.group)?;
-        let switched = Moved { menu: moved.menu.with_counterfactual(&switched)?, ..moved };
+        let costs = if counterfactuals.scorer.pathway.moves_group() { unmoved_costs.as_ref() } else { costs.as_ref() };
+        let switched = Moved { menu: moved.menu.with_costs(costs)?.with_counterfactual(&switched)?, ..moved };
         all.add(
             Target::CounterfactualBenefit,
             pair.known(&menu.best_counterfactual(), &switched.menu.best_counterfactual())?,
@@ -62,7 +67,7 @@ pub(super) fn algorithm_2<'a>(
     let mut compared = compare((people, sampling), &plan.estimation, is_resampled, of_group)?;
     if !evidence.left_out.is_empty() {
         // The true benefit is known only among those who are compared.
-        let of_group = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| true_benefits(pair, evidence, menu, all);
+        let of_group = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| true_benefits(pair, outcomes, menu, all);
         compared
             .gaps
             .extend(compare((people, evidence.cohort.sampling()), &plan.estimation, is_resampled, of_group)?.gaps);
@@ -73,8 +78,13 @@ pub(super) fn algorithm_2<'a>(
     Ok((compared, distributions::of(&shares.pool()?)?))
 }
 
-/// Of any option, and of each that is open to all.
-fn true_benefits(pair: &Comparison, evidence: &Evidence, menu: &Menu, all: &mut Gatherer<Target>) -> Result<(), Error> {
+/// Of any option, and of each that is open to all. Of an offer, also the gaps in its use.
+fn true_benefits(pair: &Comparison, outcomes: &Outcomes, menu: &Menu, all: &mut Gatherer<Target>) -> Result<(), Error> {
+    if let Some(Evidence { cohort, benefits, events, .. }) = outcomes.take_up {
+        all.add(Target::UseIfOffered, pair.observed(&benefits.treated_scores(cohort))?);
+        all.add(Target::ExtraUse, pair.scores(benefits.scores().benefit(), events)?);
+    }
+    let evidence = &outcomes.main;
     let of_any = pair.scores(evidence.benefits.scores().benefit(), evidence.events)?;
     for option in (0..menu.options()).filter(|&option| is_open_to_all(menu, option)) {
         let own = if menu.options() == 1 { of_any.clone() } else { of_option(pair, evidence, option)? };
@@ -161,7 +171,7 @@ fn switched(
     group: usize,
 ) -> Result<Vec<Counterfactual>, Error> {
     if scorer.pathway == Pathway::Indirect {
-        return scorer.counterfactual(reference, &in_group.benefits, |_| group);
+        return scorer.counterfactual(reference, in_group, |_| group);
     }
     // Everyone is scored as the baseline, so the switch changes nothing.
     let of_reference = |(row, share, benefit)| Some((rows.binary_search(&row).ok()?, share, benefit));

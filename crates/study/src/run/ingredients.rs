@@ -4,6 +4,7 @@ use benefair_cohort::normal_quantile;
 use benefair_policy::{Menu, Recipe};
 
 use super::evidence::Evidence;
+use crate::plan::StudyPlan;
 use crate::recipes::Ingredients;
 use crate::results::decisions::Intervals;
 
@@ -15,7 +16,7 @@ pub(super) struct Known {
 
 impl Known {
     /// The `intervals` are around people's own benefits.
-    pub(super) fn new(evidence: &Evidence, menu: &Menu, intervals: Option<&Intervals>, is_limited: bool) -> Known {
+    pub(super) fn new(evidence: &Evidence, menu: &Menu, intervals: Option<&Intervals>, plan: &StudyPlan) -> Known {
         let (folds, options, costs) = (evidence.benefits.folds(), evidence.benefits.each_option(), mean_costs(menu));
         let scores = Vec::from_iter(options.iter().map(|option| option.scores));
         let typical_cost = Some(costs.iter().sum::<f64>() / costs.len() as f64).filter(|&cost| cost > 0.0);
@@ -26,7 +27,9 @@ impl Known {
             averages: averages(menu, &scores, |row| counts(row) && evidence.is_compared(row)),
             costs: costs.clone(),
             error,
-            is_limited,
+            is_limited: plan.own.is_limited(),
+            is_safe: plan.gamma.is_some(),
+            charges_use: plan.charges_use,
         };
         let without_fold = (0..folds.count()).map(|fold| from(&|row| folds.of(row) != fold)).collect();
         Known { from_all: from(&|_| true), without_fold }

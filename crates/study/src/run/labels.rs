@@ -18,7 +18,7 @@ pub(super) fn add(summary: &mut CohortSummary, settings: &Settings, people: &Peo
     let Settings { protected, decision, outcome, time, event, weights, cluster, propensity_column, .. } = settings;
     let (limits, others) = (settings.limit_columns()?, settings.other_outcomes()?);
     let alone = [protected, decision, outcome, time, event, weights, cluster, propensity_column].into_iter().flatten();
-    let alone = alone.chain(limits.names()).chain(others.iter().map(|other| &other.column));
+    let alone = alone.chain(&settings.take_up).chain(limits.names()).chain(others.iter().map(|other| &other.column));
     let listed = [&settings.confounders, &settings.mediators, &settings.cost].into_iter().flatten();
     let mut columns = Vec::from_iter(alone.chain(listed).map(String::as_str));
     columns.extend(protected.iter().flat_map(|several| several.split(',')));

@@ -10,14 +10,18 @@ mod counterfactuals;
 pub(crate) mod decompose;
 mod demo;
 mod distributions;
+mod doubts;
 mod drivers;
 mod evidence;
 mod findings;
 mod follow_up;
 mod gaps;
+mod hidden;
 mod ingredients;
 mod labels;
 mod limits;
+mod means;
+mod offer;
 mod options;
 mod outcomes;
 mod own;
@@ -28,6 +32,7 @@ mod resampling;
 mod rule;
 mod shares;
 mod step;
+mod take_up;
 mod worksheets;
 
 use benefair_policy::{Menu, Terms};
@@ -121,32 +126,38 @@ fn perform(
     progress: &mut dyn FnMut(Step),
 ) -> Result<Study, Error> {
     let (cohort, names, current) = (&data.cohort, sharers.names, sharers.current.unwrap_or_default());
-    let (terms, mut warnings) = plan.rationing.terms(sharers)?;
+    // A budget of use can be checked only once the use is known.
+    if !plan.charges_use {
+        plan.rationing.terms(sharers)?;
+    }
 
     Step::Benefit.start(progress);
     let estimates = Estimates::new(data, plan)?;
     let outcomes = estimates.outcomes(data, current)?;
     let (evidence, ranked) = (outcomes.main, outcomes.ranked());
 
+    let sharers = &Sharers { menu: &sharers.menu.clone().with_costs(ranked.costs)?, ..*sharers };
+    let (terms, mut warnings) = plan.rationing.terms(sharers)?;
+
     Step::Counterfactuals.start(progress);
     let for_the_free = Terms { supply: terms.supply.left_to_choose(sharers.menu), ..terms.clone() };
     let own = Own::new(&outcomes, &for_the_free, summary, plan)?;
-    let (counterfactuals, others) = Counterfactuals::new(cohort, ranked.benefits, &own.scorer, plan)?;
+    let (counterfactuals, others) = Counterfactuals::new(cohort, &outcomes, &own.scorer, plan)?;
     let mut plain = plan.rationing.added.clone();
     plain.retain(|name| recipes::find(name).is_some_and(|offered| offered.needs_no_ingredients()));
     let mut built =
         Built::new(&ranked, (&counterfactuals.chosen, &own), &terms, &Ingredients::default().three_and(&plain))?;
     let intervals = scorer::intervals(&ranked.benefits.model().encoded(cohort.people())?, &built.menu)?;
-    let known = Known::new(&ranked, &built.menu, intervals.as_ref(), plan.own.is_limited());
+    let known = Known::new(&ranked, &built.menu, intervals.as_ref(), plan);
 
     Step::Judging.start(progress);
     let mut balance = evidence.benefits.balance(cohort)?;
     balance[0].column.clone_from(&plan.roles.protected);
     let fit = Fit { cohort, benefits: evidence.benefits, balance: &balance, settings: &plan.record() };
     warnings.extend(warnings::of_data(data, fit, summary, &names.options)?);
-    let prioritised = outcomes.prioritised(built.unseen.limits().priorities);
-    let sought = prioritised.as_ref().map_or(Ok(ranked), |own| own.evidence(data, current))?;
-    let advice = Advice::new(&sought, &mut built, &known, &warnings, plan)?;
+    let weighed = outcomes.sought(built.unseen.limits().priorities);
+    let sought = weighed.as_ref().map_or(Ok(ranked), |own| own.evidence(data, current))?;
+    let advice = Advice::new((&sought, ranked.average), &mut built, &known, &warnings, plan)?;
     let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed)?;
     let presented = advice.policy.as_deref().unwrap_or("bf");
     warnings.extend(warnings::of_draw(
@@ -156,7 +167,8 @@ fn perform(
     ));
     let shares = Shares::new(&built.menu, cohort.people().groups(), names)?;
     let pathways = pathways::side_by_side(&outcomes, &shares, (&built, &own), others)?;
-    let (gaps, distributions) = gaps::algorithm_2(&evidence, &built, &shares, &counterfactuals, plan)?;
+    let (gaps, distributions) =
+        gaps::algorithm_2((&outcomes, data.costs.as_ref()), &built, &shares, &counterfactuals, plan)?;
     let resampled =
         plan.estimation.bootstrap.map(|bootstrap| resampling::intervals(&evidence, &built, &gaps, &bootstrap));
     let (resampled, mediator_rows) = (resampled.transpose()?, counterfactuals.mediator_rows);

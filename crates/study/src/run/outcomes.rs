@@ -3,7 +3,9 @@
 use benefair_benefit::Learner;
 use benefair_table::StudyData;
 
+use super::doubts::Doubts;
 use super::evidence::{Estimated, Evidence};
+use super::offer::Offer;
 use crate::Error;
 use crate::plan::StudyPlan;
 use crate::results::{Named, OtherOutcome};
@@ -12,6 +14,8 @@ pub(super) struct Estimates<'a> {
     main: Estimated<'a>,
     others: Vec<Estimated<'a>>,
     net: Option<Estimated<'a>>,
+    offer: Option<Offer<'a>>,
+    doubts: Option<Doubts<'a>>,
 }
 
 /// The evidence on each.
@@ -20,6 +24,10 @@ pub(super) struct Outcomes<'a> {
     pub(super) others: Named<Evidence<'a>>,
     /// None unless some other outcome has a worth.
     pub(super) net: Option<Evidence<'a>>,
+    /// If the decision is an offer, what is estimated of its use, and the evidence on that.
+    pub(super) offer: Option<&'a Offer<'a>>,
+    pub(super) take_up: Option<Evidence<'a>>,
+    pub(super) doubts: Option<&'a Doubts<'a>>,
 }
 
 impl<'a> Estimates<'a> {
@@ -42,7 +50,13 @@ impl<'a> Estimates<'a> {
             others.push(Estimated::new(&other.cohort, benefits, counts));
         }
         let net = (!weighed.is_empty()).then(|| Estimated::new(&data.cohort, main.net_of(weighed), counts));
-        Ok(Estimates { main: Estimated::new(&data.cohort, main, counts), others, net })
+        let offer = data.take_up.as_ref().map(|column| Offer::new(column, data, main.folds(), plan)).transpose()?;
+        let main = Estimated::new(&data.cohort, main, counts);
+        let weighed = Vec::from_iter(plan.also.iter().zip(&others).filter_map(|(also, own)| Some((also.worth?, own))));
+        let doubts = plan
+            .gamma
+            .map(|gamma| Doubts::new(gamma, data, (&main, &weighed), plan.estimation.seed.child("hidden", 0)));
+        Ok(Estimates { doubts: doubts.transpose()?, main, others, net, offer })
     }
 
     pub(super) fn outcomes(&'a self, data: &'a StudyData, current: &'a [Vec<f64>]) -> Result<Outcomes<'a>, Error> {
@@ -51,10 +65,17 @@ impl<'a> Estimates<'a> {
             .iter()
             .zip(&self.others)
             .map(|(other, own)| Ok((other.name.clone(), own.evidence(data, current)?)));
+        let charged = |evidence: Evidence<'a>| match self.offer.as_ref().and_then(|offer| offer.costs.as_ref()) {
+            Some([fitted, unseen]) => Evidence { costs: Some(fitted), unseen_costs: Some(unseen), ..evidence },
+            None => evidence,
+        };
         Ok(Outcomes {
-            main: self.main.evidence(data, current)?,
+            main: charged(self.main.evidence(data, current)?),
+            offer: self.offer.as_ref(),
+            take_up: self.offer.as_ref().map(|offer| offer.effects.evidence(data, current)).transpose()?,
+            doubts: self.doubts.as_ref(),
             others: others.collect::<Result<_, Error>>()?,
-            net: self.net.as_ref().map(|net| net.evidence(data, current)).transpose()?,
+            net: self.net.as_ref().map(|net| net.evidence(data, current).map(charged)).transpose()?,
         })
     }
 }
@@ -65,12 +86,14 @@ impl<'a> Outcomes<'a> {
         self.net.unwrap_or(self.main)
     }
 
-    /// The same with each person's scores weighted by their priority, if there are any.
-    pub(super) fn prioritised(&self, priorities: &[f64]) -> Option<Estimated<'a>> {
-        let ranked = Some(self.ranked()).filter(|_| priorities.iter().any(|&own| own != priorities[0]))?;
-        Some(Estimated::new(ranked.cohort, ranked.benefits.clone(), |row| {
-            f64::from(ranked.is_compared(row)) * priorities[row]
-        }))
+    /// What the advice seeks, if that is something else: the same at its worst, and weighted by any priorities.
+    pub(super) fn sought(&self, priorities: &[f64]) -> Option<Estimated<'a>> {
+        let (ranked, has_priorities) = (self.ranked(), priorities.iter().any(|&own| own != priorities[0]));
+        let worst = self.doubts.map(|doubts| ranked.benefits.at_worst(&doubts.ranked[1]));
+        let benefits = worst.or_else(|| has_priorities.then(|| ranked.benefits.clone()))?;
+        let weight =
+            |row: usize| f64::from(ranked.is_compared(row)) * if has_priorities { priorities[row] } else { 1.0 };
+        Some(Estimated::new(ranked.cohort, benefits, weight))
     }
 
     pub(super) fn describe(&self, data: &StudyData, plan: &StudyPlan) -> Named<OtherOutcome> {

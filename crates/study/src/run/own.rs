@@ -1,15 +1,17 @@
 //! The scores other than the benefit, for a study's people: as fitted, and without each person's fold.
 
 use benefair_benefit::Learner as Kind;
-use benefair_cohort::Folds;
+use benefair_cohort::{Folds, pick};
 use benefair_policy::{OwnScore, Terms};
+use rayon::prelude::*;
 
 use super::evidence::Evidence;
 use super::outcomes::Outcomes;
 use crate::Error;
-use crate::own::OwnScorer;
 use crate::own::learner::{Given, Learner};
+use crate::own::{Benefited, Form, Model, OwnScorer};
 use crate::plan::StudyPlan;
+use crate::recipes::TAKE_UP;
 use crate::recipes::{self, NEED};
 use crate::results::CohortSummary;
 
@@ -37,10 +39,18 @@ impl<'a> Own<'a> {
             Given { people, sampling, costs, closed, status: limits.status, terms, summary, seed },
             &plan.own,
         )?;
+        let finished = |learner, mut scorer: OwnScorer, out_of_fold| {
+            let form = outcomes.offer.as_ref().map(|offer| Form::TakeUp(Box::new(offer.uses.clone())));
+            scorer.0.extend(form.map(|form| {
+                (TAKE_UP.to_owned(), Model { needs: plan.own.every_column(people), bars: Vec::new(), form })
+            }));
+            let benefits = &Vec::from_iter(options.iter().map(|option| option.fitted.to_vec()));
+            Ok(Own { fitted: scorer.score(people, Benefited { benefits, closed })?, out_of_fold, learner, scorer })
+        };
         if plan.own.priority_of_need.is_none()
             && !plan.rationing.added.iter().any(|name| recipes::own_score(name).is_some())
         {
-            return Ok(Own { learner, scorer: OwnScorer::default(), fitted: Vec::new(), out_of_fold: Vec::new() });
+            return finished(learner, OwnScorer::default(), Vec::new());
         }
 
         // A fold's own people are left out too, or their other columns would show through the allowed ones.
@@ -70,9 +80,21 @@ impl<'a> Own<'a> {
                 scorer.0.extend(priority.map(|model| (OwnScore::PRIORITY.to_owned(), model)));
             }
         }
+        if let Some(margins) = outcomes.doubts.map(|doubts| &doubts.ranked) {
+            let add = |(at, scorer): (usize, &mut OwnScorer)| match at.checked_sub(1) {
+                None => learner.add_safe(scorer, margins, sampling, true),
+                Some(fold) => learner.add_safe(scorer, margins, &training(fold)?, false),
+            };
+            scorers.par_iter_mut().enumerate().map(add).collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
+        }
         let scorer = scorers.remove(0);
-        let by_fold = folds.each(|fold| scorers[fold].score(&people.select(&folds.held_out(fold))))?;
-        Ok(Own { fitted: scorer.score(people)?, out_of_fold: joined(by_fold, folds), learner, scorer })
+        let in_fold = |fold: usize| {
+            let rows = folds.held_out(fold);
+            let benefits = &Vec::from_iter(options.iter().map(|option| pick(option.out_of_fold, &rows)));
+            let closed = &Vec::from_iter(closed.iter().map(|closed| pick(closed, &rows)));
+            scorers[fold].score(&people.select(&rows), Benefited { benefits, closed })
+        };
+        finished(learner, scorer, joined(folds.each(in_fold)?, folds))
     }
 }
 

@@ -5,6 +5,7 @@ use benefair_cohort::{Estimate, Group};
 use benefair_policy::{Movement, Rule, any_option};
 
 use super::built::Built;
+use super::doubts;
 use super::evidence::Evidence;
 use super::ingredients::Known;
 use super::outcomes::Outcomes;
@@ -104,7 +105,10 @@ impl<'a> Valuation<'a> {
             let by_group = other.gains_by_group(out_of_fold, None)?.into_iter().map(|gains| gains.map(|[own, _]| own));
             Ok((name.clone(), (other.gains(out_of_fold)?.gain, by_group.collect())))
         };
+        let bounds = self.outcomes.doubts.map(|doubts| doubts::of_policy(self.evidence, &doubts.main, out_of_fold));
+        let (bounds, of_groups) = bounds.transpose()?.unwrap_or_default();
         let known = InGroups {
+            bounds: of_groups,
             rate_gaps: Some(rate_gaps),
             spend_gaps,
             gains: Ok(self.evidence.gains_by_group(out_of_fold, None)?),
@@ -124,6 +128,8 @@ impl<'a> Valuation<'a> {
             rates: self.shares.rates(chances),
             gap: rate_gaps.overall,
             gains,
+            bounds,
+            places_used: self.outcomes.take_up.map(|own| own.gains(out_of_fold)).transpose()?.map(|gains| gains.gain),
             gain_over_bf: Some(gain_over_bf),
             net_gain: self.outcomes.net.map(|net| net.gains(out_of_fold)).transpose()?.map(|gains| gains.gain),
             benefit_fairness: audit,

@@ -8,7 +8,7 @@ use benefair_policy::{
 use crate::Error;
 use crate::recipes::CURRENT;
 use crate::results::{
-    BudgetSummary, Distribution, Named, Names, PolicyAtSite, PolicyInGroup, PolicyOfOption, Rates, Reasons,
+    BudgetSummary, Distribution, GainBounds, Named, Names, PolicyAtSite, PolicyInGroup, PolicyOfOption, Rates, Reasons,
 };
 use crate::run::comparisons::Gaps;
 
@@ -55,6 +55,8 @@ pub(crate) struct InGroups<'a> {
     /// The first of each pair is the gain over `bf`. Empty if that is not wanted.
     pub(crate) over_bf: Vec<Option<[Estimate; 2]>>,
     pub(crate) audits: Vec<Option<Audit>>,
+    /// Each group's. Empty without hidden causes.
+    pub(crate) bounds: Vec<GainBounds>,
     /// The gain at each site. Empty if there are none.
     pub(crate) site_gains: Vec<Option<Estimate>>,
     /// The effect on each other outcome: in all, and in each group.
@@ -136,6 +138,7 @@ impl<'a> Shares<'a> {
                 predicted_gain: predicted[group].unwrap_or(0.0),
                 gain: reasons.explain(gains.map(|gains| gains[0]), field("gain"), no_gain),
                 gain_over_current: reasons.explain(gains.map(|gains| gains[1]), field("gain_over_current"), no_gain),
+                bounds: known.bounds.get(group).copied().unwrap_or_default(),
                 gain_over_bf: known.over_bf.get(group).and_then(|gains| Some((*gains)?[0])),
                 gap: reasons.explain_gap(rate_gap.map(|own| own.gap), group, field("gap")),
                 spend_gap: reasons.explain_gap(spend_gap.or(rate_gap).map(|own| own.gap), group, field("spend_gap")),

@@ -106,6 +106,17 @@ impl Settings {
         if self.propensity.is_some() && self.propensity_column.is_some() {
             return refuse("give one `propensity`");
         }
+        if let Some(gamma) = self.gamma.filter(|gamma| !(1.0..=Settings::MOST_GAMMA).contains(gamma)) {
+            return refuse(format!(
+                "`gamma` is {gamma}, and must be from 1, for no hidden causes, to {}; 1.5 lets them change the odds by half",
+                Settings::MOST_GAMMA
+            ));
+        }
+        if self.gamma.is_some() && self.is_trial() {
+            return refuse(
+                "`gamma` is for hidden causes of the decision, and a trial with a known `propensity` has none; leave out one of them",
+            );
+        }
         if !(2..=Folds::MAX).contains(&self.folds()) {
             return refuse(format!("`folds` must be from 2 to {}", Folds::MAX));
         }

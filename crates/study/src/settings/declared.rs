@@ -187,10 +187,17 @@ declare_settings! {
         priority: Option<String> => Key::new(Policy, Text("COLUMN"), ON_A_TABLE).example("need=3").since_format(3),
         /// Other outcomes to report, as COLUMN, or to weigh too, as COLUMN=WORTH per unit; a harm has a negative worth.
         also: Vec<String> => Key::new(Policy, Values, &[Run]).since_format(3),
+        /// The most that hidden causes may change the odds of treatment, such as 1.5; adds bounds and the policy safe.
+        gamma: Option<f64> => Key::new(Estimation, Amount, STUDIES).example(1.5).since_format(3),
+        /// If the decision is an offer, the column of its use: yes or no, or an amount.
+        take_up: Option<String> => Key::new(Roles, Column, &[Run]).since_format(3),
     }
 }
 
 impl Settings {
+    /// The largest Γ that can be given, or that is searched.
+    pub(crate) const MOST_GAMMA: f64 = 100.0;
+
     /// Whether the chance of treatment is known.
     pub(crate) fn is_trial(&self) -> bool {
         self.propensity.is_some() || self.propensity_column.is_some()

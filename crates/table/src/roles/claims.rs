@@ -54,7 +54,8 @@ impl<'a> Claims<'a> {
         }
         let propensity = roles.propensity.as_ref().map(|_| chances.join(","));
         let costs = roles.costs.iter().map(|cost| self.cost(cost)).collect::<Result<_>>()?;
-        let (also, limits) = (self.all(&roles.also, "--also")?, self.limits(&roles.limits)?);
+        let (also, take_up) = (self.all(&roles.also, "--also")?, self.optional(roles.take_up.as_deref(), "--take-up")?);
+        let limits = self.limits(&roles.limits)?;
         let id = self.optional(roles.id.as_deref(), "--id")?;
         Ok(Roles {
             protected,
@@ -66,6 +67,7 @@ impl<'a> Claims<'a> {
             costs,
             propensity,
             also,
+            take_up,
             limits,
             ..roles.clone()
         })
@@ -73,7 +75,7 @@ impl<'a> Claims<'a> {
 
     /// A limit may be read from any column that is known before the decision, whatever else it is for.
     pub(crate) fn limits(&mut self, limits: &LimitColumns) -> Result<LimitColumns> {
-        const LATER: [&str; 5] = ["--decision", "--outcome", "--event", "--time", "--also"];
+        const LATER: [&str; 6] = ["--decision", "--outcome", "--event", "--time", "--also", "--take-up"];
         let mut limits = limits.clone();
         for (flag, name) in limits.each_mut() {
             let position = self.table.find(name)?;

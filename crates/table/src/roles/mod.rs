@@ -76,6 +76,10 @@ pub struct Roles {
     #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub also: Vec<String>,
+    /// For a study of an offer, the column of its use.
+    #[doc(hidden)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub take_up: Option<String>,
 }
 
 impl Roles {

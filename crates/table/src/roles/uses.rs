@@ -50,6 +50,8 @@ pub struct StudyData {
     pub everyone: Sampling,
     #[doc(hidden)]
     pub others: Vec<OtherOutcome>,
+    #[doc(hidden)]
+    pub take_up: Option<OtherOutcome>,
     /// Where the rows came from.
     pub origin: Origin,
 }
@@ -118,8 +120,9 @@ impl Table {
             let (mut selection, groups) = Selection::read(claims, roles)?;
             let arms = Arms::read(&mut selection, &decision_column, decision)?;
             let (observed, outcome) = Observed::read(&mut selection, outcome, &observation)?;
-            let also = roles.also.iter().map(|name| others::take(&mut selection, &self.names()[self.find(name)?]));
-            let also = also.collect::<Result<Vec<_>>>()?;
+            let mut take = |name: &String| others::take(&mut selection, &self.names()[self.find(name)?]);
+            let also = roles.also.iter().map(&mut take).collect::<Result<Vec<_>>>()?;
+            let take_up = roles.take_up.as_ref().map(take).transpose()?;
             let Selected {
                 people,
                 sampling,
@@ -156,8 +159,9 @@ impl Table {
             }
             let others = also
                 .into_iter()
-                .map(|own| others::of_cohort(own, &cohort, &origin.rows, &places))
+                .map(|own| others::of_cohort(own, ("also", "leave it out of `also`"), &cohort, &origin.rows, &places))
                 .collect::<Result<_>>()?;
+            let take_up = take_up.map(|own| others::take_up(own, &cohort, &origin.rows, &places)).transpose()?;
             check_options(&cohort, &decision)?;
             check_propensities(&propensities, &cohort, |at| places.of(origin.rows[at]))?;
             Ok(StudyData {
@@ -174,6 +178,7 @@ impl Table {
                 left_out,
                 everyone,
                 others,
+                take_up,
                 origin,
             })
         })

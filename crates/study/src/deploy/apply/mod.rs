@@ -46,6 +46,12 @@ impl SavedPolicy {
 }
 
 impl Contents {
+    /// The batch with what each option really costs for its people.
+    fn priced(&self, mut batch: Batch) -> Result<Batch, Error> {
+        batch.costs = self.scorer.costs(&batch.people, batch.costs.take())?;
+        Ok(batch)
+    }
+
     /// Applies the policies, showing each batch of people to `observe`. It also returns the rules that were in force.
     pub(crate) fn decide(
         &self,
@@ -63,7 +69,7 @@ impl Contents {
         let mut batches = table.batches(&saved.schema, id, plan.weights.as_deref())?;
         let (mut drift, mut tally, mut people_read) = (Drift::new(&saved.profiles), Tally::new(saved.names()), 0);
         let observed = batches.by_ref().map(|batch| {
-            let batch = batch?;
+            let batch = saved.priced(batch?)?;
             observe(&batch);
             drift.observe(&batch.as_written);
             people_read += batch.rows.len() as u64;

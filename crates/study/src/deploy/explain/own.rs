@@ -6,7 +6,7 @@ use benefair_table::{Schema, spell_date};
 use crate::own::by_hand::Sorting;
 use crate::own::condition::Condition;
 use crate::own::{Form, Model};
-use crate::recipes::LIMITED_UT;
+use crate::recipes::{LIMITED_UT, SAFE};
 
 pub(super) fn reason(
     policy: &str,
@@ -26,6 +26,13 @@ pub(super) fn reason(
         Form::Limited { .. } if policy == LIMITED_UT => format!(
             "Their benefit by the allowed columns, moved up or down for the group that those columns point to, {standing}."
         ),
+        Form::Limited { .. } if policy == SAFE => {
+            format!("Their benefit in the worst case, as far as the allowed columns can tell, {standing}.")
+        }
+        Form::Bounds { .. } | Form::TakeUp(_) if score <= 0.0 => {
+            "Hidden causes could erase their benefit, so they get no place.".to_owned()
+        }
+        Form::Bounds { .. } | Form::TakeUp(_) => format!("Their benefit in the worst case {standing}."),
         Form::Limited { .. } => format!("Their benefit, as far as the allowed columns can tell, {standing}."),
         Form::Need { .. } | Form::Priority { .. } => {
             format!("Their need, by the outcome expected without treatment, {standing}.")

@@ -6,7 +6,7 @@ use benefair_policy::{Counterfactual, OwnScore, Rule, Score};
 use super::limits::Bound;
 use crate::deploy::saved::Contents;
 use crate::deploy::scorer::Scored;
-use crate::recipes::{LIMITED_UT, POINTS};
+use crate::recipes::{LIMITED_UT, POINTS, SAFE};
 use crate::results::Verdict;
 use crate::{Decided, Decisions, Error};
 
@@ -44,6 +44,7 @@ impl Subject<'_> {
 
         let what = match (removes_a_pathway, options.len() > 1 && (self.costs.is_some() || rule.prices().is_some())) {
             (true, _) => "benefit without the pathway",
+            _ if rule.score().own() == Some(SAFE) => "benefit in the worst case",
             _ if model.is_some() => "benefit, as far as the allowed columns can tell,",
             (false, true) if score.is_none() => "benefit, for what an option costs or how scarce it is,",
             _ => "benefit",
@@ -67,6 +68,11 @@ impl Subject<'_> {
         } else {
             ""
         };
+        let per_use = if self.saved.scorer.charges_use && rule.score().is_a_benefit() && score.is_some() {
+            " The budget counts use, so the boundary is higher for someone whom an offer is likelier to move."
+        } else {
+            ""
+        };
         Ok(Verdict {
             probability,
             treated: decided.treated[0],
@@ -78,6 +84,7 @@ impl Subject<'_> {
             reason: fixed.unwrap_or_else(|| {
                 of_unit.unwrap_or(reason)
                     + &self.bound.on_the_boundary((name, rule), probability, self.decisions)
+                    + per_use
                     + idle
             }),
         })

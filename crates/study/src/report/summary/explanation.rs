@@ -1,6 +1,6 @@
 use super::layout::{Page, listed, name};
-use crate::recipes::{LOTTERY, POINTS, serves_in_turn};
-use crate::results::words::{Scale, percent};
+use crate::recipes::{LOTTERY, POINTS, SAFE, serves_in_turn};
+use crate::results::words::{Scale, amount, percent};
 use crate::results::{Explanation, Verdict};
 
 const MOST_FACTORS: usize = 5;
@@ -34,9 +34,31 @@ impl Explanation {
             Some(_) if self.policies.keys().all(|name| serves_in_turn(name) || name == LOTTERY) => {
                 format!("{benefit}, on average over everyone.")
             }
+            Some(_) if self.policies.contains_key(SAFE) => {
+                format!("{benefit} in the worst case, on average over people like them in those columns.")
+            }
             Some(_) => format!("{benefit}, on average over people like them in those columns."),
         };
         page.entry("Benefit", &benefit);
+        if let Some((worst, best)) = self.benefit_worst.zip(self.benefit_best) {
+            page.entry(
+                "Hidden",
+                &format!(
+                    "With hidden causes, their benefit could be anywhere from {} to {}.",
+                    number(worst),
+                    number(best)
+                ),
+            );
+        }
+        if let Some(extra) = self.take_up {
+            page.entry(
+                "Take-up",
+                &format!(
+                    "That is the benefit of an offer, which is expected to change their use by {}.",
+                    amount(extra)
+                ),
+            );
+        }
         let boundary = self
             .policies
             .get("bf")

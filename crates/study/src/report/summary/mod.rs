@@ -1,5 +1,6 @@
 //! Results as one screen of text.
 
+mod doubts;
 mod explanation;
 mod jobs;
 mod layout;

@@ -33,6 +33,8 @@ impl Results {
         page.cohort(&self.cohort, settings);
         page.entry("Outcome", &self.outcome_in_words());
         page.entry("Benefit", &self.verdict());
+        page.take_up(self);
+        page.hidden_causes(self);
         page.entry("Budget", &budget(&self.budget));
         if let Some(own) = &self.recommendation {
             page.entry(
@@ -186,6 +188,22 @@ impl Results {
             let over_bf =
                 |policy: &PolicyResults| policy.gain_over_bf.map_or(String::new(), |own| with_margin(scale, &own));
             rows.push(row("  over bf", &policies, |(_, policy)| over_bf(policy)));
+        }
+        if self.hidden_causes.is_some() {
+            let own = |policy: &PolicyResults| {
+                policy.bounds.gain_bounds.map_or(String::new(), |own| with_margin(scale, &own.worst))
+            };
+            rows.push(row("Gain at worst", &policies, |(_, policy)| own(policy)));
+        }
+        if let Some(take_up) = &self.take_up {
+            let used = |policy: &PolicyResults| {
+                policy.places_used.map_or(String::new(), |own| with_margin(take_up.scale(), &own))
+            };
+            rows.push(row(
+                if take_up.is_binary { "Extra use, points" } else { "Extra use" },
+                &policies,
+                |(_, policy)| used(policy),
+            ));
         }
         rows.push(row("Price of fairness", &policies, |(name, _)| {
             self.price_of_fairness.get(name).map_or(String::new(), |price| with_margin(scale, price))

@@ -96,7 +96,8 @@ impl<'a> Selection<'a> {
                     | "--time"
                     | "--propensity"
                     | "--priority"
-                    | "--also"),
+                    | "--also"
+                    | "--take-up"),
                 ) => {
                     return Err(ErrorKind::setting(
                         "--categorical",

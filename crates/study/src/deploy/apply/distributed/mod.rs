@@ -26,6 +26,7 @@ use crate::deploy::saved::{Contents, rules_of};
 use crate::error::refuse;
 use crate::plan::ApplyPlan;
 use crate::recipes::LOTTERY;
+use crate::recipes::TAKE_UP;
 use crate::results::{Named, Warning};
 use crate::warnings::Totals;
 use crate::{Decided, Decisions, Error, SavedPolicy, Settings, warnings};
@@ -82,7 +83,7 @@ impl Apart {
             let (mut batches, mut drift) = (self.batches(&table?)?, Drift::new(&self.saved.profiles));
             let (mut people, mut lots) = (Kept::default(), Vec::new());
             for batch in batches.by_ref() {
-                let batch = batch?;
+                let batch = self.saved.priced(batch?)?;
                 drift.observe(&batch.as_written);
                 if self.plan.ranking.is_none() {
                     alone::among(&batch.circumstances.sites, &self.saved.sites)?;
@@ -166,7 +167,7 @@ impl Apart {
     /// Decides for a part, handing the decisions to `take` in batches. They have no ids.
     pub fn decide(&self, table: &Table, mut take: impl FnMut(&Decisions) -> Result<(), Error>) -> Result<(), Error> {
         for batch in self.batches(table)? {
-            let batch = batch?;
+            let batch = self.saved.priced(batch?)?;
             let decisions = match &self.stage {
                 Stage::Ranked(settled, cutoffs) => {
                     self.decide_by(batch, &[], |menu, lots, _| ranked(menu, lots, settled, cutoffs))?
@@ -195,9 +196,15 @@ impl Apart {
             Stage::Gathered(settled) => settled.in_force.rules.clone(),
             _ => self.saved.rules_for(&self.plan),
         };
+        let own = &self.saved.scorer.own.0;
         let has_intervals = self.saved.scorer.model.has_intervals() && !self.saved.is_narrowed();
         self.as_given(
-            Decisions::for_nobody(&self.saved.options, &rules).with_intervals(has_intervals.then(Default::default)),
+            Decisions::for_nobody(
+                &self.saved.options,
+                &rules,
+                (own.values().any(|model| model.is_bounds()), own.contains_key(TAKE_UP)),
+            )
+            .with_intervals(has_intervals.then(Default::default)),
         )
     }
 
