@@ -34,7 +34,16 @@ LISTS_TOO = {
     "propensity": "float | str | Iterable[float | str]",
 }
 OWN_PARAMETERS = ("benefit", "counterfactual_benefit")
-R_FUNCTIONS = {"run": "benefair", "decompose": "decompose_gap", "allocate": "allocate", "apply": "predict"}
+R_FUNCTIONS = {
+    "run": "benefair",
+    "decompose": "decompose_gap",
+    "allocate": "allocate",
+    "apply": "predict",
+    "evaluate": "evaluate",
+    "open": "ledger_open",
+    "decide": "ledger_decide",
+    "record": "ledger_record",
+}
 
 
 def python_stubs(keys: list[Key]) -> str:

@@ -4,8 +4,24 @@ use std::process::Stdio;
 
 use crate::support::{CLINIC_ROLES, Desk, QUICK, Ran};
 
-const COMMANDS: [&str; 9] =
-    ["demo", "init", "run", "decompose", "allocate", "apply", "simulate", "mimic", "completions"];
+const COMMANDS: [&str; 16] = [
+    "demo",
+    "init",
+    "run",
+    "decompose",
+    "allocate",
+    "apply",
+    "evaluate",
+    "ledger open",
+    "ledger decide",
+    "ledger record",
+    "ledger status",
+    "ledger export",
+    "ledger serve",
+    "simulate",
+    "mimic",
+    "completions",
+];
 
 #[test]
 fn every_commands_help_has_an_example_that_it_accepts() {
@@ -13,7 +29,7 @@ fn every_commands_help_has_an_example_that_it_accepts() {
     let overview = desk.ok("--help");
     overview.says("Example: benefair demo");
     for command in COMMANDS {
-        overview.says(command);
+        overview.says(command.split(' ').next().unwrap());
         let help = desk.ok(&format!("{command} --help")).stdout;
         let example = help.split_once("Example:\n  benefair ").unwrap().1.split('>').next().unwrap().replace('\\', "");
         assert!(example.starts_with(command), "{example}");

@@ -195,6 +195,59 @@ fn saved_limits_still_decide_as_recorded() {
 }
 
 #[test]
+fn saved_bounds_and_uses_still_decide_as_recorded() {
+    let desk = desk();
+    for (flags, recorded) in [("", "decisions"), ("--spend 6", "afresh")] {
+        desk.ok(&format!("apply format-3-doubts-policy.json people.csv {flags} --out decided.csv"));
+        assert_decided_as_in(&desk, &format!("format-3-doubts-{recorded}.csv"));
+    }
+    assert!(Results::from_json(&desk.read("format-3-doubts-results.json")).unwrap().summary().contains("taking part"));
+}
+
+#[test]
+fn a_ledger_of_format_1_gives_its_answers_again_and_goes_on() {
+    let desk = desk();
+    desk.ok("ledger decide ledger-1.db ledger-1-people.csv --arrived came --out decided.csv");
+    assert_eq!(desk.read("decided.csv"), desk.read("ledger-1-decisions.csv"));
+    let (status, then): (_, Value) =
+        (desk.json("ledger status ledger-1.db"), desk.read("ledger-1-status.json").parse().unwrap());
+    for field in ["arrivals", "places_left", "limits", "treated", "overrides", "by_group"] {
+        assert_eq!(status[field], then[field], "{field}");
+    }
+    desk.save("new.csv", &desk.sheet("ledger-1-people.csv").with("id", |row, _| row));
+    assert_eq!(desk.json("ledger decide ledger-1.db new.csv --arrived came")["repeated"], 0);
+    desk.ok("ledger export ledger-1.db --out cases.csv");
+}
+
+#[test]
+fn a_policy_of_any_format_is_evaluated_and_kept_in_a_ledger() {
+    let desk = desk();
+    desk.ok("simulate source.toml --rows 1500 --seed 9 --out later.csv");
+    desk.ok("simulate choices.toml --rows 1500 --seed 9 --out choices.csv");
+    let by_flags = "later.csv --decision treated --outcome health";
+    desk.refuses("evaluate mediators.policy.json later.csv", 2, &["--decision", "--outcome"]);
+    for (policy, later, limit) in [
+        ("mediators.policy.json", by_flags, "--places 400"),
+        ("2c31d4e-two-policy.json", "later.csv --study 2c31d4e-two-study.toml", "--places 400"),
+        ("2c31d4e-many-policy.json", "choices.csv --study 2c31d4e-many-study.toml", "--spend 900"),
+    ] {
+        let file = later.split(' ').next().unwrap();
+        desk.save(file, &desk.sheet(file).with("id", |row, _| row));
+        let results = desk.json(&format!("evaluate {policy} {later}"));
+        desk.ok(&format!("apply {policy} {file} --out decided.csv"));
+        assert_near(
+            number(&results, "policies.cf.rate"),
+            desk.sheet("decided.csv").sum("cf_probability") / 1_500.0,
+            0.02,
+        );
+        desk.ok(&format!("ledger open {policy}.db {policy} --like {later} --policy cf {limit} --expect 1500"));
+        desk.save("few.csv", &desk.sheet(file).rows(0..50));
+        assert_eq!(desk.json(&format!("ledger decide {policy}.db few.csv"))["repeated"], 0);
+        assert_eq!(desk.json(&format!("ledger record {policy}.db few.csv"))["recorded"], 50);
+    }
+}
+
+#[test]
 fn a_policy_of_an_earlier_format_has_no_advice_and_says_what_to_do() {
     let (desk, apply) = (desk(), "apply intervals-policy.json people.csv --out decided.csv");
     desk.refuses(&format!("{apply} --policy advised"), 2, &["no policy was advised", "earlier release"]);

@@ -114,6 +114,29 @@ fn taking_part_in_job_training_does_what_an_instrumental_forest_finds() {
 
 #[test]
 #[ignore = "needs BENEFAIR_DATA"]
+fn a_replay_of_the_catheter_study_by_its_dates_fills_the_places_evenly() {
+    let (desk, all) =
+        (Desk::new(), Sheet::parse(&std::fs::read_to_string(data("rhc.csv").trim_matches('\'')).unwrap()));
+    // The dates count days from 1960. The catheter harms on average, so the scarce thing here is to go without it.
+    let all = all.with("id", |row, _| row);
+    let days = all.numbers("sadmdte");
+    let all = all.with("came", |row, _| benefair::table::spell_date(days[row] - 3_653.0));
+    let rows = |is_later: bool| Vec::from_iter((0..days.len()).filter(|&row| (days[row] >= 11_688.0) == is_later));
+    desk.save("early.csv", &all.rows(rows(false)));
+    desk.save("later.csv", &all.rows(rows(true)));
+    desk.ok(&format!("run early.csv {} --id id --bootstrap 0", RHC.replace("--treated RHC", "--untreated RHC")));
+    desk.ok("ledger open q.db results/policy.json --like early.csv --policy bf --places 900 --expect 2500 --from 1992-01-01 --until 1994-01-31");
+    desk.ok("ledger decide q.db later.csv --arrived came --out decided.csv");
+    let (mut benefits, treated) =
+        (desk.sheet("decided.csv").numbers("benefit"), desk.sheet("decided.csv").numbers("treated"));
+    let gain: f64 = benefits.iter().zip(&treated).map(|(benefit, treated)| benefit * treated).sum();
+    benefits.sort_by(|a, b| b.total_cmp(a));
+    let share = gain / benefits[..900].iter().map(|own| own.max(0.0)).sum::<f64>();
+    assert!(share >= 0.97 && treated.iter().sum::<f64>() <= 900.0, "{share}");
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
 fn one_table_reads_alike_from_stata_spss_and_sas() {
     for file in
         ["sample.dta", "sample.sav", "sample.zsav", "sample.sas7bdat", "sample_bincompressed.sas7bdat", "sample.xpt"]

@@ -110,10 +110,18 @@ impl Desk {
 
     /// Runs a line after some shell commands, such as `ulimit`.
     #[cfg(unix)]
-    pub(crate) fn run_after(&self, shell: &str, line: &str) -> Ran {
+    pub(crate) fn command_after(&self, shell: &str, line: &str) -> Command {
         let mut command = Command::new("sh");
-        command.args(["-c", &format!("{shell}; exec \"$0\" \"$@\""), BINARY]).args(words(line));
-        command.current_dir(self.0.path()).output().unwrap().into()
+        command
+            .args(["-c", &format!("{shell}; exec \"$0\" \"$@\""), BINARY])
+            .args(words(line))
+            .current_dir(self.0.path());
+        command
+    }
+
+    #[cfg(unix)]
+    pub(crate) fn run_after(&self, shell: &str, line: &str) -> Ran {
+        self.command_after(shell, line).output().unwrap().into()
     }
 
     pub(crate) fn run(&self, line: &str) -> Ran {

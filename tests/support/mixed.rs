@@ -41,7 +41,7 @@ const SITES: usize = 40;
 const HORIZON: f64 = 365.0;
 
 impl Feature {
-    const ALL: [Feature; 27] = [
+    pub(crate) const ALL: [Feature; 27] = [
         Groups, Options, Doses, Costs, Weights, Clusters, Sites, Known, Missing, Censored, Binary, Rare, Skewed, Cap,
         MaxMin, Places, Limited, ByHand, InTurn, Eligible, PlacesBy, Units, Priority, Also, Gamma, TakeUp, Used,
     ];

@@ -1,12 +1,19 @@
 //! A folder to work in, tables to edit, and worlds whose truth is known.
 
+#[cfg(unix)]
+mod chromium;
+mod clinic;
 mod desk;
 mod dice;
 mod mixed;
+pub(crate) mod served;
 mod sheet;
 mod trial;
 mod worlds;
 
+#[cfg(unix)]
+pub(crate) use chromium::Chromium;
+pub(crate) use clinic::{Comers, OPEN};
 pub(crate) use desk::{Desk, Ran};
 pub(crate) use dice::{Dice, logistic};
 pub(crate) use mixed::{Feature, Mixed};

@@ -19,11 +19,21 @@ predict.benefair_study <- function(object, newdata, ...) {
   if (missing(newdata) && ...length() == 0) object$decisions else predict(object$policy, newdata, ...)
 }
 
-explain_decision <- function(object, newdata, ..., person = NULL, row = NULL, threads = NULL) {
+policy_of <- function(object) {
   policy <- if (inherits(object, "benefair_study")) object$policy else object
   if (!inherits(policy, "benefair_policy")) {
     refuse("`object` must be a study or a policy")
   }
+  policy
+}
+
+evaluate <- function(object, newdata, ..., threads = NULL, progress = interactive()) {
+  request <- list(job = "evaluate", policy = policy_of(object)$text)
+  as_results(perform(request, as_source(newdata), list(...), threads, progress), newdata, "benefair_evaluation")
+}
+
+explain_decision <- function(object, newdata, ..., person = NULL, row = NULL, threads = NULL) {
+  policy <- policy_of(object)
   if (length(c(person, row)) != 1 || anyNA(c(person, row)) || !(is.null(row) || is.numeric(row))) {
     refuse("give one `person`, by their id, or one `row` number")
   }

@@ -12,7 +12,7 @@ as_results <- function(finished, data, class) {
 
 write_results <- function(x, folder, format = "parquet") {
   if (!inherits(x, "benefair_results") || inherits(x, "benefair_explanation")) {
-    refuse("`x` must be what benefair(), allocate() or decompose_gap() returned")
+    refuse("`x` must be what benefair(), allocate(), decompose_gap(), evaluate() or ledger_status() returned")
   }
   kept <- attr(x, "kept")
   folder <- as_path(folder, "folder")

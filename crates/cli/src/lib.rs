@@ -39,6 +39,7 @@ mod simulating;
 pub use benefair_benefit as benefit;
 pub use benefair_cohort as cohort;
 pub use benefair_cohort::{Monitor, Progress, Stopped};
+pub use benefair_ledger as ledger;
 pub use benefair_policy as policy;
 pub use benefair_scm as scm;
 pub use benefair_study::{

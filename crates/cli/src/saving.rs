@@ -1,12 +1,13 @@
 //! The files of a study, which the command, Python and R all write alike.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 use crate::SavedPolicy;
-use crate::files::{about, read_text};
-use crate::table::Format;
+use crate::files::{about, read_text, write_text};
+use crate::ledger::Export;
+use crate::table::{Format, Outputs, OwnedColumn, TableWriter};
 
 pub(crate) const RESULTS: &str = "results.json";
 pub(crate) const REPORT: &str = "report.html";
@@ -30,6 +31,16 @@ pub(crate) fn heading() -> String {
 /// The last line of a study file, which is empty for the default format.
 pub(crate) fn format_line(format: Format) -> String {
     if format == Format::default() { String::new() } else { format!("format = \"{format}\"\n") }
+}
+
+/// Writes a ledger's export as a table, with its study file beside it. Gives that file's path.
+pub(crate) fn write_export(export: &Export, (path, format): (&Path, Format), mut outputs: Outputs) -> Result<PathBuf> {
+    let (study, mut writer) = (path.with_extension(STUDY), TableWriter::new(outputs.create(path)?, format));
+    about(path, OwnedColumn::write(&export.columns, &mut writer).and_then(|()| writer.finish()))?;
+    let heading = "# Refit on the ledger's cases with: benefair run DATA --study THIS_FILE --out DIR\n";
+    write_text(&mut outputs, &study, &format!("{heading}{}", export.settings.to_toml()?))?;
+    outputs.commit()?;
+    Ok(study)
 }
 
 /// A saved policy, and its text.

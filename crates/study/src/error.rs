@@ -37,6 +37,9 @@ pub enum Error {
         "the policy has the field {0:?}, which this Benefair does not know, so it might decide wrongly; upgrade Benefair"
     )]
     UnknownField(String),
+    #[error("{problem}")]
+    #[non_exhaustive]
+    Field { column: String, problem: String },
 }
 
 /// An error in the settings.

@@ -4,6 +4,8 @@
 
 mod deploy;
 mod error;
+#[doc(hidden)]
+pub mod live;
 mod own;
 mod plan;
 mod recipes;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use benefair_cohort::{Costs, Covariate, Group, Kind, People};
+use benefair_cohort::{Costs, Covariate, Group, Kind, People, pick};
 use rayon::prelude::*;
 
 use crate::cells::{Chunk, Chunks, add_notes};
@@ -16,7 +16,7 @@ use crate::schema::Field;
 use crate::table::NO_DATES;
 use crate::values::{Column, spelling};
 use crate::wild::Fences;
-use crate::{Circumstances, Error, ErrorKind, Ids, LimitColumns, Reason, Schema, Table, Tally, WildValues};
+use crate::{Circumstances, ErrorKind, Ids, Labelled, LimitColumns, Reason, Schema, Table, Tally, WildValues};
 
 /// Consecutive people from a table. It is empty if all its rows were left out.
 #[derive(Debug, Clone)]
@@ -37,6 +37,32 @@ pub struct Batch {
     pub costs: Option<Costs>,
     #[doc(hidden)]
     pub circumstances: Circumstances,
+}
+
+impl Batch {
+    /// One of its people, without an id or a weight.
+    #[doc(hidden)]
+    pub fn one(&self, at: usize) -> Batch {
+        let own = &self.circumstances;
+        let sites = Labelled {
+            names: own.sites.name_of(at).map(str::to_owned).into_iter().collect(),
+            of: pick(&own.sites.of, &[at]).iter().map(|_| 0).collect(),
+        };
+        Batch {
+            people: self.people.select(&[at]),
+            as_written: self.as_written.select(&[at]),
+            rows: vec![self.rows[at]],
+            ids: None,
+            weights: None,
+            costs: self.costs.as_ref().map(|costs| costs.select(&[at])),
+            circumstances: Circumstances {
+                status: pick(&own.status, &[at]),
+                sites,
+                units: Labelled::default(),
+                priorities: pick(&own.priorities, &[at]),
+            },
+        }
+    }
 }
 
 /// The cells of one column that hold a level that the study never saw. They count as missing.
@@ -98,14 +124,7 @@ impl Table {
     pub fn batches(&self, schema: &Schema, id: Option<&str>, weights: Option<&str>) -> Result<Batches> {
         self.in_file(|| {
             let saved = &schema.0;
-            let column = |name: &str, levels: Option<&[String]>| {
-                let mut conventions = self.conventions_of(self.find(name)?);
-                conventions.missing.extend_from_slice(&saved.missing);
-                conventions.doubt_point |= saved.decimal_comma;
-                conventions.keeps_na |=
-                    levels.is_some_and(|levels| levels.iter().any(|level| spelling::is_missing(level)));
-                Ok::<_, Error>(Column::new(name, &conventions, levels.is_some()))
-            };
+            let column = |name: &str, levels: Option<&[String]>| self.column_of(schema, name, levels);
 
             let mut claims = Claims::new(self);
             let mut columns = Vec::new();
@@ -180,6 +199,15 @@ impl Table {
                 notes: self.heading().notes.iter().cloned().chain(no_dates).collect(),
             })
         })
+    }
+
+    /// A column with no rows yet, to be read by the study's conventions. It holds categories if it has `levels`.
+    pub(crate) fn column_of(&self, schema: &Schema, name: &str, levels: Option<&[String]>) -> Result<Column> {
+        let mut conventions = self.conventions_of(self.find(name)?);
+        conventions.missing.extend_from_slice(&schema.0.missing);
+        conventions.doubt_point |= schema.0.decimal_comma;
+        conventions.keeps_na |= levels.is_some_and(|levels| levels.iter().any(|level| spelling::is_missing(level)));
+        Ok(Column::new(name, &conventions, levels.is_some()))
     }
 
     /// An output's id column needs its type before the first batch, so this reads ahead to the first id that is text.

@@ -42,6 +42,7 @@ mod source;
 mod summary;
 mod table;
 mod tally;
+mod transcript;
 mod values;
 mod wild;
 
@@ -71,7 +72,9 @@ pub use source::{Frames, silence_caught_panics};
 pub use summary::{ColumnSummary, ColumnType};
 pub use table::Table;
 pub use tally::{LeftOut, Reason, Tally};
+#[doc(hidden)]
+pub use transcript::{Holds, Transcript};
 pub use values::DateOrder;
 #[doc(hidden)]
-pub use values::{spell_date, spelling::is_code};
+pub use values::{parse_moment, spell_date, spell_moment, spelling::is_code};
 pub use wild::WildValues;

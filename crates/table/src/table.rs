@@ -199,6 +199,10 @@ impl Table {
         &self.conventions.missing
     }
 
+    pub(crate) fn add_missing(&mut self, words: &[String]) {
+        self.conventions.missing.extend_from_slice(words);
+    }
+
     pub(crate) fn path(&self) -> Option<&Path> {
         self.path.as_deref()
     }

@@ -7,8 +7,9 @@ A table is a pandas, polars or pyarrow frame, a dict of columns, or the path of 
 from . import _native, spark
 from ._calls import StudyWarning
 from ._estimator import BenefitEstimator
-from ._findings import Explanation
+from ._findings import Evaluation, Explanation
 from ._jobs import allocate, decompose, run, simulate
+from ._ledger import Ledger
 from ._native import Error
 from ._policy import Policy
 from ._results import Allocation, Decomposition, Study
@@ -20,7 +21,9 @@ __all__ = [
     "BenefitEstimator",
     "Decomposition",
     "Error",
+    "Evaluation",
     "Explanation",
+    "Ledger",
     "Policy",
     "Study",
     "StudyWarning",

@@ -33,5 +33,9 @@ class Savable(Findings):
         _native.save(os.path.expanduser(folder), files, self._finished.columns, format, self._path)
 
 
+class Evaluation(Savable):
+    """A saved policy, judged on other people's outcomes."""
+
+
 class Explanation(Findings):
     """Why the policies decide as they do for one person."""

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 from . import _native, _tables
 from ._calls import perform, with_settings
 from ._columns import word
-from ._findings import Explanation
+from ._findings import Evaluation, Explanation
 from ._progress import Progress
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-    from ._settings import ApplySettings
+    from ._settings import ApplySettings, EvaluateSettings
 
 
 class Policy:
@@ -67,6 +67,14 @@ class Policy:
             "row": row,
         }
         return Explanation(perform(request, table, settings, threads, progress), table)
+
+    @with_settings("evaluate")
+    def evaluate(
+        self, data: Any, *, threads: int | None = None, progress: Progress = None, **settings: Unpack[EvaluateSettings]
+    ) -> Evaluation:
+        """Judges the policies on people who were not in the study, from what they were given and how they fared."""
+        table = _tables.read(data)
+        return Evaluation(perform({"job": "evaluate", "policy": self._text}, table, settings, threads, progress), table)
 
     def __repr__(self) -> str:
         return f"<benefair.Policy of {len(self._text):,} characters>"

@@ -1,5 +1,6 @@
 //! The command line.
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 
 use benefair_study::front_end::{Form, Key};
@@ -13,18 +14,13 @@ use crate::simulating::MOST_ROWS;
 const LISTS: &str = "Lists are comma-separated; write \\, for a comma within a value.";
 
 pub(crate) fn command() -> Command {
-    let data = || {
-        path("DATA", "A table: delimited text, a workbook, Parquet, Arrow, Stata, SPSS or SAS; or - for standard input")
-    };
     let rows = |help| {
         Arg::new("rows").long("rows").value_name("N").value_parser(value_parser!(u64).range(1..=MOST_ROWS)).help(help)
     };
     let folder = |command: Command| {
         command.mut_arg("out", |out| out.value_name("DIR").help("The folder to write to [default: results]"))
     };
-    let file = |command: Command| {
-        command.mut_arg("out", |out| out.value_name("FILE").help("The .parquet or .csv file to write").required(true))
-    };
+
     let demo = subcommand("demo", "Simulate a cohort and run the whole study; needs no file", "demo icu --budget 20%")
         .arg(
             Arg::new("MODEL")
@@ -71,6 +67,13 @@ pub(crate) fn command() -> Command {
             .help("Or their data row, from 0"),
     ])
     .group(ArgGroup::new("whom").args(["person", "row"]).required(true));
+    let evaluate = subcommand(
+        "evaluate",
+        "Judge a saved policy on other people's outcomes",
+        "evaluate results/policy.json later.csv --out check",
+    )
+    .args([path("POLICY", "The policy.json of a study"), data()])
+    .mut_arg("out", |out| out.value_name("DIR").help("The folder to write to").default_value("evaluation"));
     let simulate = subcommand(
         "simulate",
         "Sample people from a causal model",
@@ -131,10 +134,87 @@ pub(crate) fn command() -> Command {
             folder(allocate.arg(data())),
             file(for_new_people(apply)),
             for_new_people(explain),
+            for_new_people(evaluate),
+            ledger(),
             file(simulate),
             file(mimic),
             completions,
         ])
+}
+
+fn ledger() -> Command {
+    const OPEN: &str =
+        "ledger open q1.db results/policy.json --like cases.csv --places 300 --expect 1000 --explore 10%";
+    let on_a_ledger = |name, about, example| subcommand(name, about, example).arg(path("LEDGER", "The ledger's file"));
+    let open = on_a_ledger("open", "Make a ledger for a policy, a limit and a period", OPEN)
+        .arg(path("POLICY", "The policy.json of a study"))
+        .arg(path("DATA", "A table of people like those expected").long("like"))
+        .mut_arg("budget", |budget| budget.help("The places for the period, as a share of those expected"))
+        .mut_arg("places", |places| {
+            places.help("The places for the period; one for each option; or each site's, as NAME=N or a table's path")
+        })
+        .mut_arg("spend", |spend| {
+            spend.help("With costs, the money for the period; or each site's, as NAME=AMOUNT or a table's path")
+        })
+        .mut_arg("policy", |policy| policy.help("The policy that decides [default: advised]"))
+        .mut_arg("unit", |unit| unit.hide(true))
+        .mut_arg("seed", |seed| {
+            seed.help("For a rehearsal, a seed from which the lots can be repeated [default: none]")
+        });
+    let decide = on_a_ledger(
+        "decide",
+        "Decide for people who have arrived",
+        "ledger decide q1.db arrivals.csv --arrived admitted --out decided.csv",
+    );
+    let status = on_a_ledger(
+        "status",
+        "Show the places left, and whether the policy still works",
+        "ledger status q1.db --out watch",
+    );
+    let serve =
+        on_a_ledger("serve", "Serve a ledger over HTTP, with a page for caseworkers", "ledger serve q1.db --port 8080")
+            .args([
+                Arg::new("port")
+                    .long("port")
+                    .value_name("N")
+                    .value_parser(value_parser!(u16))
+                    .default_value("8080")
+                    .help("The port, or 0 for any that is free"),
+                Arg::new("host")
+                    .long("host")
+                    .value_name("ADDRESS")
+                    .value_parser(value_parser!(IpAddr))
+                    .default_value("127.0.0.1")
+                    .help("The address to listen on"),
+            ]);
+    subcommand("ledger", "Put a policy to use: decide as people arrive, and watch the outcomes", OPEN)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands([
+            open,
+            decide
+                .arg(data())
+                .mut_arg("out", |out| out.value_name("FILE").help("A .parquet or .csv file to write the decisions to")),
+            on_a_ledger("record", "Record what was given, and outcomes", "ledger record q1.db outcomes.csv")
+                .arg(data()),
+            status.mut_arg("out", |out| {
+                out.value_name("DIR").help("A folder to write status.json and a page with charts to")
+            }),
+            file(on_a_ledger(
+                "export",
+                "Write the cases, and a study file that refits on them",
+                "ledger export q1.db --out cases.parquet",
+            )),
+            serve,
+        ])
+}
+
+fn data() -> Arg {
+    path("DATA", "A table: delimited text, a workbook, Parquet, Arrow, Stata, SPSS or SAS; or - for standard input")
+}
+
+fn file(command: Command) -> Command {
+    command.mut_arg("out", |out| out.value_name("FILE").help("The .parquet or .csv file to write").required(true))
 }
 
 fn for_new_people(command: Command) -> Command {
@@ -146,10 +226,11 @@ fn for_new_people(command: Command) -> Command {
 
 fn subcommand(name: &'static str, about: &'static str, example: &str) -> Command {
     let lists = if keys::of(name).any(|key| key.form == Form::Values) { format!("{LISTS}\n\n") } else { String::new() };
-    let study = ["run", "demo", "decompose", "allocate", "apply", "explain"].contains(&name).then(|| {
-        let help = "A TOML file of settings, with the flags' names as its keys; a flag wins";
-        Arg::new("study").long("study").value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
-    });
+    let study =
+        ["run", "demo", "decompose", "allocate", "apply", "explain", "evaluate", "open"].contains(&name).then(|| {
+            let help = "A TOML file of settings, with the flags' names as its keys; a flag wins";
+            Arg::new("study").long("study").value_name("FILE").value_parser(value_parser!(PathBuf)).help(help)
+        });
     Command::new(name)
         .about(about)
         .after_help(format!("{lists}Example:\n  benefair {example}"))

@@ -16,7 +16,7 @@ use anyhow::{Result, bail};
 use clap::ArgMatches;
 
 use crate::command::invocation::{Invocation, WrongCommandLine};
-use crate::command::subcommands::{apply, explain, init, mimic, simulate, studies};
+use crate::command::subcommands::{apply, explain, init, ledger, mimic, serve, simulate, studies};
 
 /// Runs a command line, whose first word is the program's name, and returns the exit code.
 pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
@@ -32,7 +32,12 @@ pub fn main(words: impl IntoIterator<Item = OsString>) -> u8 {
 
 fn run(matches: &ArgMatches) -> Result<()> {
     let Some((name, matches)) = matches.subcommand() else { bail!("name a command; see `benefair --help`") };
+    let (name, matches) = matches.subcommand().unwrap_or((name, matches));
     let call = Invocation::new(name, matches)?;
+    // A server ends in its own time when it is told to.
+    if name == "serve" {
+        return serve::run(&call);
+    }
     let monitor = call.console.monitor().threads(call.delivery.threads.unwrap_or(0));
     let result = interrupt::watch(&monitor, || dispatch(name, &call), || call.console.clear_progress());
     call.console.clear_progress();
@@ -48,6 +53,12 @@ fn dispatch(name: &str, call: &Invocation) -> Result<()> {
         "allocate" => studies::allocate(call),
         "apply" => apply::run(call),
         "explain" => explain::run(call),
+        "evaluate" => studies::evaluate(call),
+        "open" => ledger::open(call),
+        "decide" => ledger::decide(call),
+        "record" => ledger::record(call),
+        "status" => ledger::status(call),
+        "export" => ledger::export(call),
         "simulate" => simulate::run(call),
         "mimic" => mimic::run(call),
         _ => completions(call),

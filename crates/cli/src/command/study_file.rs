@@ -85,10 +85,25 @@ pub(crate) fn set_aside(command: &str, file: &mut Table, flags: &Table) -> Vec<S
         stale.push("unfair-mediators");
     }
     // New people have no current decisions, and the saved thresholds already stand for the study's.
-    let is_for_new_people = ["apply", "explain"].contains(&command);
+    let is_for_new_people = ["apply", "explain", "evaluate", "open"].contains(&command);
     if is_for_new_people && file.get("budget").and_then(Value::as_str) == Some("current") {
         stale.push("budget");
     }
+    // A study's own limits are in its thresholds already, and those are what is judged.
+    if command == "evaluate" {
+        stale.extend([
+            "budget",
+            "places",
+            "spend",
+            "spend-per-person",
+            "max-gap",
+            "max-spend-gap",
+            "strict-gap",
+            "percentiles",
+        ]);
+    }
+    // A study's seed is no secret, and would let a ledger's lots be foreseen.
+    stale.extend((command == "open").then_some("seed"));
     // The policy remembers which columns the study trusted, and new people have no outcome column.
     stale.extend(is_for_new_people.then_some("keep-wild"));
     let applies = |name: &str| !stale.contains(&name) && keys::of(command).any(|key| key.name == name);

@@ -10,12 +10,14 @@ use serde_json::{Map, Value};
 
 use super::data::Data;
 use super::failure::Failure;
+use super::finished::Finished;
 use super::keywords;
-use super::spelling::{as_keywords, warnings_with_keywords};
+use super::ledger::Task;
+use super::spelling::as_keywords;
 use crate::cohort::report_progress;
 use crate::flags::{as_flags, warn_of_flags};
-use crate::results::{Results, Warning};
-use crate::saving::{self, CARD, POLICY, REPORT, RESULTS, STUDY};
+use crate::results::Results;
+use crate::saving::{self, CARD, POLICY, REPORT, STUDY};
 use crate::simulating::{MOST_ROWS, Simulated, load};
 use crate::table::{OwnedColumn, Table};
 use crate::{Job, Person, SavedPolicy, Settings, Study};
@@ -31,46 +33,43 @@ pub enum Request {
     Apply { policy: String },
     Explain { policy: String, person: Option<String>, row: Option<f64> },
     Simulate { model: PathBuf, rows: f64, truth: bool, set: BTreeMap<String, f64> },
+    Evaluate { policy: String },
+    Ledger { path: PathBuf, asked: Task },
     Fit,
     Predict { model: String },
 }
 
-/// What a job gives.
-#[derive(Default)]
-pub struct Finished {
-    /// The name and text of each file that the command would write, but for a table.
-    pub files: Vec<(String, String)>,
-    /// What the command would print.
-    pub summary: String,
-    /// Each warning's code and message.
-    pub warnings: Vec<(String, String)>,
-    /// The table that it makes, if any.
-    pub columns: Vec<OwnedColumn>,
-}
-
 /// Does a job. Call it within [`watch`](super::watch).
 pub fn perform(request: Request, keywords: Map<String, Value>, data: Data) -> Result<Finished, Failure> {
-    let job = match request {
+    let job = match &request {
+        Request::Evaluate { .. } => Job::Evaluate,
+        Request::Ledger { asked, .. } => asked.job(),
         Request::Run | Request::Fit | Request::Simulate { .. } => Job::Run,
         Request::Decompose => Job::Decompose,
         Request::Allocate => Job::Allocate,
         Request::Apply { .. } | Request::Explain { .. } | Request::Predict { .. } => Job::Apply,
     };
-    let mut settings = keywords::settings(job, keywords)?;
-    let on_table = |job: &dyn Fn(&Table, &Settings) -> Result<Finished>| {
+    let settings = keywords::settings(job, keywords)?;
+    let open = |data: Data| {
         report_progress("Reading the table", 0, None);
-        job(&data.open(&mut settings)?, &settings)
+        let mut settings = settings.clone();
+        Ok((data.open(&mut settings)?, settings))
+    };
+    let on_table = |data: Data, job: &dyn Fn(&Table, &Settings) -> Result<Finished>| {
+        open(data).and_then(|(table, settings)| job(&table, &settings))
     };
     let finished = match request {
-        Request::Run => on_table(&run),
-        Request::Decompose => on_table(&decompose),
-        Request::Allocate => on_table(&allocate),
-        Request::Apply { policy } => on_table(&|table, settings| apply(&policy, table, settings)),
+        Request::Evaluate { policy } => open(data).and_then(|(table, settings)| evaluate(&policy, table, &settings)),
+        Request::Ledger { path, asked } => asked.perform(&path, || open(data)),
+        Request::Run => on_table(data, &run),
+        Request::Decompose => on_table(data, &decompose),
+        Request::Allocate => on_table(data, &allocate),
+        Request::Apply { policy } => on_table(data, &|table, settings| apply(&policy, table, settings)),
         Request::Explain { policy, person, row } => {
-            on_table(&|table, settings| explain(&policy, table, settings, person.as_deref(), row))
+            on_table(data, &|table, settings| explain(&policy, table, settings, person.as_deref(), row))
         }
-        Request::Fit => on_table(&fit),
-        Request::Predict { model } => on_table(&|table, _| predict(&model, table)),
+        Request::Fit => on_table(data, &fit),
+        Request::Predict { model } => on_table(data, &|table, _| predict(&model, table)),
         Request::Simulate { model, rows, truth, set } => simulate(&model, rows, truth, &set, &settings),
     };
     finished.map_err(Failure::of)
@@ -86,16 +85,6 @@ pub fn report(results: &str) -> Result<String, Failure> {
     let mut results = Results::from_json(results).map_err(Failure::of)?;
     results.warnings.iter_mut().for_each(|warning| warning.message = as_keywords(&warning.message));
     Ok(results.to_html())
-}
-
-impl Finished {
-    fn new(warnings: &[Warning]) -> Finished {
-        Finished { warnings: warnings_with_keywords(warnings), ..Finished::default() }
-    }
-
-    fn with_results(self, json: String, summary: String) -> Finished {
-        Finished { files: vec![(RESULTS.to_owned(), json)], summary, ..self }
-    }
 }
 
 fn run(table: &Table, settings: &Settings) -> Result<Finished> {
@@ -149,6 +138,13 @@ fn explain(policy: &str, table: &Table, settings: &Settings, id: Option<&str>, r
     let finished = Finished::new(&explanation.warnings);
     warn_of_flags(&mut explanation.warnings);
     Ok(finished.with_results(explanation.to_json()?, explanation.summary()))
+}
+
+fn evaluate(policy: &str, table: Table, settings: &Settings) -> Result<Finished> {
+    let mut results = SavedPolicy::from_json(policy)?.evaluate(table, settings)?;
+    let finished = Finished::new(&results.warnings);
+    warn_of_flags(&mut results.warnings);
+    Ok(finished.with_results(results.to_json()?, results.summary()).with_file(REPORT, results.to_html()))
 }
 
 fn fit(table: &Table, settings: &Settings) -> Result<Finished> {

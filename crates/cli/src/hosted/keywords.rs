@@ -62,7 +62,16 @@ fn without_point(value: Value) -> Value {
 
 /// Every setting as JSON, from which the packages' stubs and help are made.
 pub fn describe_keywords() -> String {
-    let jobs = [("run", Job::Run), ("decompose", Job::Decompose), ("allocate", Job::Allocate), ("apply", Job::Apply)];
+    let jobs = [
+        ("run", Job::Run),
+        ("decompose", Job::Decompose),
+        ("allocate", Job::Allocate),
+        ("apply", Job::Apply),
+        ("evaluate", Job::Evaluate),
+        ("open", Job::Open),
+        ("decide", Job::Decide),
+        ("record", Job::Record),
+    ];
     let describe = |key: &Key| {
         let (form, choices) = match key.form {
             Form::Choice(choices) => ("Choice".to_owned(), choices),

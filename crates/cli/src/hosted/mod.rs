@@ -4,8 +4,10 @@
 
 mod data;
 mod failure;
+mod finished;
 mod jobs;
 mod keywords;
+mod ledger;
 mod save;
 mod spelling;
 mod watching;
@@ -14,8 +16,10 @@ pub use benefair_study::front_end::{Answer, Apart};
 
 pub use self::data::Data;
 pub use self::failure::Failure;
-pub use self::jobs::{Finished, Request, perform, read_policy, report};
+pub use self::finished::Finished;
+pub use self::jobs::{Request, perform, read_policy, report};
 pub use self::keywords::{describe_keywords, settings};
+pub use self::ledger::Task;
 pub use self::save::save;
 pub use self::spelling::warnings_with_keywords;
 pub use self::watching::watch;

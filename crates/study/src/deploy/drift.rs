@@ -4,7 +4,7 @@ use benefair_cohort::{Covariate, Kind, People};
 use serde::{Deserialize, Serialize};
 
 use crate::results::words::{count, percent};
-use crate::results::{Warning, WarningCode};
+use crate::results::{Shift, Warning, WarningCode};
 
 /// The share of people who would have to change bins for the two distributions to match.
 const MARKED_SHIFT: f64 = 0.2;
@@ -17,7 +17,7 @@ const FALSE_ALARM: f64 = 1e-3;
 
 /// How one column was spread in the study. The group's comes first, then the covariates'.
 /// The default is for a column that is not read.
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Profile {
     /// For numbers: a far fence, the deciles and another far fence. For categories: none.
     edges: Vec<f64>,
@@ -65,10 +65,8 @@ impl Profile {
     pub(crate) fn typical(&self) -> Vec<(f64, f64)> {
         let total = self.counts.iter().sum::<usize>().max(1) as f64;
         let mut edges = self.edges.clone();
-        if let [low, .., high] = &mut edges[..] {
-            // The fences lie half of the range beyond it.
-            let beyond = (*high - *low) / 4.0;
-            (*low, *high) = (*low + beyond, *high - beyond);
+        if let ([low, .., high], Some(range)) = (&mut edges[..], self.range()) {
+            [*low, *high] = range;
         }
         let is_whole = edges.iter().all(|edge| (edge - edge.round()).abs() < 1e-9);
         let value = |bin: usize, share: f64| {
@@ -81,6 +79,23 @@ impl Profile {
         let shares =
             self.counts.iter().map(|&count| count as f64 / total).enumerate().filter(|(_, share)| *share > 0.0);
         shares.map(|(bin, share)| (bin.checked_sub(1).map_or(f64::NAN, |bin| value(bin, share)), share)).collect()
+    }
+
+    /// For numbers, the ends of all but one in a thousand on each side. The fences lie half of that range beyond it.
+    pub(crate) fn range(&self) -> Option<[f64; 2]> {
+        let [low, .., high] = self.edges[..] else { return None };
+        Some([low + (high - low) / 4.0, high - (high - low) / 4.0])
+    }
+
+    /// The share of the new people who would have to change bins to match.
+    fn shift(&self, counts: &[usize]) -> f64 {
+        let [studied, people] = [&self.counts[..], counts].map(|own| own.iter().sum::<usize>().max(1) as f64);
+        self.counts
+            .iter()
+            .zip(counts)
+            .map(|(&old, &new)| (new as f64 / people - old as f64 / studied).abs())
+            .sum::<f64>()
+            / 2.0
     }
 
     /// Whether nobody in the study lacked a value.
@@ -113,7 +128,7 @@ impl Profile {
         }
 
         let pairs = || self.counts.iter().zip(counts).map(|(&old, &new)| (old as f64, new as f64));
-        let shift = pairs().map(|(old, new)| (new / people - old / studied).abs()).sum::<f64>() / 2.0;
+        let shift = self.shift(counts);
         // The G-test of two samples, against Laurent and Massart's bound on the tail of chi-squared.
         let term = |count: f64, share: f64| if count > 0.0 { 2.0 * count * (count / share).ln() } else { 0.0 };
         let both = |(old, new): (f64, f64)| {
@@ -199,6 +214,23 @@ impl<'a> Drift<'a> {
             (rows > 0 && profile.is_complete()).then(|| Warning::new(WarningCode::UnseenMissing, message))
         };
         self.profiles.iter().zip(&self.seen.counts).zip(names).filter_map(warning).collect()
+    }
+
+    /// The most changed first, of the columns that are read.
+    pub(crate) fn shifts(&self, names: &[&str]) -> Vec<Shift> {
+        let columns = self
+            .profiles
+            .iter()
+            .zip(&self.seen.counts)
+            .zip(names)
+            .filter(|((_, counts), _)| counts.iter().any(|&own| own > 0));
+        let mut shifts = Vec::from_iter(columns.map(|((profile, counts), &name)| Shift {
+            column: name.to_owned(),
+            share: profile.shift(counts),
+            is_marked: profile.difference(counts).is_some(),
+        }));
+        shifts.sort_by(|a, b| b.share.total_cmp(&a.share));
+        shifts
     }
 
     /// `names` are the columns' names, in the profiles' order.

@@ -2,10 +2,11 @@
 
 pub(crate) mod apply;
 pub(crate) mod copies;
-mod drift;
+pub(crate) mod drift;
 pub(crate) mod explain;
 pub(crate) mod fitted;
 mod lacking;
 mod narrow;
+mod roles;
 pub(crate) mod saved;
 pub(crate) mod scorer;

@@ -19,6 +19,7 @@ use crate::results::released::Saved;
 use crate::results::wording::Wording;
 use crate::results::words::shortened;
 use crate::results::{Action, ByGroup, Named, Names, Results, Warning, WarningCode, format_for};
+use crate::settings::{KEYS, Section};
 use crate::{Error, Settings};
 
 /// The newest format. Format 2 adds intervals, dates, fences for wild values, further warning codes, groups, options and
@@ -60,6 +61,9 @@ pub(crate) struct Contents {
     /// Whether the study gave them limits by name, and not shares of one budget.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) has_named_limits: bool,
+    /// The study's settings, but for those of its file. Files of earlier formats have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) studied: Option<Settings>,
     /// The study's doubts about the benefits, which hold wherever they are used.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) profiles: Vec<Profile>,
@@ -82,6 +86,14 @@ struct File<'a> {
     checksum: String,
     #[serde(flatten)]
     contents: &'a Contents,
+}
+
+/// The part of a study's settings that is saved: all but what concerns its own file, or counts its own people.
+fn lasting(settings: &Settings) -> Result<Settings, Error> {
+    let is_of_the_file = |name: &str| KEYS.iter().any(|key| key.name == name && key.section == Section::Reading);
+    settings.only(|key| {
+        key.starts_with("keep-") || !(is_of_the_file(key) || ["places", "spend", "bootstrap", "id"].contains(&key))
+    })
 }
 
 fn damaged(fault: impl ToString) -> Error {
@@ -130,6 +142,7 @@ impl SavedPolicy {
                 .collect(),
             sites: data.circumstances.sites.names.clone(),
             has_named_limits: plan.roles.limits.places_by.is_some() && plan.rationing.limit.has_names(),
+            studied: Some(self::lasting(&results.settings)?),
             profiles: Profile::all(data.cohort.people()),
             wording: Wording::new(&results.cohort),
             scorer,

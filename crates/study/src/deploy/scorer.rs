@@ -46,7 +46,7 @@ struct Stored {
 }
 
 /// For each option, each person's benefits and whether they can have it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Scored {
     pub(crate) benefits: Vec<Vec<f64>>,
     pub(crate) counterfactual: Vec<Counterfactual>,

@@ -12,6 +12,9 @@ use crate::recipes::{LIMITED, SAFE};
 /// The name of the score that holds the ranges, where `safe` may read too few columns to do so itself.
 const BOUNDS: &str = "bounds";
 
+/// The scores have heavy tails, so they may change a width by at most this factor.
+const MOST_CORRECTED: f64 = 1.5;
+
 impl Learner<'_> {
     /// Adds `safe` to a scorer, from the people who have weight in the `sampling`. Only the `final` scorer gives both ends.
     /// The `margins` are those that the models expect, and their scores.
@@ -71,10 +74,9 @@ impl Learner<'_> {
             let shown = Ramps::default()
                 .fit(&seen.features, &Task::new(&rows, &surprises, sampling, seed))
                 .map_err(unlearned)?;
-            widths
-                .iter_mut()
-                .zip(seen.features.predict_all(&shown.mean))
-                .for_each(|(width, more)| *width = (*width + more).max(0.0));
+            widths.iter_mut().zip(seen.features.predict_all(&shown.mean)).for_each(|(width, more)| {
+                *width = (*width + more).min(*width * MOST_CORRECTED).max(*width / MOST_CORRECTED)
+            });
         }
         Mean::fit(seen, &widths, sampling, seed)
     }

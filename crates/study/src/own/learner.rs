@@ -56,7 +56,7 @@ struct Limited {
     guesses: Vec<Vec<f64>>,
 }
 
-pub(super) fn unlearned(error: benefair_learn::Error) -> Error {
+pub(crate) fn unlearned(error: benefair_learn::Error) -> Error {
     benefair_benefit::Error::from(error).into()
 }
 

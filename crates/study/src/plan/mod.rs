@@ -20,4 +20,4 @@ pub(crate) use self::limits::Also;
 pub(crate) use self::own::OwnPlan;
 pub(crate) use self::rationing::{Rationing, check_costs};
 pub(crate) use self::study::{StudyPlan, Unfair};
-pub(crate) use self::supply::{Limit, Sharers};
+pub(crate) use self::supply::{Limit, Quota, Sharers};

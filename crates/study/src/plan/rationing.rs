@@ -34,7 +34,7 @@ impl Rationing {
         if !has_costs && (limit.counts_money() || settings.max_spend_gap.is_some()) {
             return refuse(
                 "`spend`, `spend-per-person` and `max-spend-gap` need costs, which `cost` gives to a study or an allocation; \
-                 a study with `take-up` counts use if it is given one of them. Otherwise use `budget`, `places` and `max-gap`",
+                 to count the use of offers, run the study with `take-up` and one of them. Otherwise use `budget`, `places` and `max-gap`",
             );
         }
         let (max_gap, mut added) = (settings.max_gap.or(settings.max_spend_gap), settings.add.clone());

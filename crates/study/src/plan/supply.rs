@@ -3,6 +3,9 @@
 use benefair_cohort::Status;
 use benefair_policy::{Counted, Menu, Recipe, Shortfall, Supply, Terms, whole_places};
 
+use benefair_table::Labelled;
+use serde::{Deserialize, Serialize};
+
 use super::named_limits::NamedLimits;
 use crate::error::{Error, refuse};
 use crate::results::words::{amount, count, percent, quoted_list};
@@ -11,6 +14,18 @@ use crate::{Settings, Share};
 
 /// The sites' shares are named if rounding them down loses this part of the places.
 const MUCH_ROUNDED_AWAY: f64 = 0.02;
+
+const BOTH_AT_A_SITE: &str =
+    "a site can have its own `places` or its own `spend`, but not both; give one of them as a total";
+
+/// One limit for a whole period. Ledgers store it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Quota {
+    pub(crate) site: Option<usize>,
+    pub(crate) option: Option<usize>,
+    pub(crate) is_money: bool,
+    pub(crate) total: f64,
+}
 
 /// A limit on places or on money.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -44,7 +59,7 @@ pub(crate) struct Sharers<'a> {
 }
 
 impl Limit {
-    pub(super) fn new(settings: &Settings) -> Limit {
+    pub(crate) fn new(settings: &Settings) -> Limit {
         let share = if let Some(Share::Of(share)) = settings.budget { Some(Amount::PerPerson(share)) } else { None };
         let limit = Limit {
             places: settings.places.map(|places| Amount::Total(places as f64)).or(share),
@@ -118,9 +133,7 @@ impl Limit {
             |amounts: Vec<f64>| amounts.iter().zip(&sizes).map(|(amount, &size)| amount / size as f64).collect();
         match (site_places, site_money) {
             (Some(_), Some(_)) => {
-                return refuse(
-                    "a site can have its own `places` or its own `spend`, but not both; give one of them as a total",
-                );
+                return refuse(BOTH_AT_A_SITE);
             }
             (Some(places), None) => {
                 (supply.by_site, supply.sites_count_people) = (per_member(places), menu.has_costs())
@@ -138,6 +151,53 @@ impl Limit {
             (None, None) => {}
         }
         Ok((supply, warnings))
+    }
+
+    /// The totals for a period in which so many people are `expected`, with each site's share of them. A site that only the
+    /// limits name is added to the `names`.
+    pub(crate) fn quotas(
+        &self,
+        names: &mut Names,
+        (expected, shares): (usize, &[f64]),
+        has_costs: bool,
+        places_by: Option<&str>,
+    ) -> Result<Vec<Quota>, Error> {
+        let mut places = NamedLimits::read("places", &self.named_places, places_by)?;
+        let mut money = NamedLimits::read("spend", &self.named_money, places_by)?;
+        let by_option = self.of_options(&mut places, names)?;
+        for name in places.left().into_iter().chain(money.left()) {
+            if places_by.is_none() {
+                return refuse(format!(
+                    "a limit names {name:?}, which is no option; if it is a site, give their column with `places-by`"
+                ));
+            }
+            let is_known = names.sites.iter().any(|own| Labelled::key(own) == Labelled::key(name));
+            names.sites.extend((!is_known).then(|| name.to_owned()));
+        }
+        let quota = |is_money: bool, total: f64| Quota {
+            site: None,
+            option: None,
+            is_money,
+            total: if is_money { total } else { whole_places(total, 1) as f64 },
+        };
+        let in_all = |is_money: bool, own: Option<Amount>| own.map(|own| quota(is_money, own.in_all(expected)));
+        let mut all = Vec::from_iter(in_all(true, self.money).into_iter().chain(in_all(false, self.places)));
+        let (is_money, by_site) = match (of_sites(&mut places, names)?, of_sites(&mut money, names)?) {
+            (Some(_), Some(_)) => return refuse(BOTH_AT_A_SITE),
+            (Some(places), None) => (false, places),
+            (None, Some(money)) => (true, money),
+            (None, None) => {
+                let total = all.first().map_or(by_option.iter().sum(), |own| own.total);
+                (has_costs, shares.iter().map(|share| share * total).collect())
+            }
+        };
+        all.extend(
+            by_option.into_iter().enumerate().map(|(at, total)| Quota { option: Some(at), ..quota(false, total) }),
+        );
+        all.extend(
+            by_site.into_iter().enumerate().map(|(at, total)| Quota { site: Some(at), ..quota(is_money, total) }),
+        );
+        Ok(all)
     }
 
     /// Each option's places, or none at all.
@@ -166,6 +226,13 @@ impl Settings {
 }
 
 impl Amount {
+    fn in_all(self, people: usize) -> f64 {
+        match self {
+            Amount::Total(total) => total,
+            Amount::PerPerson(amount) => amount * people as f64,
+        }
+    }
+
     fn per_person(self, people: usize) -> f64 {
         match self {
             Amount::Total(total) => total / people as f64,

@@ -14,7 +14,7 @@ use crate::results::{Action, Recommendation, Results};
 
 pub(super) fn headline(
     advice: &Recommendation,
-    Results { budget, allowed_columns, limits, hidden_causes, average_benefit, .. }: &Results,
+    results @ Results { budget, allowed_columns, limits, hidden_causes, average_benefit, .. }: &Results,
 ) -> String {
     let needs_no_lots = advice.by_option.values().any(|&rate| rate >= 1.0 - 1e-9);
     let words = match (advice.action, advice.policy.as_deref()) {
@@ -33,8 +33,13 @@ pub(super) fn headline(
         (Action::Lottery, Some(GRADED)) if !budget.scarce => "Treat all who seem to benefit: the budget covers them.",
         (Action::Lottery, Some(GRADED)) => "Share the places by lottery, with graded chances.",
         (Action::Lottery, _) => "Share the places by lottery.",
+        (Action::Nobody, _) if hidden::undoes(results, "average_benefit") => {
+            "Do not give this treatment: it seems to harm, though hidden causes could explain that."
+        }
         (Action::Nobody, _) => "Do not give this treatment.",
-        (Action::Unproven, _) if hidden_causes.is_some() && average_benefit.low > 0.0 => {
+        (Action::Unproven, _)
+            if hidden_causes.is_some() && results.average_net_benefit.unwrap_or(*average_benefit).low > 0.0 =>
+        {
             "Do not count on this treatment: hidden causes could explain its benefit."
         }
         (Action::Unproven, _) => "Do not count on this treatment: it is not shown to help.",
@@ -132,7 +137,7 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
             Action::Rank if advice.weighed_gain_over_random.is_some() => {
                 (average) " Counting each benefit " (names::joined(&weighings, "and")) ", ranking" (within) " gains " (report.gain.in_words(advice.weighed_gain_over_random.as_ref().unwrap_or(over_lottery)))
                 " per person against a lottery."
-                @if hidden::undoes(report, "gain_over_random") { " That sets one worst case against another: " b { "a lottery might still do better" } "." }
+                @if hidden::undoes(results, "gain_over_random") { " That sets one worst case against another: " b { "a lottery might still do better" } "." }
             },
             Action::Rank => {
                 "The benefit varies between people (" (test) "). " (average) " Against a lottery, ranking by benefit" (within) " gains "
@@ -145,7 +150,7 @@ pub(super) fn why(report: &Report, advice: &Recommendation) -> Markup {
                 (average) (frail) " " (no_ranking)
             },
                         Action::Nobody => {
-                @if hidden::undoes(report, "average_benefit") { "It seems to harm, though hidden causes could explain that. " } @else { "It harms. " }
+                @if !hidden::undoes(results, "average_benefit") { "It harms. " }
                 (average) (frail) " " (no_ranking) },
             Action::Unproven => { (average) " " (no_ranking) @if advice.policy.is_none() { " If it is given all the same, draw lots." } },
             Action::Wait if report.is_too_small() => "There are too few people to conclude anything. Gather more cases.",

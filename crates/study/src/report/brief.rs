@@ -57,6 +57,7 @@ fn for_whom(report: &Report, advice: &Recommendation) -> Markup {
             p {
                 b { "For whom. " } "This treats " (percent(rate)) " of people, against " (percent(report.policy(Policy::CURRENT).rates.rate)) " today"
                 @if let Some(money) = budget.spend_per_person { ", within a budget of " (amount(money)) " per person" }
+                @if let Some(most) = report.settings.most_treated().filter(|_| report.has_costs()) { ", and " (most) }
                 ". "
                 @if report.has_options() {
                     "It gives " @for (at, own) in given.iter().take(MOST_LINES).enumerate() { @if at > 0 { "; " } (option(own)) }
@@ -124,7 +125,7 @@ fn gain(report: &Report, advice: &Recommendation) -> Markup {
     let more = advice.by_option.values().sum::<f64>() - report.policy(Policy::CURRENT).rates.rate;
     html! {
         strong { @match report.claim(&report.gain, gain) {
-                        Some(Side::Above) if hidden::undoes(report, "gain_over_current") => "It would do better than today only if little is hidden:",
+                        Some(Side::Above) if hidden::undoes(report.results, "gain_over_current") => "It would do better than today only if little is hidden:",
             Some(Side::Above) => "It would do better than today:",
             Some(Side::Below) => "It would do worse than today:",
             None => "It would make no clear difference from today:",

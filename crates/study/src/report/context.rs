@@ -5,6 +5,7 @@ use maud::{Markup, html};
 
 use super::names::{self, LONGEST, Policy};
 use super::units::{Side, Unit};
+use super::voice::Voice;
 use crate::Settings;
 use crate::recipes::LIMITED_UT;
 use crate::results::wording::Wording;
@@ -20,27 +21,21 @@ pub(super) struct Report<'a> {
     pub(super) gain: Unit,
     /// For gaps in spending.
     pub(super) money: Unit,
-    wording: Wording,
+    voice: Voice<'a>,
 }
 
-fn column(wording: &Wording, name: &str) -> Markup {
-    wording.label(name).map_or_else(|| names::column(name), names::label)
-}
+impl<'a> std::ops::Deref for Report<'a> {
+    type Target = Voice<'a>;
 
-/// The unit of the outcome, written to some scale.
-fn of_outcome(results: &Results, wording: &Wording, scale: Scale) -> Unit {
-    let measured = results.settings.time.as_ref().or(results.settings.outcome.as_ref()).map_or("?", String::as_str);
-    match (results.is_binary(), wording.unit(measured)) {
-        (true, _) => Unit::points(scale),
-        (false, Some(unit)) => Unit::named(scale, unit),
-        (false, None) => Unit::of_column(scale, &column(wording, measured)),
+    fn deref(&self) -> &Voice<'a> {
+        &self.voice
     }
 }
 
 impl<'a> Report<'a> {
     pub(super) fn new(results: &'a Results) -> Report<'a> {
-        let wording = Wording::new(&results.cohort);
-        let unit = |scale| of_outcome(results, &wording, scale);
+        let voice = Voice { settings: &results.settings, wording: Wording::new(&results.cohort) };
+        let unit = |scale| voice.scaled(scale);
         Report {
             results,
             settings: &results.settings,
@@ -48,41 +43,12 @@ impl<'a> Report<'a> {
             benefit: unit(results.benefit_scale()),
             gain: unit(results.gain_scale()),
             money: Unit::of_column(results.budget.money_scale().unwrap_or(Scale::POINTS), &html! { "cost" }),
-            wording,
+            voice,
         }
-    }
-
-    /// The outcome's unit, for a quantity of another size than a benefit or a gain.
-    pub(super) fn scaled(&self, scale: Scale) -> Unit {
-        of_outcome(self.results, &self.wording, scale)
     }
 
     pub(super) fn policy(&self, policy: Policy) -> &'a PolicyResults {
         policy.of(&self.results.policies)
-    }
-
-    /// By its label, if it has one.
-    pub(super) fn column(&self, name: &str) -> Markup {
-        column(&self.wording, name)
-    }
-
-    /// The column in a role. Only results that were edited by hand can lack one.
-    pub(super) fn role(&self, name: &Option<String>) -> Markup {
-        self.column(name.as_deref().unwrap_or("?"))
-    }
-
-    pub(super) fn columns(&self, names: &[String], most: usize) -> Markup {
-        names::listed(names, most, "and", |name| self.column(name))
-    }
-
-    pub(super) fn values(&self, column: &Option<String>, values: &[String]) -> Markup {
-        names::listed(values, 4, "or", |value| {
-            names::value(&self.wording.value(column.as_deref().unwrap_or("?"), value))
-        })
-    }
-
-    fn worded(&self, column: &Option<String>, name: &str) -> String {
-        self.wording.named(column.as_deref().unwrap_or("?"), name)
     }
 
     /// The reference, or all the others.
@@ -131,15 +97,6 @@ impl<'a> Report<'a> {
         self.results.budget.spend_per_person.is_some()
     }
 
-    /// A group by its name.
-    pub(super) fn named(&self, name: &str) -> Markup {
-        names::value(&self.worded(&self.settings.protected, name))
-    }
-
-    pub(super) fn option(&self, name: &str) -> Markup {
-        names::value(&self.worded(&self.settings.decision, name))
-    }
-
     /// What a benefit is measured against.
     pub(super) fn untreated(&self) -> Markup {
         html! {
@@ -148,11 +105,6 @@ impl<'a> Report<'a> {
                 None => "no treatment",
             }
         }
-    }
-
-    /// Which way the outcome moves with a positive benefit.
-    pub(super) fn direction(&self) -> &'static str {
-        if self.settings.lower_is_better && !self.results.is_binary() { "fall" } else { "rise" }
     }
 
     /// Whether a corrected p-value allows a claim.
@@ -224,23 +176,6 @@ impl<'a> Report<'a> {
     /// The side of zero that may be claimed for an estimate. Every such claim goes through here.
     pub(super) fn claim(&self, unit: &Unit, estimate: &Estimate) -> Option<Side> {
         unit.side(estimate).filter(|_| !self.is_too_small())
-    }
-
-    /// The outcome's column, or what is measured of a time.
-    pub(super) fn outcome_name(&self) -> Markup {
-        if self.settings.time.is_some() { self.outcome() } else { self.role(&self.settings.outcome) }
-    }
-
-    /// What a benefit or a gain is a change in.
-    pub(super) fn outcome(&self) -> Markup {
-        let column = self.role(&self.settings.outcome);
-        html! {
-            @if let Some([before, between, horizon]) = self.results.measure_in_words() {
-                (before) "event in " (self.role(&self.settings.event)) (between) (self.role(&self.settings.time)) " = " (horizon)
-            } @else if self.results.is_binary() {
-                "the chance that " (column) " is " (self.values(&self.settings.outcome, &self.settings.good))
-            } @else { (column) }
-        }
     }
 
     /// As an axis title.

@@ -230,9 +230,9 @@ fn policies(report: &Report) -> Markup {
             strong {
                 @match (more, report.has_costs()) {
                     (None, false) => "At the current rate of treatment, ",
-                    (None, true) => "For the money that is spent now, ",
+                    (None, true) => "For what is spent now, ",
                     (Some(more), false) => { "With " @if more < 0.0 { "fewer" } @else { "more" } " people treated, " },
-                    (Some(more), true) => { "With " @if more < 0.0 { "less" } @else { "more" } " money spent, " },
+                    (Some(more), true) => { "With " @if more < 0.0 { "less" } @else { "more" } " spent, " },
                 }
                 @match better.len() {
                     0 if report.built().all(|policy| side(policy) == Some(Side::Below)) => "each policy would do worse",

@@ -9,7 +9,7 @@ use super::names::{self, Policy};
 use super::units::Unit;
 use crate::recipes::{LIMITED, SAFE};
 use crate::results::words::{gamma_in_words, percent};
-use crate::results::{GainAtGamma, HiddenCauses, Range};
+use crate::results::{GainAtGamma, HiddenCauses, Range, Results};
 
 const MOST_COLUMNS: usize = 8;
 /// `safe` is said to move places once a group's share treated changes by this much more than another's.
@@ -27,18 +27,19 @@ fn range(unit: &Unit, Range { worst, best }: &Range) -> Markup {
 /// What the hidden causes do to the average benefit, for the advice.
 pub(super) fn average(report: &Report) -> Markup {
     html! {
-        @if let Some(own) = &report.results.hidden_causes {
-            " If hidden causes changed the odds of treatment by up to " (own.gamma) " times, the average benefit is anywhere from "
-            (range(&report.benefit, &own.average_benefit)) @if own.share_who_surely_benefit == 0.0 { ", and nobody is sure to benefit." }
-            @else { ", and the worst case is still positive for " (percent(own.share_who_surely_benefit)) " of people." }
+            @if let Some(own) = &report.results.hidden_causes {
+                " If hidden causes changed the odds of treatment by up to " (own.gamma) " times, the average benefit is anywhere from "
+                (range(&report.benefit, &own.average_benefit))             @if let Some(net) = &own.average_net_benefit { ", or from " (range(&report.benefit, net)) " net of the other outcomes" }
+    @if own.share_who_surely_benefit == 0.0 { ", and nobody is sure to benefit." }
+                @else { ", and the worst case is still positive for " (percent(own.share_who_surely_benefit)) " of people." }
+            }
         }
-    }
 }
 
 /// Whether a finding, named as in `fails_at`, gives way under the hidden causes that the user allows.
-pub(super) fn undoes(report: &Report, finding: &str) -> bool {
+pub(super) fn undoes(results: &Results, finding: &str) -> bool {
     let fails = |own: &HiddenCauses| own.fails_at.get(finding).is_some_and(|&gamma| gamma <= own.gamma);
-    report.results.hidden_causes.as_ref().is_some_and(fails)
+    results.hidden_causes.as_ref().is_some_and(fails)
 }
 
 /// The advised policy's worst case, and where the first finding gives way, for the first page.
@@ -50,7 +51,7 @@ pub(super) fn in_brief(report: &Report, own: &HiddenCauses) -> Markup {
                 "Suppose that " a href="#hidden" { "hidden causes" } " change the odds of treatment by up to " (own.gamma) " times. "
         @if let Some(bounds) = bounds { "The gain over today is then anywhere from " (range(&report.gain, &bounds)) ". " }
         @if let Some((name, &gamma)) = first {
-            "The first finding to give way is that " (claim(report, name)) ", at " (gamma_in_words(gamma)) " times. "
+            "The first finding to give way is that " (claim(report.results, name)) ", at " (gamma_in_words(gamma)) " times. "
         }
         @if let Some((column, &factor)) = own.odds_moved_by.first() {
             "Of the measured columns, " (report.column(column)) " moves the odds most, by " (gamma_in_words(factor)) " times."
@@ -58,9 +59,11 @@ pub(super) fn in_brief(report: &Report, own: &HiddenCauses) -> Markup {
     }
 }
 
-fn claim(report: &Report, name: &str) -> &'static str {
-    let advice = report.results.hidden_causes.as_ref().and_then(|own| own.curve.first());
-    let over_random = report.advised().map(|policy| report.policy(policy).gains.gain_over_random);
+/// A finding, named as in `fails_at`, in words.
+pub(super) fn claim(results: &Results, name: &str) -> &'static str {
+    let advice = results.hidden_causes.as_ref().and_then(|own| own.curve.first());
+    let advised = results.recommendation.as_ref().and_then(|advice| results.policies.get(advice.policy.as_ref()?));
+    let over_random = advised.map(|policy| policy.gains.gain_over_random);
     let (estimate, words) = match name {
         "gain" => (advice.map(|own| own.gain.worst), ["the advice does harm", "the advice does good"]),
         "gain_over_current" => (
@@ -68,9 +71,7 @@ fn claim(report: &Report, name: &str) -> &'static str {
             ["the advice does worse than today", "the advice beats today"],
         ),
         "gain_over_random" => (over_random, ["the advice does worse than a lottery", "the advice beats a lottery"]),
-        _ => {
-            (Some(report.results.average_benefit), ["the treatment harms on average", "the treatment helps on average"])
-        }
+        _ => (Some(results.average_benefit), ["the treatment harms on average", "the treatment helps on average"]),
     };
     words[usize::from(estimate.is_some_and(|own| own.estimate > 0.0))]
 }
@@ -87,7 +88,7 @@ pub(super) fn section(report: &Report) -> Option<Markup> {
         p { (gaps(report, own)) }
         (claims(report, own))
         (columns(report, own))
-        (curve(report, own))
+                @if !own.curve.is_empty() { (curve(report, own)) }
         (gains(report))
         (benefits(report, own))
     })
@@ -128,7 +129,7 @@ fn claims(report: &Report, own: &HiddenCauses) -> Markup {
     }
     let rows = own.fails_at.iter().map(|(name, &gamma)| {
         cells![
-            claim(report, name),
+            claim(report.results, name),
             gamma_in_words(gamma),
             html! { @if gamma > own.gamma { "holds" } @else { b { "fails" } } }
         ]

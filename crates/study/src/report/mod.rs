@@ -14,6 +14,7 @@ mod comparison;
 mod context;
 mod current;
 mod diagram;
+mod evaluation;
 mod fairness;
 mod findings;
 mod follow_up;
@@ -23,20 +24,23 @@ mod layout;
 mod limits;
 mod names;
 mod options;
+mod page;
 mod reliability;
 mod rules;
 mod sensitivity;
 mod slider;
 mod standings;
+mod status;
 mod summary;
 mod take_up;
 mod truth;
 mod units;
+mod voice;
 mod who_gains;
 mod worksheet;
 
 use benefair_cohort::Group::{X0, X1};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
 use self::context::Report;
 use crate::results::Results;
@@ -47,37 +51,15 @@ impl Results {
     pub fn to_html(&self) -> String {
         let report = Report::new(self);
         let sections = sections(&report);
-        // Everything is escaped; this also has the browser refuse any other script, and any request.
-        let policy = format!("default-src 'none'; style-src 'unsafe-inline'; script-src '{}'", slider::SCRIPT_DIGEST);
+
         let decision = shortened(self.settings.decision.as_deref().unwrap_or_default(), names::LONGEST);
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head {
-                    meta charset="utf-8";
-                    meta http-equiv="Content-Security-Policy" content=(policy);
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { "Benefair report: " (decision) }
-                    style { (PreEscaped(include_str!("style.css"))) }
-                }
-                body {
-                    (header(&report))
-                    main {
-                        @if let Some(advice) = &self.recommendation { (brief::section(&report, advice)) }
-                        (findings::section(&report))
-                        nav aria-label="Contents" {
-                            ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } }
-                        }
-                        @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
-                    }
-                    footer {
-                        "Made by Benefair " (env!("CARGO_PKG_VERSION")) ", following Plečko and Bareinboim, "
-                        cite { "Causal Fairness for Outcome Control" } " (2023). The report holds summaries only."
-                    }
-                }
-            }
+        let main = html! {
+            @if let Some(advice) = &self.recommendation { (brief::section(&report, advice)) }
+            (findings::section(&report))
+            nav aria-label="Contents" { ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } } }
+            @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
         };
-        page.into_string()
+        page::document(&format!("Benefair report: {decision}"), Some(slider::SCRIPT_DIGEST), header(&report), main)
     }
 }
 

@@ -25,16 +25,17 @@ fn unit(report: &Report, own: &TakeUp) -> Unit {
 fn findings(report: &Report, own: &TakeUp) -> Markup {
     let (column, if_taken) = (report.role(&report.settings.take_up), own.overall.benefit_if_taken);
     html! {
-        "The decision is an offer, so every benefit and gain is that of being offered, used or not. "
-        @if let Some(extra) = own.overall.extra { "An offer changes " (column) " by " (unit(report, own).in_words(&extra)) ". " }
-        @match if_taken {
-            Some(benefit) => {
-                strong { @if own.is_binary { "The benefit of taking part" } @else { "The benefit of each unit used" } " is " (report.scaled(report.results.scale_of(&benefit)).in_words(&benefit)) }
-                ", for those whom the offer moves. That assumes that the offer acts only through its use, and deters nobody."
-            },
-            None => { strong { "The benefit of taking part is withheld:" } " " (report.reason("take_up.benefit_if_taken")) "." },
+            "The decision is an offer, so every benefit and gain is that of being offered, used or not. "
+            @if let Some(extra) = own.overall.extra { "An offer changes " (column) " by " (unit(report, own).in_words(&extra)) ". " }
+            @match if_taken {
+                Some(benefit) => {
+                    strong { @if own.is_binary { "The benefit of taking part" } @else { "The benefit of each unit used" } " is " (report.scaled(report.results.scale_of(&benefit)).in_words(&benefit)) }
+                    ", for those whom the offer moves. That assumes that the offer acts only through its use, and deters nobody."
+    @if report.results.hidden_causes.is_some() { " It does not allow for hidden causes." }
+                },
+                None => { strong { "The benefit of taking part is withheld:" } " " (report.reason("take_up.benefit_if_taken")) "." },
+            }
         }
-    }
 }
 
 /// What a policy's offers would use among the study's people.
@@ -93,7 +94,7 @@ pub(super) fn section(report: &Report) -> Option<Markup> {
         "Benefit of an offer",
         if own.is_binary { "Of taking part" } else { "Of each unit used" }
     ];
-    let note = html! { "Use is in " (unit.name) ", and benefits are in " (report.benefit.name) ". A benefit is withheld where the offer moves too few." };
+    let note = html! { "Use is in " (unit.name) ", and benefits are in " (report.benefit.name) ". A benefit is withheld where the offer does not clearly raise use." };
     let gaps = Vec::from_iter(own.by_group.values().enumerate().skip(1).map(|(group, own)| Compared {
         group,
         gap: own.gap,

@@ -41,7 +41,7 @@ pub struct Decisions {
     pub added: Named<Decided>,
     /// If the policy `need` decides, the outcome expected without treatment.
     pub expected_untreated: Option<Vec<f64>>,
-    /// With the setting `gamma`, the lowest that hidden causes could make the benefit.
+    /// With the setting `gamma`, the lowest that hidden causes could make the benefit of whichever option is then best.
     pub benefit_worst: Option<Vec<f64>>,
     /// The highest.
     pub benefit_best: Option<Vec<f64>>,
@@ -147,8 +147,8 @@ impl Decisions {
             rows,
             ids,
             benefit: menu.best_benefit(),
-            benefit_worst: bounds.map(|own| of_best(&own.values)),
-            benefit_best: bounds.map(|own| of_best(&own.best)),
+            benefit_worst: bounds.map(|own| menu.best(|option, row| own.values[option][row])),
+            benefit_best: bounds.map(|own| menu.best(|option, row| own.best[option][row])),
             take_up: menu.own(TAKE_UP).map(|own| of_best(&own.values)),
             expected_untreated: menu.own(NEED).filter(|_| decided.contains_key(NEED)).map(|own| own.untreated.clone()),
             counterfactual_benefit: menu.counterfactual().first().map(|_| menu.best_counterfactual()),

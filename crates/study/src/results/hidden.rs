@@ -32,7 +32,7 @@ pub struct GainBounds {
     pub gain_over_random_bounds: Option<Range>,
 }
 
-/// The study's findings under hidden causes. All are in the main outcome.
+/// The study's findings under hidden causes. They are in the main outcome unless they say otherwise.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct HiddenCauses {
@@ -40,17 +40,20 @@ pub struct HiddenCauses {
     pub gamma: f64,
     /// Of the mean benefit.
     pub average_benefit: Range,
+    /// Of that net of the other outcomes that have a worth, if any has. The advice goes by it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub average_net_benefit: Option<Range>,
     /// The same for each of several options, unless too few got it.
     #[serde(default, skip_serializing_if = "Named::is_empty")]
     pub by_option: Named<Range>,
     /// What holds for each group.
     pub by_group: Named<HiddenInGroup>,
-    /// The share of people whose score under `safe` is positive.
+    /// The share of people whose worst case is positive, by all the columns.
     pub share_who_surely_benefit: f64,
     /// For each of `average_benefit` and the advice's `gain`, `gain_over_current` and `gain_over_random` whose interval
     /// excludes zero, the Γ from which its range no longer does. It is 100 if that is never reached.
     pub fails_at: Named<f64>,
-    /// The advice's gains as Γ grows.
+    /// The advice's gains as Γ grows. Empty if the advice is to wait.
     pub curve: Vec<GainAtGamma>,
     /// For scale, the factor by which each measured column moves the odds of treatment, the largest first.
     pub odds_moved_by: Named<f64>,

@@ -5,7 +5,10 @@ use serde::de::DeserializeOwned;
 
 use crate::Error;
 use crate::results::words::is_hidden;
-use crate::results::{AllocationResults, ApplyResults, DecompositionResults, Explanation, FORMAT, Results};
+use crate::results::{
+    AllocationResults, Answers, ApplyResults, DecompositionResults, EvaluationResults, Explanation, FORMAT, Opening,
+    Recorded, Results, Status,
+};
 
 /// JSON escapes only the oldest control characters; this escapes the rest, which a terminal also obeys.
 pub(crate) fn inert(json: &str) -> String {
@@ -48,4 +51,15 @@ macro_rules! implement_json {
         }
     )*};
 }
-implement_json!(Results, AllocationResults, DecompositionResults, ApplyResults, Explanation);
+implement_json!(
+    Results,
+    AllocationResults,
+    DecompositionResults,
+    ApplyResults,
+    Explanation,
+    EvaluationResults,
+    Opening,
+    Answers,
+    Recorded,
+    Status
+);

@@ -11,11 +11,13 @@ mod by_group;
 mod cohort;
 pub(crate) mod columns;
 pub(crate) mod decisions;
+mod evaluation;
 mod explanation;
 mod follow_up;
 mod hidden;
 mod jobs;
 pub(crate) mod json;
+mod ledger;
 mod limits;
 mod named;
 mod notes;
@@ -40,10 +42,12 @@ pub use self::by_group::{
 };
 pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
+pub use self::evaluation::{EvaluatedPolicy, EvaluationResults, Finding, Shift};
 pub use self::explanation::{Explanation, Factor, Verdict};
 pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
 pub use self::hidden::{GainAtGamma, GainBounds, HiddenCauses, HiddenInGroup, Range};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
+pub use self::ledger::{Answer, Answers, GroupStatus, LimitStatus, Look, Opening, Recorded, Status};
 pub use self::limits::{
     Cost, FixedPeople, GapSources, LimitResults, OtherOutcome, PolicyAtSite, PriorityResults, Site, SiteResults,
 };

@@ -90,6 +90,14 @@ pub enum WarningCode {
     SplitsClusters,
     /// An offer is not shown to raise its own use by enough to tell the benefit of taking part.
     WeakOffer,
+    /// A policy in use gains far less than it promised, or does worse than a lottery.
+    StoppedWorking,
+    /// Too few of a ledger's decisions are left to chance for the benefit to be measured.
+    CannotLearn,
+    /// A ledger's arrivals or places are far from its plan.
+    OffPace,
+    /// A ledger's decisions are overridden more often in one group than in the others.
+    UnequalOverrides,
 }
 
 impl WarningCode {
@@ -119,7 +127,8 @@ impl WarningCode {
             WildValues => (InfluentialRow, self),
             FewFollowed => (PoorOverlap, self),
             SmallGroups => (FewClusters, self),
-            Unproven => (HarmsOnAverage, self),
+            Unproven | StoppedWorking => (HarmsOnAverage, self),
+            CannotLearn | OffPace | UnequalOverrides => (PoorOverlap, self),
             SplitsClusters | WeakOffer => (NoHeterogeneity, self),
             PolicyLeftOut | PlacesUnused => (GapAboveCap, self),
             _ => (self, self),

@@ -5,6 +5,7 @@ use benefair_table::spell_date;
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 
+use crate::Settings;
 use crate::results::CohortSummary;
 use crate::results::words::shortened;
 
@@ -25,6 +26,34 @@ impl Wording {
             value_labels: cohort.value_labels.clone(),
             units: cohort.units.clone(),
         }
+    }
+
+    /// Has a cohort go by these names.
+    pub(crate) fn give_to(&self, cohort: &mut CohortSummary) {
+        cohort.labels.extend(self.labels.clone());
+        cohort.value_labels.extend(self.value_labels.clone());
+        cohort.units.extend(self.units.clone());
+    }
+
+    /// The same for some settings.
+    pub(crate) fn put_in(&self, settings: Settings) -> Settings {
+        let [labels, value_labels, units] =
+            [&self.labels, &self.value_labels, &self.units].map(|own| own.clone().into_iter().collect());
+        Settings { labels, value_labels, units, ..settings }
+    }
+
+    pub(crate) fn of(settings: &Settings) -> Wording {
+        let [labels, value_labels, units] =
+            [&settings.labels, &settings.value_labels, &settings.units].map(|own| own.clone().into_iter().collect());
+        Wording { labels, value_labels, units }
+    }
+
+    /// The values of a column that have a label.
+    pub(crate) fn labelled(&self, column: &str) -> Vec<String> {
+        self.value_labels
+            .keys()
+            .filter_map(|key| Some(key.strip_prefix(column)?.strip_prefix(':')?.to_owned()))
+            .collect()
     }
 
     pub(crate) fn is_empty(&self) -> bool {

@@ -2,8 +2,8 @@
 
 use benefair_cohort::{Estimate, Measure};
 
-use crate::Settings;
 use crate::results::{BudgetSummary, Results, TakeUp};
+use crate::{Settings, Share};
 
 /// A count with thousands separators.
 pub(crate) fn count(value: usize) -> String {
@@ -97,6 +97,38 @@ impl Scale {
     }
 }
 
+impl Settings {
+    /// Whether the outcome is good or bad, so that benefits are differences of chances.
+    pub(crate) fn has_binary_outcome(&self) -> bool {
+        match self.time {
+            Some(_) => self.measure() == Measure::Survival,
+            None => !self.good.is_empty(),
+        }
+    }
+
+    /// Any limit on how many are treated in all, as a phrase.
+    pub(crate) fn most_treated(&self) -> Option<String> {
+        let share = if let Some(Share::Of(share)) = self.budget { Some(percent(share)) } else { None };
+        share.or(self.places.map(count)).map(|most| format!("at most {most} may be treated"))
+    }
+
+    /// If the outcome is a time: the words before the event, those before the horizon, and the horizon.
+    pub(crate) fn measure_in_words(&self) -> Option<[String; 3]> {
+        let (before, between) = match (self.measure(), self.lower_is_better) {
+            (Measure::Survival, false) => ("the chance of no ", " by "),
+            (Measure::Survival, true) => ("the chance of an ", " by "),
+            _ => ("the time before an ", ", counted up to "),
+        };
+        Some([before.to_owned(), between.to_owned(), self.horizon?.to_string()])
+    }
+
+    /// For a benefit or a gain.
+    pub(crate) fn scale_of(&self, estimate: &Estimate) -> Scale {
+        let precision = (estimate.high - estimate.estimate).max(estimate.estimate.abs() / 1e3);
+        Scale::showing(precision, if self.has_binary_outcome() { 100.0 } else { 1.0 })
+    }
+}
+
 impl BudgetSummary {
     /// For gaps in spending per person, if there are costs.
     pub(crate) fn money_scale(&self) -> Option<Scale> {
@@ -121,27 +153,12 @@ impl Results {
             .unwrap_or(&self.cohort.groups.of(self.settings.baseline.unwrap_or_default()).name)
     }
 
-    /// Whether the outcome is good or bad, so that benefits are differences of chances.
     pub(crate) fn is_binary(&self) -> bool {
-        match self.settings.time {
-            Some(_) => self.settings.measure() == Measure::Survival,
-            None => !self.settings.good.is_empty(),
-        }
-    }
-
-    /// If the outcome is a time: the words before the event, those before the horizon, and the horizon.
-    pub(crate) fn measure_in_words(&self) -> Option<[String; 3]> {
-        let (before, between) = match (self.settings.measure(), self.settings.lower_is_better) {
-            (Measure::Survival, false) => ("the chance of no ", " by "),
-            (Measure::Survival, true) => ("the chance of an ", " by "),
-            _ => ("the time before an ", ", counted up to "),
-        };
-        Some([before.to_owned(), between.to_owned(), self.settings.horizon?.to_string()])
+        self.settings.has_binary_outcome()
     }
 
     pub(crate) fn scale_of(&self, estimate: &Estimate) -> Scale {
-        let precision = (estimate.high - estimate.estimate).max(estimate.estimate.abs() / 1e3);
-        Scale::showing(precision, if self.is_binary() { 100.0 } else { 1.0 })
+        self.settings.scale_of(estimate)
     }
 
     /// For benefits: percentage points if the outcome is binary, else the outcome's units.

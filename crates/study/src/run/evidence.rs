@@ -103,7 +103,7 @@ impl<'a> Evidence<'a> {
     }
 
     /// Whether enough of these people, with a known outcome, were treated and were not.
-    fn supports(&self, rows: &[usize]) -> bool {
+    pub(super) fn supports(&self, rows: &[usize]) -> bool {
         let (cohort, sampling) = (self.cohort, self.cohort.sampling());
         let in_arm = |treated: bool| {
             let mut units = Vec::new();

@@ -17,7 +17,7 @@ use super::{calibration, drivers, follow_up, hidden, recommendation, take_up};
 use crate::plan::StudyPlan;
 use crate::recipes::LIMITED_UT;
 use crate::results::{
-    BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, PathwayResults, PriceOfFairness,
+    Action, BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, PathwayResults, PriceOfFairness,
     Reasons, Results, TypeBounds, Warning, correct, format_for, format_of_policies,
 };
 use crate::run::comparisons::{Compared, Target};
@@ -87,6 +87,7 @@ impl Findings<'_> {
         let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
         let (policies, by_option) =
             (valuation.of_each(summary, &plan.roles.protected, &mut reasons)?, options.describe(&mut reasons));
+        let advised = (self.advice.action != Action::Wait).then_some(&self.advice.chances[1][..]);
         let recommendation = recommendation::of(&valuation, &self.advice, &mut reasons)?;
 
         Ok(Results {
@@ -101,7 +102,7 @@ impl Findings<'_> {
             average_net_benefit: outcomes.net.map(|net| net.average),
             hidden_causes: outcomes
                 .doubts
-                .map(|doubts| hidden::describe(&valuation, doubts, &self.advice.chances[1], &plan.roles.protected))
+                .map(|doubts| hidden::describe(&valuation, doubts, advised, &plan.roles.protected))
                 .transpose()?,
             take_up: take_up::describe(&valuation, &mut reasons),
             settings,

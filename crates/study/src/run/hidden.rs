@@ -17,11 +17,11 @@ const STEPS: usize = 5;
 /// These find a Γ to within a thousandth of itself.
 const HALVINGS: usize = 13;
 
-/// `advised` has the out-of-fold chances of the advice.
+/// `advised` has the out-of-fold chances of the advice, unless that is to wait.
 pub(super) fn describe(
     valuation: &Valuation,
     doubts: &Doubts,
-    advised: &[Vec<f64>],
+    advised: Option<&[Vec<f64>]>,
     protected: &str,
 ) -> Result<HiddenCauses, Error> {
     let Valuation { evidence, built, shares, .. } = *valuation;
@@ -34,19 +34,26 @@ pub(super) fn describe(
     };
 
     let mut claims = vec![("average_benefit", fails_at(doubts, |margins| Ok(average(margins)))?)];
-    for (at, name) in ["gain", "gain_over_current", "gain_over_random"].into_iter().enumerate() {
-        claims.push((name, fails_at(doubts, |margins| Ok(gains(evidence, margins, Some(advised))?[at]))?));
+    for (at, name) in
+        ["gain", "gain_over_current", "gain_over_random"].into_iter().enumerate().filter(|_| advised.is_some())
+    {
+        claims.push((name, fails_at(doubts, |margins| Ok(gains(evidence, margins, advised)?[at]))?));
     }
     let stride = if doubts.gamma > 1.0 { (doubts.gamma - 1.0) / STEPS as f64 } else { 0.1 };
     let at_step = |step: usize| {
         let gamma = 1.0 + stride * step as f64;
-        let [gain, gain_over_current, _] = gains(evidence, &doubts.at(gamma), Some(advised))?;
+        let [gain, gain_over_current, _] = gains(evidence, &doubts.at(gamma), advised)?;
         Ok(GainAtGamma { gamma, gain, gain_over_current })
     };
-    let scores = built.menu.own(SAFE).map_or(&[][..], |own| &own.shown);
+    let bounds = built.menu.own_scores().iter().find(|own| !own.best.is_empty());
+    let scores = bounds.map_or(Vec::new(), |own| built.menu.best(|option, row| own.values[option][row]));
     Ok(HiddenCauses {
         gamma: doubts.gamma,
         average_benefit: average(margins),
+        average_net_benefit: valuation
+            .outcomes
+            .net
+            .map(|net| of_mean(net, &doubts.ranked[1], None, (net.average, &|_| true))),
         by_option: benefits
             .each_option()
             .into_iter()
@@ -59,7 +66,7 @@ pub(super) fn describe(
             .everyone
             .mean(|row| f64::from(scores.get(row).is_some_and(|&score| score > 0.0))),
         fails_at: claims.into_iter().filter_map(|(name, gamma)| Some((name.to_owned(), gamma?))).collect(),
-        curve: (0..=2 * STEPS).map(at_step).collect::<Result<_, Error>>()?,
+        curve: (0..=2 * STEPS).filter(|_| advised.is_some()).map(at_step).collect::<Result<_, Error>>()?,
         odds_moved_by: odds_moved_by(evidence, protected)?,
     })
 }

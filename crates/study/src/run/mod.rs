@@ -12,6 +12,7 @@ mod demo;
 mod distributions;
 mod doubts;
 mod drivers;
+mod evaluate;
 mod evidence;
 mod findings;
 mod follow_up;

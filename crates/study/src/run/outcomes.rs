@@ -6,6 +6,7 @@ use benefair_table::StudyData;
 use super::doubts::Doubts;
 use super::evidence::{Estimated, Evidence};
 use super::offer::Offer;
+use super::shares::Effect;
 use crate::Error;
 use crate::plan::StudyPlan;
 use crate::results::{Named, OtherOutcome};
@@ -84,6 +85,25 @@ impl<'a> Outcomes<'a> {
     /// The evidence on what the policies rank by.
     pub(super) fn ranked(&self) -> Evidence<'a> {
         self.net.unwrap_or(self.main)
+    }
+
+    /// The same for judging policies that were built without any of these outcomes, so that no ranking can be noise.
+    pub(super) fn for_known_policies(mut self) -> Outcomes<'a> {
+        for evidence in
+            [&mut self.main].into_iter().chain(self.others.values_mut()).chain(&mut self.net).chain(&mut self.take_up)
+        {
+            evidence.evaluation = evidence.evaluation.noisy_ranking(false);
+        }
+        self
+    }
+
+    /// A policy's effect on each other outcome: in all, and in each group.
+    pub(super) fn effects(&self, chances: Option<&[Vec<f64>]>) -> Result<Named<Effect>, Error> {
+        let effects = |(name, other): (&String, &Evidence)| {
+            let by_group = other.gains_by_group(chances, None)?.into_iter().map(|gains| gains.map(|[own, _]| own));
+            Ok((name.clone(), (other.gains(chances)?.gain, by_group.collect())))
+        };
+        self.others.iter().map(effects).collect()
     }
 
     /// What the advice seeks, if that is something else: the same at its worst, and weighted by any priorities.

@@ -101,10 +101,7 @@ impl<'a> Valuation<'a> {
         let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
         let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
         let has_own_score = policy.rule.is_some_and(Rule::has_own_score);
-        let effects = |(name, other): (&String, &Evidence)| {
-            let by_group = other.gains_by_group(out_of_fold, None)?.into_iter().map(|gains| gains.map(|[own, _]| own));
-            Ok((name.clone(), (other.gains(out_of_fold)?.gain, by_group.collect())))
-        };
+
         let bounds = self.outcomes.doubts.map(|doubts| doubts::of_policy(self.evidence, &doubts.main, out_of_fold));
         let (bounds, of_groups) = bounds.transpose()?.unwrap_or_default();
         let known = InGroups {
@@ -114,7 +111,7 @@ impl<'a> Valuation<'a> {
             gains: Ok(self.evidence.gains_by_group(out_of_fold, None)?),
             over_bf: if has_own_score { self.evidence.gains_by_group(out_of_fold, Some(bf))? } else { Vec::new() },
             site_gains: self.evidence.gains_by_site(out_of_fold, &self.shares.sites)?,
-            also: self.outcomes.others.iter().map(effects).collect::<Result<_, Error>>()?,
+            also: self.outcomes.effects(out_of_fold)?,
             audits,
         };
         let if_built = |reason| match policy.rule {

@@ -60,8 +60,11 @@ pub(crate) struct InGroups<'a> {
     /// The gain at each site. Empty if there are none.
     pub(crate) site_gains: Vec<Option<Estimate>>,
     /// The effect on each other outcome: in all, and in each group.
-    pub(crate) also: Named<(Estimate, Vec<Option<Estimate>>)>,
+    pub(crate) also: Named<Effect>,
 }
+
+/// In all, and in each group.
+pub(crate) type Effect = (Estimate, Vec<Option<Estimate>>);
 
 impl<'a> Shares<'a> {
     pub(crate) fn new(menu: &'a Menu<'a>, sides: &'a [Group], names: &'a Names) -> Result<Shares<'a>, Error> {

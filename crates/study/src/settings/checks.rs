@@ -23,7 +23,7 @@ impl Settings {
     /// Checks the settings, and refuses any that the job would not use.
     pub(crate) fn check_for(&self, job: Job) -> Result<(), Error> {
         self.check()?;
-        match self.given().find(|key| !key.jobs.contains(&job)) {
+        match self.given().find(|key| !job.takes(key)) {
             Some(key) => refuse(format!("`{}` has no meaning for this job; leave it out", key.name)),
             None => Ok(()),
         }

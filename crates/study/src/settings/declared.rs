@@ -7,7 +7,7 @@ use benefair_cohort::{Group, Measure, Pathway};
 use benefair_table::{DateOrder, Decimal, Delimiter};
 
 use super::Form::{self, Amount, Choice, Column, Columns, Count, Pairs, Switch, Text, Values};
-use super::Job::{self, Allocate, Apply, Decompose, Demo, Run};
+use super::Job::{self, Allocate, Apply, Decide, Decompose, Demo, Open, Run};
 use super::Section::{Estimation, Policy, Reading, Roles, Wording};
 use super::declare::{Optional, declare_settings};
 use super::written::{Written, is_a_column, is_a_name, is_named, is_several, sorted_into_fields};
@@ -191,6 +191,18 @@ declare_settings! {
         gamma: Option<f64> => Key::new(Estimation, Amount, STUDIES).example(1.5).since_format(3),
         /// If the decision is an offer, the column of its use: yes or no, or an amount.
         take_up: Option<String> => Key::new(Roles, Column, &[Run]).since_format(3),
+        /// How many people are expected to arrive in all.
+        expect: Option<usize> => Key::new(Policy, Count, &[Open]).since_format(3),
+        /// The first day of the period, such as 2027-01-01.
+        from: Option<String> => Key::new(Policy, Text("DATE"), &[Open]).since_format(3),
+        /// Its last day. Without dates, the pace goes by the count of arrivals.
+        until: Option<String> => Key::new(Policy, Text("DATE"), &[Open]).since_format(3),
+        /// The share of the places to give by lot, so that the benefit can still be measured.
+        explore: Option<f64> => Key::new(Policy, Form::Share, &[Open]).otherwise("0").since_format(3),
+        /// The days after an arrival from which its outcome counts.
+        follow_up: Option<f64> => Key::new(Policy, Amount, &[Open]).otherwise("as soon as it is recorded").since_format(3),
+        /// A column of the dates or times of arrival.
+        arrived: Option<String> => Key::new(Roles, Column, &[Decide]).otherwise("now").since_format(3),
     }
 }
 
@@ -206,12 +218,5 @@ impl Settings {
     /// The oldest format whose readers know each setting that was given.
     pub(crate) fn format(&self) -> u64 {
         self.given().map(|key| key.format).fold(1 + u64::from(self.learner == Some(Learner::Constant)), u64::max)
-    }
-}
-
-impl Job {
-    /// Whether the job uses the setting with this key.
-    pub fn uses(self, key: &str) -> bool {
-        KEYS.iter().any(|declared| declared.name == key && declared.jobs.contains(&self))
     }
 }

@@ -6,12 +6,14 @@ mod declared;
 mod job;
 mod key;
 mod missing_outcomes;
+mod overlay;
 mod share;
 mod spelling;
 mod written;
 
 pub use self::declared::{KEYS, Settings};
 pub use self::job::Job;
+pub(crate) use self::job::{JUDGING, OBSERVED};
 pub use self::key::{Form, Key, Section};
 pub use self::missing_outcomes::MissingOutcomes;
 pub use self::share::Share;

@@ -140,7 +140,10 @@ pub(super) fn sorted_into_fields<'de, D: Deserializer<'de>>(deserializer: D, key
         let is_amount = taker.is_none() && keys.iter().any(|key| key.name == name && key.form == Form::Amount);
         if is_amount && !word::<D::Error>(value.clone()).is_ok_and(|text| text.trim().parse().is_ok_and(f64::is_finite))
         {
-            return Err(Error::custom(format!("expected a number such as 2500, not {value}")));
+            return Err(Error::custom(format!(
+                "expected a number such as {}, not {value}",
+                if name == "gamma" { 1.5 } else { 2500.0 }
+            )));
         }
         fields.insert(taker.map_or(name, |key| key.field.clone()), value);
     }

@@ -164,6 +164,9 @@ impl Allocated<'_> {
         }
         if !self.built.scarce {
             let who = match (self.totals.per_person(|own| own.who_benefit), share) {
+                (0.0, _) if self.built.policies.iter().all(|own| own.recipe.name == crate::recipes::SAFE) => {
+                    "hidden causes could erase anyone's benefit, so the policy treats nobody".to_owned()
+                }
                 (0.0, _) => {
                     "nobody is estimated to benefit, so the policies that rank by benefit treat nobody".to_owned()
                 }

@@ -26,6 +26,18 @@ pub enum OwnedValues {
 }
 
 impl OwnedColumn {
+    /// A column of text. It holds numbers instead if every cell is one that is written in the plainest way, or is empty.
+    pub fn of_texts(name: &str, texts: Vec<String>) -> OwnedColumn {
+        let integer = |text: &String| text.parse().ok().filter(|own: &i64| own.to_string() == *text);
+        let number = |text: &String| match text.as_str() {
+            "" => Some(f64::NAN),
+            _ => text.parse().ok().filter(|own: &f64| own.is_finite() && own.to_string() == *text),
+        };
+        let integers = texts.iter().map(integer).collect::<Option<_>>().map(OwnedValues::Integers);
+        let numbers = integers.or_else(|| texts.iter().map(number).collect::<Option<_>>().map(OwnedValues::Numbers));
+        OwnedColumn { name: name.to_owned(), values: numbers.unwrap_or(OwnedValues::Text(texts)) }
+    }
+
     /// Adds a batch to a table, whose columns the first batch sets.
     pub fn append(table: &mut Vec<OwnedColumn>, batch: &[(&str, Values<'_>)]) {
         for (at, (name, values)) in batch.iter().enumerate() {

@@ -198,6 +198,20 @@ pub fn spell_date(days: f64) -> String {
     date.map_or_else(|| days.to_string(), |date| format!("{:04}-{:02}-{:02}", date.year(), date.month(), date.day()))
 }
 
+/// The same with the time in UTC, to the second, unless that is midnight.
+pub fn spell_moment(days: f64) -> String {
+    let seconds = (days * 86_400.0).round();
+    let (date, time) = (spell_date(seconds / 86_400.0), seconds.rem_euclid(86_400.0) as u32);
+    if time == 0 { date } else { format!("{date}T{:02}:{:02}:{:02}Z", time / 3_600, time / 60 % 60, time % 60) }
+}
+
+/// The days since the start of 1970, of a date that can be read in one way only.
+pub fn parse_moment(text: &str) -> Option<f64> {
+    let date =
+        Written::parse(text.trim()).filter(|date| date.parts.iter().any(|part| matches!(part, Part::Year(_))))?;
+    date.days(DateStyle { order: None, first_year: 1970 })
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -13,7 +13,7 @@ mod words;
 
 pub(crate) use column::{Column, Entry};
 pub(crate) use date::DateStyle;
-pub use date::{DateOrder, spell_date};
+pub use date::{DateOrder, parse_moment, spell_date, spell_moment};
 pub(crate) use labels::Labels;
 pub(crate) use reader::{Conventions, Evidence, Reader, Value};
 pub(crate) use value_labels::ValueLabels;

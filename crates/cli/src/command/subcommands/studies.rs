@@ -1,4 +1,4 @@
-//! `run`, `demo`, `decompose` and `allocate`: the commands that write a folder of results.
+//! `run`, `demo`, `decompose`, `allocate` and `evaluate`: the commands that write a folder of results.
 
 use std::path::{Path, PathBuf};
 
@@ -7,7 +7,7 @@ use crate::table::{Format, Outputs};
 use crate::{Decisions, Settings, Study};
 use anyhow::Result;
 
-use crate::command::invocation::Invocation;
+use crate::command::invocation::{Invocation, WrongCommandLine};
 use crate::command::study_file;
 use crate::files::{about, read_text, write_text};
 use crate::flags::{as_flags, warn_of_flags};
@@ -135,6 +135,27 @@ pub(crate) fn decompose(call: &Invocation) -> Result<()> {
     let wrote = folder.map(|mut folder| folder.text(RESULTS, &json).and_then(|()| folder.commit())).transpose()?;
     call.present(&json, &results.summary(), &results.warnings)?;
     wrote.iter().for_each(|wrote| call.console.note(wrote));
+    Ok(())
+}
+
+pub(crate) fn evaluate(call: &Invocation) -> Result<()> {
+    let source = call.path("POLICY");
+    let mut folder = Folder::new(call, Some(call.path("DATA")), &[RESULTS, REPORT])?;
+    if folder.path(POLICY).exists() {
+        let problem =
+            format!("{:?} holds a study, whose results would be lost; give --out another folder", call.folder());
+        return Err(WrongCommandLine(problem).into());
+    }
+    call.outputs(&[source]).check(folder.path(RESULTS))?;
+    let (policy, _) = saving::read_policy(source)?;
+    let mut results = policy.evaluate(call.open_data()?, &call.settings).map_err(|error| call.blame(error))?;
+    warn_of_flags(&mut results.warnings);
+    let json = results.to_json()?;
+    folder.text(RESULTS, &json)?;
+    folder.text(REPORT, &results.to_html())?;
+    let wrote = folder.commit()?;
+    call.present(&json, &results.summary(), &results.warnings)?;
+    call.console.note(&wrote);
     Ok(())
 }
 

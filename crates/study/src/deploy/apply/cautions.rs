@@ -69,7 +69,7 @@ pub(super) fn of_plan(saved: &Contents, plan: &ApplyPlan) -> impl Iterator<Item 
 }
 
 /// What was found in reading the people, and the study's own doubts.
-pub(super) fn of_new_people(saved: &Contents, batches: &Batches, drift: &Drift, keep_wild: &[String]) -> Vec<Warning> {
+pub(crate) fn of_new_people(saved: &Contents, batches: &Batches, drift: &Drift, keep_wild: &[String]) -> Vec<Warning> {
     let unseen = |name: &str| batches.unseen_levels().iter().find(|own| own.column == name).map_or(0, |own| own.rows);
     let mut warnings = of_drift(saved, drift, keep_wild, unseen);
     warnings.extend(warnings::of_reading(batches.tally(), batches.notes(), batches.wild_values()));
@@ -89,8 +89,7 @@ pub(super) fn of_drift(
     keep_wild: &[String],
     unseen: impl Fn(&str) -> usize,
 ) -> Vec<Warning> {
-    let covariates = saved.schema.confounders().chain(saved.schema.mediators()).map(|(name, _)| name);
-    let names = Vec::from_iter([saved.schema.protected()].into_iter().chain(covariates));
+    let names = saved.profiled();
     let mut warnings = Vec::from_iter(drift.warning(&names));
     if !saved.is_of_an_earlier_format() {
         warnings.extend(drift.unseen_missing(&names, unseen, !saved.is_narrowed()));

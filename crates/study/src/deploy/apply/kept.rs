@@ -8,7 +8,7 @@ use crate::deploy::scorer::Scored;
 
 /// All that a ranking needs to know of some people. Lists of lists have one for each option.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-pub(super) struct Kept {
+pub(crate) struct Kept {
     groups: Vec<u8>,
     /// Empty if there are none.
     pub(super) weights: Vec<f64>,
@@ -22,17 +22,17 @@ pub(super) struct Kept {
 }
 
 /// What a menu borrows beside the kept people themselves.
-pub(super) struct Joined {
+pub(crate) struct Joined {
     counterfactual: Vec<Counterfactual>,
-    pub(super) circumstances: Circumstances,
+    pub(crate) circumstances: Circumstances,
 }
 
 impl Kept {
-    pub(super) fn people(&self) -> usize {
+    pub(crate) fn people(&self) -> usize {
         self.groups.len()
     }
 
-    pub(super) fn add(&mut self, scored: Scored, batch: &Batch) {
+    pub(crate) fn add(&mut self, scored: Scored, batch: &Batch) {
         let groups = batch.people.membership();
         self.extend(Kept {
             groups: (0..groups.people()).map(|row| groups.of(row) as u8).collect(),
@@ -97,7 +97,18 @@ impl Kept {
         Ok(Joined { counterfactual, circumstances: Circumstances::joined(&std::mem::take(&mut self.parts)) })
     }
 
-    pub(super) fn menu<'a>(
+    /// The same, leaving it here for when more people come.
+    pub(crate) fn joined(&mut self) -> Result<Joined, Error> {
+        let counterfactual = self.copies.iter().map(|own| Counterfactual::from_copies(own.iter().copied()));
+        let joined = Joined {
+            counterfactual: counterfactual.collect::<Result<_, _>>()?,
+            circumstances: Circumstances::joined(&self.parts),
+        };
+        self.parts = vec![joined.circumstances.clone()];
+        Ok(joined)
+    }
+
+    pub(crate) fn menu<'a>(
         &'a self,
         groups: usize,
         sampling: &Sampling,

@@ -3,7 +3,7 @@
 mod alone;
 mod cautions;
 mod distributed;
-mod kept;
+pub(crate) mod kept;
 mod tally;
 mod together;
 
@@ -11,7 +11,7 @@ use benefair_cohort::report_progress;
 
 use benefair_table::{Batch, Table};
 
-pub(crate) use self::cautions::unseen_levels;
+pub(crate) use self::cautions::{of_new_people, unseen_levels};
 pub use self::distributed::{Answer, Apart};
 use self::tally::Tally;
 pub(crate) use self::together::InForce;
@@ -47,7 +47,7 @@ impl SavedPolicy {
 
 impl Contents {
     /// The batch with what each option really costs for its people.
-    fn priced(&self, mut batch: Batch) -> Result<Batch, Error> {
+    pub(crate) fn priced(&self, mut batch: Batch) -> Result<Batch, Error> {
         batch.costs = self.scorer.costs(&batch.people, batch.costs.take())?;
         Ok(batch)
     }

@@ -5,16 +5,18 @@ mod limits;
 mod own;
 mod verdict;
 
-use benefair_cohort::{Costs, People, Status};
-use benefair_policy::OwnScore;
+use benefair_cohort::{Costs, People, Received, Sampling, Status};
+use benefair_policy::{Chances, OwnScore, Rule};
 use benefair_table::{Batch, Circumstances, Ids, LimitColumns, Table};
 
 use self::limits::Bound;
 use self::verdict::Subject;
 use crate::deploy::apply::InForce;
+use crate::deploy::saved::Contents;
+use crate::deploy::scorer::Scored;
 use crate::error::refuse;
-use crate::results::{Explanation, format_for, format_of_policies};
-use crate::{Decisions, Error, OptionBenefits, SavedPolicy, Settings};
+use crate::results::{Explanation, Factor, Named, format_for, format_of_policies};
+use crate::{Decided, Decisions, Error, OptionBenefits, SavedPolicy, Settings};
 
 /// One of a table's people.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -90,9 +92,7 @@ impl SavedPolicy {
 
         let benefit = decisions.benefit[0];
         let scored = &saved.scorer.score(alone)?;
-        let mut bound = bound(saved.schema.limits(), Circumstances::joined(&parts), *place, &sites)?;
-        bound.priority =
-            bound.priority.or(scored.own.iter().find(|own| own.name == OwnScore::PRIORITY).map(|own| own.shown[0]));
+        let bound = bound(saved.schema.limits(), (Circumstances::joined(&parts), *place), scored, &sites)?;
         let subject = Subject { saved, alone, costs: costs.as_ref(), bound, scored, decisions: &decisions };
         let counterfactual_benefit = decisions.counterfactual_benefit.as_ref().map_or(benefit, |own| own[0]);
         let best = decisions.options.iter().position(|option| option.benefit[0] == Some(benefit)).unwrap_or(0);
@@ -120,17 +120,42 @@ impl SavedPolicy {
             read_only: saved.read_only(),
             advised: saved.advised().ok().map(str::to_owned),
             policies: decisions.all().map(verdict).collect::<Result<_, Error>>()?,
-            factors: factors::of(saved, alone, (best, benefit))?,
+            factors: saved.factors(alone, (best, benefit))?,
             warnings: applied.warnings,
         })
+    }
+}
+
+impl Contents {
+    /// Why a rule gives one person their chances. `sites` are the names that it knows.
+    pub(crate) fn reason(
+        &self,
+        (alone, scored): (&Batch, &Scored),
+        (name, rule): (&str, &Rule),
+        chances: Chances,
+        sites: &[String],
+    ) -> Result<String, Error> {
+        let bound = bound(self.schema.limits(), (alone.circumstances.clone(), 0), scored, sites)?;
+        let menu = scored.menu(&alone.people, &Sampling::uniform(1), (alone.costs.as_ref(), bound.own.limits()))?;
+        let decided = Decided::new(chances, &Received::new([None], menu.options())).by(rule, &menu);
+        let decisions =
+            &Decisions::new(vec![0], None, &menu, &self.options, Named::from([(name.to_owned(), decided.clone())]));
+        let subject =
+            Subject { saved: self, alone: &alone.people, costs: alone.costs.as_ref(), bound, scored, decisions };
+        Ok(subject.reason((name, &decided), rule))
+    }
+
+    /// Each column's part in one person's benefit from an option.
+    pub(crate) fn factors(&self, alone: &People, own: (usize, f64)) -> Result<Vec<Factor>, Error> {
+        factors::of(self, alone, own)
     }
 }
 
 /// What the limits say of the person at this place among `everyone`. `sites` are the names that the rules know.
 fn bound<'a>(
     columns: &'a LimitColumns,
-    mut everyone: Circumstances,
-    place: usize,
+    (mut everyone, place): (Circumstances, usize),
+    scored: &Scored,
     sites: &[String],
 ) -> Result<Bound<'a>, Error> {
     everyone.settle_units(columns, |_| String::new())?;
@@ -140,7 +165,11 @@ fn bound<'a>(
     let own = everyone.select(&[place]);
     Ok(Bound {
         members: (0..limits.units.len()).filter(is_a_member).count(),
-        priority: own.priorities.first().copied(),
+        priority: own.priorities.first().copied().or(scored
+            .own
+            .iter()
+            .find(|own| own.name == OwnScore::PRIORITY)
+            .map(|own| own.shown[0])),
         own: Circumstances { sites: own.sites.after(sites), ..own },
         columns,
     })

@@ -23,23 +23,42 @@ pub(super) struct Subject<'a> {
 impl Subject<'_> {
     /// The chance and the draw are those of `apply`, and the rule is the one that gave them.
     pub(super) fn verdict(&self, (name, decided): (&str, &Decided), rule: &Rule) -> Result<Verdict, Error> {
-        let Decisions { benefit, counterfactual_benefit, options, .. } = self.decisions;
         let (probability, drawn) =
-            (decided.probability[0], decided.option.first().copied().flatten().map(|at| &options[at]));
-        let removes_a_pathway = *rule.score() == Score::CounterfactualBenefit;
-        let own =
-            decided.score.as_ref().or(counterfactual_benefit.as_ref().filter(|_| removes_a_pathway)).unwrap_or(benefit)
-                [0];
-        let score = Some(own).filter(|own| (rule.is_a_ranking() || rule.has_own_score()) && !own.is_nan());
-        let (fixed, of_unit) =
-            (self.bound.whatever_the_policy(), self.bound.of_unit(rule, (probability, decided.treated[0])));
+            (decided.probability[0], decided.option.first().copied().flatten().map(|at| &self.decisions.options[at]));
+        let (own, score) = self.score(decided, rule);
+        let has_a_say =
+            self.bound.whatever_the_policy().or(self.bound.of_unit(rule, (probability, decided.treated[0]))).is_none();
         // Under a blind cap, each of the rankings that are mixed has a boundary of its own.
         let boundary = score
-            .filter(|_| name != LIMITED_UT && fixed.is_none() && of_unit.is_none())
+            .filter(|_| name != LIMITED_UT && has_a_say)
             .map(|score| self.boundary(rule, score))
             .transpose()?
             .flatten();
         let boundary = boundary.map(|boundary| if name == POINTS { boundary.round() } else { boundary });
+        Ok(Verdict {
+            probability,
+            treated: decided.treated[0],
+            option: drawn.map(|option| option.name.clone()),
+            option_benefit: drawn.and_then(|option| option.benefit[0]),
+            score,
+            // Rounding in the search must not put them on the wrong side.
+            boundary: boundary.map(|boundary| if probability > 0.0 { boundary.min(own) } else { boundary.max(own) }),
+            reason: self.reason((name, decided), rule),
+        })
+    }
+
+    /// What the policy goes by, and the same again if it draws a line on that.
+    fn score(&self, decided: &Decided, rule: &Rule) -> (f64, Option<f64>) {
+        let Decisions { benefit, counterfactual_benefit, .. } = self.decisions;
+        let without_pathway = counterfactual_benefit.as_ref().filter(|_| *rule.score() == Score::CounterfactualBenefit);
+        let own = decided.score.as_ref().or(without_pathway).unwrap_or(benefit)[0];
+        (own, Some(own).filter(|own| (rule.is_a_ranking() || rule.has_own_score()) && !own.is_nan()))
+    }
+
+    pub(super) fn reason(&self, (name, decided): (&str, &Decided), rule: &Rule) -> String {
+        let ((own, score), probability, options) =
+            (self.score(decided, rule), decided.probability[0], &self.decisions.options);
+        let removes_a_pathway = *rule.score() == Score::CounterfactualBenefit;
         let model = rule.score().own().and_then(|own| self.saved.scorer.own.0.get(own));
 
         let what = match (removes_a_pathway, options.len() > 1 && (self.costs.is_some() || rule.prices().is_some())) {
@@ -73,20 +92,11 @@ impl Subject<'_> {
         } else {
             ""
         };
-        Ok(Verdict {
-            probability,
-            treated: decided.treated[0],
-            option: drawn.map(|option| option.name.clone()),
-            option_benefit: drawn.and_then(|option| option.benefit[0]),
-            score,
-            // Rounding in the search must not put them on the wrong side.
-            boundary: boundary.map(|boundary| if probability > 0.0 { boundary.min(own) } else { boundary.max(own) }),
-            reason: fixed.unwrap_or_else(|| {
-                of_unit.unwrap_or(reason)
-                    + &self.bound.on_the_boundary((name, rule), probability, self.decisions)
-                    + per_use
-                    + idle
-            }),
+        self.bound.whatever_the_policy().unwrap_or_else(|| {
+            self.bound.of_unit(rule, (probability, decided.treated[0])).unwrap_or(reason)
+                + &self.bound.on_the_boundary((name, rule), probability, self.decisions)
+                + per_use
+                + idle
         })
     }
 

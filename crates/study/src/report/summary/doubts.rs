@@ -3,6 +3,7 @@
 use benefair_cohort::Estimate;
 
 use super::layout::{Page, column, name, with_margin};
+use crate::report::hidden::claim;
 use crate::results::words::{Scale, gamma_in_words, percent};
 use crate::results::{Range, Results};
 
@@ -24,17 +25,18 @@ impl Page {
             scale.signed(best.high),
             percent(own.share_who_surely_benefit)
         );
-        let finding = |field: &str| match field {
-            "average_benefit" => "the average benefit",
-            "gain" => "the advice's gain",
-            "gain_over_current" => "the gain over current",
-            _ => "the gain over a lottery",
-        };
+        text.extend(own.average_net_benefit.map(|net| {
+            format!(" Net of the other outcomes, which the advice goes by, the average is from {}.", range(scale, &net))
+        }));
         let of_gaps = own
             .by_group
             .iter()
             .filter_map(|(group, own)| Some((format!("the gap in benefit of {}", name(group)), own.gap_fails_at?)));
-        let claims = own.fails_at.iter().map(|(field, &gamma)| (finding(field).to_owned(), gamma)).chain(of_gaps);
+        let claims = own
+            .fails_at
+            .iter()
+            .map(|(field, &gamma)| (format!("that {}", claim(results, field)), gamma))
+            .chain(of_gaps);
         let claims = Vec::from_iter(claims.map(|(finding, gamma)| format!("{finding} at {}", gamma_in_words(gamma))));
         text.extend((!claims.is_empty()).then(|| format!(" Findings give way: {}.", claims.join(", "))));
         let columns = Vec::from_iter(
@@ -54,8 +56,9 @@ impl Page {
             let [estimate, low, high] =
                 [benefit.estimate, benefit.low, benefit.high].map(|value| results.scale_of(&benefit).signed(value));
             format!(
-                "{estimate}{} (95% interval {low} to {high}), if the offer acts only through its use and deters nobody",
-                points(results.is_binary())
+                "{estimate}{} (95% interval {low} to {high}), if the offer acts only through its use and deters nobody{}",
+                points(results.is_binary()),
+                if results.hidden_causes.is_some() { ", and no hidden cause swayed who got it" } else { "" }
             )
         };
         let text = format!(

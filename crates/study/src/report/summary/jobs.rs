@@ -86,7 +86,7 @@ impl AllocationResults {
     pub fn summary(&self) -> String {
         let mut page = Page::default();
         page.cohort(&self.cohort, &self.settings);
-        page.entry("Budget", &budget(&self.budget));
+        page.entry("Budget", &budget(&self.budget, &self.settings));
         page.blank();
         let (bf, policies) = (&self.policies.bf, Vec::from_iter(self.policies.all()));
         let money = self.budget.money_scale();

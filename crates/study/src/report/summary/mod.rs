@@ -2,6 +2,7 @@
 
 mod doubts;
 mod explanation;
+mod in_use;
 mod jobs;
 mod layout;
 mod limits;

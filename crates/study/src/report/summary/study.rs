@@ -2,12 +2,13 @@ use benefair_cohort::{Estimate, Pathway};
 
 use super::layout::{MARGINS, Page, column, listed, name, row, with_margin};
 use super::tables;
+use crate::Settings;
 use crate::recipes;
 use crate::report::advice;
 use crate::results::words::{Scale, amount, count, p_value, percent, shortened};
 use crate::results::{BudgetSummary, PolicyResults, Results};
 
-pub(super) fn budget(budget: &BudgetSummary) -> String {
+pub(super) fn budget(budget: &BudgetSummary, settings: &Settings) -> String {
     let places = budget.places.map_or(String::new(), |places| {
         format!(" ({} {})", count(places), if places == 1 { "place" } else { "places" })
     });
@@ -17,7 +18,11 @@ pub(super) fn budget(budget: &BudgetSummary) -> String {
         budget.places_by_option.iter().map(|(own, &places)| format!("{} for {}", count(places), name(own))),
     );
     match budget.spend_per_person {
-        Some(money) => format!("{} per person, which is {verdict}; {who} are estimated to benefit", amount(money)),
+        Some(money) => {
+            let unit = if settings.take_up.is_some() && settings.cost.is_empty() { " of extra use" } else { "" };
+            let most = settings.most_treated().map_or(String::new(), |most| format!(" and {most}"));
+            format!("{}{unit} per person{most}, which is {verdict}; {who} are estimated to benefit", amount(money))
+        }
         None if !own_places.is_empty() => {
             format!("places: {}, which are {verdict}; {who} are estimated to benefit", own_places.join(", "))
         }
@@ -35,7 +40,7 @@ impl Results {
         page.entry("Benefit", &self.verdict());
         page.take_up(self);
         page.hidden_causes(self);
-        page.entry("Budget", &budget(&self.budget));
+        page.entry("Budget", &budget(&self.budget, settings));
         if let Some(own) = &self.recommendation {
             page.entry(
                 "Advice",
@@ -108,7 +113,7 @@ impl Results {
 
     fn outcome_in_words(&self) -> String {
         let settings = &self.settings;
-        let what = self.measure_in_words().map_or(column(&settings.outcome), |[before, between, horizon]| {
+        let what = self.settings.measure_in_words().map_or(column(&settings.outcome), |[before, between, horizon]| {
             format!("{before}event in {}{between}{} = {horizon}", column(&settings.event), column(&settings.time))
         });
         let direction = match (settings.good.is_empty(), settings.lower_is_better && !self.is_binary()) {

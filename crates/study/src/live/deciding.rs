@@ -1,0 +1,119 @@
+//! The decision for one arrival, and its reason.
+
+use benefair_cohort::{Sampling, Seed, Status};
+use benefair_policy::draw_option_alone;
+use benefair_table::{spell_date, spell_moment};
+
+use super::arrivals::{ARRIVED, Arrival, fault};
+use super::charter::{Entry, Workings};
+use super::pool::{Pool, Solved};
+use super::programme::Programme;
+use super::stock::Totals;
+use crate::Error;
+use crate::results::Answer;
+
+impl Programme {
+    /// Decides, and adds the person to the pool and the totals. The pool must hold everyone before them.
+    ///
+    /// `now` is in days since 1970. `luck` must be random bits that nobody could foresee.
+    pub fn decide(
+        &self,
+        arrival: &Arrival,
+        pool: &mut Pool,
+        totals: &mut Totals,
+        (now, luck): (f64, u64),
+    ) -> Result<Entry, Error> {
+        let (charter, alone, time) = (&self.charter, &arrival.alone, arrival.time.unwrap_or(now));
+        if let Some([_, end]) = charter.period.filter(|[_, end]| time >= *end) {
+            let (last, came) = (spell_date(end - 1e-6), spell_date(time));
+            return fault(
+                ARRIVED,
+                format!(
+                    "{} arrived on {came}, and the ledger's period ended on {last}; check the date, or open a new ledger",
+                    arrival.id
+                ),
+            );
+        }
+        let (scored, intervals) = self.saved.score(&alone.people)?;
+        self.add(pool, alone, scored.clone(), intervals.as_ref());
+        let solved = self.solve(pool, totals, time, arrival.site)?;
+
+        let menu =
+            scored.menu(&alone.people, &Sampling::uniform(1), (alone.costs.as_ref(), alone.circumstances.limits()))?;
+        let (status, costs) =
+            (menu.limits().status_of(0), Vec::from_iter((0..menu.options()).map(|option| menu.cost(option, 0))));
+        let fits =
+            |&option: &usize| menu.is_open(option, 0) && totals.has_room(charter, arrival.site, option, costs[option]);
+        let mut chances = Vec::from_iter(
+            solved.chances[1].iter().enumerate().map(|(option, &own)| if fits(&option) { own } else { 0.0 }),
+        );
+        let cheapest = (0..menu.options()).filter(fits).min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+        if let Some(option) = cheapest.filter(|_| status == Status::Required) {
+            chances[option] += (1.0 - chances.iter().sum::<f64>()).max(0.0);
+        }
+        let seed = charter
+            .settings
+            .seed
+            .map_or(Seed::new(luck), |seed| Seed::new(seed).child("arrival", totals.arrivals as u64));
+        let assigned = draw_option_alone(&chances, seed, || arrival.key.clone())
+            .or(cheapest.filter(|_| status == Status::Required));
+
+        let Solved { policy, chances: [planned, mixed] } = solved;
+        let is_short = mixed.iter().enumerate().any(|(option, &chance)| chance > 0.0 && !fits(&option));
+        let reason = match (policy, status, cheapest) {
+            (_, Status::Required, None) => "They are required, but nothing is left for them.".to_owned(),
+            (_, Status::Free, None) => "Nothing is left for them within the limits.".to_owned(),
+            (None, Status::Free, _) => "What is left is kept for those who must be treated.".to_owned(),
+            (None, Status::Ineligible, _) => "They are not eligible.".to_owned(),
+            (None, ..) => "They are required, so they are served first.".to_owned(),
+            (Some(policy), ..) => {
+                let own = planned.iter().map(|&chance| vec![chance]).collect();
+                let reason = self.saved.reason((alone, &scored), (self.policy(), &policy.rule), own, &charter.sites)?;
+                reason + turn(&planned, assigned, is_short && status == Status::Free)
+            }
+        };
+        let protected = self.whole.schema.protected_columns();
+        let protected =
+            Vec::from_iter(protected.iter().map(|name| arrival.inputs.get(name).map_or("", String::as_str)));
+        let workings = Workings {
+            arrived: time,
+            group: self.whole.schema.group_of(&protected),
+            site: arrival.site,
+            is_required: status == Status::Required,
+            benefits: scored.benefits.iter().map(|own| own[0]).collect(),
+            interval: intervals.map(|ends| ends.map(|own| own[0])),
+            chances,
+            costs,
+            assigned,
+        };
+        let answer = Answer {
+            id: arrival.id.clone(),
+            arrived: spell_moment(time),
+            benefit: menu.best_benefit()[0],
+            probability: workings.chance(),
+            treated: assigned.is_some(),
+            option: assigned.and_then(|option| self.saved.options.get(option).cloned()),
+            missing: self.missing(arrival),
+            reason,
+        };
+        totals.give(charter, &workings, assigned, 1.0);
+        totals.early += usize::from(charter.period.is_some_and(|[start, _]| time < start));
+        totals.latest = if totals.arrivals == 0 { time } else { totals.latest.max(time) };
+        (totals.arrivals, totals.is_stated) = (totals.arrivals + 1, arrival.time.is_some());
+        Ok(Entry { key: arrival.key.clone(), answer, inputs: arrival.inputs.clone(), workings })
+    }
+}
+
+/// A further sentence, if the person did not simply get what the policy `planned`.
+fn turn(planned: &[f64], assigned: Option<usize>, is_short: bool) -> &'static str {
+    let (any, was_planned) = (planned.iter().sum::<f64>(), assigned.is_some_and(|option| planned[option] > 0.0));
+    match assigned {
+        Some(_) if !was_planned && any < 1.0 => " But some of the places go by lot, and they won one.",
+        Some(_) if !was_planned => " But some of the places go by lot, and they drew another option.",
+        None if is_short => " But too little is left for that.",
+        None if any >= 1.0 - 1e-9 => " But some of the places go by lot, and the lot went against them.",
+        Some(_) if any < 1.0 - 1e-9 => " They won the lot.",
+        None if any > 0.0 => " They lost the lot.",
+        _ => "",
+    }
+}

@@ -1,0 +1,178 @@
+//! What was really given and how people fared, as it is recorded after a decision.
+
+use benefair_cohort::Measure;
+use benefair_table::{Holds, Labelled, Table};
+
+use super::arrivals::{fault, of_a_field};
+use super::charter::{Case, Values};
+use super::programme::Programme;
+use super::stock::Totals;
+use crate::results::words::quoted_list;
+use crate::{Error, Job, Settings};
+
+/// One row of a table of records.
+pub struct Record {
+    /// The person's id, however it was written.
+    pub key: String,
+    /// The cells that are not empty.
+    values: Values,
+}
+
+fn is_among(value: &str, list: &[String]) -> bool {
+    list.iter().any(|own| own == value) || list.iter().any(|own| Labelled::key(own) == Labelled::key(value))
+}
+
+/// A number, or yes as 1 and no as 0.
+fn amount(text: &str) -> Option<f64> {
+    match Labelled::key(text).as_str() {
+        "yes" => Some(1.0),
+        "no" => Some(0.0),
+        key => key.parse().ok().filter(|own: &f64| own.abs() <= benefair_cohort::LARGEST),
+    }
+}
+
+/// Which of two lists a value is in. Given one list, the other is every other value. Otherwise yes and no read as usual,
+/// unless `is_strict`.
+fn side(value: &str, [no, yes]: [&[String]; 2], is_strict: bool) -> Option<bool> {
+    match (is_among(value, no), is_among(value, yes)) {
+        (true, _) => Some(false),
+        (_, true) => Some(true),
+        _ if no.is_empty() != yes.is_empty() => Some(yes.is_empty()),
+        _ if is_strict && !no.is_empty() => None,
+        _ => amount(value).filter(|own| [0.0, 1.0].contains(own)).map(|own| own == 1.0),
+    }
+}
+
+impl Programme {
+    /// The column of what was given, and then those of the outcomes.
+    pub(super) fn recorded_columns(&self) -> Vec<(String, Holds)> {
+        let roles = &self.charter.roles;
+        let arms = [&roles.untreated[..], &roles.treated, &roles.options].concat();
+        let ends = Holds::Labels([&roles.bad[..], &roles.good].concat());
+        let given = if roles.doses.is_empty() { Holds::Labels(arms) } else { Holds::Numbers };
+        let named = [
+            (&roles.decision, given),
+            (&roles.outcome, ends.clone()),
+            (&roles.time, Holds::Numbers),
+            (&roles.event, ends),
+        ];
+        let others =
+            roles.other_outcomes().unwrap_or_default().into_iter().map(|own| own.column).chain(roles.take_up.clone());
+        let named = named.into_iter().filter_map(|(name, holds)| Some((name.clone()?, holds)));
+        named.chain(others.map(|name| (name, Holds::Labels(Vec::new())))).collect()
+    }
+
+    /// Reads a table of records, with the settings of [`Job::Record`].
+    pub fn records(&self, table: &Table, settings: &Settings) -> Result<Vec<Record>, Error> {
+        settings.check_for(Job::Record)?;
+        let all = self.recorded_columns();
+        let columns = Vec::from_iter(all.iter().filter(|(name, _)| table.has_column(name)).cloned());
+        if columns.is_empty() {
+            let names = quoted_list(all.iter().map(|(name, _)| name.as_str()));
+            return fault(&all[0].0, format!("there is nothing to record; give any of {names} beside the id"));
+        }
+        let read = table.transcribe(&self.whole.schema, Some(self.id()), &columns)?;
+        let record = |row: usize| {
+            let cells = columns.iter().zip(&read.columns).map(|((name, _), cells)| (name.clone(), cells[row].clone()));
+            let values = Values::from_iter(cells.filter(|(_, cell)| !cell.is_empty()));
+            if let Some(((name, cell), remedy)) = values.iter().find_map(|own| Some((own, self.remedy(own.0, own.1)?)))
+            {
+                return Err(read.fault(name, row, format!("has {cell:?}, which cannot be recorded,"), remedy).into());
+            }
+            Ok(Record { key: read.ids.iter().map(|ids| ids.key(row)).collect(), values })
+        };
+        (0..read.rows).map(record).collect()
+    }
+
+    /// The same from JSON objects.
+    pub fn records_of(&self, objects: &[serde_json::Map<String, serde_json::Value>]) -> Result<Vec<Record>, Error> {
+        self.records(&self.table_of_objects(objects)?, &Settings::default()).map_err(of_a_field)
+    }
+
+    /// What to write instead, if a column cannot hold this value.
+    fn remedy(&self, column: &str, value: &str) -> Option<String> {
+        let roles = &self.charter.roles;
+        let is = |role: &Option<String>| role.as_deref() == Some(column);
+        let (is_valid, choices) = match () {
+            () if is(&roles.decision) => {
+                (self.arm(value).is_some(), [&roles.untreated[..], &roles.treated, &roles.options].concat())
+            }
+            () if is(&roles.outcome) || is(&roles.event) => {
+                (self.end(value).is_some(), [&roles.bad[..], &roles.good].concat())
+            }
+            () if is(&roles.time) => (amount(value).is_some_and(|own| own >= 0.0), Vec::new()),
+            () => (amount(value).is_some(), Vec::new()),
+        };
+        (!is_valid).then(|| match choices.is_empty() {
+            true if is(&roles.time) => "give a number from 0 up".to_owned(),
+            true if is(&roles.decision) || is(&roles.event) => "give yes or no".to_owned(),
+            true => "give a number".to_owned(),
+            false => format!("give one of {}", quoted_list(choices.iter().map(String::as_str))),
+        })
+    }
+
+    /// The option that a value of the decision's column means, if it means anything.
+    pub(super) fn arm(&self, value: &str) -> Option<Option<usize>> {
+        let roles = &self.charter.roles;
+        if !roles.doses.is_empty() {
+            let dose = amount(value)?;
+            return Some(
+                roles.doses.iter().filter(|cut| amount(cut).is_some_and(|cut| cut <= dose)).count().checked_sub(1),
+            );
+        }
+        if roles.options.is_empty() {
+            return side(value, [&roles.untreated, &roles.treated], false).map(|is_treated| is_treated.then_some(0));
+        }
+        let option = roles.options.iter().position(|own| is_among(value, std::slice::from_ref(own)));
+        (option.is_some() || is_among(value, &roles.untreated)).then_some(option)
+    }
+
+    /// A value of the outcome, where higher is better; or of the event, as 1 if that came.
+    fn end(&self, value: &str) -> Option<f64> {
+        let roles = &self.charter.roles;
+        match (roles.time.is_some(), roles.good.is_empty() && roles.bad.is_empty()) {
+            (true, _) => side(value, [&roles.good, &roles.bad], true).map(f64::from),
+            (false, true) => amount(value).map(|own| if roles.lower_is_better { -own } else { own }),
+            (false, false) => side(value, [&roles.bad, &roles.good], true).map(f64::from),
+        }
+    }
+
+    /// What someone got: as recorded, or else as decided.
+    pub(super) fn given(&self, case: &Case) -> Option<usize> {
+        let recorded = self.charter.roles.decision.as_ref().and_then(|name| self.arm(case.recorded.get(name)?));
+        recorded.unwrap_or(case.entry.workings.assigned)
+    }
+
+    /// Someone's outcome, net of any others that have a worth. None if it is not known, or was censored before the horizon.
+    pub(super) fn outcome(&self, recorded: &Values, worths: &[(String, f64)]) -> Option<f64> {
+        let roles = &self.charter.roles;
+        let cell = |role: &Option<String>| recorded.get(role.as_ref()?);
+        let main = match roles.horizon {
+            None => self.end(cell(&roles.outcome)?)?,
+            Some(horizon) => {
+                let (time, has_event) = (amount(cell(&roles.time)?)?, self.end(cell(&roles.event)?)? == 1.0);
+                let own = if roles.measure() == Measure::Survival {
+                    f64::from(time > horizon || !has_event)
+                } else {
+                    time.min(horizon)
+                };
+                (has_event || time >= horizon).then_some(if roles.lower_is_better { -own } else { own })?
+            }
+        };
+        worths.iter().try_fold(main, |sum, (name, worth)| Some(sum + worth * amount(recorded.get(name)?)?))
+    }
+
+    /// Adds a record to a case, and has any override use or free its place. Gives the values that are new, and whether one of
+    /// them replaces another.
+    pub fn record(&self, record: &Record, case: &mut Case, totals: &mut Totals) -> (Values, bool) {
+        let mut new = record.values.clone();
+        new.retain(|name, own| case.recorded.get(name).is_none_or(|old| Labelled::key(old) != Labelled::key(own)));
+        let (is_a_correction, before) = (new.keys().any(|name| case.recorded.contains_key(name)), self.given(case));
+        case.recorded.extend(new.clone());
+        if self.given(case) != before {
+            totals.give(&self.charter, &case.entry.workings, before, -1.0);
+            totals.give(&self.charter, &case.entry.workings, self.given(case), 1.0);
+        }
+        (new, is_a_correction)
+    }
+}

@@ -1,0 +1,13 @@
+//! A policy in use: the ledger, its server and its page.
+
+mod features;
+mod file;
+#[cfg(unix)]
+mod manual;
+mod pace;
+#[cfg(unix)]
+mod page;
+mod records;
+#[cfg(unix)]
+mod serving;
+mod watching;
