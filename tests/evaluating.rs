@@ -53,7 +53,7 @@ fn gains_are_those_of_the_saved_policy_among_the_new_people() {
 fn a_treatment_that_no_longer_helps_is_found_out() {
     let desk = Desk::with_a_policy("");
     for (times, finding) in [(-1.0, "harms"), (0.0, "falls-short")] {
-        desk.save("later.csv", &Comers::new(8_000, 2).in_a_trial(times));
+        desk.save("later.csv", &Comers::usual(8_000, 2).in_a_trial(times));
         let results = desk.json(&format!("{EVALUATE} --propensity 0.5"));
         assert_eq!(at(&results, "finding"), finding);
         assert!(warning(&results, "stopped-working").is_some());
@@ -67,7 +67,7 @@ fn nothing_is_concluded_from_the_policys_own_people_or_its_own_decisions() {
     assert_eq!(at(&results, "finding"), "wait");
     assert!(warning(&results, "repeated-rows").unwrap().contains("own people"));
 
-    let later = Comers::new(3_000, 3);
+    let later = Comers::usual(3_000, 3);
     desk.save("later.csv", &later);
     desk.ok("apply results/policy.json later.csv --out decided.csv");
     desk.save("later.csv", &later.treated(&desk.sheet("decided.csv").numbers("bf"), 1.0));
@@ -80,7 +80,7 @@ fn nothing_is_concluded_from_the_policys_own_people_or_its_own_decisions() {
 #[test]
 fn a_renamed_outcome_keeps_the_studys_direction_and_its_words_for_missing() {
     let desk = Desk::with_a_policy("--lower-is-better --missing -999 --policy bf");
-    let later = Comers::new(3_000, 4).in_a_trial(1.0);
+    let later = Comers::usual(3_000, 4).in_a_trial(1.0);
     let outcomes = later.texts("y");
     let renamed = later.with("cost", |row, _| if row < 10 { "-999" } else { outcomes[row] });
     desk.save("later.csv", &renamed.columns(&["sex", "age", "sev", "ward", "d", "cost"]));

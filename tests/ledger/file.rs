@@ -6,8 +6,8 @@ use crate::support::{Comers, Desk, OPEN, at};
 fn a_file_that_is_damaged_newer_or_no_ledger_is_left_as_it_was() {
     let desk = Desk::with_a_policy("");
     desk.ok(&format!("{OPEN} --places 100 --expect 400"));
-    desk.decide(&Comers::new(300, 1), "");
-    desk.save("new.csv", &Comers::new(3, 2));
+    desk.decide(&Comers::usual(300, 1), "");
+    desk.save("new.csv", &Comers::usual(3, 2));
     let whole = std::fs::read(desk.path("q.db")).unwrap();
     let with = |at: usize, bytes: &[u8]| [&whole[..at], bytes, &whole[at + bytes.len()..]].concat();
     let in_the_policy = whole.windows(8).position(|own| own == b"\"budget\"").unwrap();
@@ -34,7 +34,7 @@ fn a_file_that_is_damaged_newer_or_no_ledger_is_left_as_it_was() {
 fn a_full_disk_gives_an_error_and_no_decision() {
     let desk = Desk::with_a_policy("");
     desk.ok(&format!("{OPEN} --places 100 --expect 400"));
-    desk.save("new.csv", &Comers::new(300, 1));
+    desk.save("new.csv", &Comers::usual(300, 1));
     let ran = desk.run_after("trap '' XFSZ; ulimit -f 100", "ledger decide q.db new.csv --json");
     assert_eq!((ran.code, ran.stdout.as_str()), (Some(1), ""));
     ran.notes("nothing was decided");

@@ -34,7 +34,7 @@ fn three_hundred_places_gain_nearly_what_hindsight_would_whoever_comes() {
 
 #[test]
 fn one_at_a_time_decides_as_one_file_does_in_the_order_of_arrival() {
-    let (desk, people) = (Desk::with_a_policy(""), over_the_quarter(Comers::new(40, 1)));
+    let (desk, people) = (Desk::with_a_policy(""), over_the_quarter(Comers::usual(40, 1)));
     let open = format!("{OPEN} --places 12 --expect 40 {QUARTER} --explore 50% --seed 7");
     desk.ok(&open);
     let together = desk.decide(&people.reversed(), "--arrived came").reversed();
@@ -46,15 +46,23 @@ fn one_at_a_time_decides_as_one_file_does_in_the_order_of_arrival() {
 }
 
 #[test]
+fn one_mistyped_date_does_not_let_the_places_go() {
+    let (desk, people) = (Desk::with_a_policy(""), over_the_quarter(Comers::usual(1_000, 1)));
+    desk.ok(&format!("{OPEN} --policy bf --places 300 --expect 1000 {QUARTER}"));
+    desk.decide(&people.rows(0..100).overwriting("came", "2027-03-31", |row| row == 50), "--arrived came");
+    assert_near(desk.decide(&people.rows(100..400), "--arrived came").sum("treated"), 90.0, 25.0);
+}
+
+#[test]
 fn asking_again_gives_the_same_answer_and_changed_values_get_no_second_lot() {
-    let (desk, people) = (Desk::with_a_policy(""), Comers::new(200, 1));
+    let (desk, people) = (Desk::with_a_policy(""), Comers::usual(200, 1));
     desk.ok(&format!("{OPEN} --places 60 --expect 300 --explore 100%"));
     let first = desk.decide(&people, "");
     let respelt = people.with("sex", |_, own| own.to_uppercase()).with("id", |_, own| format!("{own}.0"));
     assert_eq!(desk.decide(&respelt.reversed(), "").reversed(), first);
 
     let newcomer_and_changed = Sheet {
-        rows: [Comers::new(1, 2).rows, people.overwriting("age", "33", |_| true).rows([5]).rows].concat(),
+        rows: [Comers::usual(1, 2).rows, people.overwriting("age", "33", |_| true).rows([5]).rows].concat(),
         ..people.clone()
     };
     desk.save("changed.csv", &newcomer_and_changed);
@@ -68,7 +76,7 @@ fn asking_again_gives_the_same_answer_and_changed_values_get_no_second_lot() {
 
 #[test]
 fn exploring_costs_and_teaches_what_opening_says() {
-    let (desk, people) = (Desk::with_a_policy(""), Comers::new(4_000, 1));
+    let (desk, people) = (Desk::with_a_policy(""), Comers::usual(4_000, 1));
     let opened = desk.json(&format!("{OPEN} --policy bf --budget 30% --expect 4000 --explore 20% --seed 1"));
     let decided = desk.decide(&people, "");
     let (chances, mut benefits) = (decided.numbers("probability"), decided.numbers("benefit"));
@@ -94,7 +102,7 @@ fn sites_and_rules_hold_and_room_is_kept_for_the_required() {
     let with_rules = |people: Sheet| {
         people.with("may", |row, _| u8::from(row % 7 != 3)).with("must", |row, _| u8::from(row % 14 == 0))
     };
-    let (desk, people) = (Desk::with_a_policy(""), with_rules(Comers::new(900, 1)));
+    let (desk, people) = (Desk::with_a_policy(""), with_rules(Comers::usual(900, 1)));
     desk.save("cases.csv", &with_rules(desk.sheet("cases.csv")));
     let limits = "--eligible may --required must --places-by ward --places north=120,south=45,west=70,east=5";
     desk.ok(&format!("{OPEN} {limits} --expect 900 --explore 10% --seed 1"));
@@ -105,7 +113,7 @@ fn sites_and_rules_hold_and_room_is_kept_for_the_required() {
         assert!(0.9 * places <= used && used <= places, "{ward}: {used}");
     }
 
-    let late = with_rules(Comers::new(8, 2))
+    let late = with_rules(Comers::usual(8, 2))
         .overwriting("ward", "East", |_| true)
         .overwriting("may", "1", |_| true)
         .overwriting("must", "1", |_| true);
@@ -113,7 +121,7 @@ fn sites_and_rules_hold_and_room_is_kept_for_the_required() {
     assert_eq!(decided.numbers("treated"), [1.0, 1.0, 1.0, 1.0, 1.0, 0.0, 0.0, 0.0]);
     assert!(decided.texts("reason")[7].contains("required, but nothing is left"));
     desk.ok("ledger status q.db").notes("some who are required (people affected: 3)");
-    desk.save("new.csv", &with_rules(Comers::new(1, 3)).overwriting("ward", "moon", |_| true));
+    desk.save("new.csv", &with_rules(Comers::usual(1, 3)).overwriting("ward", "moon", |_| true));
     desk.refuses("ledger decide q.db new.csv", 1, &["\"moon\"", "line 2"]);
 }
 
@@ -138,6 +146,6 @@ fn terms_that_cannot_be_kept_are_refused_at_opening() {
             .is_some()
     );
     desk.refuses(&format!("{OPEN} --places 30 --expect 100"), 1, &["never overwritten"]);
-    desk.save("late.csv", &Comers::new(2, 1).with("came", |row, _| ["2027-03-31 23:59", "2027-04-01"][row]));
+    desk.save("late.csv", &Comers::usual(2, 1).with("came", |row, _| ["2027-03-31 23:59", "2027-04-01"][row]));
     desk.refuses("ledger decide q.db late.csv --arrived came", 1, &["100001", "ended on 2027-03-31"]);
 }

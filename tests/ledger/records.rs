@@ -4,7 +4,7 @@ use crate::support::{Comers, Desk, OPEN, assert_near, at, mean, number, warning}
 
 #[test]
 fn an_override_uses_or_frees_a_place_and_a_correction_is_a_new_entry() {
-    let (desk, people) = (Desk::with_a_policy(""), Comers::new(100, 1));
+    let (desk, people) = (Desk::with_a_policy(""), Comers::usual(100, 1));
     desk.ok(&format!("{OPEN} --policy bf --places 30 --expect 100"));
     let treated = desk.decide(&people, "").numbers("treated");
     let left = 30.0 - treated.iter().sum::<f64>();
@@ -30,7 +30,7 @@ fn an_override_uses_or_frees_a_place_and_a_correction_is_a_new_entry() {
 fn a_table_with_one_bad_record_records_nothing() {
     let desk = Desk::with_a_policy("");
     desk.ok(&format!("{OPEN} --places 3 --expect 10"));
-    desk.decide(&Comers::new(5, 1), "");
+    desk.decide(&Comers::usual(5, 1), "");
     for (table, phrases) in [
         ("id,d\n100000,1\n7,1\n", ["\"7\"", "check the id"]),
         ("id,d\n100000,1\n100001,maybe\n", ["\"maybe\"", "line 3"]),
@@ -43,8 +43,25 @@ fn a_table_with_one_bad_record_records_nothing() {
 }
 
 #[test]
+fn a_time_to_an_event_counts_if_it_ended_in_one_or_reached_the_horizon() {
+    let (desk, terms) = (
+        Desk::with_a_policy(""),
+        "--places 30 --expect 100 --explore 100% --time days --event died --bad 1 --horizon 30",
+    );
+    desk.refuses(&format!("{OPEN} {terms}"), 2, &["--follow-up"]);
+    desk.ok(&format!("{OPEN} {terms} --follow-up 0"));
+    desk.decide(&Comers { seed: 1, rows: 4, shift: 2.0 }.sheet(), "");
+    desk.write("records.csv", "id,days,died\n100000,3,yes\n100001,30,0\n100002,12,no\n100003,45,1\n");
+    desk.ok("ledger record q.db records.csv");
+    let status = desk.json("ledger status q.db");
+    assert_eq!([at(&status, "compared"), at(&status, "lacking_outcome")], [3, 1]);
+    desk.write("records.csv", "id,died\n100000,dead\n");
+    desk.refuses("ledger record q.db records.csv", 1, &["\"dead\""]);
+}
+
+#[test]
 fn a_refit_on_the_export_finds_the_true_benefit_whatever_the_overrides() {
-    let (desk, people) = (Desk::with_a_policy(""), Comers::new(8_000, 1));
+    let (desk, people) = (Desk::with_a_policy(""), Comers::usual(8_000, 1));
     desk.ok(&format!("{OPEN} --budget 30% --expect 8000 --explore 40% --seed 1"));
     let decided = desk.decide(&people, "");
     let (chances, untreated, gain) = (decided.numbers("probability"), people.numbers("y0"), people.numbers("gain"));

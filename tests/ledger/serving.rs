@@ -171,7 +171,7 @@ fn no_answer_is_lost_or_changed_though_the_server_is_killed_fifty_times() {
     };
     let second_process = || {
         for seed in (1..).take_while(|_| !is_over.load(Ordering::SeqCst)) {
-            desk.save("few.csv", &Comers::new(3, seed));
+            desk.save("few.csv", &Comers::usual(3, seed));
             for answer in desk.json("ledger decide q.db few.csv")["decisions"].as_array().unwrap() {
                 heard(answer["id"].as_u64().unwrap() as usize, answer);
             }

@@ -16,7 +16,7 @@ fn follow(desk: &Desk, people: &Sheet, times: f64) -> (Sheet, Value) {
 
 #[test]
 fn a_policy_that_works_raises_nothing_and_its_gains_are_held() {
-    let (desk, people) = (Desk::with_a_policy(""), Comers::new(4_000, 1));
+    let (desk, people) = (Desk::with_a_policy(""), Comers::usual(4_000, 1));
     let opened = desk.json(&format!("{OPEN} --budget 30% --expect 4000 --explore 30% --seed 1"));
     assert_eq!(at(&desk.json("ledger status q.db --out watch"), "warnings"), &json!([]));
     let (decided, status) = follow(&desk, &people, 1.0);
@@ -41,8 +41,8 @@ fn a_policy_that_works_raises_nothing_and_its_gains_are_held() {
 fn a_treatment_that_turns_harmful_is_caught_despite_a_good_past() {
     let desk = Desk::with_a_policy("");
     desk.ok(&format!("{OPEN} --budget 30% --expect 12000 --explore 30% --seed 1"));
-    assert_eq!(warning(&follow(&desk, &Comers::new(8_000, 1), 1.0).1, "stopped-working"), None);
-    let (_, status) = follow(&desk, &Comers::new(4_000, 2), -0.3);
+    assert_eq!(warning(&follow(&desk, &Comers::usual(8_000, 1), 1.0).1, "stopped-working"), None);
+    let (_, status) = follow(&desk, &Comers::usual(4_000, 2), -0.3);
     assert!(
         number(&status, "gain.low") > 0.0 && warning(&status, "stopped-working").unwrap().contains("among the last")
     );
@@ -51,7 +51,8 @@ fn a_treatment_that_turns_harmful_is_caught_despite_a_good_past() {
 #[test]
 fn an_outcome_counts_only_once_its_follow_up_has_passed() {
     let today = SystemTime::now().duration_since(UNIX_EPOCH).unwrap().as_secs_f64() / 86_400.0;
-    let people = Comers::new(1_000, 1).with("came", |row, _| spell_moment(today - if row < 600 { 40.0 } else { 5.0 }));
+    let people =
+        Comers::usual(1_000, 1).with("came", |row, _| spell_moment(today - if row < 600 { 40.0 } else { 5.0 }));
     let desk = Desk::with_a_policy("");
     desk.ok(&format!("{OPEN} --budget 30% --expect 2000 --explore 50% --follow-up 30 --seed 1"));
     let decided = desk.decide(&people, "--arrived came");
@@ -93,7 +94,7 @@ fn each_alarm_names_its_trouble() {
 
 #[test]
 fn a_blind_policy_needs_no_group_but_counts_any_that_is_given() {
-    let (desk, people) = (Desk::with_a_policy("--decide-by sev"), Comers::new(60, 1));
+    let (desk, people) = (Desk::with_a_policy("--decide-by sev"), Comers::usual(60, 1));
     assert_eq!(at(&desk.json(&format!("{OPEN} --places 20 --expect 60")), "columns"), &json!(["id", "sev"]));
     desk.decide(&people.rows(0..25).columns(&["id", "sev"]), "");
     desk.decide(&people.rows(25..60), "");

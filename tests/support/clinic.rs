@@ -13,7 +13,7 @@ pub(crate) struct Comers {
 }
 
 impl Comers {
-    pub(crate) fn new(rows: usize, seed: u64) -> Sheet {
+    pub(crate) fn usual(rows: usize, seed: u64) -> Sheet {
         Comers { seed, rows, shift: 0.0 }.sheet()
     }
 
@@ -50,7 +50,7 @@ impl Desk {
     /// With `cases.csv`, and a study of them in `results`.
     pub(crate) fn with_a_policy(flags: &str) -> Desk {
         let desk = Desk::new();
-        desk.save("cases.csv", &Comers::new(4_000, 0).in_a_trial(1.0));
+        desk.save("cases.csv", &Comers::usual(4_000, 0).in_a_trial(1.0));
         let roles = "--id id --protected sex --confounders age,ward --mediators sev --decision d --outcome y";
         desk.ok(&format!("run cases.csv {roles} --budget 30% --learner linear --bootstrap 0 --folds 2 {flags}"));
         desk

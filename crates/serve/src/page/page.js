@@ -129,9 +129,9 @@ async function decide(isConfirmed) {
   if (doubts.length > 0) return query(doubts);
   try {
     const decision = await ask(`decisions?confirm=${isConfirmed}`, person);
-    show(decision);
+    show({ ...decision, id: person[layout.id] });
     // The decision stands, and is shown, even if its details do not come.
-    find(decision.id).catch(() => {});
+    find(shown.id).catch(() => {});
   } catch (error) {
     const field = personFields.find(({ column }) => column === error.field);
     if (error.status === 422 && field && error.message.endsWith("confirm it")) {
@@ -149,8 +149,9 @@ async function decide(isConfirmed) {
   refresh();
 }
 
+// The id stays text, since a script rounds a long number.
 async function find(id) {
-  show(await ask(`decisions/${encodeURIComponent(id)}`));
+  show({ ...(await ask(`decisions/${encodeURIComponent(id)}`)), id });
 }
 
 function amount(value) {

@@ -69,7 +69,7 @@ impl Programme {
             (Some(policy), ..) => {
                 let own = planned.iter().map(|&chance| vec![chance]).collect();
                 let reason = self.saved.reason((alone, &scored), (self.policy(), &policy.rule), own, &charter.sites)?;
-                reason + turn(&planned, assigned, is_short && status == Status::Free)
+                reason + turn([&planned, &chances], assigned, is_short && status == Status::Free)
             }
         };
         let protected = self.whole.schema.protected_columns();
@@ -97,15 +97,13 @@ impl Programme {
             reason,
         };
         totals.give(charter, &workings, assigned, 1.0);
-        totals.early += usize::from(charter.period.is_some_and(|[start, _]| time < start));
-        totals.latest = if totals.arrivals == 0 { time } else { totals.latest.max(time) };
-        (totals.arrivals, totals.is_stated) = (totals.arrivals + 1, arrival.time.is_some());
+        totals.arrive(charter, time, arrival.time.is_some());
         Ok(Entry { key: arrival.key.clone(), answer, inputs: arrival.inputs.clone(), workings })
     }
 }
 
 /// A further sentence, if the person did not simply get what the policy `planned`.
-fn turn(planned: &[f64], assigned: Option<usize>, is_short: bool) -> &'static str {
+fn turn([planned, real]: [&[f64]; 2], assigned: Option<usize>, is_short: bool) -> &'static str {
     let (any, was_planned) = (planned.iter().sum::<f64>(), assigned.is_some_and(|option| planned[option] > 0.0));
     match assigned {
         Some(_) if !was_planned && any < 1.0 => " But some of the places go by lot, and they won one.",
@@ -114,6 +112,7 @@ fn turn(planned: &[f64], assigned: Option<usize>, is_short: bool) -> &'static st
         None if any >= 1.0 - 1e-9 => " But some of the places go by lot, and the lot went against them.",
         Some(_) if any < 1.0 - 1e-9 => " They won the lot.",
         None if any > 0.0 => " They lost the lot.",
+        None if real.iter().any(|&chance| chance > 0.0) => " Some of the places go by lot, and they did not win one.",
         _ => "",
     }
 }

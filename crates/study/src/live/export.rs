@@ -30,7 +30,7 @@ pub struct Export {
 impl Programme {
     /// `cases` are all of them, and `clock` is the time in days since 1970.
     pub fn export(&self, cases: &[Case], totals: &Totals, clock: f64) -> Result<Export, Error> {
-        let (roles, arms, parts) = (&self.charter.roles, self.arms(), self.parts(cases, clock.max(totals.latest)));
+        let (roles, arms, parts) = (&self.charter.roles, self.arms(), self.parts(cases, clock.max(totals.latest[0])));
         let arm = |option: Option<usize>| arms[option.map_or(0, |option| option + 1)].clone();
         let studied = self.well_tried(cases, &parts);
         // A refit on some of the options is among those who drew none of the others.

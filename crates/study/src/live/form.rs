@@ -29,7 +29,7 @@ impl Programme {
             }
             Holds::Labels(all) if all.is_empty() => self.field(&name, Holds::Numbers),
             holds => {
-                let mut field = self.field(&name, holds);
+                let mut field = self.field(&name, self.with_both_sides(&name, holds));
                 field
                     .get_mut("choices")
                     .and_then(Value::as_array_mut)
@@ -48,6 +48,18 @@ impl Programme {
             "is_binary": roles.has_binary_outcome(),
             "unit": roles.time.as_ref().or(roles.outcome.as_ref()).and_then(|name| wording.unit(name)),
         })
+    }
+
+    /// Where only one side's values are listed, adds a value for the other.
+    fn with_both_sides(&self, column: &str, holds: Holds) -> Holds {
+        let Holds::Labels(mut all) = holds else { return holds };
+        let side = |value: &str| match self.charter.roles.decision.as_deref() == Some(column) {
+            true => self.arm(value).map(|option| option.is_some()),
+            false => self.end(value).map(|own| own == 1.0),
+        };
+        let is_lacking = |value: &&str| side(value).is_some() && all.iter().all(|own| side(own) != side(value));
+        all.extend(["other", "0", "1"].into_iter().find(is_lacking).map(str::to_owned));
+        Holds::Labels(all)
     }
 
     /// A bare code of the decision or the outcome would tell a caseworker nothing.

@@ -37,7 +37,12 @@ fn side(value: &str, [no, yes]: [&[String]; 2], is_strict: bool) -> Option<bool>
     match (is_among(value, no), is_among(value, yes)) {
         (true, _) => Some(false),
         (_, true) => Some(true),
-        _ if no.is_empty() != yes.is_empty() => Some(yes.is_empty()),
+        _ if no.is_empty() != yes.is_empty() => {
+            // Beside a list of numbers, a word must be yes or no.
+            let listed: Option<Vec<f64>> = no.iter().chain(yes).map(|own| amount(own)).collect();
+            let is_listed = listed.map_or(Some(false), |listed| Some(listed.contains(&amount(value)?)))?;
+            Some(is_listed != yes.is_empty())
+        }
         _ if is_strict && !no.is_empty() => None,
         _ => amount(value).filter(|own| [0.0, 1.0].contains(own)).map(|own| own == 1.0),
     }
@@ -128,7 +133,7 @@ impl Programme {
     }
 
     /// A value of the outcome, where higher is better; or of the event, as 1 if that came.
-    fn end(&self, value: &str) -> Option<f64> {
+    pub(super) fn end(&self, value: &str) -> Option<f64> {
         let roles = &self.charter.roles;
         match (roles.time.is_some(), roles.good.is_empty() && roles.bad.is_empty()) {
             (true, _) => side(value, [&roles.good, &roles.bad], true).map(f64::from),

@@ -19,7 +19,7 @@ impl Programme {
     /// `cases` are all of them, in the order of their decisions, and `clock` is the time in days since 1970.
     pub fn status(&self, cases: &[Case], totals: &Totals, clock: f64) -> Result<Status, Error> {
         let (charter, limits, mut reasons) = (&self.charter, self.limits(totals), Reasons::default());
-        let parts = self.parts(cases, clock.max(totals.latest));
+        let parts = self.parts(cases, clock.max(totals.latest[0]));
         let scores = self.scores(cases, &parts)?;
         let all = Evidence { scores: &scores, planned: charter.expected() as f64, alpha: ALPHA };
         let (by_group, drift) = (self.by_group(cases, all), self.drift(cases)?);
@@ -62,7 +62,10 @@ impl Programme {
             "by_group",
             TOO_FEW,
         );
-        let gone = self.share_gone(if totals.is_stated { totals.latest } else { clock }, cases.len());
+        let gone = self.share_gone(
+            if totals.is_stated { totals.latest[usize::from(cases.len() == 1)] } else { clock },
+            cases.len(),
+        );
         let refused = cases.iter().filter(|case| {
             case.entry.workings.is_required && case.entry.workings.assigned.is_none() && self.given(case).is_none()
         });

@@ -21,8 +21,8 @@ pub struct Totals {
     pub arrivals: usize,
     /// Those of them that came before the period began.
     pub(super) early: usize,
-    /// The latest arrival, in days since 1970.
-    pub(super) latest: f64,
+    /// The two latest times of arrival, in days since 1970, the latest last. One alone may be a slip.
+    pub(super) latest: [f64; 2],
     /// Whether the last one's time was stated, so that the clock may not be the ledger's.
     pub(super) is_stated: bool,
     /// Of each limit. Empty at first.
@@ -38,6 +38,16 @@ impl Quota {
 }
 
 impl Totals {
+    /// Counts someone who came at this time.
+    pub(super) fn arrive(&mut self, charter: &Charter, time: f64, is_stated: bool) {
+        self.early += usize::from(charter.period.is_some_and(|[start, _]| time < start));
+        self.latest = match self.latest {
+            _ if self.arrivals == 0 => [f64::MIN, time],
+            [before, last] => [before.max(time.min(last)), time.max(last)],
+        };
+        (self.arrivals, self.is_stated) = (self.arrivals + 1, is_stated);
+    }
+
     /// Counts an option as given, or with `times` of −1 as taken back.
     pub(super) fn give(&mut self, charter: &Charter, workings: &Workings, option: Option<usize>, times: f64) {
         self.used.resize(charter.quotas.len(), 0.0);
@@ -60,7 +70,7 @@ impl Totals {
     /// How many are expected after someone who arrives at this time.
     pub(super) fn still_expected(&self, charter: &Charter, time: f64) -> f64 {
         let (expected, seen, early) = (charter.expected() as f64, self.arrivals as f64, self.early as f64);
-        match charter.share_gone(time.max(self.latest)) {
+        match charter.share_gone(time.max(self.latest[0])) {
             Some(gone) => {
                 (1.0 - gone) * (TRUST_IN_THE_PLAN * (expected - early).max(0.0) + seen - early)
                     / (TRUST_IN_THE_PLAN + gone)

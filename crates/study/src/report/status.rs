@@ -50,14 +50,17 @@ impl Status {
     /// Whom the estimates are for.
     pub(super) fn counted(&self) -> String {
         let others = [
-            (self.without_lot, "could not"),
+            (self.without_lot, "had no lot"),
             (self.too_soon, "do not count yet"),
             (self.lacking_outcome, "lack an outcome that is due"),
         ];
         let others = String::from_iter(
             others.iter().filter(|own| own.0 > 0).map(|(people, why)| format!("; {} {why}", count(*people))),
         );
-        format!("{} could have been decided either way and have an outcome that counts{others}.", count(self.compared))
+        format!(
+            "{} are compared, since they could have been decided either way and have an outcome that counts{others}.",
+            count(self.compared)
+        )
     }
 
     pub(super) fn scale(&self) -> Scale {
@@ -78,14 +81,14 @@ impl Status {
                 }
             }
         };
-        let assumed = html! { li { "Intervals hold at every look at once, 95% of the time. They judge the decisions as they were made, whether or not they were followed." } };
+        let assumed = html! { li { @if self.warnings.is_empty() { "No check raised a warning. " } "Intervals hold at every look at once, 95% of the time. They judge the decisions as they were made, whether or not they were followed." } };
         let main = html! {
             .advice {
                 h2 { (self.headline()) }
                 p {
                     (self.counted())
                     @if let Some(((gain, predicted), (lots, average))) = self.gain.zip(self.predicted_gain).zip(self.gain_over_random.zip(self.average_benefit)) {
-                        " Among the first, the decisions gain " (unit.in_words(&gain)) " per person, as a " (voice.direction()) " in " (voice.outcome())
+                        " Among those who are compared, the decisions gain " (unit.in_words(&gain)) " per person, as a " (voice.direction()) " in " (voice.outcome())
                         ", where the study predicted " (unit.signed(predicted)) ". Against a lottery they gain " (unit.in_words(&lots))
                         ". The average benefit is " (unit.in_words(&average)) "."
                     }

@@ -2,7 +2,7 @@
 
 use super::layout::{MARGINS, Page, name, row, with_margin};
 use super::tables;
-use crate::results::words::{Scale, count, percent, quoted_list};
+use crate::results::words::{Scale, count, percent};
 use crate::results::{Answers, EvaluationResults, LimitStatus, Opening, Recorded, Shift, Status};
 
 /// Further limits are left to the JSON.
@@ -80,11 +80,8 @@ impl Opening {
     pub fn summary(&self) -> String {
         let mut page = Page::default();
         page.entry("Policy", &format!("{}, for {} expected arrivals", name(&self.policy), count(self.expect)));
-        page.entry("Decide", &format!("Each arrival needs {}.", quoted_list(self.columns.iter().map(String::as_str))));
-        page.entry(
-            "Record",
-            &format!("Later, record {} beside the id.", quoted_list(self.recorded_columns.iter().map(String::as_str))),
-        );
+        page.entry("Decide", &format!("Each arrival needs {}.", self.columns.join(", ")));
+        page.entry("Record", &format!("Later, record {} beside the id.", self.recorded_columns.join(", ")));
         let lots = match self.explore {
             0.0 => "No place is set aside for lots.".to_owned(),
             share => format!(
@@ -156,7 +153,7 @@ impl Status {
             &format!("{}: {arrivals} arrivals, {treated} treated, {overrides} overrides", name(&self.policy)),
         );
         page.entry("Finding", self.headline());
-        page.entry("Compared", &self.counted());
+        page.entry("People", &self.counted());
         if let Some(((gain, predicted), (lots, average))) =
             self.gain.zip(self.predicted_gain).zip(self.gain_over_random.zip(self.average_benefit))
         {
