@@ -42,7 +42,8 @@ def hidden(study: Study, rows: int, rng: np.random.Generator, everyone: bool) ->
     outcome = treated * benefit + 4 * cause * (is_old | everyone) + 0.5 * rng.normal(size=rows)
     results, decided = study(people.assign(d=treated.astype(int), y=outcome), f"--gamma {GAMMA} --budget {BUDGET}")
     oracle = np.sort(benefit)[-int(BUDGET * rows) :].sum() / rows
-    found = {"average held": holds(*results["hidden_causes"]["average_benefit"].values(), benefit.mean())}
+    worst, best = results["hidden_causes"]["average_benefit"].values()
+    found = {"average held": holds(worst, best, benefit.mean())}
     for name in ["safe", "bf"]:
         own = decided[f"{name}_probability"]
         found[f"{name} / oracle"] = (own * benefit).mean() / oracle

@@ -41,7 +41,7 @@ class Desk:
         """The table is written as `in.parquet`."""
         if table is not None:
             table.to_parquet(self.folder / "in.parquet")
-        words = [self.binary, *line.split(), "--json", "--threads", "1"]
+        words = [str(self.binary), *line.split(), "--json", "--threads", "1"]
         return json.loads(subprocess.run(words, check=True, capture_output=True, cwd=self.folder).stdout)
 
     def open(self, terms: str) -> None:
@@ -84,7 +84,7 @@ def pace(desk: Desk) -> dict[str, float]:
 
 def alarms(desk: Desk) -> dict[str, float]:
     """The benefit is as predicted, or at the very edge of a quarter of that, or has turned to harm."""
-    found = {}
+    found: dict[str, float] = {}
     for name, rows, times, looks in [
         ("working", 2_400, 1, LOOKS),
         ("edge", 2_400, 0.25, LOOKS),
@@ -114,7 +114,7 @@ def speed(desk: Desk) -> dict[str, float]:
     """One client, which waits for each answer."""
     desk.open("--budget 30% --expect 110000 --explore 10%")
     people, found = people_of(104_000, desk.rng)[["id", "x", "age", "lab", "sev"]], {}
-    words = [desk.binary, "ledger", "serve", "q.db", "--port", "0"]
+    words = [str(desk.binary), "ledger", "serve", "q.db", "--port", "0"]
     with subprocess.Popen(
         words, cwd=desk.folder, env=os.environ | {"BENEFAIR_TOKEN": "t"}, stdout=subprocess.PIPE, text=True
     ) as server:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from benefair import _native
+from benefair._calls import as_parameter
 
 ROOT = Path(__file__).parent.parent
 NOTICE = "Written by scripts/write_settings.py; do not edit."
@@ -64,7 +65,7 @@ def python_stubs(keys: list[Key]) -> str:
                     or PYTHON_TYPES.get(key["form"])
                     or f"Literal{json.dumps(key['choices'])}"
                 )
-                lines.append(f"    {key['name']}: {kind} | None")
+                lines.append(f"    {as_parameter(key['name'])}: {kind} | None")
     return "\n".join([*lines, ""])
 
 

@@ -78,6 +78,28 @@ fn nothing_is_concluded_from_the_policys_own_people_or_its_own_decisions() {
 }
 
 #[test]
+fn nothing_is_concluded_from_a_table_that_holds_some_of_the_study_or_has_other_units() {
+    let (desk, later) = (Desk::with_a_policy(""), Comers::usual(2_000, 5).in_a_trial(1.0));
+    desk.save("later.csv", &later);
+    assert_eq!(at(&desk.json(EVALUATE), "finding"), "beats-lottery");
+
+    let study = desk.read("cases.csv");
+    let some = Vec::from_iter(study.lines().skip(1).take(2_000)).join("\n");
+    desk.write("later.csv", format!("{}{some}\n", desk.read("later.csv")));
+    let results = desk.json(EVALUATE);
+    assert_eq!(at(&results, "finding"), "wait");
+    assert!(warning(&results, "repeated-rows").unwrap().contains("0% of these seem to be"));
+
+    for (times, phrase) in [(52.0, "times more"), (0.1, "times less")] {
+        let outcomes = later.numbers("y");
+        desk.save("later.csv", &later.clone().with("y", |row, _| times * outcomes[row]));
+        let results = desk.json(EVALUATE);
+        assert_eq!(at(&results, "finding"), "wait");
+        assert!(warning(&results, "population-shift").unwrap().contains(phrase));
+    }
+}
+
+#[test]
 fn a_renamed_outcome_keeps_the_studys_direction_and_its_words_for_missing() {
     let desk = Desk::with_a_policy("--lower-is-better --missing -999 --policy bf");
     let later = Comers::usual(3_000, 4).in_a_trial(1.0);

@@ -54,6 +54,17 @@ fn one_mistyped_date_does_not_let_the_places_go() {
 }
 
 #[test]
+fn dates_in_the_future_are_named_and_then_forgotten() {
+    let (desk, people) = (Desk::with_a_policy(""), Comers::usual(203, 1));
+    desk.ok(&format!("{OPEN} --policy bf --places 300 --expect 1000 --from 2000-01-01 --until 2999-12-31"));
+    desk.save("slips.csv", &people.rows(0..3).with("came", |_, _| "2999-12-01"));
+    let answers = desk.json("ledger decide q.db slips.csv --arrived came --out slips-decided.csv");
+    assert!(warning(&answers, "reading").unwrap().contains("after today (people affected: 3)"));
+    let treated = desk.decide(&people.rows(3..203).with("came", |_, _| "2020-01-01"), "--arrived came").sum("treated");
+    assert!(treated < 90.0, "{treated}");
+}
+
+#[test]
 fn asking_again_gives_the_same_answer_and_changed_values_get_no_second_lot() {
     let (desk, people) = (Desk::with_a_policy(""), Comers::usual(200, 1));
     desk.ok(&format!("{OPEN} --places 60 --expect 300 --explore 100%"));

@@ -43,6 +43,34 @@ fn a_table_with_one_bad_record_records_nothing() {
 }
 
 #[test]
+fn a_column_that_is_not_recorded_and_an_outcome_unlike_the_studys_are_named() {
+    let desk = Desk::with_a_policy("");
+    desk.ok(&format!("{OPEN} --places 3 --expect 10"));
+    desk.decide(&Comers::usual(5, 1), "");
+    desk.write("records.csv", "id,age,y\n100000,61,1.5\n");
+    assert_eq!(at(&desk.json("ledger record q.db records.csv"), "warnings"), &serde_json::json!([]));
+    desk.write("records.csv", "id,y,given\n100000,-999,0\n100001,2,0\n");
+    let recorded = desk.json("ledger record q.db records.csv");
+    assert!(warning(&recorded, "reading").unwrap().contains("from \"given\""));
+    assert!(warning(&recorded, "wild-values").unwrap().contains("-999 for the id \"100000\" (rows affected: 1)"));
+}
+
+#[test]
+fn an_id_that_lost_its_zeros_gets_no_second_lot() {
+    let desk = Desk::with_a_policy("");
+    desk.ok(&format!("{OPEN} --places 3 --expect 10"));
+    let arrive =
+        |id: &str, age: usize| desk.write("one.csv", format!("id,sex,age,sev,ward\n{id},man,{age},0.5,north\n"));
+    arrive("007", 60);
+    desk.ok("ledger decide q.db one.csv --out first.csv");
+    arrive("7", 60);
+    desk.refuses("ledger decide q.db one.csv --out second.csv", 1, &["\"7\"", "\"007\""]);
+    arrive("7", 61);
+    desk.ok("ledger decide q.db one.csv --out second.csv");
+    desk.refuses("ledger status none.db", 1, &["none.db", "ledger open"]);
+}
+
+#[test]
 fn a_time_to_an_event_counts_if_it_ended_in_one_or_reached_the_horizon() {
     let (desk, terms) = (
         Desk::with_a_policy(""),

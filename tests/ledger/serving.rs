@@ -63,6 +63,7 @@ fn bad_input_names_its_field_and_uses_no_place() {
         ("sev", json!([1])),
         ("sev", json!(1e300)),
         ("age", json!(9_999)),
+        ("age", json!(-5)),
         ("sex", json!("x")),
         ("sex", Value::Null),
         ("ward", json!("moon")),

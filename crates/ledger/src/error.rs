@@ -11,6 +11,8 @@ pub enum Error {
     Study(#[from] benefair_study::Error),
     #[error("{0:?} is there already, and a ledger is never overwritten; choose another name")]
     Exists(PathBuf),
+    #[error("there is no ledger at {0:?}; check the name, or make one with `benefair ledger open`")]
+    Absent(PathBuf),
     #[error("{0:?} is not a ledger; name a file that `benefair ledger open` made")]
     NotALedger(PathBuf),
     #[error(
@@ -31,7 +33,14 @@ pub enum Error {
     )]
     #[non_exhaustive]
     Changed { id: String, column: String },
-    #[error("nobody with the id {0:?} was decided in this ledger; check the id, or decide for them first")]
+    #[error(
+        "the id {id:?} seems to be {earlier:?}, who was decided before with the same values; write it as it was then"
+    )]
+    #[non_exhaustive]
+    Respelt { id: String, earlier: String },
+    #[error(
+        "nobody with the id {0:?} was decided in this ledger; check the id and any zeros in front of it, or decide for them first"
+    )]
     Unknown(String),
 }
 

@@ -46,6 +46,9 @@ fn log_of(path: &Path) -> PathBuf {
 
 /// Opens a ledger that is whole and of a known format. Until [`accept`], nothing is written to it.
 pub(crate) fn connect(path: &Path) -> Result<Connection, Fault> {
+    if !path.try_exists()? {
+        return Err(Error::Absent(path.to_owned()).into());
+    }
     if !std::fs::metadata(path)?.is_file() {
         return Err(Error::NotALedger(path.to_owned()).into());
     }

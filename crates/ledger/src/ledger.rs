@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use benefair_cohort::{checkpoint, report_progress};
-use benefair_study::live::{Arrival, Case, Export, Pool, Programme, Record, Totals};
+use benefair_study::live::{Arrival, Case, Export, Pool, Programme, Records, Totals};
 use benefair_study::results::{Answer, Answers, Opening, Recorded, Status};
 use benefair_study::{SavedPolicy, Settings};
 use benefair_table::Table;
@@ -80,7 +80,7 @@ impl Ledger {
     /// Decides for each row, in the order of any times of arrival. An id that was decided before gets the same answer, or an
     /// error if its values differ.
     pub fn decide(&mut self, table: &Table, settings: &Settings) -> Result<Answers, Error> {
-        let arrivals = self.programme.arrivals(table, settings)?;
+        let arrivals = self.programme.arrivals(table, settings, now())?;
         let (answers, repeated, totals) = self.enter(&arrivals.people)?;
         Ok(self.programme.answers(answers, repeated, &totals, arrivals.warnings))
     }
@@ -114,6 +114,10 @@ impl Ledger {
                     (answers[at], repeated) = (Some(entry.answer), repeated + 1);
                     continue;
                 }
+                let respelt = store.alike_but_for_zeros(&people[at].key)?;
+                if let Some(entry) = respelt.into_iter().find(|entry| people[at].differs_from(entry).is_none()) {
+                    return Err(Error::Respelt { id: people[at].key.clone(), earlier: entry.key }.into());
+                }
                 let (mut pool, held) = programme.pool(kept.take(), totals.arrivals)?;
                 programme.add_stored(&mut pool, &store.inputs_after(held)?)?;
                 let luck = getrandom::u64().map_err(|error| std::io::Error::other(error.to_string()))?;
@@ -141,10 +145,11 @@ impl Ledger {
         self.add(&self.programme.records_of(objects)?)
     }
 
-    fn add(&self, records: &[Record]) -> Result<Recorded, Error> {
+    fn add(&self, records: &Records) -> Result<Recorded, Error> {
         self.within(TransactionBehavior::Immediate, |store| {
             let (mut totals, mut counts) = (store.totals()?, Recorded::default());
-            for record in records {
+            counts.warnings.clone_from(&records.warnings);
+            for record in &records.rows {
                 checkpoint();
                 let (number, mut case) = store.case(&record.key)?.ok_or_else(|| Error::Unknown(record.key.clone()))?;
                 match self.programme.record(record, &mut case, &mut totals) {

@@ -26,6 +26,7 @@ CREATE TABLE records (
     written TEXT NOT NULL DEFAULT (datetime('now'))
 ) STRICT;
 
+CREATE INDEX decisions_by_bare_id ON decisions (ltrim(id, '0'));
 CREATE INDEX records_by_decision ON records (decision);
 
 CREATE TRIGGER terms_stay BEFORE UPDATE ON terms BEGIN SELECT raise(ABORT, 'the terms never change'); END;

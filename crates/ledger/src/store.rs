@@ -97,6 +97,12 @@ impl Store<'_> {
         Ok(Some((number, case)))
     }
 
+    /// The entries whose ids are this one, with any zeros in front.
+    pub(crate) fn alike_but_for_zeros(&self, key: &str) -> Result<Vec<Entry>, Fault> {
+        let mut statement = self.0.prepare_cached(&format!("{ENTRY} WHERE ltrim(id, '0') = ltrim(?, '0')"))?;
+        statement.query_and_then([key], |row| Ok(entry(row)?.1))?.collect()
+    }
+
     /// Everyone's, in order.
     pub(crate) fn cases(&self) -> Result<Vec<Case>, Fault> {
         let case = |row: &Row| Ok(Case { entry: entry(row)?.1, recorded: Values::new() });

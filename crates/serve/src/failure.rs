@@ -24,12 +24,13 @@ impl Failure {
     pub(crate) fn of(error: Error, id: &str) -> Failure {
         let (status, field) = match &error {
             Error::Changed { column, .. } => (StatusCode::CONFLICT, Some(column.as_str())),
+            Error::Respelt { .. } => (StatusCode::CONFLICT, Some(id)),
             Error::Unknown(_) => (StatusCode::NOT_FOUND, Some(id)),
             Error::Study(benefair_study::Error::Field { column, .. }) => {
                 (StatusCode::UNPROCESSABLE_ENTITY, Some(column.as_str()))
             }
             Error::Study(_) => (StatusCode::UNPROCESSABLE_ENTITY, None),
-            Error::Storage { .. } => (StatusCode::SERVICE_UNAVAILABLE, None),
+            Error::Storage { .. } | Error::Absent(_) => (StatusCode::SERVICE_UNAVAILABLE, None),
             _ => (StatusCode::INTERNAL_SERVER_ERROR, None),
         };
         Failure { status, message: error.to_string(), field: field.map(str::to_owned) }

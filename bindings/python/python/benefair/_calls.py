@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import keyword
 import math
 import operator
 import os
@@ -72,6 +73,11 @@ def perform(
     return Finished(dict(files), summary, found, columns)
 
 
+def as_parameter(name: str) -> str:
+    """`from` is a word of Python's own, so that setting is `from_`."""
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
 def with_settings(job: str) -> Callable[[Function], Function]:
     """Lists a job's settings in a function's signature and help, from their one declaration."""
 
@@ -79,6 +85,7 @@ def with_settings(job: str) -> Callable[[Function], Function]:
         signature = inspect.signature(function)
         own = [given for given in signature.parameters.values() if given.kind != given.VAR_KEYWORD]
         keys = [key for key in json.loads(_native.describe_keywords()) if job in key["jobs"]]
+        keys = [key | {"name": as_parameter(key["name"])} for key in keys]
         keys = [key for key in keys if key["name"] not in signature.parameters]
         more = [inspect.Parameter(key["name"], inspect.Parameter.KEYWORD_ONLY, default=None) for key in keys]
         function.__signature__ = signature.replace(parameters=own + more)  # type: ignore[attr-defined]

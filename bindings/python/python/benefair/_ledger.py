@@ -35,13 +35,15 @@ class Ledger:
     ) -> Ledger:
         """Makes a new file for a saved policy. `like` is a table of people like those expected.
 
-        It needs a limit and `expect`. The ledger's `opening` says what exploring will cost and tell.
+        It needs a limit and `expect`. A period is `from_` and `until`. The ledger's `opening` says what exploring will
+        cost and tell.
         """
         if not isinstance(saved, Policy):
             raise TypeError("give the ledger a study's `.policy`, or one from `Policy.load`")
         asked = {"task": "open", "policy": saved._text}
         request = {"job": "ledger", "path": os.path.abspath(os.path.expanduser(path)), "asked": asked}
-        finished = perform(request, _tables.read(like), settings, None, False)
+        keywords = {"from" if name == "from_" else name: value for name, value in settings.items()}
+        finished = perform(request, _tables.read(like), keywords, None, False)
         ledger = cls(path)
         ledger.opening = results_of(finished)
         return ledger

@@ -31,27 +31,33 @@ impl Profile {
     }
 
     fn of(column: &Covariate) -> Profile {
-        let mut edges = Vec::new();
-        let bins = if let Kind::Categorical(levels) = column.kind() {
-            levels.len()
-        } else {
-            let mut sorted: Vec<f64> = column.values().iter().copied().filter(|value| !value.is_nan()).collect();
-            sorted.sort_unstable_by(f64::total_cmp);
-            let quantile = |share: f64| sorted.get((share * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
-            let (low, high) = (quantile(0.001), quantile(0.999));
-            edges.push((low - (high - low) / 2.0).next_down());
-            edges.extend((1..QUANTILES).map(|step| quantile(step as f64 / QUANTILES as f64)));
-            edges.push(high + (high - low) / 2.0);
-            edges.dedup();
-            edges.len() + 1
-        };
+        match column.kind() {
+            Kind::Categorical(levels) => Profile::counted(Vec::new(), levels.len(), column.values()),
+            _ => Profile::of_numbers(column.values()),
+        }
+    }
+
+    pub(super) fn of_numbers(values: &[f64]) -> Profile {
+        let mut sorted: Vec<f64> = values.iter().copied().filter(|value| !value.is_nan()).collect();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let quantile = |share: f64| sorted.get((share * sorted.len() as f64) as usize).copied().unwrap_or(0.0);
+        let (low, high) = (quantile(0.001), quantile(0.999));
+        let mut edges = vec![(low - (high - low) / 2.0).next_down()];
+        edges.extend((1..QUANTILES).map(|step| quantile(step as f64 / QUANTILES as f64)));
+        edges.push(high + (high - low) / 2.0);
+        edges.dedup();
+        let bins = edges.len() + 1;
+        Profile::counted(edges, bins, values)
+    }
+
+    fn counted(edges: Vec<f64>, bins: usize, values: &[f64]) -> Profile {
         let (profile, mut counts) = (Profile { edges, counts: Vec::new() }, vec![0; bins + 1]);
-        profile.count(column, &mut counts);
+        profile.count(values, &mut counts);
         Profile { counts, ..profile }
     }
 
-    fn count(&self, column: &Covariate, counts: &mut [usize]) {
-        for &value in column.values() {
+    fn count(&self, values: &[f64], counts: &mut [usize]) {
+        for &value in values {
             let bin = match value {
                 _ if value.is_nan() => 0,
                 _ if self.edges.is_empty() => 1 + value as usize,
@@ -106,6 +112,22 @@ impl Profile {
     fn is_wild(&self, value: f64) -> bool {
         let (Some(&low), Some(&high)) = (self.edges.first(), self.edges.last()) else { return false };
         self.edges.len() > 2 && (low - value).max(value - high) > WILD * (high - low)
+    }
+
+    /// Whether it is wild, or well outside the range with a sign that the study's values never had.
+    pub(crate) fn is_implausible(&self, value: f64) -> bool {
+        let has_a_new_sign = self.range().is_some_and(|[low, high]| {
+            let (slack, margin) = (1e-9 * (high - low), (high - low) / 4.0);
+            (low >= -slack && value < (low - margin).min(0.0)) || (high <= slack && value > (high + margin).max(0.0))
+        });
+        self.is_wild(value) || (self.edges.len() > 2 && has_a_new_sign)
+    }
+
+    /// Roughly the mean distance of the values from their mean.
+    pub(super) fn spread(&self) -> f64 {
+        let typical = self.typical();
+        let mean: f64 = typical.iter().map(|(value, share)| value * share).sum();
+        typical.iter().map(|(value, share)| (value - mean).abs() * share).sum()
     }
 
     /// What is markedly different about the new people, beyond what the sizes of the two samples could explain.
@@ -174,7 +196,7 @@ impl<'a> Drift<'a> {
 
     pub(crate) fn observe(&mut self, people: &People) {
         for (at, (profile, column)) in self.profiles.iter().zip(people.features()).enumerate() {
-            profile.count(&column, &mut self.seen.counts[at]);
+            profile.count(column.values(), &mut self.seen.counts[at]);
             self.seen.wild[at] += column.values().iter().filter(|&&value| profile.is_wild(value)).count();
         }
     }

@@ -10,3 +10,4 @@ mod narrow;
 mod roles;
 pub(crate) mod saved;
 pub(crate) mod scorer;
+pub(crate) mod trace;

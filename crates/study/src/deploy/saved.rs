@@ -13,6 +13,7 @@ use serde_json::Value;
 
 use crate::deploy::drift::Profile;
 use crate::deploy::scorer::Scorer;
+use crate::deploy::trace::Trace;
 use crate::plan::{ApplyPlan, AsStudied, Rationing, StudyPlan};
 use crate::recipes::{self, Ingredients};
 use crate::results::released::Saved;
@@ -67,6 +68,8 @@ pub(crate) struct Contents {
     /// The study's doubts about the benefits, which hold wherever they are used.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) profiles: Vec<Profile>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) trace: Option<Trace>,
     #[serde(default, skip_serializing_if = "Wording::is_empty")]
     pub(crate) wording: Wording,
     pub(crate) scorer: Scorer,
@@ -144,6 +147,7 @@ impl SavedPolicy {
             has_named_limits: plan.roles.limits.places_by.is_some() && plan.rationing.limit.has_names(),
             studied: Some(self::lasting(&results.settings)?),
             profiles: Profile::all(data.cohort.people()),
+            trace: Some(Trace::new(&data.cohort)),
             wording: Wording::new(&results.cohort),
             scorer,
         }))

@@ -69,9 +69,15 @@ pub(super) fn of_outcomes(status: &Status) -> Vec<Warning> {
     let mut all =
         Vec::from_iter((status.arrivals >= FEWEST_ARRIVALS && by_lot < LEAST_COMPARED).then(|| cannot_learn(by_lot)));
     if due >= FEWEST_ARRIVALS && status.lacking_outcome as f64 > MOST_LACKING * due as f64 {
+        let remedy = match status.settings.time {
+            Some(_) => {
+                "Record the rest, or wait until they reach the horizon. A refit on the export allows for censoring."
+            }
+            None => "Record the rest.",
+        };
         let message = format!(
             "{} of the {} outcomes that are due are not recorded, or were censored. The estimates leave them out, and mislead if bad \
-             outcomes are recorded sooner than good ones. Record the rest.",
+             outcomes are recorded sooner than good ones. {remedy}",
             count(status.lacking_outcome),
             count(due)
         );
@@ -115,7 +121,11 @@ pub(super) fn off_pace(
     }
     let places = limits.iter().filter(|own| !own.is_money).map(|own| own.total).sum::<f64>();
     let luck = if places > 0.0 { SURPRISE * (gone * (1.0 - gone) / places).sqrt() } else { 0.0 };
-    if totals.arrivals >= FEWEST_ARRIVALS && totals.early == 0 && (used - gone).abs() > STRAY[1].max(luck) {
+    if totals.arrivals >= FEWEST_ARRIVALS
+        && totals.early == 0
+        && used <= 1.0
+        && (used - gone).abs() > STRAY[1].max(luck)
+    {
         let fate = if used > gone {
             "Later arrivals will find less"
         } else {

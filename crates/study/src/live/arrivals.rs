@@ -5,6 +5,7 @@ use serde_json::{Map, Value};
 
 use super::charter::{Entry, Values};
 use super::programme::{Programme, table_of_texts};
+use super::stock::is_in_the_future;
 use crate::deploy::apply::of_new_people;
 use crate::deploy::drift::Drift;
 use crate::results::words::{count, quoted_list};
@@ -44,8 +45,8 @@ fn key_of(ids: &Ids, row: usize) -> String {
 }
 
 impl Programme {
-    /// Reads a table, with the settings of [`Job::Decide`].
-    pub fn arrivals(&self, table: &Table, settings: &Settings) -> Result<Arrivals, Error> {
+    /// Reads a table, with the settings of [`Job::Decide`]. `now` is in days since 1970.
+    pub fn arrivals(&self, table: &Table, settings: &Settings, now: f64) -> Result<Arrivals, Error> {
         settings.check_for(Job::Decide)?;
         self.saved.check_columns(table)?;
         let inputs = self.inputs(|name| table.has_column(name));
@@ -84,17 +85,18 @@ impl Programme {
                         )
                     })
                 });
+                let (site, cells) = (site.transpose()?, inputs.iter().zip(&read.columns));
+                let mut inputs = Values::from_iter(cells.map(|((name, _), cells)| (name.clone(), cells[row].clone())));
+                inputs.extend(
+                    self.saved.schema.limits().places_by.clone().zip(site.map(|site| self.charter.sites[site].clone())),
+                );
                 people.push(Arrival {
                     key: key_of(ids, row),
                     id: ids.integers().map_or_else(|| ids.text(row).into(), |all| all[row].into()),
                     time: time(row)?,
-                    inputs: inputs
-                        .iter()
-                        .zip(&read.columns)
-                        .map(|((name, _), cells)| (name.clone(), cells[row].clone()))
-                        .collect(),
                     alone: batch.one(at),
-                    site: site.transpose()?,
+                    inputs,
+                    site,
                 });
             }
         }
@@ -108,6 +110,14 @@ impl Programme {
             .filter(|own| own.time.zip(self.charter.period).is_some_and(|(time, [start, _])| time < start))
             .count();
         warnings.extend(self.of_early(early));
+        let future = people.iter().filter(|own| own.time.is_some_and(|time| is_in_the_future(time, now))).count();
+        warnings.extend((future > 0).then(|| {
+            let message = format!(
+                "Some arrivals are dated after today (people affected: {}). They were decided as if that day had come.",
+                count(future)
+            );
+            Warning::new(WarningCode::Reading, message)
+        }));
         crate::warnings::sort(&mut warnings);
         Ok(Arrivals { people, warnings })
     }
@@ -136,11 +146,19 @@ impl Programme {
         }
         let is_stated = person.get(ARRIVED).is_some_and(|own| !own.is_null());
         let settings = Settings { arrived: is_stated.then(|| ARRIVED.to_owned()), ..Settings::default() };
-        let mut arrival = self.arrivals(&table, &settings).map_err(of_a_field)?.people.remove(0);
+        let mut arrival = self.arrivals(&table, &settings, f64::MAX).map_err(of_a_field)?.people.remove(0);
         let given = table.position(self.id()).and_then(|at| person.values().nth(at));
         arrival.id = given.filter(|id| id.is_i64()).cloned().unwrap_or(arrival.id);
 
-        let doubted = self.missing(&arrival).into_iter().find(|name| !arrival.inputs[name].is_empty());
+        let covariates = arrival.alone.people.covariates().into_iter().zip(self.saved.profiles.iter().skip(1));
+        let implausible = covariates
+            .filter(|(own, profile)| profile.is_implausible(own.values()[0]))
+            .map(|(own, _)| own.name().to_owned());
+        let doubted = self
+            .missing(&arrival)
+            .into_iter()
+            .chain(implausible)
+            .find(|name| arrival.inputs.get(name).is_some_and(|own| !own.is_empty()));
         let doubt = doubted.filter(|_| !is_confirmed).map(|column| {
             let value = &arrival.inputs[&column];
             let problem = format!("the field {column:?} has {value:?}, which is unlike any value in the study; correct it, send null, or confirm it");

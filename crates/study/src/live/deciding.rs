@@ -36,6 +36,7 @@ impl Programme {
         }
         let (scored, intervals) = self.saved.score(&alone.people)?;
         self.add(pool, alone, scored.clone(), intervals.as_ref());
+        totals.return_to(now, time);
         let solved = self.solve(pool, totals, time, arrival.site)?;
 
         let menu =

@@ -81,7 +81,8 @@ impl Programme {
         add(numbers("benefit", &|case| case.entry.answer.benefit));
         add(column("assigned", &|case| arm(case.entry.workings.assigned)));
         add(column("given", &|case| {
-            case.recorded.get(&recorded[0].0).cloned().unwrap_or_else(|| arm(self.given(case)))
+            let dose = case.recorded.get(&recorded[0].0).filter(|_| !roles.doses.is_empty());
+            dose.cloned().unwrap_or_else(|| arm(self.given(case)))
         }));
         let took = add(column("given_any", &|case| u8::from(self.given(case).is_some()).to_string()));
         let mut chances = vec![add(numbers("probability", &|case| case.entry.workings.chance()))];

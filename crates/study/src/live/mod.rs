@@ -20,5 +20,5 @@ pub use self::charter::{Case, Charter, Entry, Values, Workings};
 pub use self::export::Export;
 pub use self::pool::Pool;
 pub use self::programme::Programme;
-pub use self::records::Record;
+pub use self::records::{Record, Records};
 pub use self::stock::Totals;

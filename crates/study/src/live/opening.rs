@@ -24,7 +24,7 @@ use crate::{Error, Job, SavedPolicy, Settings};
 const FEWEST_LIKE: usize = 20;
 const MOST_EXPECTED: usize = 1_000_000_000;
 /// The columns of a table of decisions.
-const TAKEN: [&str; 7] = ["arrived", "benefit", "probability", "treated", "option", "missing", "reason"];
+pub(super) const TAKEN: [&str; 7] = ["arrived", "benefit", "probability", "treated", "option", "missing", "reason"];
 
 impl Programme {
     /// A new ledger's terms, from the settings of [`Job::Open`].
@@ -133,6 +133,13 @@ impl Programme {
             Reading,
             "With `seed`, whoever knows it can foresee the lots. Use it only to rehearse.",
         );
+        if let Some((days, horizon)) = charter.settings.follow_up.zip(charter.roles.horizon) {
+            let message = format!(
+                "`follow-up` is {days} days, and the horizon is {horizon}. Unless the times are in shorter units than days, outcomes \
+                 will fall due before they can be known. Open a ledger whose `follow-up` is the horizon in days."
+            );
+            warn(days < horizon, Reading, &message);
+        }
         let empty = Vec::from_iter(
             charter
                 .quotas

@@ -5,9 +5,11 @@ use benefair_table::{Holds, Labelled, Table};
 
 use super::arrivals::{fault, of_a_field};
 use super::charter::{Case, Values};
+use super::opening::TAKEN;
 use super::programme::Programme;
 use super::stock::Totals;
-use crate::results::words::quoted_list;
+use crate::results::words::{count, quoted_list};
+use crate::results::{Warning, WarningCode};
 use crate::{Error, Job, Settings};
 
 /// One row of a table of records.
@@ -16,6 +18,14 @@ pub struct Record {
     pub key: String,
     /// The cells that are not empty.
     values: Values,
+}
+
+/// A table of records.
+pub struct Records {
+    /// In the table's order.
+    pub rows: Vec<Record>,
+    /// What was found in reading them.
+    pub warnings: Vec<Warning>,
 }
 
 fn is_among(value: &str, list: &[String]) -> bool {
@@ -68,7 +78,7 @@ impl Programme {
     }
 
     /// Reads a table of records, with the settings of [`Job::Record`].
-    pub fn records(&self, table: &Table, settings: &Settings) -> Result<Vec<Record>, Error> {
+    pub fn records(&self, table: &Table, settings: &Settings) -> Result<Records, Error> {
         settings.check_for(Job::Record)?;
         let all = self.recorded_columns();
         let columns = Vec::from_iter(all.iter().filter(|(name, _)| table.has_column(name)).cloned());
@@ -86,11 +96,45 @@ impl Programme {
             }
             Ok(Record { key: read.ids.iter().map(|ids| ids.key(row)).collect(), values })
         };
-        (0..read.rows).map(record).collect()
+        let rows = (0..read.rows).map(record).collect::<Result<Vec<_>, Error>>()?;
+        let warnings = [self.of_implausible(&rows), self.of_unread(table, &all)].into_iter().flatten().collect();
+        Ok(Records { rows, warnings })
+    }
+
+    fn of_implausible(&self, rows: &[Record]) -> Option<Warning> {
+        let (column, profile) = (self.charter.roles.outcome.as_ref()?, self.whole.trace.as_ref()?.outcome.as_ref()?);
+        let cells = rows.iter().filter_map(|own| Some((&own.key, own.values.get(column)?)));
+        let odd =
+            Vec::from_iter(cells.filter(|(_, cell)| self.end(cell).is_some_and(|own| profile.is_implausible(own))));
+        let (id, cell) = odd.first()?;
+        let message = format!(
+            "Column {column:?} has values unlike any in the study, such as {cell} for the id {id:?} (rows affected: {}). They were \
+             recorded, and will count. If they are wrong, record the right ones.",
+            count(odd.len())
+        );
+        Some(Warning::new(WarningCode::WildValues, message))
+    }
+
+    /// Of the columns that are no part of a record, an arrival or an answer.
+    fn of_unread(&self, table: &Table, recorded: &[(String, Holds)]) -> Option<Warning> {
+        let (inputs, names) = (self.inputs(|_| true), recorded.iter().map(|(name, _)| name.as_str()));
+        let known = names.clone().chain(inputs.iter().map(|(name, _)| name.as_str())).chain(TAKEN).chain([self.id()]);
+        let known = Vec::from_iter(known.filter_map(|name| table.position(name)));
+        let unread = Vec::from_iter(
+            table.names().iter().enumerate().filter(|(at, _)| !known.contains(at)).map(|(_, name)| name.as_str()),
+        );
+        (!unread.is_empty()).then(|| {
+            let message = format!(
+                "Nothing was recorded from {}. This ledger records {}.",
+                quoted_list(unread),
+                quoted_list(names)
+            );
+            Warning::new(WarningCode::Reading, message)
+        })
     }
 
     /// The same from JSON objects.
-    pub fn records_of(&self, objects: &[serde_json::Map<String, serde_json::Value>]) -> Result<Vec<Record>, Error> {
+    pub fn records_of(&self, objects: &[serde_json::Map<String, serde_json::Value>]) -> Result<Records, Error> {
         self.records(&self.table_of_objects(objects)?, &Settings::default()).map_err(of_a_field)
     }
 

@@ -89,7 +89,9 @@ impl Programme {
     /// The same of some records.
     pub fn recorded(&self, counts: Recorded, totals: &Totals) -> Recorded {
         let limits = self.limits(totals);
-        Recorded { format: FORMAT, warnings: Vec::from_iter(alarms::overdrawn(&limits)), limits, ..counts }
+        let mut warnings = Vec::from_iter(counts.warnings.into_iter().chain(alarms::overdrawn(&limits)));
+        warnings::sort(&mut warnings);
+        Recorded { format: FORMAT, warnings, limits, ..counts }
     }
 
     fn share_gone(&self, time: f64, arrivals: usize) -> f64 {

@@ -29,6 +29,11 @@ pub struct Totals {
     used: Vec<f64>,
 }
 
+/// A day is allowed for time zones.
+pub(super) fn is_in_the_future(time: f64, now: f64) -> bool {
+    time > now + 1.0
+}
+
 impl Quota {
     /// What giving an option takes of it.
     pub(super) fn takes(&self, site: Option<usize>, option: usize, cost: f64) -> f64 {
@@ -46,6 +51,13 @@ impl Totals {
             [before, last] => [before.max(time.min(last)), time.max(last)],
         };
         (self.arrivals, self.is_stated) = (self.arrivals + 1, is_stated);
+    }
+
+    /// Forgets any dates in the future, once someone comes at a real time.
+    pub(super) fn return_to(&mut self, now: f64, time: f64) {
+        if !is_in_the_future(time, now) {
+            self.latest = self.latest.map(|own| if is_in_the_future(own, now) { time } else { own });
+        }
     }
 
     /// Counts an option as given, or with `times` of −1 as taken back.

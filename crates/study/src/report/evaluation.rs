@@ -82,22 +82,23 @@ impl Sheet<'_> {
     fn finding(&self, own: &EvaluatedPolicy) -> Markup {
         let (gain, results) = (&self.gain, self.results);
         html! {
-            .advice {
-                h2 { (results.finding.in_words()) }
-                p {
-                    @if results.finding == Finding::Wait { "The warnings below say why, and the figures may be far off. " }
-                    "It treats " (percent(own.rates.rate)) " of them, and gains " (gain.in_words(&own.gains.gain)) " over treating nobody"
-                    @if let Some(net) = &own.net_gain { ", or " (gain.in_words(net)) " net of the other outcomes" }
-                    ". The study’s model predicted " (gain.signed(own.predicted_gain)) ". Against what was really done"
-                    @if let Some((_, now)) = results.policies.first() { ", when " (percent(now.rates.rate)) " were treated," } " it gains "
-                    (gain.in_words(&own.gains.gain_over_current)) ", and against a lottery for as many places " (gain.in_words(&own.gains.gain_over_random)) "."
-                    @if let Some((range, gamma)) = own.bounds.gain_bounds.zip(results.settings.gamma) {
-                        " If hidden causes change the odds of treatment by up to " (gamma) " times, its gain is anywhere from "
-                        (gain.signed(range.worst.low)) " to " (gain.signed(range.best.high)) "."
+                    .advice {
+                        h2 { (results.finding.in_words()) }
+                        p {
+                            @if results.finding == Finding::Wait { "The warnings below say why, and the figures may be far off. " }
+                            "It treats " (percent(own.rates.rate)) " of them, and gains " (gain.in_words(&own.gains.gain)) " over treating nobody"
+                            @if let Some(net) = &own.net_gain { ", or " (gain.in_words(net)) " net of the other outcomes" }
+                            ". The study’s model predicted " (gain.signed(own.predicted_gain)) ". Against what was really done"
+                            @if let Some((_, now)) = results.policies.first() { ", when " (percent(now.rates.rate)) " were treated," } " it gains "
+                            (gain.in_words(&own.gains.gain_over_current)) ", and against a lottery for as many places " (gain.in_words(&own.gains.gain_over_random)) "."
+                                                @if let Some(net) = &own.net_gain_over_random { " The finding rests on the net gain, which against that lottery is " (gain.in_words(net)) "." }
+        @if let Some((range, gamma)) = own.bounds.gain_bounds.zip(results.settings.gamma) {
+                                " If hidden causes change the odds of treatment by up to " (gamma) " times, its gain is anywhere from "
+                                (gain.signed(range.worst.low)) " to " (gain.signed(range.best.high)) "."
+                            }
+                        }
                     }
                 }
-            }
-        }
     }
 
     fn policies(&self) -> Markup {

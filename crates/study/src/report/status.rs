@@ -51,16 +51,19 @@ impl Status {
     pub(super) fn counted(&self) -> String {
         let others = [
             (self.without_lot, "had no lot"),
-            (self.too_soon, "do not count yet"),
-            (self.lacking_outcome, "lack an outcome that is due"),
+            (self.too_soon, "came too lately to count"),
+            (self.lacking_outcome, "had no outcome when it was due"),
         ];
         let others = String::from_iter(
             others.iter().filter(|own| own.0 > 0).map(|(people, why)| format!("; {} {why}", count(*people))),
         );
-        format!(
-            "{} are compared, since they could have been decided either way and have an outcome that counts{others}.",
-            count(self.compared)
-        )
+        let few = match self.compared > 0 && self.gain.is_none() {
+            true => {
+                " No gain is estimated until enough of them were treated, enough were not, and their outcomes vary."
+            }
+            false => "",
+        };
+        format!("{} can be compared, having had a lot and an outcome that counts{others}.{few}", count(self.compared))
     }
 
     pub(super) fn scale(&self) -> Scale {
@@ -77,7 +80,7 @@ impl Status {
                 h1 { "Does the policy still work?" }
                 p.standfirst {
                     "The policy " code { (printable(&self.policy)) } " has decided for " (count(self.arrivals)) " people, and " (count(self.treated)) " were treated."
-                    @if let Some((left, all)) = self.places_left.zip(self.places) { " Of " (count(all as usize)) " places, " (count(left.max(0) as usize)) " are left." }
+                    @if let Some((left, all)) = self.places_left.zip(self.places) { " That " (if left < 0 { "passes" } else { "leaves" }) @if left >= 0 { " " (count(left as usize)) " of" } " the " (count(all as usize)) " places" @if left < 0 { " by " (count(-left as usize)) } "." }
                 }
             }
         };

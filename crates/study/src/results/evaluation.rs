@@ -85,6 +85,9 @@ pub struct EvaluatedPolicy {
     /// Its gain net of the other outcomes that have a worth, if any has.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub net_gain: Option<Estimate>,
+    /// The same over a lottery.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub net_gain_over_random: Option<Estimate>,
     /// If the decision is an offer, the extra use per person.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub places_used: Option<Estimate>,

@@ -9,11 +9,12 @@ mod missing_outcomes;
 mod overlay;
 mod share;
 mod spelling;
+mod uses;
 mod written;
 
 pub use self::declared::{KEYS, Settings};
 pub use self::job::Job;
-pub(crate) use self::job::{JUDGING, OBSERVED};
+pub(crate) use self::uses::{JUDGING, OBSERVED};
 pub use self::key::{Form, Key, Section};
 pub use self::missing_outcomes::MissingOutcomes;
 pub use self::share::Share;

@@ -56,6 +56,9 @@ impl EvaluationResults {
                 own.bounds.gain_bounds.map(|own| with_margin(scale, &own.worst)).unwrap_or_default()
             }),
             row("Net gain", &policies, |(_, own)| own.net_gain.map(|own| with_margin(scale, &own)).unwrap_or_default()),
+            row("  over a lottery", &policies, |(_, own)| {
+                own.net_gain_over_random.map(|own| with_margin(scale, &own)).unwrap_or_default()
+            }),
         ];
         rows.extend(further.into_iter().filter(|cells| !cells[1].is_empty()));
         rows.push(row("Predicted gain", &policies, |(_, own)| scale.signed(own.predicted_gain)));
@@ -116,7 +119,7 @@ impl Answers {
         };
         page.entry(
             "Rows",
-            &format!("{} decided, of whom {} are to be treated{again}", count(self.decisions.len()), count(treated)),
+            &format!("{} decided, with {} to be treated{again}", count(self.decisions.len()), count(treated)),
         );
         if let [only] = &self.decisions[..] {
             let what = only.option.as_ref().map_or("Treat".to_owned(), |option| format!("Give {option}"));

@@ -73,7 +73,8 @@ impl<'a> Judge<'a> {
             site_gains: evidence.gains_by_site(chances, &shares.sites)?,
             also: outcomes.effects(chances)?,
         };
-        let gain = |own: Option<Evidence>| own.map(|own| own.gains(chances).map(|gains| gains.gain)).transpose();
+        let gains = |own: Option<Evidence>| own.map(|own| own.gains(chances)).transpose();
+        let net = gains(outcomes.net)?;
         let predicted =
             |row: usize| f64::from(evidence.is_compared(row)) * shares.menu.predicted_gain(policy.chances, row);
         Ok(EvaluatedPolicy {
@@ -82,8 +83,9 @@ impl<'a> Judge<'a> {
             gains: evidence.gains(chances)?,
             bounds,
             predicted_gain: evidence.everyone.mean(predicted),
-            net_gain: gain(outcomes.net)?,
-            places_used: gain(outcomes.take_up)?,
+            net_gain: net.as_ref().map(|own| own.gain),
+            net_gain_over_random: net.map(|own| own.gain_over_random),
+            places_used: gains(outcomes.take_up)?.map(|own| own.gain),
             benefit_fairness: audit,
             distribution: shares.distribution(policy, known, reasons),
         })

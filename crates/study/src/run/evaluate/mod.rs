@@ -24,6 +24,8 @@ use crate::{Error, Job, SavedPolicy, Settings};
 
 /// With more of the people than this of a kind that always got one decision, nothing is concluded.
 const MOST_EXTRAPOLATED: f64 = 0.2;
+/// Outcomes that are spread this many times more or less widely than the study's are probably in other units.
+const OTHER_UNITS: f64 = 4.0;
 const GROUPS: [&str; 5] = ["protected", "x0", "x1", "reference", "min-group"];
 
 impl SavedPolicy {
@@ -63,10 +65,12 @@ impl SavedPolicy {
         let policy = saved.advised().ok().filter(|name| policies.contains_key(*name));
         let policy = policy.or(policies.keys().nth(1).map(String::as_str)).unwrap_or_default().to_owned();
         let extrapolated = outcomes.main.benefits.overlap().map_or(0.0, |overlap| overlap.share_extrapolated);
-        let is_sound =
-            extrapolated <= MOST_EXTRAPOLATED && !warnings.iter().any(|warning| warning.code.forbids_advice());
-        let over_random = outcomes.ranked().gains(Some(&predicted.chances[&policy]))?.gain_over_random;
-        let finding = if is_sound { finding(&policies[&policy], over_random) } else { Finding::Wait };
+        let units = of_units(saved, &data);
+        let is_sound = extrapolated <= MOST_EXTRAPOLATED
+            && units.is_none()
+            && !warnings.iter().any(|warning| warning.code.forbids_advice());
+        warnings.extend(units);
+        let finding = if is_sound { finding(&policies[&policy]) } else { Finding::Wait };
         warnings.extend(of_finding(finding, &policy, extrapolated));
         warnings::sort(&mut warnings);
         Ok(EvaluationResults {
@@ -141,15 +145,32 @@ fn of_data(
     balance[0].column.clone_from(&plan.roles.protected);
     let fit = Fit { cohort, benefits, balance: &balance, settings: &plan.record() };
     let mut all = warnings::of_data(data, fit, summary, &names.options)?;
-    if saved.profiles.len() > 1 && Profile::all(cohort.people()) == saved.profiles {
-        let message = "These seem to be the study's own people. The policy was fitted to their outcomes, so its gains here are \
-                       overstated. Judge it on other people, or read the study's own results.";
-        all.push(Warning::new(WarningCode::RepeatedRows, message));
-    }
+    let who = match saved.trace.as_ref().and_then(|trace| trace.share_studied(cohort.people())) {
+        _ if saved.profiles.len() > 1 && Profile::all(cohort.people()) == saved.profiles => Some("These".to_owned()),
+        share => share.map(|share| format!("About {:.0}% of these", 10.0 * (10.0 * share).round())),
+    };
+    all.extend(who.map(|who| {
+        let message = format!(
+            "{who} seem to be the study's own people. The policy was fitted to their outcomes, so its gains here are \
+             overstated. Judge it on other people only, or read the study's own results."
+        );
+        Warning::new(WarningCode::RepeatedRows, message)
+    }));
     Ok(all)
 }
 
-fn finding(policy: &EvaluatedPolicy, over_random: benefair_cohort::Estimate) -> Finding {
+fn of_units(saved: &Contents, data: &StudyData) -> Option<Warning> {
+    let spread = saved.trace.as_ref()?.spread_of(&data.cohort)?;
+    let (times, how) = if spread > 1.0 { (spread, "more") } else { (1.0 / spread, "less") };
+    let message = format!(
+        "The outcomes vary about {times:.0} times {how} than the study's, so they cannot be set against what it predicted. Give them \
+         in the study's units, or if they are, run a new study."
+    );
+    (times > OTHER_UNITS).then(|| Warning::new(WarningCode::PopulationShift, message))
+}
+
+fn finding(policy: &EvaluatedPolicy) -> Finding {
+    let over_random = policy.net_gain_over_random.unwrap_or(policy.gains.gain_over_random);
     let gain = policy.net_gain.unwrap_or(policy.gains.gain);
     match () {
         () if gain.high < 0.0 => Finding::Harms,
