@@ -148,6 +148,20 @@ fn one_table_reads_alike_from_stata_spss_and_sas() {
 
 #[test]
 #[ignore = "needs BENEFAIR_DATA"]
+fn a_code_page_of_sas_is_read_or_refused_by_name() {
+    let desk = Desk::new();
+    desk.ok(&format!("init {}", data("formats/big5.sas7bdat"))).says("其他");
+    let mut file = std::fs::read(data("formats/cp932.sas7bdat").trim_matches('\'')).unwrap();
+    desk.ok(&format!("init {}", data("formats/cp932.sas7bdat"))).says("東京");
+    // The same file, declared to be in a code page of DOS.
+    file[70] = 42;
+    desk.write("dos.sas7bdat", file);
+    desk.refuses("init dos.sas7bdat", 1, &["code page CP850"]);
+    desk.ok("init dos.sas7bdat --encoding shift_jis").says("東京");
+}
+
+#[test]
+#[ignore = "needs BENEFAIR_DATA"]
 fn combination_therapy_raises_cell_counts() {
     let roles = "--protected race --confounders age,gender --mediators wtkg,karnof,cd40,cd80,symptom,preanti \
                  --decision treat --outcome cd420";

@@ -15,6 +15,7 @@ use crate::columns::{Incoming, Outgoing};
 use crate::errors::{from_json, raise};
 
 type Pairs = Vec<(String, String)>;
+type Table<'py> = Vec<Outgoing<'py>>;
 
 #[derive(FromPyObject)]
 enum Source<'py> {
@@ -50,15 +51,15 @@ fn perform<'py>(
     source: Source<'py>,
     threads: Option<usize>,
     show: Option<Py<PyAny>>,
-) -> PyResult<(Pairs, String, Pairs, Vec<Outgoing<'py>>)> {
+) -> PyResult<(Pairs, String, Pairs, Table<'py>, Table<'py>)> {
     let data = match source {
         Source::File(path) => Data::File(path),
         Source::Columns(given) => Data::Columns(columns::read(given)?),
     };
     let (request, keywords) = (from_json(request)?, from_json(keywords)?);
-    let Finished { files, summary, warnings, columns } =
+    let Finished { files, summary, warnings, columns, scores } =
         watch(py, threads, show, || hosted::perform(request, keywords, data))?;
-    Ok((files, summary, warnings, columns::to_python(py, columns)?))
+    Ok((files, summary, warnings, columns::to_python(py, columns)?, columns::to_python(py, scores)?))
 }
 
 #[pyfunction]
@@ -66,12 +67,13 @@ fn save(
     py: Python<'_>,
     folder: PathBuf,
     files: Pairs,
-    decisions: Vec<Outgoing<'_>>,
+    decisions: Table<'_>,
+    scores: Table<'_>,
     format: &str,
     input: Option<PathBuf>,
 ) -> PyResult<()> {
-    let decisions = columns::from_python(decisions)?;
-    watch(py, Some(1), None, || hosted::save(&folder, &files, &decisions, format, input))
+    let (decisions, scores) = (columns::from_python(decisions)?, columns::from_python(scores)?);
+    watch(py, Some(1), None, || hosted::save(&folder, &files, [&decisions, &scores], format, input))
 }
 
 #[pyfunction]

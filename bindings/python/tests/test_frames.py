@@ -56,6 +56,7 @@ DAYS = forms_of([datetime.date(2020, 1, 1) + datetime.timedelta(int(row * 7 % 90
         (forms_of(ROWS % 5).astype("Int64").astype("category"), None, "z"),
         (forms_of([(1, "1.5", 2.5)[row % 3] for row in ROWS]), None, None),
         (DAYS, None, None),
+        (pd.to_datetime(DAYS).dt.to_period("D"), DAYS, None),
         (pd.to_datetime(DAYS), DAYS, None),
         (pd.to_datetime(DAYS).dt.tz_localize("UTC"), DAYS, None),
     ],
@@ -69,7 +70,7 @@ def test_a_column_means_what_it_would_in_a_file(surgery, tmp_path, column, as_te
 
 
 def test_an_unused_column_never_stops_a_study(surgery, study):
-    cases = surgery.assign(notes=[[row] for row in range(len(surgery))])
+    cases = surgery.assign(notes=[[row] for row in range(len(surgery))], until=pd.Period("9999-12-31", "D"))
     assert benefair.run(cases, **SURGERY).results["policies"] == study.results["policies"]
     with pytest.raises(benefair.Error, match="notes"):
         benefair.run(cases, confounders="notes", **SURGERY)

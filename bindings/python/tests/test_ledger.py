@@ -20,6 +20,14 @@ def test_an_evaluation_is_the_commands(study, command, tmp_path):
     assert evaluation.results == json.loads((tmp_path / "command/results.json").read_text())
 
 
+def test_a_period_starts_at_from(study, surgery, tmp_path):
+    period = {"from_": datetime.date(2020, 1, 1), "until": "2020-03-31"}
+    ledger = benefair.Ledger.open(tmp_path / "q.db", study.policy, like=surgery, places=30, expect=100, **period)
+    assert ledger.status()["settings"]["from"] == "2020-01-01"
+    with pytest.raises(benefair.Error, match="ended on 2020-03-31"):
+        ledger.decide({"id": 1, "x": 0, "w": 0.5})
+
+
 def test_one_person_and_a_table_get_the_same_answers_and_the_export_refits(study, surgery, tmp_path):
     terms = {"like": surgery, "policy": "bf", "places": 600, "expect": 2000, "explore": 0.5}
     ledger = benefair.Ledger.open(tmp_path / "q.db", study.policy, **terms)

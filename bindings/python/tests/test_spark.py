@@ -45,6 +45,15 @@ def test_saved_thresholds_give_the_same_decisions(spark, study, waiting):
     assert np.array_equal(found[["bf", "cf", "ut"]], expected[["bf", "cf", "ut"]])
 
 
+def test_a_name_may_hold_a_dot(spark, surgery, waiting):
+    dotted = {"w": "score.1"}
+    policy = benefair.run(surgery.rename(columns=dotted), **{**SURGERY, "mediators": "score.1"}).policy
+    people = waiting.rename(columns=dotted).assign(**{"a.note": "kept"})
+    found = on_spark(spark, policy, people, 3, places=777)
+    assert_same_chances(found, policy.apply(people, places=777))
+    assert set(found["a.note"]) == {"kept"}
+
+
 def test_people_without_an_id_get_exactly_the_places(spark, study, waiting):
     frame = spark.createDataFrame(waiting[["x", "w"]])
     counts = [

@@ -34,7 +34,7 @@ perform <- function(request, source, settings, threads, progress) {
   if (!is.null(threads)) {
     threads <- if (is.numeric(threads) && length(threads) == 1 && threads %in% 1:1024) as.integer(threads) else 0L
   }
-  settings <- Map(as_setting, settings, names(settings))
+  settings <- Map(as_setting, in_order_of_options(settings), names(settings))
   finished <- watched(function(show) .Call(native_perform, request, settings, source, show, threads), progress)
   for (at in seq_along(finished$warnings)) {
     code <- names(finished$warnings)[[at]]
@@ -42,6 +42,24 @@ perform <- function(request, source, settings, threads, progress) {
     warning(warningCondition(text, code = code, class = "benefair_warning"))
   }
   finished
+}
+
+# These settings have a value for each option, so their names must be the options'.
+in_order_of_options <- function(settings) {
+  options <- as.character(c(settings[["options"]], settings[["doses"]]))
+  if (length(options) == 0) {
+    options <- as.character(settings[["benefit"]])
+  }
+  for (name in intersect(c("cost", "propensity", "benefit", "counterfactual_benefit"), names(settings))) {
+    value <- settings[[name]]
+    if (max(length(value), length(options)) > 1 && any(nzchar(names(value)))) {
+      if (!identical(sort(names(value)), sort(options))) {
+        refuse(sprintf("the names of `%s` must be those of the options; correct them, or use `unname`", name))
+      }
+      settings[[name]] <- value[options]
+    }
+  }
+  settings
 }
 
 is_nested <- function(value, name) {
@@ -64,10 +82,18 @@ as_setting <- function(value, name) {
     lapply(as.list(value), as_setting, name)
   } else if (is.null(value) || length(value) == 0) {
     NULL
-  } else if (!is.atomic(value) || anyNA(value)) {
+  } else {
+    as_values(value, name)
+  }
+}
+
+as_values <- function(value, name) {
+  if (!is.atomic(value) || anyNA(value)) {
     refuse(sprintf("`%s` must be text, numbers, TRUE or FALSE, and not NA", name))
   } else if (is.character(value) || is.factor(value) || inherits(value, "Date")) {
     as_utf8(value)
+  } else if (inherits(value, "difftime")) {
+    as_days(value)
   } else {
     as.vector(value)
   }

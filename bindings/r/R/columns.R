@@ -1,7 +1,11 @@
 # Data frames in and out. src/rust/src/columns.rs is the other side.
 
 as_utf8 <- function(text) {
-  iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
+  text <- as.character(text)
+  # In the C locale R cannot translate what is not ASCII, and would spell out its bytes.
+  is_unmarked <- Encoding(text) == "unknown" & is.na(iconv(text, "", "UTF-8"))
+  text[is_unmarked] <- iconv(text[is_unmarked], "UTF-8", "UTF-8", sub = "byte")
+  iconv(enc2utf8(text), "UTF-8", "UTF-8", sub = "byte")
 }
 
 as_source <- function(data) {
@@ -48,15 +52,24 @@ as_cells <- function(values) {
     list(kind = "moments", values = as.numeric(as.POSIXct(values)))
   } else if (!is.atomic(values) || NCOL(values) != 1) {
     list(kind = "unreadable")
+  } else if (inherits(values, "difftime")) {
+    list(kind = "numbers", values = as_days(values))
+  } else if (inherits(values, "integer64")) {
+    list(kind = "integer64", values = as.vector(unclass(values)))
   } else if (is.factor(values)) {
     as_words(as.character(values), "category")
   } else if (is.logical(values)) {
     as_words(tolower(values), "text")
-  } else if (typeof(values) %in% c("integer", "double") && !inherits(values, "integer64")) {
+  } else if (typeof(values) %in% c("integer", "double")) {
     list(kind = "numbers", values = as.vector(unclass(values)))
   } else {
     as_words(as.character(values), "text")
   }
+}
+
+as_days <- function(duration) {
+  seconds <- c(secs = 1, mins = 60, hours = 3600, days = 86400, weeks = 604800)[[attr(duration, "units")]]
+  as.vector(unclass(duration)) * seconds / 86400
 }
 
 as_words <- function(text, kind) {

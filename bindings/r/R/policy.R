@@ -46,6 +46,7 @@ explain_decision <- function(object, newdata, ..., person = NULL, row = NULL, th
 }
 
 print.benefair_policy <- function(x, ...) {
-  cat("A Benefair policy. Decide for new people with predict().\n")
+  cat(perform(list(job = "describe", policy = x$text), NULL, list(), 1, FALSE)$summary)
+  cat("Decide for new people with predict().\n")
   invisible(x)
 }

@@ -5,7 +5,10 @@ as_results <- function(finished, data, class) {
   if (length(finished$columns) > 0) {
     shown$decisions <- as_decisions(finished$columns, data)
   }
-  kept <- finished[c("files", "columns", "summary", "warnings")]
+  if (length(finished$scores) > 0) {
+    shown$scores <- as_decisions(finished$scores, data)
+  }
+  kept <- finished[c("files", "columns", "scores", "summary", "warnings")]
   kept$input <- if (is.character(data)) as_source(data) else character()
   structure(shown, kept = kept, class = c(class, "benefair_results"))
 }
@@ -16,12 +19,22 @@ write_results <- function(x, folder, format = "parquet") {
   }
   kept <- attr(x, "kept")
   folder <- as_path(folder, "folder")
-  watched(function(show) .Call(native_save, folder, kept$files, kept$columns, format, kept$input, show))
+  scores <- as.list(kept[["scores"]])
+  watched(function(show) .Call(native_save, folder, kept$files, kept$columns, scores, format, kept$input, show))
   invisible(x)
 }
 
 summary.benefair_results <- function(object, ...) {
-  structure(attr(object, "kept")[c("summary", "warnings")], class = "benefair_summary")
+  shown <- attr(object, "kept")[c("summary", "warnings")]
+  if (inherits(object, c("benefair_allocation", "benefair_evaluation"))) {
+    shown$policies <- results_table(object, "policies")
+  }
+  if (inherits(object, c("benefair_allocation", "benefair_evaluation", "benefair_decomposition"))) {
+    shown$gaps <- results_table(object, "gaps")
+    shown$average_benefit <- unlist(object$results[["average_benefit"]])
+    shown$rows <- nobs(object)
+  }
+  structure(shown, class = "benefair_summary")
 }
 
 print.benefair_summary <- function(x, ...) {

@@ -27,6 +27,7 @@ haven's labelled columns keep their labels and their declared missing values.}
 A list that can be printed, summarised and saved with \code{\link{saveRDS}} or \code{\link{write_results}}.
 \item{results}{The fields of \file{results.json}, as nested lists.}
 \item{decisions}{A row for each person who was used, whose place in \code{data} is \code{row}. Not from \code{decompose_gap}.}
+\item{scores}{With \code{scores = TRUE}, each row's fold, chance of treatment, outcome means and score.}
 \item{policy}{For \code{\link[=predict.benefair_policy]{predict}}. Only from \code{benefair}.}
 }
 \section{Conditions}{

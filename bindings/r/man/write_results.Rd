@@ -10,7 +10,8 @@
 \code{write_results} writes the files that the \command{benefair} command would, together or not at all. A study's
 include its report, \file{report.html}.
 
-\code{print} and \code{summary} show the command's summary and the warnings. \code{as.data.frame} gives the decisions
+\code{print} and \code{summary} show the command's summary and the warnings. A summary also holds the
+figures, as \code{policies}, \code{gaps}, \code{average_benefit} and \code{rows}. \code{as.data.frame} gives the decisions
 or, for a decomposition, each group's effects with their intervals.
 }
 \usage{write_results(x, folder, format = "parquet")}

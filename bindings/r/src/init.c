@@ -6,7 +6,7 @@
 #include <Rinternals.h>
 
 SEXP savvy_perform__ffi(SEXP request, SEXP keywords, SEXP source, SEXP show, SEXP threads);
-SEXP savvy_save__ffi(SEXP folder, SEXP files, SEXP decisions, SEXP format, SEXP input, SEXP show);
+SEXP savvy_save__ffi(SEXP folder, SEXP files, SEXP decisions, SEXP scores, SEXP format, SEXP input, SEXP show);
 SEXP savvy_read_policy__ffi(SEXP path, SEXP show);
 
 /* R's errors jump, which they must not do over Rust's frames. So savvy sets the lowest bit of its result instead,
@@ -25,8 +25,8 @@ static SEXP perform(SEXP request, SEXP keywords, SEXP source, SEXP show, SEXP th
     return checked(savvy_perform__ffi(request, keywords, source, show, threads));
 }
 
-static SEXP save(SEXP folder, SEXP files, SEXP decisions, SEXP format, SEXP input, SEXP show) {
-    return checked(savvy_save__ffi(folder, files, decisions, format, input, show));
+static SEXP save(SEXP folder, SEXP files, SEXP decisions, SEXP scores, SEXP format, SEXP input, SEXP show) {
+    return checked(savvy_save__ffi(folder, files, decisions, scores, format, input, show));
 }
 
 static SEXP read_policy(SEXP path, SEXP show) {
@@ -35,7 +35,7 @@ static SEXP read_policy(SEXP path, SEXP show) {
 
 static const R_CallMethodDef functions[] = {
     {"perform", (DL_FUNC)&perform, 5},
-    {"save", (DL_FUNC)&save, 6},
+    {"save", (DL_FUNC)&save, 7},
     {"read_policy", (DL_FUNC)&read_policy, 2},
     {NULL, NULL, 0},
 };

@@ -14,6 +14,7 @@ pub(crate) const REPORT: &str = "report.html";
 pub(crate) const CARD: &str = "card.html";
 pub(crate) const POLICY: &str = "policy.json";
 pub(crate) const STUDY: &str = "study.toml";
+pub(crate) const SCORES: &str = "scores.parquet";
 /// How a study file that Benefair wrote begins.
 pub(crate) const REPEAT: &str = "# Repeat this study with:";
 
@@ -28,15 +29,30 @@ pub(crate) fn heading() -> String {
     format!("{REPEAT} benefair run DATA --study study.toml --out DIR\n")
 }
 
+/// The comment by which a study file names its run.
+pub(crate) fn run_line(run: Option<&str>) -> String {
+    run.map_or(String::new(), |run| format!("# Run {run}\n"))
+}
+
 /// The last line of a study file, which is empty for the default format.
 pub(crate) fn format_line(format: Format) -> String {
     if format == Format::default() { String::new() } else { format!("format = \"{format}\"\n") }
 }
 
+pub(crate) fn write_table(
+    outputs: &mut Outputs,
+    (path, format): (&Path, Format),
+    columns: &[OwnedColumn],
+    run: Option<&str>,
+) -> Result<()> {
+    let mut writer = TableWriter::new(outputs.create(path)?, format).of_run(run);
+    about(path, OwnedColumn::write(columns, &mut writer).and_then(|()| writer.finish()).map(drop))
+}
+
 /// Writes a ledger's export as a table, with its study file beside it. Gives that file's path.
 pub(crate) fn write_export(export: &Export, (path, format): (&Path, Format), mut outputs: Outputs) -> Result<PathBuf> {
-    let (study, mut writer) = (path.with_extension(STUDY), TableWriter::new(outputs.create(path)?, format));
-    about(path, OwnedColumn::write(&export.columns, &mut writer).and_then(|()| writer.finish()))?;
+    let study = path.with_extension(STUDY);
+    write_table(&mut outputs, (path, format), &export.columns, None)?;
     let heading = "# Refit on the ledger's cases with: benefair run DATA --study THIS_FILE --out DIR\n";
     write_text(&mut outputs, &study, &format!("{heading}{}", export.settings.to_toml()?))?;
     outputs.commit()?;

@@ -35,6 +35,7 @@ mod memory;
 mod options;
 mod output;
 mod place;
+mod repeated_header;
 mod roles;
 mod rows;
 mod schema;

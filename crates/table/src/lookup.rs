@@ -29,7 +29,12 @@ impl Lookup {
                 // The study may have had a code's label, or the code itself.
                 let code = spelt(column, entry);
                 let label = column.value_labels().and_then(|labels| labels.of(&code));
-                label.into_iter().chain([&*code]).find_map(|value| self.0.get(&spelling::key(value)).copied())
+                let twin = spelling::twin(&code);
+                label
+                    .into_iter()
+                    .chain([&*code])
+                    .chain(twin.as_deref())
+                    .find_map(|value| self.0.get(&spelling::key(value)).copied())
             });
             unseen.extend(level.is_none().then_some(row));
             level

@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use benefair_cohort::checkpoint;
 use polars::prelude::DataFrame;
 
-use crate::cells::{Chunks, Times};
+use crate::cells::{Chunk, Chunks, Times};
 use crate::error::{Result, suggestion};
 use crate::source::{self, Columnar, Heading, SharedFile, Source};
 use crate::values::{Conventions, spelling};
-use crate::{DateOrder, ErrorKind, Frames, MemoryColumn, ReadOptions, limits};
+use crate::{DateOrder, ErrorKind, Frames, MemoryColumn, ReadOptions, limits, repeated_header};
 
 pub(crate) const NO_DATES: &str = "`date-order` is not used, since no confounder or mediator holds dates";
 
@@ -177,7 +177,10 @@ impl Table {
 
     /// The rows of these distinct columns, from the top.
     pub(crate) fn chunks(&self, columns: &[usize]) -> Result<Chunks> {
-        Ok(Box::new(self.chunks_with(columns, Times::AsText)?.inspect(|_| checkpoint())))
+        let names = Vec::from_iter(columns.iter().map(|&column| self.names[column].clone()));
+        let checked =
+            move |chunk: Result<Chunk>| chunk.and_then(|chunk| repeated_header::check(&chunk, &names).map(|()| chunk));
+        Ok(Box::new(self.chunks_with(columns, Times::AsText)?.inspect(|_| checkpoint()).map(checked)))
     }
 
     pub(crate) fn chunks_with(&self, columns: &[usize], times: Times) -> Result<Chunks> {

@@ -8,7 +8,7 @@ import operator
 import os
 import sys
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 from . import _native
@@ -30,6 +30,8 @@ class Finished(NamedTuple):
     summary: str
     warnings: list[tuple[str, str]]
     columns: list[Outgoing]
+    # Results that an earlier release pickled have none.
+    scores: Sequence[Outgoing] = ()
 
 
 def plain(value: Any) -> Any:
@@ -66,11 +68,11 @@ def perform(
 ) -> Finished:
     threads = None if threads is None else max(operator.index(threads), 0)
     with showing(progress) as show:
-        files, summary, found, columns = _native.perform(
+        files, summary, found, columns, scores = _native.perform(
             as_json(request), as_json(keywords), table.path or table.columns, threads, show
         )
     warn(found)
-    return Finished(dict(files), summary, found, columns)
+    return Finished(dict(files), summary, found, columns, scores)
 
 
 def as_parameter(name: str) -> str:

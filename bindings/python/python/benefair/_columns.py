@@ -53,9 +53,10 @@ def from_pandas(name: str, values: Any) -> Incoming:
     import pandas
 
     series = pandas.Series(values)
-    if isinstance(series.dtype, pandas.PeriodDtype):
-        series = series.dt.to_timestamp()
     kind, missing = series.dtype.kind, series.isna().to_numpy(bool).tobytes()
+    if isinstance(series.dtype, pandas.PeriodDtype):
+        # A timestamp in nanoseconds would overflow at an open end such as 9999-12-31.
+        return Incoming(name, "moments", series.dt.asfreq("s", how="start").array.asi8.tobytes(), missing)
     if kind == "m":
         series, kind = series.dt.total_seconds() / 86_400, "f"
     if kind == "f":

@@ -42,21 +42,7 @@ class BenefitEstimator:
 
         table = covariates(X)
         names = [own.name for own in table.columns]
-        # The study's reader wants two groups with both arms in each. The model never sees them.
-        seen: Counter[str] = Counter()
-        halves = []
-        for arm in map(word, plain(treatment)):
-            seen[arm] += 1
-            halves.append(seen[arm] % 2)
-        settings = {
-            **self.get_params(),
-            "confounders": names,
-            "outcome": table.add("y", y),
-            "decision": table.add("treatment", treatment),
-            "protected": table.add("half", halves),
-            "weights": None if sample_weight is None else table.add("sample_weight", sample_weight),
-            "cluster": None if groups is None else table.add("groups", groups),
-        }
+        settings = self.get_params() | add_cases(table, y, treatment, sample_weight, groups)
         threads = settings.pop("threads")
         self.model_ = perform({"job": "fit"}, table, settings, threads, None).files["model"]
         self._half, self._names = settings["protected"], names
@@ -75,9 +61,59 @@ class BenefitEstimator:
         found = self._predict(X)
         return found["benefit_low"], found["benefit_high"]
 
-    def _predict(self, X: Any) -> dict[str, Any]:
+    def score(self, X: Any, y: Any, treatment: Any = None, sample_weight: Any = None, groups: Any = None) -> float:
+        """How far its benefits cut the squared error on these cases, against a benefit of zero. Higher is better.
+
+        Nobody's benefit is ever seen, so the error is taken against doubly robust scores of the cases. Those do not
+        depend on `learner`, `folds` or `seed`, so estimators can be compared.
+        """
         import numpy
 
+        if treatment is None:
+            raise Error(
+                "`score` needs `treatment`; for scikit-learn to pass it on, "
+                "call `sklearn.set_config(enable_metadata_routing=True)`"
+            )
+        benefits, table = self.predict(X), self._named(X)
+        shared = {name: getattr(self, name) for name in ("propensity", "categorical", "keep_wild")}
+        settings = {**shared, **add_cases(table, y, treatment, sample_weight, groups), "learner": "linear"}
+        found = _tables.frame(perform({"job": "score"}, table, settings, self.threads, None).columns, "dict")
+        benefits = benefits[found["row"]]
+        return float(numpy.average(benefits * (2 * numpy.array(found["score"]) - benefits), weights=found["weight"]))
+
+    def get_metadata_routing(self) -> Any:
+        """`fit` and `score` ask for `treatment`. They take `sample_weight` and `groups` once those are requested."""
+        from sklearn.base import clone
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        # scikit-learn's `clone` carries over an attribute of this name.
+        if hasattr(self, "_metadata_request"):
+            return clone(self._metadata_request)
+        request = MetadataRequest(owner=type(self).__name__)
+        for method in (request.fit, request.score):
+            for name, alias in {"treatment": True, "sample_weight": None, "groups": None}.items():
+                method.add_request(param=name, alias=alias)
+        return request
+
+    def set_fit_request(self, **requests: bool | str | None) -> BenefitEstimator:
+        """Says which of `treatment`, `sample_weight` and `groups` are routed to `fit`, and under what name."""
+        return self._request("fit", requests)
+
+    def set_score_request(self, **requests: bool | str | None) -> BenefitEstimator:
+        """The same for `score`."""
+        return self._request("score", requests)
+
+    def _request(self, method: str, requests: dict[str, bool | str | None]) -> BenefitEstimator:
+        routing = self.get_metadata_routing()
+        for name, alias in requests.items():
+            if name not in getattr(routing, method).requests:
+                raise TypeError(f"`{method}` takes no {name!r}; choose from treatment, sample_weight and groups")
+            getattr(routing, method).add_request(param=name, alias=alias)
+        self._metadata_request: Any = routing
+        return self
+
+    def _named(self, X: Any) -> _tables.Table:
+        """The covariates under the names that they had in `fit`."""
         if not self.__sklearn_is_fitted__():
             raise not_fitted()
         table = covariates(X)
@@ -87,6 +123,12 @@ class BenefitEstimator:
                     f"X has {len(table.columns)} features, but the estimator was fitted with {self.n_features_in_}"
                 )
             table.columns = [own._replace(name=name) for own, name in zip(table.columns, self._names, strict=True)]
+        return table
+
+    def _predict(self, X: Any) -> dict[str, Any]:
+        import numpy
+
+        table = self._named(X)
         table.columns = [own for own in table.columns if own.name != self._half]
         table.columns.append(column(self._half, numpy.zeros(table.rows or 0)))
         finished = perform(
@@ -117,6 +159,24 @@ class BenefitEstimator:
         defaults = inspect.signature(type(self)).parameters
         given = [f"{name}={own!r}" for name, own in self.get_params().items() if plain(own) != defaults[name].default]
         return f"{type(self).__name__}({', '.join(given)})"
+
+
+def add_cases(table: _tables.Table, y: Any, treatment: Any, sample_weight: Any, groups: Any) -> dict[str, Any]:
+    """Adds what happened to a table of covariates, and gives the settings that name each column's role."""
+    # The study's reader wants two groups with both arms in each. The model never sees them.
+    seen: Counter[str] = Counter()
+    halves = []
+    for arm in map(word, plain(treatment)):
+        seen[arm] += 1
+        halves.append(seen[arm] % 2)
+    return {
+        "confounders": [own.name for own in table.columns],
+        "outcome": table.add("y", y),
+        "decision": table.add("treatment", treatment),
+        "protected": table.add("half", halves),
+        "weights": None if sample_weight is None else table.add("sample_weight", sample_weight),
+        "cluster": None if groups is None else table.add("groups", groups),
+    }
 
 
 def covariates(X: Any) -> _tables.Table:

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any, Literal
 
 from . import _native, _tables
-from ._calls import Finished
+from ._calls import Finished, perform
 
 
 class Findings:
@@ -29,8 +29,16 @@ class Findings:
 class Savable(Findings):
     def save(self, folder: str | os.PathLike[str], format: Literal["parquet", "csv"] = "parquet") -> None:
         """Writes the files that the command would, together or not at all. `format` is that of the decisions."""
-        files = list(self._finished.files.items())
-        _native.save(os.path.expanduser(folder), files, self._finished.columns, format, self._path)
+        files, _, _, decisions, scores = self._finished
+        _native.save(os.path.expanduser(folder), list(files.items()), decisions, list(scores), format, self._path)
+
+    def table(self, name: str = "policies") -> Any:
+        """A frame with a row for each estimate: policies, gaps, groups, options, curves, balance or warnings."""
+        return self._table(name, self._library)
+
+    def _table(self, name: str, library: str) -> Any:
+        request = {"job": "table", "results": self._finished.files["results.json"], "name": name}
+        return _tables.frame(perform(request, _tables.Table(), {}, 1, False).columns, library)
 
 
 class Evaluation(Savable):

@@ -29,7 +29,7 @@ class Policy:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes it, as a study's policy.json."""
         folder, name = os.path.split(os.path.expanduser(path))
-        _native.save(folder, [(name, self._text)], [], "parquet", None)
+        _native.save(folder, [(name, self._text)], [], [], "parquet", None)
 
     @with_settings("apply")
     def apply(
@@ -77,4 +77,4 @@ class Policy:
         return Evaluation(perform({"job": "evaluate", "policy": self._text}, table, settings, threads, progress), table)
 
     def __repr__(self) -> str:
-        return f"<benefair.Policy of {len(self._text):,} characters>"
+        return perform({"job": "describe", "policy": self._text}, _tables.Table(), {}, 1, False).summary

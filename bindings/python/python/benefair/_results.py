@@ -2,15 +2,19 @@
 
 import html
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
-from . import _native, _tables
+from . import _native, _plots, _tables
 from ._findings import Savable
 from ._policy import Policy
 
 
 class Decomposition(Savable):
     """The gap in one column, split into direct, indirect and spurious effects."""
+
+    def table(self, name: str = "gaps") -> Any:
+        """A frame with a row for each estimate: gaps or warnings."""
+        return super().table(name)
 
 
 class Allocation(Savable):
@@ -29,6 +33,17 @@ class Study(Allocation):
     def policy(self) -> Policy:
         """Its policies, ready to decide for new people."""
         return Policy(self._finished.files["policy.json"])
+
+    @cached_property
+    def scores(self) -> Any:
+        """With `scores=True`, a frame of each row's fold, chance of treatment, outcome means and score."""
+        if not self._finished.scores:
+            raise _native.Error("this study kept no scores; run it with `scores=True`")
+        return _tables.frame(list(self._finished.scores), self._library, self._index)
+
+    def plot(self, kind: Literal["budget", "policies", "gaps"] = "budget", ax: Any = None) -> Any:
+        """Draws the gain by budget, each policy's gain, or its gap in treatment. Returns the matplotlib axes."""
+        return _plots.draw(kind, lambda name: self._table(name, "dict"), self.results, ax)
 
     def _repr_html_(self) -> str:
         # A frame keeps the report's styles and the notebook's apart.

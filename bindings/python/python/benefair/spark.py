@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, cast
 
@@ -56,7 +56,17 @@ def apply(
     kinds = {"numbers": types.DoubleType(), "integers": types.LongType(), "text": types.StringType()}
     added = [types.StructField(free(name, frame), kinds[kind]) for name, kind, _ in driver.decide(None)[1:]]
     work = replace(work, stage=driver.stage(), names=tuple(field.name for field in added))
-    return keyed.mapInArrow(work.decide, types.StructType([*frame.schema, *added]))
+    return mapped(keyed, work.decide, types.StructType([*frame.schema, *added]))
+
+
+def mapped(frame: DataFrame, work: Callable[[Iterator[Any]], Iterator[Any]], schema: Any) -> DataFrame:
+    """`mapInArrow` takes a dot in a name for a field of a struct, so the columns pass through it by number."""
+    names = frame.columns
+
+    def by_name(batches: Iterable[Any]) -> Iterator[Any]:
+        return work(type(batch).from_arrays(batch.columns, names) for batch in batches)
+
+    return frame.toDF(*(f"_{at}" for at in range(len(names)))).mapInArrow(by_name, schema)
 
 
 def free(name: str, frame: DataFrame) -> str:
@@ -95,7 +105,7 @@ def settle(work: Work, driver: _native.Apart, frame: DataFrame) -> list[tuple[st
     """Scores everyone once, and questions the scores until the driver can decide. Returns the warnings."""
     from pyspark import StorageLevel
 
-    parts = frame.mapInArrow(work.score, BLOBS).persist(StorageLevel.DISK_ONLY)
+    parts = mapped(frame, work.score, BLOBS).persist(StorageLevel.DISK_ONLY)
     try:
         while True:
             answers = parts.mapInArrow(replace(work, stage=driver.stage()).answer, BLOBS)

@@ -13,12 +13,13 @@ const MOST_THREADS: usize = 1_024;
 pub(crate) struct Delivery {
     pub(crate) out: Option<PathBuf>,
     pub(crate) format: Option<Format>,
+    pub(crate) tables: bool,
     pub(crate) json: bool,
     pub(crate) quiet: bool,
     pub(crate) threads: Option<usize>,
 }
 
-pub(crate) fn keys() -> [Key; 5] {
+pub(crate) fn keys() -> [Key; 6] {
     let key = |form| Key::new(Section::Output, form, &[]);
     [
         key(Form::Text("PATH")).example("results").named("out", "Where to write"),
@@ -26,6 +27,8 @@ pub(crate) fn keys() -> [Key; 5] {
             .example("csv")
             .otherwise("as the file's name says, or parquet")
             .named("format", "The format of the table written"),
+        key(Form::Switch)
+            .named("tables", "Also write the results as CSV files with a row for each estimate, in tables/"),
         key(Form::Switch).named("json", "Print the results as JSON in place of the summary"),
         key(Form::Switch).named("quiet", "Print no progress or warnings"),
         key(Form::Count)

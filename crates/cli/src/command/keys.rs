@@ -14,7 +14,7 @@ pub(crate) const SECTIONS: [Section; 6] =
 const LEADING: [&str; 3] = ["target", "benefit", "counterfactual-benefit"];
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Key> {
-    static OUTPUT: LazyLock<[Key; 5]> = LazyLock::new(delivery::keys);
+    static OUTPUT: LazyLock<[Key; 6]> = LazyLock::new(delivery::keys);
     let (leading, others): (Vec<_>, Vec<_>) =
         front_end::KEYS.iter().filter(|key| key.is_offered()).partition(|key| LEADING.contains(&&*key.name));
     leading.into_iter().chain(others).chain(OUTPUT.iter())
@@ -39,6 +39,7 @@ pub(crate) fn of(command: &str) -> impl Iterator<Item = &'static Key> {
 fn takes(command: &str, key: &Key) -> bool {
     let name = key.name.as_str();
     let job = match command {
+        "apply" | "explain" | "open" | "decide" | "record" if name == "tables" => return false,
         "run" => Job::Run,
         "demo" => Job::Demo,
         "allocate" => Job::Allocate,

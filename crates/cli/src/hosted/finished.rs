@@ -14,6 +14,8 @@ pub struct Finished {
     pub warnings: Vec<(String, String)>,
     /// The table that it makes, if any.
     pub columns: Vec<OwnedColumn>,
+    /// A study's table of scores, if that was asked for.
+    pub scores: Vec<OwnedColumn>,
 }
 
 impl Finished {

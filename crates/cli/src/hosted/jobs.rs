@@ -16,7 +16,7 @@ use super::ledger::Task;
 use super::spelling::as_keywords;
 use crate::cohort::report_progress;
 use crate::flags::{as_flags, warn_of_flags};
-use crate::results::Results;
+use crate::results::{AllocationResults, DecompositionResults, EvaluationResults, Results};
 use crate::saving::{self, CARD, POLICY, REPORT, STUDY};
 use crate::simulating::{MOST_ROWS, Simulated, load};
 use crate::table::{OwnedColumn, Table};
@@ -37,6 +37,9 @@ pub enum Request {
     Ledger { path: PathBuf, asked: Task },
     Fit,
     Predict { model: String },
+    Score,
+    Table { results: String, name: String },
+    Describe { policy: String },
 }
 
 /// Does a job. Call it within [`watch`](super::watch).
@@ -44,7 +47,12 @@ pub fn perform(request: Request, keywords: Map<String, Value>, data: Data) -> Re
     let job = match &request {
         Request::Evaluate { .. } => Job::Evaluate,
         Request::Ledger { asked, .. } => asked.job(),
-        Request::Run | Request::Fit | Request::Simulate { .. } => Job::Run,
+        Request::Run
+        | Request::Fit
+        | Request::Score
+        | Request::Simulate { .. }
+        | Request::Table { .. }
+        | Request::Describe { .. } => Job::Run,
         Request::Decompose => Job::Decompose,
         Request::Allocate => Job::Allocate,
         Request::Apply { .. } | Request::Explain { .. } | Request::Predict { .. } => Job::Apply,
@@ -69,6 +77,9 @@ pub fn perform(request: Request, keywords: Map<String, Value>, data: Data) -> Re
             on_table(data, &|table, settings| explain(&policy, table, settings, person.as_deref(), row))
         }
         Request::Fit => on_table(data, &fit),
+        Request::Score => on_table(data, &score),
+        Request::Table { results, name } => table(&results, &name),
+        Request::Describe { policy } => describe(&policy),
         Request::Predict { model } => on_table(data, &|table, _| predict(&model, table)),
         Request::Simulate { model, rows, truth, set } => simulate(&model, rows, truth, &set, &settings),
     };
@@ -92,12 +103,12 @@ fn run(table: &Table, settings: &Settings) -> Result<Finished> {
     let finished = Finished::new(&study.results.warnings);
     study.respell(as_flags);
     report_progress("Writing the results", 0, None);
-    let Study { results, decisions, policy, .. } = study;
-    let mut finished = finished.with_results(results.to_json()?, results.summary());
+    let Study { results, decisions, policy, scores, .. } = study;
+    let mut finished = Finished { scores, ..finished }.with_results(results.to_json()?, results.summary());
     let files = [
         (REPORT, results.to_html()),
         (POLICY, policy.to_json()?),
-        (STUDY, saving::heading() + &results.settings.to_toml()?),
+        (STUDY, saving::heading() + &saving::run_line(results.run()) + &results.settings.to_toml()?),
     ];
     finished.files.extend(files.map(|(name, text)| (name.to_owned(), text)));
     finished.files.extend(results.to_card().map(|card| (CARD.to_owned(), card)));
@@ -150,6 +161,28 @@ fn evaluate(policy: &str, table: Table, settings: &Settings) -> Result<Finished>
 fn fit(table: &Table, settings: &Settings) -> Result<Finished> {
     let (model, warnings) = FittedBenefit::new(table, settings)?;
     Ok(Finished { files: vec![("model".to_owned(), serde_json::to_string(&model)?)], ..Finished::new(&warnings) })
+}
+
+fn score(table: &Table, settings: &Settings) -> Result<Finished> {
+    Ok(Finished { columns: FittedBenefit::scores(table, settings)?, ..Finished::default() })
+}
+
+/// One table of any job's results. The fullest kind is tried first, since it has the others' fields.
+fn table(results: &str, name: &str) -> Result<Finished> {
+    let tables = Results::from_json(results)
+        .map(|own| own.tables())
+        .or_else(|_| EvaluationResults::from_json(results).map(|own| own.tables()))
+        .or_else(|_| AllocationResults::from_json(results).map(|own| own.tables()))
+        .or_else(|_| DecompositionResults::from_json(results).map(|own| own.tables()))
+        .map_err(|_| anyhow!("only a study, an evaluation, an allocation and a decomposition have tables"))?;
+    let names = Vec::from_iter(tables.iter().map(|(name, _)| *name)).join(", ");
+    let found = tables.into_iter().find(|(own, _)| *own == name);
+    let (_, columns) = found.ok_or_else(|| anyhow!("these results have no table {name:?}; choose from {names}"))?;
+    Ok(Finished { columns, ..Finished::default() })
+}
+
+fn describe(policy: &str) -> Result<Finished> {
+    Ok(Finished { summary: SavedPolicy::from_json(policy)?.summary(), ..Finished::default() })
 }
 
 fn predict(model: &str, table: &Table) -> Result<Finished> {

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::deploy::apply::unseen_levels;
 use crate::plan::StudyPlan;
-use crate::results::Warning;
+use crate::results::{Names, Warning};
+use crate::run::scores;
 use crate::{Error, Settings, warnings};
 
 /// A benefit as a function of the covariates. Tables must still have a protected column, which it reads and ignores.
@@ -26,6 +27,15 @@ impl FittedBenefit {
         let mut warnings = warnings::of_reading(&data.origin.tally, &data.origin.notes, &data.origin.wild);
         warnings.extend(warnings::of_benefits(&benefits));
         Ok((FittedBenefit { schema: data.schema, model: benefits.model().clone() }, warnings))
+    }
+
+    /// The table of scores of such a study, by which any estimate of these people's benefits can be judged.
+    pub fn scores(table: &Table, settings: &Settings) -> Result<Vec<OwnedColumn>, Error> {
+        let mut plan = StudyPlan::new(settings, table)?;
+        let data = plan.read(table)?;
+        let benefits = plan.estimator.estimate(&data.cohort.in_one_group())?;
+        let names = Names { groups: Vec::new(), options: plan.option_names(), sites: Vec::new() };
+        Ok(scores::table(&data, &benefits, &names))
     }
 
     /// Everyone's benefit and its interval, as a table.

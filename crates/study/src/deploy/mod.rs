@@ -2,6 +2,7 @@
 
 pub(crate) mod apply;
 pub(crate) mod copies;
+mod describe;
 pub(crate) mod drift;
 pub(crate) mod explain;
 pub(crate) mod fitted;

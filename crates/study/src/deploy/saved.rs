@@ -34,6 +34,9 @@ pub struct SavedPolicy(pub(crate) Contents);
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Contents {
+    /// The run that made it. Files of earlier formats have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    run: Option<String>,
     pub(crate) schema: Schema,
     pub(crate) group_names: ByGroup<String>,
     pub(crate) id: Option<String>,
@@ -95,7 +98,8 @@ struct File<'a> {
 fn lasting(settings: &Settings) -> Result<Settings, Error> {
     let is_of_the_file = |name: &str| KEYS.iter().any(|key| key.name == name && key.section == Section::Reading);
     settings.only(|key| {
-        key.starts_with("keep-") || !(is_of_the_file(key) || ["places", "spend", "bootstrap", "id"].contains(&key))
+        key.starts_with("keep-")
+            || !(is_of_the_file(key) || ["places", "spend", "bootstrap", "scores", "id"].contains(&key))
     })
 }
 
@@ -120,6 +124,7 @@ impl SavedPolicy {
             is_unproven.then(|| Warning::new(Unproven, "The treatment is not shown to help, so do not count on it."));
         let Rationing { max_gap, strict_gap, percentiles, .. } = plan.rationing;
         Ok(SavedPolicy(Contents {
+            run: results.run().map(str::to_owned),
             schema: data.schema.clone(),
             group_names: ByGroup::new(|group| results.cohort.groups.of(group).name.clone()),
             id: plan.roles.id.clone(),
@@ -151,6 +156,12 @@ impl SavedPolicy {
             wording: Wording::new(&results.cohort),
             scorer,
         }))
+    }
+
+    /// The name of the run that made it, unless an earlier release did.
+    #[doc(hidden)]
+    pub fn run(&self) -> Option<&str> {
+        self.0.run.as_deref()
     }
 
     /// The text of `policy.json`.

@@ -78,6 +78,7 @@ fn instructions(report: &Report) -> Markup {
             ", which they meet on average only. Benefit means a " (report.direction()) " in " (report.outcome())
             ". It is an estimate for people who are alike, and no promise for any one of them."
             @if !results.warnings.is_empty() { " Read the report’s warnings before this card is put to use." }
+            @if let Some(run) = results.run() { " Run " (names::text(run)) "." }
         }
     }
 }

@@ -66,7 +66,7 @@ impl EvaluationResults {
             section #calibration { h2 { "Did the predicted benefits come true?" } (sheet.calibration()) }
             (page::shifts(&sheet.voice, &self.shifts))
         };
-        page::document("Benefair evaluation", None, header, main)
+        page::document("Benefair evaluation", (None, None), header, main)
     }
 
     pub(super) fn gain_scale(&self) -> Scale {

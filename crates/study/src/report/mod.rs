@@ -59,7 +59,12 @@ impl Results {
             nav aria-label="Contents" { ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } } }
             @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
         };
-        page::document(&format!("Benefair report: {decision}"), Some(slider::SCRIPT_DIGEST), header(&report), main)
+        page::document(
+            &format!("Benefair report: {decision}"),
+            (self.run(), Some(slider::SCRIPT_DIGEST)),
+            header(&report),
+            main,
+        )
     }
 }
 

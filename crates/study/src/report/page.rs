@@ -11,7 +11,12 @@ use crate::results::{Shift, Warning};
 const MOST_SHIFTS: usize = 8;
 
 /// One file that fetches nothing. It may run only the script with this digest.
-pub(super) fn document(title: &str, script: Option<&str>, header: Markup, main: Markup) -> String {
+pub(super) fn document(
+    title: &str,
+    (run, script): (Option<&str>, Option<&str>),
+    header: Markup,
+    main: Markup,
+) -> String {
     // Everything is escaped; this also has the browser refuse any other script, and any request.
     let policy = format!("default-src 'none'; style-src 'unsafe-inline'; script-src '{}'", script.unwrap_or("none"));
     let page = html! {
@@ -30,6 +35,7 @@ pub(super) fn document(title: &str, script: Option<&str>, header: Markup, main: 
                 footer {
                     "Made by Benefair " (env!("CARGO_PKG_VERSION")) ", following Plečko and Bareinboim, "
                     cite { "Causal Fairness for Outcome Control" } " (2023). The report holds summaries only."
+                    @if let Some(run) = run { " Run " (names::text(run)) "." }
                 }
             }
         }

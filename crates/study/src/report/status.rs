@@ -103,7 +103,7 @@ impl Status {
             section #groups { h2 { "The groups" } (self.groups(&voice, &unit)) }
             (page::shifts(&voice, &self.shifts))
         };
-        page::document("Benefair ledger", None, header, main)
+        page::document("Benefair ledger", (None, None), header, main)
     }
 
     fn limits_table(&self) -> Markup {

@@ -25,6 +25,7 @@ mod own;
 mod policies;
 mod recommendation;
 pub(crate) mod released;
+mod tables;
 mod take_up;
 mod truth;
 pub(crate) mod wording;
@@ -58,6 +59,7 @@ pub use self::own::{AllowedColumns, GainAtBudget, PointsBand, Tier, Worksheet};
 pub use self::policies::{BudgetSummary, Policies, PolicyResults, Rates, ReadableRule, RuleLine};
 pub use self::recommendation::{Action, Recommendation, RecommendedInGroup};
 pub(crate) use self::released::format_of_policies;
+pub use self::tables::Tables;
 pub use self::take_up::{TakeUp, Use};
 pub use self::truth::{Truth, TypeMap};
 use crate::Settings;
@@ -173,10 +175,25 @@ pub struct Results {
     /// For a simulated cohort, the true values.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub truth: Option<Truth>,
+    /// What made these results. Those of earlier releases have none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub provenance: Option<Provenance>,
     /// Why each missing value is missing.
     pub unavailable: Vec<Unavailable>,
     /// What to distrust, the gravest first.
     pub warnings: Vec<Warning>,
+}
+
+/// What made a study.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Provenance {
+    /// The version of Benefair.
+    pub version: String,
+    /// A digest of the values that the study used, whatever their file's format.
+    pub table: String,
+    /// A digest of those two and of the results. The study's other files bear it too.
+    pub run: String,
 }
 
 /// Gaps in the world where everyone has the baseline group's mediators, if the pathway removed involves them.
@@ -265,6 +282,12 @@ impl Results {
     /// Whether there is a warning with this code.
     pub fn warns(&self, code: WarningCode) -> bool {
         self.warnings.iter().any(|warning| warning.code == code)
+    }
+
+    /// The name of the run, unless an earlier release made it.
+    #[doc(hidden)]
+    pub fn run(&self) -> Option<&str> {
+        self.provenance.as_ref().map(|own| own.run.as_str())
     }
 
     /// Whether there are two groups that lists define, and a yes-or-no decision with no costs.

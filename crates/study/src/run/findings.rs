@@ -143,6 +143,7 @@ impl Findings<'_> {
             survival: follow_up::survival(&evidence, shares.names),
             strongest_covariate: strongest,
             truth: None,
+            provenance: None,
             unavailable: reasons.0,
             warnings: self.warnings.clone(),
         })

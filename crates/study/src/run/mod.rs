@@ -28,9 +28,11 @@ mod outcomes;
 mod own;
 mod pathways;
 mod policies;
+mod provenance;
 mod recommendation;
 mod resampling;
 mod rule;
+pub(crate) mod scores;
 mod shares;
 mod step;
 mod take_up;
@@ -38,7 +40,7 @@ mod worksheets;
 
 use benefair_policy::{Menu, Terms};
 use benefair_table::polars::frame::DataFrame;
-use benefair_table::{StudyData, Table};
+use benefair_table::{OwnedColumn, StudyData, Table};
 
 use self::advice::Advice;
 use self::built::Built;
@@ -70,6 +72,8 @@ pub struct Study {
     pub decisions: Decisions,
     /// The policies, ready to decide for other people.
     pub policy: SavedPolicy,
+    /// With the setting `scores`, the columns of `scores.parquet`. Otherwise it is empty.
+    pub scores: Vec<OwnedColumn>,
 }
 
 /// Runs a whole study on a table in memory.
@@ -197,11 +201,13 @@ fn perform(
         resampled,
         mediator_rows,
     };
-    let results = findings.results(summary, plan)?;
+    let mut results = findings.results(summary, plan)?;
+    results.provenance = Some(provenance::of(data, &results)?);
+    let scores = if results.settings.scores { scores::table(data, evidence.benefits, names) } else { Vec::new() };
 
     let decisions =
         Decisions::new(data.origin.rows.clone(), data.origin.ids.clone(), &built.menu, &names.options, decided)
             .with_intervals(intervals);
     let policy = SavedPolicy::new(data, counterfactuals.scorer, (&built.allotments, known.from_all), plan, &results)?;
-    Ok(Study { results, decisions, policy })
+    Ok(Study { results, decisions, policy, scores })
 }

@@ -191,6 +191,8 @@ declare_settings! {
         gamma: Option<f64> => Key::new(Estimation, Amount, STUDIES).example(1.5).since_format(3),
         /// If the decision is an offer, the column of its use: yes or no, or an amount.
         take_up: Option<String> => Key::new(Roles, Column, &[Run]).since_format(3),
+        /// Also keep each row's fold, chance of treatment, outcome means and doubly robust score, to check them elsewhere.
+        scores: bool => Key::new(Estimation, Switch, STUDIES).since_format(3),
         /// How many people are expected to arrive in all.
         expect: Option<usize> => Key::new(Policy, Count, &[Open]).since_format(3),
         /// The first day of the period, such as 2027-01-01.

@@ -14,8 +14,8 @@ mod written;
 
 pub use self::declared::{KEYS, Settings};
 pub use self::job::Job;
-pub(crate) use self::uses::{JUDGING, OBSERVED};
 pub use self::key::{Form, Key, Section};
 pub use self::missing_outcomes::MissingOutcomes;
 pub use self::share::Share;
 pub use self::spelling::{respell, respell_flags};
+pub(crate) use self::uses::{JUDGING, OBSERVED};

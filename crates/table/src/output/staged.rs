@@ -1,3 +1,4 @@
+use std::collections::BTreeSet;
 use std::fs;
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -68,7 +69,9 @@ impl Outputs {
         Ok(&mut self.staged.push_mut((destination, BufWriter::with_capacity(1 << 16, file))).1)
     }
 
-    /// Flushes every file to the disk, and only then renames each into place.
+    /// Flushes every file to the disk, and only then renames each into place. Two sets for one folder take turns.
+    ///
+    /// The files that a set replaces are all moved aside first, so that not even a kill leaves old ones beside new.
     pub fn commit(mut self) -> Result<()> {
         let mut complete = Vec::new();
         for (path, writer) in std::mem::take(&mut self.staged) {
@@ -78,9 +81,9 @@ impl Outputs {
             complete.push((path, file));
         }
         benefair_cohort::checkpoint();
-        for (path, file) in complete {
-            file.persist(&path).map_err(|failure| write_error(&path, failure.error))?;
-        }
+        let folders = BTreeSet::from_iter(complete.iter().filter_map(|(path, _)| path.parent()));
+        let _locks = Vec::from_iter(folders.into_iter().filter_map(locked));
+        replace(complete)?;
         self.new_folders.clear();
         Ok(())
     }
@@ -107,6 +110,37 @@ impl Drop for Outputs {
             let _ = fs::remove_dir(folder);
         }
     }
+}
+
+/// The first file leaves first and comes last, so it is there only while the rest are. A failure undoes every step.
+fn replace(files: Vec<(PathBuf, NamedTempFile)>) -> Result<()> {
+    let (mut earlier, mut placed) = (Vec::new(), Vec::new());
+    let swap = || {
+        for (path, file) in files.iter().filter(|(path, _)| files.len() > 1 && path.exists()) {
+            let aside = file.path().with_extension("old");
+            fs::rename(path, &aside).map_err(|error| write_error(path, error))?;
+            earlier.push((aside, path.clone()));
+        }
+        for (path, file) in files.into_iter().rev() {
+            file.persist(&path).map_err(|failure| write_error(&path, failure.error))?;
+            placed.push(path);
+        }
+        Ok(())
+    };
+    let outcome: Result<()> = swap();
+    // Should one of these steps fail, an earlier file stays under its temporary name.
+    if outcome.is_ok() {
+        earlier.iter().for_each(|(aside, _)| _ = fs::remove_file(aside));
+    } else {
+        placed.iter().for_each(|path| _ = fs::remove_file(path));
+        earlier.iter().rev().for_each(|(aside, path)| _ = fs::rename(aside, path));
+    }
+    outcome
+}
+
+/// Waits for a folder's lock. Where folders cannot be locked, as on Windows, the files are written all the same.
+fn locked(folder: &Path) -> Option<fs::File> {
+    fs::File::open(folder).ok().filter(|own| own.lock().is_ok())
 }
 
 /// Where `path` really leads, and a temporary file there with the permissions that a plain write would leave.

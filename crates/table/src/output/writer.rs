@@ -7,7 +7,7 @@ use std::str::FromStr;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use benefair_cohort::{Covariate, Kind};
-use polars::io::parquet::write::BatchedWriter;
+use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
 use polars::prelude::{
     DataFrame, DataType, ParquetCompression, ParquetWriter, PolarsResult, Series, StatisticsOptions,
 };
@@ -171,6 +171,7 @@ pub struct TableWriter<W: Write> {
     header: Option<Vec<(String, DataType)>>,
     parquet: Option<BatchedWriter<Pending>>,
     pending: Pending,
+    run: Option<String>,
 }
 
 /// Bytes on their way to the caller's writer, which polars would otherwise keep and whose errors it would reword.
@@ -190,7 +191,13 @@ impl Write for Pending {
 impl<W: Write> TableWriter<W> {
     /// A writer that has written nothing yet.
     pub fn new(out: W, format: Format) -> TableWriter<W> {
-        TableWriter { out, format, header: None, parquet: None, pending: Pending::default() }
+        TableWriter { out, format, header: None, parquet: None, pending: Pending::default(), run: None }
+    }
+
+    /// Names the run that the table is of, in Parquet's metadata. CSV has no room for it.
+    #[doc(hidden)]
+    pub fn of_run(self, run: Option<&str>) -> TableWriter<W> {
+        TableWriter { run: run.map(str::to_owned), ..self }
     }
 
     /// Writes named columns of equal length, which may be zero. Every batch has the names and types of the first.
@@ -238,11 +245,13 @@ impl<W: Write> TableWriter<W> {
         let columns =
             names.iter().zip(columns).map(|column| series(column).map(Into::into)).collect::<PolarsResult<_>>()?;
         let frame = DataFrame::new(rows.len(), columns)?;
+        let named = |run: String| KeyValueMetadata::from_static(vec![("benefair_run".to_owned(), run)]);
         let writer = match self.parquet.take() {
             Some(writer) => writer,
             None => ParquetWriter::new(self.pending.clone())
                 .with_compression(ParquetCompression::Snappy)
                 .with_statistics(StatisticsOptions::empty())
+                .with_key_value_metadata(self.run.clone().map(named))
                 .set_parallel(false)
                 .batched(frame.schema())?,
         };

@@ -101,7 +101,7 @@ fn reference(kinds: &[Kind], roles: &Roles) -> Result<usize> {
     };
     let parts = Vec::from_iter(given.split([',', '&']).map(|part| spelling::key(spelling::trim(part))));
     let is_given = |kind: &Kind| {
-        spelling::key(&kind.name) == spelling::key(given)
+        spelling::key(&kind.name) == spelling::key(&spelling::as_meant(given))
             || kind.values.iter().map(|value| spelling::key(value)).eq(parts.iter().cloned())
     };
     kinds.iter().position(is_given).ok_or_else(|| {

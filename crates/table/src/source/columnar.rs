@@ -1,7 +1,7 @@
 //! Parquet, Arrow IPC and `DataFrame`s: the formats that come as Arrow arrays.
 
 use std::fmt;
-use std::io::{BufReader, Read, Seek};
+use std::io::BufReader;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,13 +13,12 @@ use polars_arrow::record_batch::RecordBatch;
 use super::arrow::{is_skipped, pusher};
 use super::file::SharedFile;
 use super::guard::guarded;
+use super::ipc_claims::{self, FORMAT as IPC};
 use super::parquet_frames::{self as parquet, Parquet};
 use super::stretch::{Stretch, Stretches};
 use crate::cells::{Cell, Cells, Chunk, Chunks, Flaw, Times};
 use crate::error::Result;
 use crate::{ErrorKind, Place, ReadOptions};
-
-const IPC: &str = "Arrow IPC";
 
 #[derive(Clone)]
 pub(crate) struct Columnar {
@@ -51,6 +50,7 @@ impl Columnar {
 
     pub(super) fn ipc(file: SharedFile, stream: bool, options: &ReadOptions) -> Result<Columnar> {
         options.allow_only(&["--decimal"], "an Arrow IPC file")?;
+        guarded(IPC, || ipc_claims::check(&file, stream))?;
         let (fields, _) = checked(IPC, || open_ipc(&file, stream, None))?;
         Ok(Columnar::new(fields, Store::Ipc { file: Arc::new(file), stream }))
     }
@@ -163,7 +163,7 @@ fn open_ipc(
     let mut reader = BufReader::new(file.rewound());
     if !stream {
         let metadata = ipc::read_file_metadata(&mut reader)?;
-        check_buffers(ipc::FileReader::new(&mut reader, metadata.clone(), None, None), file.length())?;
+
         let fields = metadata.schema.iter_values().cloned().collect();
         return Ok((fields, Box::new(ipc::FileReader::new(reader, metadata, columns, None))));
     }
@@ -174,17 +174,6 @@ fn open_ipc(
         ipc::StreamState::Waiting => Err(polars_err!(ComputeError: "the stream has no end marker")),
     });
     Ok((fields, Box::new(batches)))
-}
-
-/// polars allocates by a buffer's stated length, and a failed allocation cannot be caught.
-fn check_buffers(mut reader: ipc::FileReader<impl Read + Seek>, file_length: u64) -> PolarsResult<()> {
-    while let Some(batch) = reader.next_record_batch() {
-        let buffers = batch?.buffers().ok().flatten();
-        if buffers.is_none_or(|buffers| buffers.iter().any(|buffer| buffer.length() as u64 > file_length)) {
-            return Err(polars_err!(ComputeError: "a column lies outside the file"));
-        }
-    }
-    Ok(())
 }
 
 fn cells(arrays: &[ArrayRef], rows: &Range<usize>, times: Times) -> Cells {

@@ -23,6 +23,8 @@ pub(crate) struct Heading {
     /// Longer names, by position.
     pub(crate) labels: HashMap<usize, String>,
     pub(crate) value_labels: HashMap<usize, Arc<ValueLabels>>,
+    /// The position of the column that the file declares to weight its rows.
+    pub(crate) weight: Option<usize>,
     /// What the file itself shows of how it writes numbers.
     pub(crate) conventions: Conventions,
     /// Whether numbers are stored as text, like everything else.

@@ -7,6 +7,7 @@ mod decode;
 mod file;
 mod format;
 mod guard;
+mod ipc_claims;
 mod layout;
 mod packing;
 mod parquet;
@@ -45,6 +46,7 @@ enum Signature {
     OldExcel,
     Stata,
     Spss,
+    SpssPortable,
     Sas,
     SasTransport,
     Text,
@@ -53,7 +55,7 @@ enum Signature {
 impl Signature {
     fn of(bytes: impl Read) -> std::io::Result<Signature> {
         let mut start = Vec::new();
-        bytes.take(32).read_to_end(&mut start)?;
+        bytes.take(512).read_to_end(&mut start)?;
         let is_text =
             |bytes: &[u8]| bytes.iter().take(4).all(|byte| byte.is_ascii_graphic() || byte.is_ascii_whitespace());
         Ok(match start[..] {
@@ -71,9 +73,15 @@ impl Signature {
             [b'$', b'F', b'L', b'2' | b'3', ..] => Signature::Spss,
             _ if start.get(12..20) == Some(b"\xc2\xea\x81\x60\xb3\x14\x11\xcf") => Signature::Sas,
             _ if start.starts_with(b"HEADER RECORD*******LIB") => Signature::SasTransport,
+            _ if is_portable(&start) => Signature::SpssPortable,
             _ => Signature::Text,
         })
     }
+}
+
+/// The tag follows 456 characters, which are broken into lines.
+fn is_portable(start: &[u8]) -> bool {
+    start.iter().filter(|byte| !b"\r\n".contains(byte)).skip(456).take(8).eq(b"SPSSPORT")
 }
 
 pub(crate) fn open(mut file: SharedFile, options: &ReadOptions) -> Result<Source> {
@@ -96,6 +104,10 @@ pub(crate) fn open(mut file: SharedFile, options: &ReadOptions) -> Result<Source
             Signature::OldExcel => return workbook::open(file, Kind::Xls, options),
             Signature::Stata => return statistics::stata::open(file, options),
             Signature::Spss => return statistics::spss::open(file, options),
+            Signature::SpssPortable => {
+                let problem = "this is an SPSS portable file, which cannot be read here; save it as .sav or as CSV";
+                return Err(ErrorKind::Layout(problem.to_owned()).into());
+            }
             Signature::Sas => return statistics::sas::open(file, options),
             Signature::SasTransport => return statistics::transport::open(file, options),
             Signature::Text => return text::open(file, Packing::None, options),

@@ -29,7 +29,8 @@ impl Labels {
     /// The level of a value, or else of a code.
     pub(crate) fn level_of(&self, key: &str) -> Option<usize> {
         let of_code = || self.aliases.iter().find(|(code, _)| code == key).map(|&(_, level)| level);
-        self.keys.iter().position(|known| known == key).or_else(of_code)
+        let position = |key: &str| self.keys.iter().position(|known| known == key);
+        position(key).or_else(of_code).or_else(|| position(&spelling::twin(key)?))
     }
 
     /// The same as `merge`, with each code's label in its place.
@@ -47,6 +48,7 @@ impl Labels {
     ///
     /// A level takes its commonest spelling, so neither names nor order depend on the order of rows.
     pub(crate) fn merge(spellings: &[(String, usize)], mut codes: Vec<u32>) -> Labels {
+        let spellings = Vec::from_iter(spellings.iter().map(|(text, count)| (spelling::as_meant(text), *count)));
         let mut levels: HashMap<String, Vec<usize>> = HashMap::new();
         for (index, (text, _)) in spellings.iter().enumerate().filter(|(_, (_, count))| *count > 0) {
             levels.entry(spelling::key(text)).or_default().push(index);

@@ -101,6 +101,14 @@ pub(crate) fn spell(number: f64) -> String {
     if number == 0.0 || (1e-5..1e16).contains(&number.abs()) { number.to_string() } else { format!("{number:e}") }
 }
 
+/// The same number in the other precision: what 0.1 becomes in single precision, or the 0.1 that was meant by that.
+pub(crate) fn twin(number: f64) -> Option<f64> {
+    let single = number as f32;
+    let (stored, meant): (f64, f64) = (f64::from(single), single.to_string().parse().ok()?);
+    let twin = if number == meant { stored } else { meant };
+    ((number == meant) != (number == stored) && meant.fract() != 0.0).then_some(twin)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

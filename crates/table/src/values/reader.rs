@@ -75,7 +75,8 @@ impl Reader {
         missing_keys.extend(
             conventions.value_labels.as_ref().map_or(Vec::new(), |labels| labels.codes_labelled(&missing_keys)),
         );
-        let missing_numbers = missing_keys.iter().filter_map(|key| key.parse().ok()).collect();
+        let listed = missing_keys.iter().filter_map(|key| key.parse().ok());
+        let missing_numbers = listed.flat_map(|own| [Some(own), number::twin(own)]).flatten().collect();
         Reader { conventions: conventions.clone(), decimal: conventions.decimal, missing_keys, missing_numbers, labels }
     }
 

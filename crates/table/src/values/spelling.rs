@@ -71,6 +71,16 @@ pub(crate) fn key(text: &str) -> String {
     number.map_or(text, number::spell)
 }
 
+/// The key of a number's [twin](number::twin), which serves if its own is not found.
+pub(crate) fn twin(key: &str) -> Option<String> {
+    number::twin(key.parse().ok()?).map(number::spell)
+}
+
+/// A value without the long tail of digits that single precision gives it.
+pub(crate) fn as_meant(text: &str) -> String {
+    twin(text).filter(|meant| text.len() > 14 && meant.len() < text.len()).unwrap_or_else(|| text.to_owned())
+}
+
 /// The order of levels, by their keys: numbers by size, then words alphabetically.
 pub(crate) fn order(a: &str, b: &str) -> Ordering {
     let size = |key: &str| key.parse().ok().filter(|number: &f64| number.is_finite()).unwrap_or(f64::INFINITY);

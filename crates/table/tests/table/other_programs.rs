@@ -16,6 +16,15 @@ fn bytes(name: &str) -> Vec<u8> {
     std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/files").join(name)).unwrap()
 }
 
+/// A file with every `old` replaced by `new`, which is as long.
+fn patched(name: &str, old: &[u8], new: &[u8]) -> Vec<u8> {
+    let mut all = bytes(name);
+    let places = Vec::from_iter((0..all.len()).filter(|&at| all[at..].starts_with(old)));
+    assert!(!places.is_empty());
+    places.into_iter().for_each(|at| all[at..at + old.len()].copy_from_slice(new));
+    all
+}
+
 fn covariate(table: &Table, name: &str) -> benefair_cohort::Covariate {
     let roles = set(roles(), |roles| (roles.confounders, roles.mediators) = (strings(&[name]), Vec::new()));
     table.target(&roles, &Outcome::new("score")).unwrap().people.confounders()[0].clone()
@@ -72,6 +81,38 @@ fn long_texts_of_spss_are_whole_and_may_be_declared_missing() {
 }
 
 #[test]
+fn a_stata_date_may_be_aligned_to_the_left() {
+    let table = open(patched("old.dta", b"%td\0", b"%-td"));
+    assert_eq!(covariate(&table, "seen").values(), each(|row| 100.0 * row as f64));
+}
+
+#[test]
+fn a_weight_that_spss_declares_is_offered() {
+    let mut file = bytes("plain.sav");
+    file[76..80].copy_from_slice(&4_i32.to_le_bytes());
+    let table = open(file);
+    assert!(study_of(&table).unwrap().origin.notes[0].contains("\"income\" as its weight"));
+    let weighted = set(roles(), |roles| (roles.weights, roles.mediators) = (Some("income".to_owned()), Vec::new()));
+    assert_eq!(table.target(&weighted, &Outcome::new("score")).unwrap().origin.notes, [""; 0]);
+}
+
+#[test]
+fn a_text_that_spss_cut_within_a_character_keeps_the_rest() {
+    let table = open(patched("cohort.sav", b"ng      ", b"ng\xe2\x82    "));
+    assert_eq!(
+        covariate(&table, "ward").kind(),
+        &Kind::Categorical(strings(&["north wing of the old house", "south wing"]))
+    );
+}
+
+#[test]
+fn a_portable_file_of_spss_is_named() {
+    let text = format!("{:456}SPSSPORT{:96}", "ASCII SPSS PORT FILE", "A8/");
+    let lines = Vec::from_iter(text.as_bytes().chunks(80));
+    assert_refused(study(lines.join(&b"\r\n"[..])), &["portable", ".sav"]);
+}
+
+#[test]
 fn an_index_that_pandas_keeps_in_the_metadata_is_a_column() {
     assert_eq!(covariate(&open(bytes("indexed.parquet")), "number").values(), each(|row| 1000.0 + 2.0 * row as f64));
 }
@@ -100,4 +141,56 @@ fn damage_to_an_spss_file_gives_an_error_or_a_table() {
         }
     }
     assert!((100..1_400).contains(&refused), "{refused}");
+}
+
+#[test]
+fn a_length_of_stata_is_checked_against_the_bytes_that_are_there() {
+    let mut file = bytes("cohort.dta");
+    let at = file.windows(5).position(|tag| tag == b"<lbl>").unwrap() + 5;
+    file[at..at + 4].copy_from_slice(&0x7fff_fff0_u32.to_le_bytes());
+    assert_refused(study(file), &["claims more bytes"]);
+}
+
+#[test]
+fn an_spss_file_that_counts_too_few_cases_is_not_read_short() {
+    for name in SPSS {
+        let mut file = bytes(name);
+        file[80..84].copy_from_slice(&50_i32.to_le_bytes());
+        assert_refused(study(file), &["more cases than it says"]);
+    }
+}
+
+#[test]
+fn a_number_of_single_precision_is_named_as_it_was_typed() {
+    let single = |number: f32| f64::from(number).to_string();
+    let doses = changed(grid(), "treated", |row, _| single(if treated(row) { 0.1 } else { 0.0 }));
+    let file = csv(&changed(doses, "age", |row, _| single(if row % 7 == 3 { 77.7 } else { 20.0 + row as f32 })));
+    let table = open_with(file, &options(|o| o.missing = strings(&["77.7"]))).unwrap();
+    for given in ["0.1", "0.10000000149011612"] {
+        let decision = set(Decision::new("treated"), |decision| decision.treated = strings(&[given]));
+        let data = table.study(&roles(), &decision, &Outcome::new("score"));
+        assert_eq!(data.as_ref().unwrap().decision.treated, ["0.1"]);
+        assert_clean(data);
+    }
+}
+
+#[test]
+fn a_level_is_found_in_either_precision() {
+    let levels = |spell: fn(f32) -> String| csv(&changed(grid(), "city", |row, _| spell([0.1, 0.2, 1234.56][row % 3])));
+    let forms = [levels(|own| own.to_string()), levels(|own| f64::from(own).to_string())];
+    for (studied, new) in [(0, 1), (1, 0), (1, 1)] {
+        let schema = study_with(&forms[studied], &options(|o| o.categorical = strings(&["city"]))).unwrap().schema;
+        let people = open(&forms[new]).batches(&schema, None, None).unwrap().next().unwrap().unwrap().people;
+        assert_eq!(people.mediators()[1].values(), each(|row| (row % 3) as f64));
+    }
+}
+
+#[test]
+fn a_header_that_comes_again_is_named_and_a_value_like_its_name_is_not() {
+    for mark in ["", "\u{feff}"] {
+        let joined = format!("{}{mark}{}", csv(&grid()), csv(&grid()));
+        assert_refused(study(joined), &["line 62 repeats the header"]);
+    }
+    let words = |row: usize| format!("{},{}\n", ["sex", "other"][row % 2], ["score", "none"][row / 2 % 2]);
+    assert!(open(format!("sex,score\n{}", each(words).concat())).summary().is_ok());
 }

@@ -21,6 +21,27 @@ fn files(folder: &Path) -> Vec<String> {
     set(names.collect::<Vec<_>>(), |names| names.sort())
 }
 
+#[cfg(unix)]
+#[test]
+fn two_sets_for_one_folder_never_mix() {
+    let (folder, start) = (tempfile::tempdir().unwrap(), std::sync::Barrier::new(2));
+    let paths = Vec::from_iter((0..20).map(|at| folder.path().join(at.to_string())));
+    let write = |paths: Vec<&std::path::PathBuf>, text: &str| {
+        let mut outputs = Outputs::default();
+        paths.iter().for_each(|path| outputs.create(path).unwrap().write_all(text.as_bytes()).unwrap());
+        start.wait();
+        outputs.commit().unwrap();
+    };
+    for _ in 0..50 {
+        std::thread::scope(|scope| {
+            scope.spawn(|| write(paths.iter().collect(), "one"));
+            write(paths.iter().rev().collect(), "two");
+        });
+        let texts = Vec::from_iter(paths.iter().map(|path| fs::read_to_string(path).unwrap()));
+        assert!(texts.iter().all(|own| *own == texts[0]), "{texts:?}");
+    }
+}
+
 #[test]
 fn parquet_keeps_each_type_and_missing_value_over_several_batches() {
     let city = Covariate::new("city", Kind::Categorical(strings(&CITIES)), vec![2.0, f64::NAN]).unwrap();
@@ -151,4 +172,27 @@ fn permissions_are_those_of_a_plain_write() {
     outputs.create(path("private")).unwrap();
     outputs.commit().unwrap();
     assert_eq!((mode("new"), mode("private")), (mode("plain"), 0o600));
+}
+
+/// Whenever the first file is the same before and after a look at the last, the two are of one set.
+#[test]
+fn old_and_new_files_are_never_there_together() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |file: usize| folder.path().join(file.to_string());
+    let read = |file: usize| fs::read_to_string(path(file)).ok();
+    std::thread::scope(|scope| {
+        let writer = scope.spawn(|| {
+            for set in 0..40 {
+                let mut outputs = Outputs::default();
+                (0..20).for_each(|file| write!(outputs.create(path(file)).unwrap(), "{set}").unwrap());
+                outputs.commit().unwrap();
+            }
+        });
+        while !writer.is_finished() {
+            if let (Some(before), Some(last), Some(after)) = (read(0), read(19), read(0)) {
+                assert!(before != after || last == before, "{before} beside {last}");
+            }
+        }
+    });
+    assert_eq!(files(folder.path()).len(), 20);
 }

@@ -17,6 +17,13 @@ pub(crate) fn read(column: Sexp) -> savvy::Result<MemoryColumn> {
         ("moments", Some(TypedSexp::Real(all))) => {
             MemoryColumn::moments(all.iter().map(|seconds| seconds.is_finite().then_some(seconds.floor() as i64)))
         }
+        ("integer64", Some(TypedSexp::Real(all))) => {
+            // bit64 keeps an integer in a double's bits, and the least one is its NA.
+            let all = Vec::from_iter(all.iter().map(|own| own.to_bits().cast_signed()));
+            let texts = Vec::from_iter(all.iter().map(i64::to_string));
+            let positions = (0..).zip(&all).map(|(row, &own)| if own == i64::MIN { -1 } else { row });
+            MemoryColumn::text(positions, &Vec::from_iter(texts.iter().map(String::as_str)))
+        }
         ("text" | "category", Some(TypedSexp::Integer(all))) => {
             MemoryColumn::text(all.iter().map(|&position| i64::from(position) - 1), &words("words")?)
         }

@@ -17,6 +17,9 @@ fn watch<T: Send>(
     job: impl FnOnce() -> Result<T, Failure> + Send,
     to_r: impl FnOnce(T) -> savvy::Result<Sexp>,
 ) -> savvy::Result<Sexp> {
+    // savvy's hook prints through R, which no other thread may call. A job's panic comes back as an error, and savvy
+    // puts the earlier hook back when the call ends.
+    std::panic::set_hook(Box::new(|_| {}));
     let mut stopped_by = None;
     let look = |line: &str| {
         let mut arguments = FunctionArgs::new();
@@ -46,14 +49,15 @@ fn named_text(pairs: &[(String, String)]) -> savvy::Result<Sexp> {
     list.into()
 }
 
-fn finished_to_r(Finished { files, summary, warnings, columns }: Finished) -> savvy::Result<Sexp> {
+fn finished_to_r(Finished { files, summary, warnings, columns, scores }: Finished) -> savvy::Result<Sexp> {
     let results = files.iter().find(|(name, _)| name == "results.json").map_or("null", |(_, text)| text);
-    let mut list = OwnedListSexp::new(5, true)?;
+    let mut list = OwnedListSexp::new(6, true)?;
     list.set_name_and_value(0, "results", json::to_r(&serde_json::from_str(results)?)?)?;
     list.set_name_and_value(1, "files", named_text(&files)?)?;
     list.set_name_and_value(2, "summary", Sexp::try_from(summary)?)?;
     list.set_name_and_value(3, "warnings", named_text(&warnings)?)?;
     list.set_name_and_value(4, "columns", columns::to_r(&columns)?)?;
+    list.set_name_and_value(5, "scores", columns::to_r(&scores)?)?;
     list.into()
 }
 
@@ -84,14 +88,17 @@ fn save(
     folder: &str,
     files: ListSexp,
     decisions: ListSexp,
+    scores: ListSexp,
     format: &str,
     input: StringSexp,
     show: FunctionSexp,
 ) -> savvy::Result<Sexp> {
     let text = |(name, text): (&str, Sexp)| Ok((name.to_owned(), <&str>::try_from(text)?.to_owned()));
     let files = files.iter().map(text).collect::<savvy::Result<Vec<_>>>()?;
-    let (decisions, input) = (columns::from_r(&decisions)?, input.iter().next().map(PathBuf::from));
-    watch(Some(1), &show, || hosted::save(Path::new(folder), &files, &decisions, format, input), |()| named_text(&[]))
+    let (decisions, scores) = (columns::from_r(&decisions)?, columns::from_r(&scores)?);
+    let input = input.iter().next().map(PathBuf::from);
+    let job = || hosted::save(Path::new(folder), &files, [&decisions, &scores], format, input);
+    watch(Some(1), &show, job, |()| named_text(&[]))
 }
 
 #[savvy]

@@ -13,7 +13,7 @@ pub(crate) fn run(call: &Invocation) -> Result<()> {
     let (policy, _) = read_policy(source)?;
     let table = call.open_data()?;
 
-    let mut writer = TableWriter::new(outputs.create(path)?, format);
+    let mut writer = TableWriter::new(outputs.create(path)?, format).of_run(policy.run());
     let mut writing = false;
     let applied = policy
         .apply(&table, &call.settings, |decisions| decisions.append_to(&mut writer).inspect_err(|_| writing = true));

@@ -52,7 +52,7 @@ impl Results {
         }
         page.blank();
         let is_plain = self.is_yes_or_no_in_two_groups();
-        page.tables(self.tables());
+        page.tables(self.printed_tables());
         let baseline = name(self.baseline());
         let pathway = settings.remove.unwrap_or_default();
         let cf = match self.budget.scarce {
@@ -164,7 +164,7 @@ impl Results {
     }
 
     /// A study's only gap stands in the table of policies, and several have tables of their own.
-    fn tables(&self) -> Vec<Vec<Vec<String>>> {
+    fn printed_tables(&self) -> Vec<Vec<Vec<String>>> {
         let (current, money) = (&self.policies.current.distribution, self.budget.money_scale());
         let policies =
             Vec::from_iter(self.policies.all().map(|(name, own)| (name, own.rates, Some(own.gap), &own.distribution)));

@@ -44,6 +44,13 @@ impl<'a> Selection<'a> {
                 .collect(),
             decimal_comma: false,
         };
+        if let Some(name) =
+            table.heading().weight.map(|at| &table.names()[at]).filter(|_| selection.roles.weights.is_none())
+        {
+            selection.notes.push(format!(
+                "the file declares {name:?} as its weight, which is not used unless you give it as `weights`"
+            ));
+        }
         selection.check_listed_columns(&claims)?;
         selection.load(&claims)?;
         let (names, rows) = (&selection.roles.limits, selection.tally.rows_read);

@@ -52,7 +52,18 @@ impl Cases {
 
     /// The next case's bytes, if there is one.
     pub(super) fn advance(&mut self) -> io::Result<Option<&[u8]>> {
-        if self.left == Some(0) || self.case.is_empty() {
+        if self.left == Some(0) {
+            // Some writers pad the end, but never with a whole case of values.
+            let mut slots = Vec::new();
+            while slots.len() < self.case.len()
+                && let Ok(Some(slot)) = self.slot()
+            {
+                slots.push(slot);
+            }
+            let has_more = slots.len() == self.case.len() && slots.iter().any(|slot| *slot != [0; 8]);
+            return if has_more { Err(invalid("it holds more cases than it says")) } else { Ok(None) };
+        }
+        if self.case.is_empty() {
             return Ok(None);
         }
         for at in 0..self.case.len() {

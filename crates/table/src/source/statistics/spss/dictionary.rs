@@ -29,6 +29,8 @@ pub(super) struct Dictionary {
     pub(super) cases: Option<u64>,
     /// The slots in a case.
     pub(super) slots: usize,
+    /// The slot of the variable that weights the cases, counted from 1, or else 0.
+    pub(super) weight: usize,
     /// Where the cases start.
     pub(super) start: u64,
     pub(super) encoding: &'static Encoding,
@@ -65,7 +67,7 @@ impl Dictionary {
         let _product = records.array::<64>()?;
         // The layout code is 2 or 3, which shows the byte order.
         records.order.is_big = records.array::<4>()?[0] == 0;
-        let (_slots, compression, _weight, cases) =
+        let (_slots, compression, weight, cases) =
             (records.integer()?, records.integer()?, records.integer()?, records.integer()?);
         let bias = records.order.float(&records.array::<8>()?);
         let _date_and_label = records.array::<84>()?;
@@ -75,6 +77,7 @@ impl Dictionary {
             bias,
             cases: cases.try_into().ok(),
             slots: 0,
+            weight: weight.try_into().unwrap_or(0),
             start: 0,
             encoding: WINDOWS_1252,
             variables: Vec::new(),

@@ -12,7 +12,7 @@ mod variable;
 use std::io;
 use std::sync::Arc;
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 
 use self::cases::Cases;
 use self::dictionary::Dictionary;
@@ -68,6 +68,7 @@ impl Spss {
             };
             heading.add_column(&text(&variable.name), &text(&variable.label), variable.label_set.map(labelled));
         }
+        heading.weight = self.dictionary.variables.iter().position(|own| own.slot + 1 == self.dictionary.weight);
         heading
     }
 
@@ -79,7 +80,15 @@ impl Spss {
         if !variable.is_text() {
             return push_number(self.dictionary.order.float(&value), variable.clock, cells);
         }
-        let text = self.encoding.decode_without_bom_handling_and_without_replacement(value.trim_ascii_end());
+        let (bytes, decode) =
+            (value.trim_ascii_end(), |bytes| self.encoding.decode_without_bom_handling_and_without_replacement(bytes));
+        // SPSS cuts a text that fills its width at a count of bytes, even within a character.
+        let cut_short = || {
+            let fault =
+                str::from_utf8(bytes).err().filter(|fault| self.encoding == UTF_8 && fault.error_len().is_none())?;
+            decode(&bytes[..fault.valid_up_to()])
+        };
+        let text = decode(bytes).or_else(cut_short);
         cells.push(text.as_deref().map_or(Cell::Flawed(Flaw::Encoding), Cell::Text));
     }
 }

@@ -1,18 +1,19 @@
 //! Stata's `.dta`, of every release.
 
+mod claims;
+
 use std::collections::HashMap;
-use std::io::BufReader;
 use std::sync::Arc;
 
 use dta::stata::dta::characteristic_reader::CharacteristicReader;
-use dta::stata::dta::dta_error::{self, DtaError, FormatErrorKind};
+use dta::stata::dta::dta_error::{DtaError, FormatErrorKind};
 use dta::stata::dta::dta_reader::DtaReader;
 use dta::stata::dta::value::Value;
 use dta::stata::dta::variable_type::VariableType;
 use dta::stata::temporal::TemporalKind;
 use encoding_rs::Encoding;
 
-use super::clock::{Clock, push_number};
+use self::claims::{Claims, Watched};
 use crate::cells::{Cell, Chunks, Flaw, Times};
 use crate::error::Result;
 use crate::options::named_encoding;
@@ -20,6 +21,7 @@ use crate::source::file::SharedFile;
 use crate::source::format::{Heading, Rows, Source, row_by_row};
 use crate::source::guard::guarded;
 use crate::source::packing::check_rows;
+use crate::source::statistics::clock::{Clock, push_number};
 use crate::values::ValueLabels;
 use crate::{Error, ErrorKind, ReadOptions};
 
@@ -47,21 +49,28 @@ fn error(error: DtaError) -> Error {
 pub(in crate::source) fn open(file: SharedFile, options: &ReadOptions) -> Result<Source> {
     options.allow_only(&["--decimal", "--encoding"], "a Stata file")?;
     let stata = Stata { file, encoding: options.encoding.as_deref().map(named_encoding).transpose()? };
-    let (heading, rows) = guarded(FORMAT, || stata.heading().map_err(error))?;
+    let (heading, rows) = guarded(FORMAT, || stata.heading())?;
     check_rows(rows, stata.file.length())?;
     Ok(Source { heading, rows: Box::new(stata) })
 }
 
 impl Stata {
-    fn reader(&self) -> dta_error::Result<CharacteristicReader<BufReader<SharedFile>>> {
+    fn reader(&self) -> Result<(CharacteristicReader<Watched>, Claims)> {
+        let (bytes, position) = Watched::new(&self.file);
         let reader = self.encoding.into_iter().fold(DtaReader::new(), DtaReader::encoding);
-        reader.from_reader(BufReader::with_capacity(1 << 16, self.file.rewound())).read_header()?.read_schema()
+        let reader = reader.from_reader(bytes).read_header().map_err(error)?;
+        let claims = Claims { file: self.file.rewound(), position, header: reader.header().clone() };
+        claims.check_variables()?;
+        let reader = reader.read_schema().map_err(error)?;
+        claims.check_expansion_fields()?;
+        Ok((reader, claims))
     }
 
     /// With it comes the number of rows.
-    fn heading(&self) -> dta_error::Result<(Heading, u64)> {
-        let (mut reader, mut sets) = (self.reader()?.seek_value_labels()?, HashMap::new());
-        while let Some(set) = reader.read_value_label_set()? {
+    fn heading(&self) -> Result<(Heading, u64)> {
+        let (reader, claims) = self.reader()?;
+        let (mut reader, mut sets) = (reader.seek_value_labels().map_err(error)?, HashMap::new());
+        while let Some(set) = claims.check_next_labels().and_then(|()| reader.read_value_label_set().map_err(error))? {
             let labels = set.entries().iter().map(|entry| (entry.value().to_string(), entry.label().to_owned()));
             sets.insert(set.name().to_owned(), Arc::new(ValueLabels::from_iter(labels)));
         }
@@ -73,28 +82,31 @@ impl Stata {
     }
 
     /// Each text by its variable and observation; None if it is not valid.
-    fn long_strings(&self) -> dta_error::Result<HashMap<(u32, u64), Option<String>>> {
-        let (mut reader, mut texts) = (self.reader()?.seek_long_strings()?, HashMap::new());
+    fn long_strings(&self) -> Result<HashMap<(u32, u64), Option<String>>> {
+        let (reader, claims) = self.reader()?;
+        let (mut reader, mut texts) = (reader.seek_long_strings().map_err(error)?, HashMap::new());
         let encoding = reader.encoding();
-        while let Some(long) = reader.read_long_string()? {
+        loop {
+            claims.check_next_long_string()?;
+            let Some(long) = reader.read_long_string().map_err(error)? else { return Ok(texts) };
             texts.insert((long.variable(), long.observation()), long.data_str(encoding).map(String::from));
         }
-        Ok(texts)
     }
 }
 
 impl Rows for Stata {
     fn chunks(&self, columns: &[usize], _: Times) -> Result<Chunks> {
-        let mut reader = guarded(FORMAT, || self.reader().and_then(CharacteristicReader::seek_records).map_err(error))?;
+        let mut reader = guarded(FORMAT, || self.reader()?.0.seek_records().map_err(error))?;
         let variables = Vec::from_iter(columns.iter().map(|&column| &reader.schema().variables()[column]));
         let has_long = variables.iter().any(|variable| variable.variable_type() == VariableType::LongString);
-        let long =
-            guarded(FORMAT, || has_long.then(|| self.long_strings()).transpose().map_err(error))?.unwrap_or_default();
-        // Weeks, months, quarters and years stay the counts that they are.
-        let clocks = variables.iter().map(|variable| match TemporalKind::from_format(variable.format())? {
-            TemporalKind::Date => Some(Clock::DAYS_FROM_1960),
-            TemporalKind::DateTime | TemporalKind::DateTimeLeap => Some(Clock::MILLISECONDS_FROM_1960),
-            _ => None,
+        let long = guarded(FORMAT, || has_long.then(|| self.long_strings()).transpose())?.unwrap_or_default();
+        // Weeks, months, quarters and years stay the counts that they are. A minus sign only aligns a format to the left.
+        let clocks = variables.iter().map(|variable| {
+            match TemporalKind::from_format(&variable.format().replacen("%-", "%", 1))? {
+                TemporalKind::Date => Some(Clock::DAYS_FROM_1960),
+                TemporalKind::DateTime | TemporalKind::DateTimeLeap => Some(Clock::MILLISECONDS_FROM_1960),
+                _ => None,
+            }
         });
         let wanted = Vec::from_iter(columns.iter().copied().zip(clocks));
         Ok(row_by_row(FORMAT, columns.len(), move |columns| {
