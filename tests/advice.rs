@@ -63,3 +63,36 @@ fn too_few_people_get_no_advice() {
     assert_eq!(at(&results, "recommendation.action"), "wait");
     assert!(report.contains("Decide nothing") && !report.contains("What it gains over today"));
 }
+
+/// The benefit is uniform from 0 to 2, and today a random 30% are treated. The best 30% gain 0.51 where those gain 0.3,
+/// and the next 30% add 0.33.
+#[test]
+fn the_gain_over_today_is_split_into_choosing_better_and_having_more_places() {
+    let (desk, mut held) = (Desk::new(), [0, 0]);
+    for seed in 0..40 {
+        let dice = crate::support::Dice(seed);
+        let (benefit, is_treated) = (|row| 2.0 * dice.uniform(row, 0), |row: usize| row % 10 < 3);
+        let cases = crate::support::Sheet::blank(2_000)
+            .with("x", |row, _| row / 10 % 2)
+            .with("w", |row, _| benefit(row))
+            .with("d", |row, _| u8::from(is_treated(row)))
+            .with("y", |row, _| f64::from(is_treated(row)) * benefit(row) + dice.normal(row, 1));
+        desk.save("cases.csv", &cases);
+        let line = "run cases.csv --protected x --mediators w --decision d --outcome y --learner linear --bootstrap 0";
+        let advice = desk.json(&format!("{line} --budget 0.6"))["recommendation"].take();
+        let [choice, places] = ["gain_from_choice", "gain_from_places"].map(|part| &advice[part]);
+        let sum = number(choice, "estimate") + number(places, "estimate");
+        assert!((sum - number(&advice, "gain_over_current")).abs() < 1e-9);
+        for ((part, truth), held) in [(choice, 0.21), (places, 0.33)].into_iter().zip(&mut held) {
+            *held += usize::from((number(part, "low")..number(part, "high")).contains(&truth));
+        }
+        if seed == 0 {
+            let advice = &desk.json(line)["recommendation"];
+            assert_eq!(
+                (&advice["gain_from_choice"], number(advice, "gain_from_places")),
+                (&advice["gain_over_current"], 0.0)
+            );
+        }
+    }
+    assert!(held.iter().all(|&times| times >= 34), "{held:?}");
+}

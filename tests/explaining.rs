@@ -65,3 +65,38 @@ fn a_person_who_is_not_there_or_is_there_twice_is_refused() {
     desk.save("twice.csv", &cases.rows([0, 1, 0]));
     desk.refuses("explain results/policy.json twice.csv --person p0", 2, &["p0"]);
 }
+
+#[test]
+fn a_notice_says_what_apply_decided_in_the_users_words_and_without_ours() {
+    let (desk, cases) = Desk::with_clinic(1_500);
+    let cases = cases.with("fit", |row, _| u8::from(row != 3));
+    desk.save("cases.csv", &cases);
+    desk.save("new.csv", &cases.rows(0..12));
+    let labels = "--labels 'severity=How <ill> they are' --labels 'fit=Fit for surgery'";
+    desk.study(&format!(
+        "--eligible fit --add mm,lottery,graded,need,tree,points --blind --compare age --gamma 1.1 {labels}"
+    ));
+    let policies = ["bf", "cf", "ut", "mm", "lottery", "graded", "limited", "safe", "tree", "points", "need", "by_age"];
+    for policy in policies {
+        desk.ok(&format!("apply results/policy.json new.csv --places 4 --policy {policy} --out decided.csv"));
+        let decided = desk.sheet("decided.csv");
+        for row in 0..5 {
+            let line = format!("explain results/policy.json new.csv --places 4 --policy {policy} --row {row} --plain");
+            let words = desk.ok(&line).stdout.replace('\n', " ");
+            let (is_treated, chance) =
+                (decided.numbers(policy)[row] == 1.0, decided.numbers(&format!("{policy}_probability"))[row]);
+            assert_eq!(words.contains("A place is offered"), is_treated, "{words}");
+            assert_eq!(words.contains(" the lot."), 0.0 < chance && chance < 1.0, "{words}");
+            assert_eq!(words.contains("not eligible (Fit for surgery)"), row == 3, "{words}");
+            assert_eq!(words.contains("What counted"), row != 3 && policy != "lottery", "{words}");
+            assert_eq!(words.contains("- sex: "), row != 3 && ["bf", "cf", "ut", "mm"].contains(&policy), "{words}");
+            for ours in ["bf", "cf", "ut", "mm", "by_age", "severity", "interval", "boundary", "pathway", "probability"]
+            {
+                assert!(!words.split([' ', ':', '.', ',']).any(|word| word == ours), "{ours} in {words}");
+            }
+        }
+    }
+    desk.ok("explain results/policy.json new.csv --row 0 --policy bf --notice notice.html");
+    assert!(desk.read("notice.html").contains("How &lt;ill&gt; they are"));
+    desk.refuses("explain results/policy.json new.csv --row 0 --notice new.csv", 1, &["overwrite"]);
+}

@@ -24,6 +24,8 @@ mod ledger;
 mod limited;
 mod limits;
 mod lotteries;
+#[cfg(unix)]
+mod manual;
 mod mistakes;
 mod options;
 mod other_outcomes;

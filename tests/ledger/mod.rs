@@ -2,8 +2,6 @@
 
 mod features;
 mod file;
-#[cfg(unix)]
-mod manual;
 mod pace;
 #[cfg(unix)]
 mod page;

@@ -92,12 +92,20 @@ fn moving_the_budget_shows_the_figures_of_the_results() {
         [(&ORDINARY, 1.0, 100.0), (&SURGERY, 100.0, 100.0), (&TWELVE_BY_SIX, 1.0, 1.0)]
     {
         let json: Value = serde_json::from_str(&results.to_json().unwrap()).unwrap();
-        let (points, lines) = (
-            json["curves"]["budget"].as_array().unwrap(),
-            visit(include_str!("slide.html"), &[("report", results.to_html())]),
-        );
-        assert!(points.len() > 5 && lines.len() == points.len(), "{lines:?}");
-        for (at, (point, line)) in points.iter().zip(lines).enumerate() {
+        let (own, mut lines): (Vec<_>, Vec<_>) = visit(include_str!("slide.html"), &[("report", results.to_html())])
+            .into_iter()
+            .partition(|line| line.contains("as in the study"));
+        let (points, budget) = (json["curves"]["budget"].as_array().unwrap(), &results.budget);
+        let budget = budget.spend_per_person.unwrap_or(budget.share);
+        assert_eq!(own.len(), 1);
+        assert_shows(&own[0], 0, budget_factor * budget);
+        assert_shows(own[0].split('#').nth(1).unwrap(), 2, gain_factor * results.policies.bf.gains.gain.high);
+
+        let others =
+            points.iter().enumerate().filter(|(_, point)| (point["budget"].as_f64().unwrap() - budget).abs() > 5e-4);
+        let others = Vec::from_iter(others);
+        assert!(others.len() > 5 && lines.len() == others.len(), "{lines:?}");
+        for ((at, point), line) in others.into_iter().zip(lines.drain(..)) {
             let rows = Vec::from_iter(line.split('#').map(|row| Vec::from_iter(row.split('|'))));
             assert_shows(rows[0][0], 0, budget_factor * point["budget"].as_f64().unwrap());
             for (column, policy) in [(1, "bf"), (2, "cf")] {
@@ -121,19 +129,19 @@ fn without_scripts_the_studys_own_budget_shows_and_the_slider_does_not() {
     let html = ORDINARY.to_html().replace("<script>", "<script type=\"text/plain\">");
     let lines = visit(include_str!("slide.html"), &[("report", html)]);
     assert_eq!(lines[0], "no slider");
-    let budget = ORDINARY.curves.as_ref().unwrap().budget.iter().map(|point| point.budget);
-    let nearest = budget.min_by(|a, b| (a - ORDINARY.budget.share).abs().total_cmp(&(b - ORDINARY.budget.share).abs()));
-    assert_shows(&lines[1], 0, 100.0 * nearest.unwrap());
+    assert_shows(&lines[1], 0, 100.0 * ORDINARY.budget.share);
 }
 
 #[test]
 #[ignore = "needs Chromium"]
 fn the_measurements_notice_a_spoilt_page() {
-    let spoilt =
-        format!("<style>svg text {{ font-size: 60px }} h1 {{ width: 2000px }}</style>{}</body>", studies::HOSTILE[0]);
+    let spoilt = format!(
+        "<style>svg text {{ font-size: 60px }} h1, table {{ width: 2000px }}</style>{}</body>",
+        studies::HOSTILE[0]
+    );
     let faults =
         faults(&[("spoilt", without_content_policy(ORDINARY.to_html()).replace("</body>", &spoilt))]).join("\n");
-    for fault in ["a name became markup", "the page is", "is clipped", "overlaps"] {
+    for fault in ["a name became markup", "the page is", "is clipped", "overlaps", "is cut off"] {
         assert!(faults.contains(fault), "{fault} went unnoticed");
     }
 }

@@ -11,6 +11,8 @@ fn the_steps_have_their_figures_and_the_report_ends_with_the_settings() {
     let text = body(&ORDINARY);
     let mut rest = text.as_str();
     for title in [
+        "The main choices",
+        "Gain against gap",
         "What is assumed to cause what",
         "The current gap in treatment, by pathway",
         "Who is treated now, by benefit and group",
@@ -21,7 +23,6 @@ fn the_steps_have_their_figures_and_the_report_ends_with_the_settings() {
         "How the benefit is spread",
         "Each policy’s gap in treatment",
         "Price of fairness",
-        "Gain against gap",
         "Who gains or loses a place",
         "Gaps in the counterfactual world",
         "under each choice of pathway",

@@ -5,4 +5,5 @@ mod contents;
 mod opening;
 mod page;
 mod safety;
+mod story;
 mod studies;

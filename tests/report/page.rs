@@ -7,7 +7,7 @@ pub(crate) fn tags(html: &str) -> impl Iterator<Item = &str> {
     html.split('<').skip(1).map(|rest| rest.split_once('>').expect("a closed tag").0)
 }
 
-fn text(html: &str) -> String {
+pub(crate) fn text(html: &str) -> String {
     let text: String = html.split('<').map(|rest| rest.split_once('>').map_or(rest, |(_, text)| text)).collect();
     text.replace("&lt;", "<").replace("&gt;", ">").replace("&quot;", "\"").replace("&amp;", "&").replace('\u{a0}', " ")
 }
@@ -19,9 +19,12 @@ pub(crate) fn body(results: &Results) -> String {
 
 /// The text of the section with this anchor.
 pub(crate) fn section(results: &Results, id: &str) -> String {
-    let html = results.to_html();
-    let (_, rest) = html.split_once(&format!("id=\"{id}\"")).unwrap_or_else(|| panic!("no section {id}"));
-    text(rest.split_once("</section>").expect("a closed section").0)
+    text(markup_of(&results.to_html(), id).unwrap_or_else(|| panic!("no section {id}")))
+}
+
+/// That section's markup, if the page has it.
+pub(crate) fn markup_of<'a>(html: &'a str, id: &str) -> Option<&'a str> {
+    Some(html.split_once(&format!("id=\"{id}\""))?.1.split_once("</section>").expect("a closed section").0)
 }
 
 #[track_caller]

@@ -125,6 +125,52 @@ pub(crate) static MANY_COLUMNS: LazyLock<Results> = LazyLock::new(|| {
     results
 });
 
+/// Everyone benefits alike, and there are more places than today.
+pub(crate) static BY_LOT: LazyLock<Results> = LazyLock::new(|| {
+    plain(|row| uniform(row, 2) + f64::from(is_treated(row)), |settings| settings.budget = Some(Share::Of(0.6)))
+});
+
+/// Every policy, with sites, eligibility, priority, another outcome, hidden causes and an offer.
+pub(crate) static FULLEST: LazyLock<Results> = LazyLock::new(|| {
+    let numbers =
+        |name: &str, value: &dyn Fn(usize) -> f64| Column::new(name.into(), Vec::from_iter((0..3_000).map(value)));
+    let words = |name: &str, words: [&str; 3], stream| {
+        Column::new(name.into(), Vec::from_iter((0..3_000).map(|row| words[(3.0 * uniform(row, stream)) as usize])))
+    };
+    let columns = vec![
+        words("district", ["hill", "harbour", "old town"], 4),
+        words("site", ["north", "south", "east"], 5),
+        numbers("age", &|row| (20.0 + 60.0 * uniform(row, 3)).round()),
+        numbers("severity", &severity),
+        numbers("eligible", &|row| f64::from(is_treated(row) || row % 9 > 0)),
+        numbers("offered", &|row| f64::from(is_treated(row))),
+        numbers("came", &|row| f64::from(is_treated(row) && row % 5 > 0)),
+        numbers("pain", &|row| uniform(row, 6) + 0.2 * f64::from(is_treated(row))),
+        numbers("health", &health),
+    ];
+    let settings = r#"
+        protected = "district"
+        confounders = ["age"]
+        mediators = ["severity"]
+        decision = "offered"
+        take-up = "came"
+        outcome = "health"
+        also = ["pain=-0.5"]
+        budget = 0.3
+        places-by = "site"
+        eligible = "eligible"
+        priority = "need=2"
+        gamma = 1.2
+        blind = true
+        max-gap = 0.05
+        compare = ["age"]
+        add = ["mm", "lottery", "graded", "need", "tree", "points"]
+        learner = "linear"
+        bootstrap = 20
+    "#;
+    benefair::run(&DataFrame::new(3_000, columns).unwrap(), &toml::from_str(settings).unwrap()).unwrap().results
+});
+
 /// A study whose rows take the groups in turn. `effect` is what a row's decision adds for the most severely ill.
 fn study_of_many(
     groups: &[String],
@@ -182,8 +228,10 @@ pub(crate) static DOSES: LazyLock<Results> = LazyLock::new(|| {
     study_of_many(&numbered("district", 3), doses, |row| dose(row) * (12.0 - dose(row)) / 20.0, &mut settings)
 });
 
-pub(crate) fn all() -> [(&'static str, &'static Results); 15] {
+pub(crate) fn all() -> [(&'static str, &'static Results); 17] {
     [
+        ("by-lot", &BY_LOT),
+        ("fullest", &FULLEST),
         ("ordinary", &ORDINARY),
         ("surgery", &SURGERY),
         ("hostile", &HOSTILE_NAMES),

@@ -12,6 +12,7 @@ def test_an_explanation_has_the_decision_of_apply(study, surgery):
     assert explained.results["policies"]["bf"]["treated"] == decided.bf
     assert explained.results == study.policy.explain(waiting, row=7, id="name", places=20).results
     assert "p7" in explained.summary()
+    assert ("A place is offered" in explained.notice()) == decided.bf and "<h1>" in explained.notice(html=True)
 
 
 @pytest.mark.parametrize("whom", [{}, {"row": -1}, {"row": 5000}, {"person": "p7"}, {"row": 1, "person": "p1"}])

@@ -50,3 +50,14 @@ print.benefair_policy <- function(x, ...) {
   cat("Decide for new people with predict().\n")
   invisible(x)
 }
+
+decision_notice <- function(x, html = FALSE) {
+  if (!inherits(x, "benefair_explanation")) {
+    refuse("`x` must be what explain_decision() returned")
+  }
+  text <- attr(x, "kept")$files[[if (isTRUE(html)) "notice.html" else "notice.txt"]]
+  if (is.null(text)) {
+    refuse("the study advised no policy; name the one in use with `policy`")
+  }
+  text
+}

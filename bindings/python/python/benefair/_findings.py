@@ -47,3 +47,9 @@ class Evaluation(Savable):
 
 class Explanation(Findings):
     """Why the policies decide as they do for one person."""
+
+    def notice(self, *, html: bool = False) -> str:
+        """The decision in words for the person, as text or as a page that prints on one sheet."""
+        if "notice.txt" not in self._finished.files:
+            raise _native.Error("the study advised no policy; name the one in use with `policy`")
+        return self._finished.files["notice.html" if html else "notice.txt"]

@@ -59,6 +59,7 @@ test_that("an explanation has the decision of predict, in the study's words", {
   expect_equal(explained$results$benefit_low, decided$benefit_low)
   expect_equal(explained$results$policies$bf$treated, decided$bf == 1)
   expect_output(print(explained), "Illness, scored")
+  expect_match(decision_notice(explained, html = TRUE), "<li>.*Illness, scored")
   expect_error(explain_decision(study, waiting, row = 0), "row", class = "benefair_error")
   expect_error(explain_decision(study, waiting), "person", class = "benefair_error")
 })

@@ -65,6 +65,12 @@ pub(crate) fn command() -> Command {
             .value_name("N")
             .value_parser(value_parser!(usize))
             .help("Or their data row, from 0"),
+        switch("plain", "Print a notice for the person, in place of the analyst's account").conflicts_with("json"),
+        Arg::new("notice")
+            .long("notice")
+            .value_name("FILE")
+            .value_parser(value_parser!(PathBuf))
+            .help("Write that notice as an HTML page, to print on one sheet"),
     ])
     .group(ArgGroup::new("whom").args(["person", "row"]).required(true));
     let evaluate = subcommand(

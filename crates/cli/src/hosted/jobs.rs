@@ -148,7 +148,11 @@ fn explain(policy: &str, table: &Table, settings: &Settings, id: Option<&str>, r
     let mut explanation = SavedPolicy::from_json(policy)?.explain(table, settings, &person)?;
     let finished = Finished::new(&explanation.warnings);
     warn_of_flags(&mut explanation.warnings);
-    Ok(finished.with_results(explanation.to_json()?, explanation.summary()))
+    let mut finished = finished.with_results(explanation.to_json()?, explanation.summary());
+    for (name, text) in [("notice.txt", explanation.to_notice()), ("notice.html", explanation.to_notice_html())] {
+        finished.files.extend(text.ok().map(|text| (name.to_owned(), text)));
+    }
+    Ok(finished)
 }
 
 fn evaluate(policy: &str, table: Table, settings: &Settings) -> Result<Finished> {

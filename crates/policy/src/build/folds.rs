@@ -100,6 +100,20 @@ impl Terms {
         }
         Ok(all)
     }
+
+    /// One policy's out-of-fold chances at another budget. The places of options and of sites stay in proportion.
+    pub fn out_of_fold_at(
+        &self,
+        budget: f64,
+        menu: &Menu,
+        folds: &Folds,
+        in_fold: impl Fn(usize) -> Recipe + Sync,
+    ) -> Result<Chances, Error> {
+        let (terms, rows) =
+            (Terms { supply: self.supply.scaled(menu, budget), ..self.clone() }, held_out(menu, folds)?);
+        let cap = self.max_gap.map(|gap| Cap::new(gap, self.strict, menu.full_cost()));
+        WithinFolds::new(&terms, menu, folds, &rows)?.chances_by(in_fold, cap)
+    }
 }
 
 /// Each fold's rows.

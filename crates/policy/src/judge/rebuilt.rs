@@ -58,11 +58,10 @@ impl Evaluation<'_> {
         folds: &Folds,
         in_fold: impl Fn(usize) -> Recipe + Sync,
     ) -> Result<Vec<(f64, Estimate)>, Error> {
-        let (rows, full) = (held_out(menu, folds)?, menu.full_cost());
+        let full = menu.full_cost();
         let at_budget = |step: usize| {
             let budget = full * step as f64 / BUDGETS as f64;
-            let terms = Terms { supply: terms.supply.scaled(menu, budget), ..terms.clone() };
-            Ok((budget, self.gain_of(&WithinFolds::new(&terms, menu, folds, &rows)?.chances_by(&in_fold, None)?)?))
+            Ok((budget, self.gain_of(&terms.out_of_fold_at(budget, menu, folds, &in_fold)?)?))
         };
         (1..=BUDGETS).map(at_budget).collect()
     }

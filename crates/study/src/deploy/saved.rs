@@ -67,7 +67,7 @@ pub(crate) struct Contents {
     pub(crate) has_named_limits: bool,
     /// The study's settings, but for those of its file. Files of earlier formats have none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) studied: Option<Settings>,
+    pub(in crate::deploy) studied: Option<Settings>,
     /// The study's doubts about the benefits, which hold wherever they are used.
     pub(crate) warnings: Vec<Warning>,
     pub(crate) profiles: Vec<Profile>,

@@ -62,11 +62,11 @@ impl Programme {
         let Solved { policy, chances: [planned, mixed] } = solved;
         let is_short = mixed.iter().enumerate().any(|(option, &chance)| chance > 0.0 && !fits(&option));
         let reason = match (policy, status, cheapest) {
-            (_, Status::Required, None) => "They are required, but nothing is left for them.".to_owned(),
-            (_, Status::Free, None) => "Nothing is left for them within the limits.".to_owned(),
+            (_, Status::Required, None) => "A place is required, but nothing is left for this person.".to_owned(),
+            (_, Status::Free, None) => "Nothing is left for this person within the limits.".to_owned(),
             (None, Status::Free, _) => "What is left is kept for those who must be treated.".to_owned(),
-            (None, Status::Ineligible, _) => "They are not eligible.".to_owned(),
-            (None, ..) => "They are required, so they are served first.".to_owned(),
+            (None, Status::Ineligible, _) => "This person is not eligible. That rule alone decided.".to_owned(),
+            (None, ..) => "A place is required for this person. That rule alone decided.".to_owned(),
             (Some(policy), ..) => {
                 let own = planned.iter().map(|&chance| vec![chance]).collect();
                 let reason = self.saved.reason((alone, &scored), (self.policy(), &policy.rule), own, &charter.sites)?;

@@ -8,16 +8,15 @@ use super::context::Report;
 use super::layout::{cells, table};
 use super::names::{self, Policy};
 use super::sensitivity::fragility;
-use super::standings::{against_benefit, cost_of_the_limit, stand_ins};
-use super::units::{Side, typeset};
-use super::{also, hidden, limits, rules, take_up, worksheet};
+use super::standings::{against_benefit, cost_of_the_limit, gives_up, stand_ins};
+use super::units::Side;
+use super::{also, gist, hidden, limits, rules, take_up, worksheet};
 use crate::recipes::{self, GRADED, LIMITED_UT, LOTTERY, TREE};
 use crate::results::words::{amount, count, percent, shortened};
-use crate::results::{Action, Recommendation, RecommendedInGroup, WarningCode};
+use crate::results::{Action, Recommendation, RecommendedInGroup};
 
 const MOST_GROUPS: usize = 6;
 const MOST_LINES: usize = 3;
-const MOST_WARNINGS: usize = 2;
 const WIDE_GAP: f64 = 0.05;
 
 pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
@@ -34,7 +33,7 @@ pub(super) fn section(report: &Report, advice: &Recommendation) -> Markup {
                 (fairness(report))
             }
             h3 { "How far to trust this" }
-            (trust(report, advice.action))
+            (trust(report, advice))
         }
     }
 }
@@ -97,7 +96,7 @@ fn not_advised(report: &Report, advice: &Recommendation) -> Markup {
             p {
                 "The analyst asked for the policy " (policy) ", which " b { "is not advised" } ". It would treat "
                 (percent(report.policy(policy).rates.rate)) " of people"
-                @if advice.action != Action::Wait { ", and against today it would gain " (in_plain_terms(report, &report.policy(policy).gains.gain_over_current)) } "."
+                @if advice.action != Action::Wait { ", and against today it would gain " (report.gain.in_words(&report.policy(policy).gains.gain_over_current)) " per person" } "."
             }
         }
     }
@@ -109,15 +108,19 @@ fn largest_first<T>(items: impl Iterator<Item = T>, size: impl Fn(&T) -> f64) ->
     items
 }
 
-/// A gain per person, as people if the outcome is good or bad, and otherwise in its units.
-fn in_plain_terms(report: &Report, gain: &Estimate) -> Markup {
-    let [estimate, low, high] =
-        [gain.estimate, gain.low, gain.high].map(|share| typeset(&format!("{:+.0}", (1e3 * share).round() + 0.0)));
-    html! {
-        @if report.results.is_binary() {
-            (estimate) " good outcomes per 1,000 people " span.interval { "(" (low) "\u{a0}to\u{a0}" (high) ")" }
-        } @else { (report.gain.in_words(gain)) " per person" }
-    }
+/// The two parts of the gain over today, if the budget is not today's.
+fn parts(report: &Report, advice: &Recommendation) -> Option<Markup> {
+    let (choice, places) =
+        (advice.gain_from_choice?, advice.gain_from_places.filter(|own| *own != Estimate::exact(0.0))?);
+    let (budget, now) = (&report.results.budget, report.policy(Policy::CURRENT));
+    let (is_more, words) = match budget.spend_per_person {
+        Some(money) => (money > now.distribution.spend, ["spending", "spending less", "spending more"]),
+        None => (budget.share > now.rates.rate, ["number of places", "having fewer places", "having more places"]),
+    };
+    Some(html! {
+        " Of that, " (report.gain.in_words(&choice)) " comes from choosing differently at today’s " (words[0]) ", and "
+        (report.gain.in_words(&places)) " from " (words[1 + usize::from(is_more)]) "."
+    })
 }
 
 fn gain(report: &Report, advice: &Recommendation) -> Markup {
@@ -130,43 +133,47 @@ fn gain(report: &Report, advice: &Recommendation) -> Markup {
             Some(Side::Below) => "It would do worse than today:",
             None => "It would make no clear difference from today:",
         } }
-        " " (in_plain_terms(report, gain))
-        @if !report.results.is_binary() { ", as a " (report.direction()) " in " (report.outcome()) }
+        " " (report.gain.in_words(gain)) " per person, as a " (report.direction()) " in " (report.outcome())
         ", counting everyone, treated or not."
-        @if more.abs() > 0.01 && advice.action != Action::Nobody {
+        @if report.results.is_binary() { " A point is one good outcome in 100 people." }
+        @if let Some(parts) = parts(report, advice) { (parts) }
+        @else if more.abs() > 0.01 && advice.action != Action::Nobody {
             " That includes the effect of treating " @if more > 0.0 { "more" } @else { "fewer" } " people than today."
         }
         @if advice.action == Action::Unproven { " That is if it is given all the same." }
     }
 }
 
-/// The largest groups, and before them any that clearly loses.
+/// The largest groups, and before them any that clearly loses. The rest follow in a sentence.
 fn groups(report: &Report, advice: &Recommendation) -> Markup {
     let side = |own: &RecommendedInGroup| own.gain_over_current.and_then(|gain| report.claim(&report.gain, &gain));
     let sizes = report.results.cohort.each_group();
     let rank =
         |((_, own), size): &((&String, &RecommendedInGroup), f64)| size + f64::from(side(own) == Some(Side::Below));
     let groups = largest_first(advice.by_group.iter().zip(sizes.iter().map(|group| group.share)), rank);
+    let now = |name: &String| {
+        report.policy(Policy::CURRENT).distribution.by_group.get(name).map_or("–".to_owned(), |now| percent(now.rate))
+    };
+    let verdict = |own: &RecommendedInGroup| match side(own) {
+        Some(Side::Above) => html! { b { "gains" } },
+        Some(Side::Below) => html! { b { "loses" } },
+        None => html! { "unclear" },
+    };
     let rows = groups.iter().take(MOST_GROUPS).map(|((name, own), _)| {
-        let now = report
-            .policy(Policy::CURRENT)
-            .distribution
-            .by_group
-            .get(*name)
-            .map_or("–".to_owned(), |now| percent(now.rate));
-        let verdict = match side(own) {
-            Some(Side::Above) => html! { b { "gains" } },
-            Some(Side::Below) => html! { b { "loses" } },
-            None => html! { "unclear" },
-        };
         let gain = own.gain_over_current.map_or("too few".render(), |gain| report.gain.cell(&gain));
-        cells![report.named(name), now, percent(own.rate), gain, verdict]
+        cells![report.named(name), now(name), percent(own.rate), gain, verdict(own)]
     });
     let head =
-        cells!["Group", "Treated today", "Then", html! { "Gain per person (" (report.gain.name) ")" }, "Verdict"];
+        cells!["Group", "Treated today", "Then", html! { "Gain over today (" (report.gain.name) ")" }, "Verdict"];
     html! {
         .groups { (table(head, rows)) }
-        @if groups.len() > MOST_GROUPS { p.note { (count(groups.len() - MOST_GROUPS)) " smaller groups are left out here." } }
+        @if groups.len() > MOST_GROUPS { p.note {
+            "The other " (count(groups.len() - MOST_GROUPS)) ", as treated today and then: "
+            @for (at, ((name, own), _)) in groups.iter().skip(MOST_GROUPS).enumerate() {
+                @if at > 0 { "; " } (report.named(name)) " " (now(name)) " and " (percent(own.rate)) ", " (verdict(own))
+            }
+            "."
+        } }
     }
 }
 
@@ -197,27 +204,27 @@ fn fairness(report: &Report) -> Markup {
 
 fn pathways(report: &Report) -> Markup {
     let price = |removal: &crate::results::PathwayResults| {
-        html! { (names::pathway(removal.pathway)) " gives up " (in_plain_terms(report, &removal.price_of_fairness)) }
+        html! { (names::pathway(removal.pathway)) " " (gives_up(report, &removal.price_of_fairness)) }
     };
     html! {
         @if report.advised().is_none_or(|policy| policy.0 == LOTTERY) { "Nothing. This advice ranks nobody by their benefit, so there is no pathway to remove." }
         @else if report.advised() == Some(Policy(GRADED)) {
             "The chances lean on the estimated benefit, which uses " (report.role(&report.settings.protected))
             ", directly and through what it shapes. " (widest_gap(report, Policy(GRADED))) "The flat lottery, " code { "lottery" } ", uses neither. Against lots for the same places, \
-             the grading gains " (in_plain_terms(report, &report.policy(Policy(GRADED)).gains.gain_over_random)) "."
+             the grading gains " (report.gain.in_words(&report.policy(Policy(GRADED)).gains.gain_over_random)) " per person."
         }
         @else if !report.results.budget.scarce { "Nothing. The budget covers all who are estimated to benefit, so nobody is passed over." }
         @else {
             "The ranking uses " (report.role(&report.settings.protected)) ", directly and through what it shapes. "
             strong { "Which pathway is unfair is your choice." } " Removing "
             @for (at, removal) in report.results.pathways.iter().enumerate() { @if at > 0 { "; removing " } (price(removal)) }
-            ". The policy " code { "cf" } " removes " (names::pathway(report.pathway())) "."
+            ", per person. The policy " code { "cf" } " removes " (names::pathway(report.pathway())) "."
         }
     }
 }
 
 /// Says so if a policy treats two groups at clearly different rates.
-fn widest_gap(report: &Report, policy: Policy) -> Markup {
+pub(super) fn widest_gap(report: &Report, policy: Policy) -> Markup {
     let groups = largest_first(0..report.group_count(), |&group| report.rate(policy, group));
     let [most, least] =
         [groups[0], groups[groups.len() - 1]].map(|group| (report.nth(group), report.rate(policy, group)));
@@ -228,15 +235,24 @@ fn widest_gap(report: &Report, policy: Policy) -> Markup {
     }
 }
 
-fn trust(report: &Report, action: Action) -> Markup {
-    // The advice has already said what these say.
-    let said = [WarningCode::NoHeterogeneity, WarningCode::HarmsOnAverage, WarningCode::NotScarce];
-    let warnings = Vec::from_iter(report.results.warnings.iter().filter(|warning| !said.contains(&warning.code)));
+fn trust(report: &Report, advice: &Recommendation) -> Markup {
+    let all = &report.results.warnings;
+    let gravest = all.iter().find(|warning| gist::of(warning.code).is_some());
+    let mut others = Vec::from_iter(
+        all.iter().filter(|own| Some(own.code) != gravest.map(|own| own.code)).filter_map(|own| gist::of(own.code)),
+    );
+    others.dedup();
     html! {
         ul {
-            @for warning in warnings.iter().take(MOST_WARNINGS) { li.warned { (names::text(&shortened(&warning.message, 230))) } }
-            @if !report.results.warnings.is_empty() {
-                li { "Read the report’s " a href="#warnings" { @if report.results.warnings.len() == 1 { "one warning" } @else { (report.results.warnings.len()) " warnings" } } " before acting." }
+            @if advice.is_close {
+                li.warned { b { "Whether to rank is a close call." } " Another random split of the same cases could tip it, and only more cases can settle it." }
+            }
+            @if let Some(warning) = gravest { li.warned { (names::text(&shortened(&warning.message, 230))) } }
+            @if !all.is_empty() {
+                li {
+                    @if !others.is_empty() { "Also, " (others.join("; ")) ". " }
+                    "Read the report’s " a href="#warnings" { @if all.len() == 1 { "one warning" } @else { (all.len()) " warnings" } } " before acting."
+                }
             }
             li {
                 @if let Some(own) = &report.results.hidden_causes { (hidden::in_brief(report, own)) }
@@ -245,7 +261,7 @@ fn trust(report: &Report, action: Action) -> Markup {
                 (fragility(report))
                 @if report.results.unknown_outcomes.is_some() { " Those whose outcome is unknown are taken to have fared like similar people." }
             }
-            @if action != Action::Wait {
+            @if advice.action != Action::Wait {
                 li { "Brackets hold 95% intervals, each taken alone. Gains were judged on people whom the models had not seen." }
             }
         }

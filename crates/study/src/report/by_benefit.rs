@@ -2,7 +2,6 @@
 
 use benefair_cohort::Group::{self, X0, X1};
 use benefair_cohort::{Estimate, Pathway};
-use benefair_policy::BudgetPoint;
 use maud::{Markup, html};
 
 use super::chart::{Axis, Forest, Ink, Plot};
@@ -12,9 +11,10 @@ use super::findings::{aim, benefit_gaps};
 use super::groups::{BOLD, gap_chart};
 use super::layout::{cells, figure, folded, numbers, panels, table};
 use super::names::{self, Policy, labelled};
+use super::slider::{self, Stop};
 use super::{options, rules};
-use crate::results::ByGroup;
 use crate::results::words::{amount, count, percent};
+use crate::results::{ByGroup, Distributions};
 
 pub(super) fn policy(report: &Report) -> Markup {
     let (budget, bf) = (&report.results.budget, report.policy(Policy::BF));
@@ -45,20 +45,20 @@ pub(super) fn policy(report: &Report) -> Markup {
             p { "This step and the next describe that policy, which " a href="#brief" { "is not the first page’s" } "." }
         }
         span #other-budgets {}
-        @match &report.results.curves {
-            Some(curves) => (budget_curve(report, &curves.budget)),
+        @match slider::stops(report) {
+            Some(stops) => (budget_curve(report, &stops)),
             None => (report.missing("The curve of gain against budget", "curves")),
         }
         (rules::of(report, Policy::BF))
     }
 }
 
-fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
-    let series = |gain: fn(&BudgetPoint) -> Option<Estimate>| {
+fn budget_curve(report: &Report, points: &[Stop]) -> Markup {
+    let series = |gain: fn(&Stop) -> Option<Estimate>| {
         Vec::from_iter(points.iter().filter_map(|point| Some((point.budget, gain(point)?))))
     };
     let curves = [
-        (Ink::Reference, html! { "A lottery for the whole budget" }, series(|point| Some(point.lottery))),
+        (Ink::Reference, html! { "A lottery for the whole budget" }, series(|point| point.lottery)),
         (Ink::Bf, html! { (Policy::BF) }, series(|point| Some(point.bf))),
         (Ink::Cf, html! { (Policy::CF) }, series(|point| point.cf)),
     ];
@@ -75,13 +75,11 @@ fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
         plot.curve(*ink, curve);
         plot.key_line(*ink, label);
     }
-    for ((policy, points), ink) in
-        drawn.iter().zip([Ink::X0, Ink::X1, Ink::Ut, Ink::Current, Ink::Plain].iter().cycle())
-    {
-        let points = || points.iter().map(|point| (point.budget, point.gain.estimate));
-        plot.line(*ink, points());
-        plot.dots(*ink, points());
-        plot.key_dotted_line(*ink, policy);
+    for (policy, points) in &drawn {
+        let (ink, points) = (report.ink(*policy), || points.iter().map(|point| (point.budget, point.gain.estimate)));
+        plot.line(ink, points());
+        plot.dots(ink, points());
+        plot.key_dotted_line(ink, policy);
     }
     plot.mark_x(money.unwrap_or(report.results.budget.share), "This study’s budget");
     let x_title =
@@ -89,8 +87,9 @@ fn budget_curve(report: &Report, points: &[BudgetPoint]) -> Markup {
     let chart = plot.draw(x_title, report.gain_title("treating nobody"));
     let budget = |budget: f64| if money.is_some() { amount(budget) } else { percent(budget) };
     let rows = points.iter().map(|point| {
-        let cf = point.cf.map_or(html! { "–" }, |cf| report.gain.cell(&cf));
-        cells![budget(point.budget), report.gain.cell(&point.bf), cf, report.gain.cell(&point.lottery)]
+        let [cf, lottery] =
+            [point.cf, point.lottery].map(|own| own.map_or(html! { "–" }, |own| report.gain.cell(&own)));
+        cells![budget(point.budget), report.gain.cell(&point.bf), cf, lottery]
     });
     let of_others = others.iter().take(1).flat_map(|(_, points)| points.iter().enumerate()).map(|(at, point)| {
         let gains = others.iter().filter_map(|(_, points)| Some(report.gain.cell(&points.get(at)?.gain)));
@@ -142,7 +141,7 @@ pub(super) fn remaining_gap(report: &Report) -> Markup {
              policies rank by. That model smooths over what it cannot learn, and its intervals leave out its own \
              error, so they can be narrow and yet miss the truth."
         })) }
-        (distributions(report))
+        @if results.distributions.by_group.is_empty() { (distributions(report)) } @else { (distributions_by_group(report)) }
     }
 }
 
@@ -203,5 +202,37 @@ fn distributions(report: &Report) -> Markup {
         p { (counterfactual(report)) }
         (figure("How the benefit is spread in each group", chart, html! { (note) (report.pooling()) }))
         (numbers(table(head, rows)))
+    }
+}
+
+/// With more than two groups, each has a chart of its own.
+fn distributions_by_group(report: &Report) -> Markup {
+    let Distributions { edges, by_group, .. } = &report.results.distributions;
+    let [first, last] = [edges.first(), edges.last()].map(|edge| edge.copied().unwrap_or(0.0));
+    let y = Axis::from_zero(by_group.values().flatten().flatten().copied(), 100.0);
+    let kinds = [(Ink::Bf, "As estimated"), (Ink::Cf, "With the pathway removed")];
+    let chart = |both: &[Vec<f64>; 2]| {
+        let mut plot = Plot::new(Axis::between(first, last, report.benefit.factor()), y.clone());
+        for (shares, (ink, label)) in both.iter().zip(kinds) {
+            plot.histogram(ink, edges, shares);
+            plot.key_line(ink, label);
+        }
+        plot.draw(html! { "Benefit (" (report.benefit.name) ")" }, "Share of the group (%)")
+    };
+    let charts = html! { .panels.even { @for (name, both) in by_group { div { .heading { (report.named(name)) } (chart(both)) } } } };
+    // The bin in which a group's running share reaches each quarter.
+    let quarters = |shares: &[f64]| {
+        let totals = Vec::from_iter(shares.iter().scan(0.0, |total, share| {
+            *total += share;
+            Some(*total)
+        }));
+        let edge = |part: f64| edges.get(totals.partition_point(|&total| total < part) + 1).copied().unwrap_or(last);
+        [0.25, 0.5, 0.75].map(|part| report.benefit.signed(edge(part))).join(", ")
+    };
+    let rows = by_group.iter().map(|(name, [own, moved])| cells![report.named(name), quarters(own), quarters(moved)]);
+    html! {
+        p { (counterfactual(report)) }
+        (figure("How the benefit is spread in each group", charts, "The bars at each end also hold the few people beyond them."))
+        (folded("The benefits below which a quarter, a half and three quarters of each group lie", table(cells!["Group", kinds[0].1, kinds[1].1], rows)))
     }
 }

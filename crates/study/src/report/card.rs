@@ -13,34 +13,42 @@ impl Results {
     pub fn to_card(&self) -> Option<String> {
         let report = &Report::new(self);
         let policies = Some(report.by_hand()).filter(|policies| !policies.is_empty())?;
-        let page = html! {
-            (DOCTYPE)
-            html lang="en" {
-                head {
-                    meta charset="utf-8";
-                    meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
-                    meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { "Benefair card" }
-                    style { (PreEscaped(include_str!("card.css"))) }
-                }
-                body {
-                    h1 { "Who is treated: " (report.role(&self.settings.decision)) }
-                    (caution(report))
-                    (limits::on_the_card(report))
-                    @if policies.len() > 1 { p { "Here are two policies, which can disagree. " b { "Use the same one for everyone." } } }
-                    @for &policy in &policies {
-                        section {
-                            h2 { (report.marked(policy)) }
-                            (worksheet::steps(report, policy))
-                            p.note { (worksheet::worth(report, policy)) }
-                        }
+        let body = html! {
+            main {
+                h1 { "Who is treated: " (report.role(&self.settings.decision)) }
+                (caution(report))
+                (limits::on_the_card(report))
+                @if policies.len() > 1 { p { "Here are two policies, which can disagree. " b { "Use the same one for everyone." } } }
+                @for &policy in &policies {
+                    section {
+                        h2 { (report.marked(policy)) }
+                        (worksheet::steps(report, policy))
+                        p.note { (worksheet::worth(report, policy)) }
                     }
-                    footer { (instructions(report)) }
                 }
             }
+            footer { (instructions(report)) }
         };
-        Some(page.into_string())
+        Some(sheet("Benefair card", body))
     }
+}
+
+/// A page to print, which runs and fetches nothing.
+pub(super) fn sheet(title: &str, body: Markup) -> String {
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (title) }
+                style { (PreEscaped(include_str!("card.css"))) }
+            }
+            body { (body) }
+        }
+    };
+    page.into_string()
 }
 
 /// A card outlives its report, so it says when the study does not stand behind it.

@@ -1,20 +1,103 @@
-//! One table to choose a policy from, what a limit on the columns costs, and how other rankings compare.
+//! The few policies that a committee would weigh, and behind them the rest.
 
 use maud::{Markup, Render, html};
 
 use super::context::Report;
-use super::layout::{cells, table, titled_table};
+use super::layout::{cells, disclosed, table, titled_table};
 use super::names::Policy;
-use super::standings::{against_benefit, cost_of_the_limit, given_up, needs, stand_ins};
-use super::{findings, worksheet};
-use crate::recipes::{self, LIMITED, LIMITED_UT};
+use super::standings::{against_benefit, cost_of_the_limit, given_up, gives_up, needs, stand_ins};
+use super::{findings, trade_off, worksheet};
+use crate::recipes::{self, BY, LIMITED, LIMITED_UT, LOTTERY, MAX_MIN, TREE};
 use crate::results::words::percent;
 
-/// None for results of earlier releases, which do not say what each policy needs.
-pub(super) fn section(report: &Report) -> Option<Markup> {
-    report.policy(Policy::BF).columns.as_ref()?;
+const MOST_ALTERNATIVES: usize = 2;
+
+pub(super) fn section(report: &Report) -> Markup {
+    let weighed = shortlist(report);
+    html! {
+        (side_by_side(report, &weighed))
+        ul { @for &policy in &weighed { li { (report.marked(policy)) " " (findings::aim(report, policy)) ". " (price(report, policy)) } } }
+        (trade_off::chart(report))
+        // Results of earlier releases do not say what each policy needs.
+        @if report.policy(Policy::BF).columns.is_some() { (disclosed(html! { h3 { "Every policy, and what it needs" } }, details(report))) }
+    }
+}
+
+/// The advised policy, and then what the user asked to weigh it against. Policies that decide alike count once.
+fn shortlist(report: &Report) -> Vec<Policy<'_>> {
+    let has_cap = report.settings.max_gap.or(report.settings.max_spend_gap).is_some();
+    let place = |policy: &Policy| match policy.0 {
+        _ if Some(*policy) == report.advised() => 0,
+        LIMITED_UT => 1,
+        "ut" if has_cap && !report.settings.is_limited() => 1,
+        MAX_MIN => 1,
+        name if name.starts_with(BY) => 2,
+        "bf" => 3,
+        TREE | LOTTERY => 4,
+        "cf" => 5,
+        _ => 6,
+    };
+    let (mut all, mut chosen) = (Vec::from_iter(report.built()), Vec::<Policy>::new());
+    all.sort_by_key(place);
+    for policy in all {
+        let is_alike = |other: &Policy| report.policy(*other).gains == report.policy(policy).gains;
+        chosen.extend((!chosen.iter().any(is_alike)).then_some(policy));
+    }
+    chosen.truncate(MOST_ALTERNATIVES + usize::from(report.advised().is_some()));
+    chosen
+}
+
+fn side_by_side(report: &Report, weighed: &[Policy]) -> Markup {
+    let row = |policy: Policy| {
+        let own = report.policy(policy);
+        let over_today =
+            if policy == Policy::CURRENT { "–".render() } else { report.gain.cell(&own.gains.gain_over_current) };
+        cells![
+            report.marked(policy),
+            percent(own.rates.rate),
+            report.gain.cell(&own.gains.gain),
+            over_today,
+            gap(report, policy)
+        ]
+    };
+    let head = cells!["Policy", "Treated", "Gain over treating nobody", "Gain over today", "Gap"];
+    let rows = weighed.iter().copied().chain([Policy::CURRENT]).map(row);
+    let note = html! { "Gains are per person, in " (report.gain.name) ". " (meaning_of_the_gap(report)) };
+    titled_table("The main choices, beside today’s decisions", table(head, rows), note)
+}
+
+/// What a policy gives up: gain or, for the one that seeks nothing else, evenness.
+fn price(report: &Report, policy: Policy) -> Markup {
+    html! {
+        @if policy == Policy::BF {
+            "It seeks the most gain, so it puts no limit on the gap, and it reads " (report.role(&report.settings.protected)) "."
+            @if report.advises_no_ranking() { " The study does not support that ranking." }
+        } @else if let Some(lost) = report.policy(policy).gain_over_bf.map(given_up).or(report.results.price_of_fairness.get(policy.0).copied()) {
+            "Against " code { "bf" } " it " (gives_up(report, &lost)) " per person"
+            @if report.claim(&report.gain, &lost).is_none() { ", which cannot be told from nothing" } "."
+        }
+    }
+}
+
+fn gap(report: &Report, policy: Policy) -> Markup {
+    match report.group_count() == 2 {
+        true => report.points.cell(&report.policy(policy).gap.total),
+        false => report.points.plain(report.spread(policy, |own| own.rate)).render(),
+    }
+}
+
+fn meaning_of_the_gap(report: &Report) -> Markup {
+    html! {
+        "The gap is in the share treated, in points: "
+        @if report.group_count() == 2 { (report.nth(1)) " minus " (report.nth(0)) "." }
+        @else { "the highest group’s less the lowest’s." }
+        " Brackets hold 95% intervals."
+    }
+}
+
+fn details(report: &Report) -> Markup {
     let in_turn = Vec::from_iter(report.built().filter(|policy| recipes::serves_in_turn(policy.0)));
-    Some(html! {
+    html! {
         (overview(report))
         @if let Some(allowed) = &report.results.allowed_columns {
             h3 { "Deciding on fewer columns" }
@@ -28,33 +111,27 @@ pub(super) fn section(report: &Report) -> Option<Markup> {
             p { a href="#other-budgets" { "The curve of gain by budget" } " shows the same at other budgets." }
         }
         (worksheet::section(report))
-    })
+    }
 }
 
 fn overview(report: &Report) -> Markup {
     let row = |policy: Policy| {
         let own = report.policy(policy);
         let given_up = own.gain_over_bf.filter(|_| policy != Policy::BF).map(given_up);
-        let gap = match report.group_count() == 2 {
-            true => report.points.cell(&own.gap.total),
-            false => report.points.plain(report.spread(policy, |own| own.rate)).render(),
-        };
         let needs = html! { .prose { (needs(report, policy)) } };
         let given_up = given_up.map_or("–".render(), |own| report.gain.cell(&own));
-        cells![report.marked(policy), needs, report.gain.cell(&own.gains.gain), given_up, gap]
+        cells![report.marked(policy), needs, report.gain.cell(&own.gains.gain), given_up, gap(report, policy)]
     };
     let head = cells![
         "Policy",
         html! { .prose { "Columns that it needs" } },
-        "Gain",
+        "Gain over treating nobody",
         html! { "Gives up against " code { "bf" } },
         "Gap"
     ];
     let note = html! {
-        "Gains are per person over treating nobody, in " (report.gain.name) ". The gap is in the share treated, in points: "
-        @if report.group_count() == 2 { (report.nth(1)) " minus " (report.nth(0)) "." }
-        @else { "the highest group’s less the lowest’s." }
-        " Brackets hold 95% intervals. What a policy gives up is judged on the same people as " code { "bf" } "."
+        "Gains are per person, in " (report.gain.name) ". " (meaning_of_the_gap(report))
+        " What a policy gives up is judged on the same people as " code { "bf" } "."
     };
     titled_table("The policies to choose from", html! { .dense { (table(head, report.all().map(row))) } }, note)
 }

@@ -4,11 +4,11 @@ use benefair_cohort::Group::{X0, X1};
 use maud::{Markup, Render, html};
 
 use super::advice;
-use super::chart::{Axis, Forest, Ink, Plot};
+use super::chart::Forest;
 use super::context::Report;
 use super::findings::aim;
 use super::groups::gap_table;
-use super::layout::{cells, figure, folded, numbers, table, titled_table};
+use super::layout::{cells, figure, folded, table, titled_table};
 use super::names::{PARTS, Policy};
 use crate::results::words::{amount, count, percent};
 
@@ -20,7 +20,6 @@ pub(super) fn policies(report: &Report) -> Markup {
         (gaps(report))
         @if report.results.budget.scarce && report.pathway().moves_mediators() { (offset()) }
         (gains(report))
-        (gain_against_gap(report))
         (movement(report))
     }
 }
@@ -71,7 +70,7 @@ fn gaps(report: &Report) -> Markup {
     for (heading, compared, part) in headings {
         forest.heading(heading);
         for (policy, gap) in gaps.iter().filter_map(|(policy, gaps)| Some((policy, gaps.get(compared)?.gap?))) {
-            forest.row(policy, policy.ink(), gap.parts()[part].1);
+            forest.row(policy, report.ink(policy), gap.parts()[part].1);
         }
     }
     let chart = forest.draw(&report.points, report.gap_title("treatment", &report.points));
@@ -103,19 +102,19 @@ fn gains(report: &Report) -> Markup {
     let (mut forest, prices) = (Forest::default(), &report.results.price_of_fairness);
     forest.heading("Gain over treating nobody");
     for policy in report.all() {
-        forest.row(policy, policy.ink(), &report.policy(policy).gains.gain);
+        forest.row(policy, report.ink(policy), &report.policy(policy).gains.gain);
     }
-    forest.heading("Gain over the current decisions");
+    forest.heading("Gain over today");
     for policy in report.built() {
-        forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_current);
+        forest.row(policy, report.ink(policy), &report.policy(policy).gains.gain_over_current);
     }
     forest.heading("Gain over a lottery that treats as many");
     for policy in report.all() {
-        forest.row(policy, policy.ink(), &report.policy(policy).gains.gain_over_random);
+        forest.row(policy, report.ink(policy), &report.policy(policy).gains.gain_over_random);
     }
     forest.heading("Price of fairness: gain given up against the benefit-fair policy");
     for policy in report.built() {
-        prices.get(policy.0).into_iter().for_each(|price| forest.row(policy, policy.ink(), price));
+        prices.get(policy.0).into_iter().for_each(|price| forest.row(policy, report.ink(policy), price));
     }
     let added = report.built().filter(|policy| prices.get(policy.0).is_none() && *policy != Policy::BF);
     for (at, (policy, gain)) in
@@ -124,7 +123,7 @@ fn gains(report: &Report) -> Markup {
         if at == 0 {
             forest.heading("Gain over the benefit-fair policy");
         }
-        forest.row(policy, policy.ink(), &gain);
+        forest.row(policy, report.ink(policy), &gain);
     }
     let bf = report.policy(Policy::BF);
     let note = html! {
@@ -137,53 +136,21 @@ fn gains(report: &Report) -> Markup {
     figure("What each policy gains", forest.draw(&report.gain, html! { "Per person (" (report.gain.name) ")" }), note)
 }
 
-fn gain_against_gap(report: &Report) -> Markup {
-    let caps = report.results.curves.as_ref().map_or(&[][..], |curves| &curves.cap);
-    let curve = Vec::from_iter(caps.iter().map(|point| (point.cap, point.gain)));
-    let (unit, of) =
-        if report.has_costs() { (&report.money, "spending per person") } else { (&report.points, "treatment") };
-    let spread = |policy: Policy| report.spread(policy, |own| own.spend);
-    let points = Vec::from_iter(report.all().map(|policy| (spread(policy), report.policy(policy).gains.gain)));
-    let all = || points.iter().chain(&curve);
-    let y = Axis::around(all().flat_map(|(_, gain)| [gain.low, gain.high]), report.gain.factor());
-    let mut plot = Plot::new(Axis::around(all().map(|(gap, _)| *gap).chain([0.0]), unit.factor()), y);
-    for (policy, (gap, gain)) in report.all().zip(&points) {
-        plot.estimate(policy.ink(), *gap, gain);
-        plot.key_dot(policy.ink(), policy);
-    }
-    if curve.len() > 1 {
-        plot.curve(Ink::Ut, &curve);
-        plot.key_line(Ink::Ut, "Utilitarian at other caps");
-    }
-    let chart = plot.draw(
-        html! { "Gap in " (of) ", the highest group less the lowest (" (unit.name) ")" },
-        report.gain_title("treating nobody"),
-    );
-    let note = html! {
-        "Higher does more good, and further left treats the groups more equally. Upright lines are 95% intervals \
-         for the gain. Policies that decide alike lie on top of each other. "
-        @if report.beyond_current(Policy::BF).is_some() {
-            "The current decisions have another budget than the policies. "
-        }
-        @if report.results.curves.is_none() { "Other caps are not shown: " (report.reason("curves")) "." }
-        @else if curve.len() > 1 && !report.settings.strict_gap {
-            "The curve is drawn at each cap, which the policy exceeds if the group behind runs out of people who \
-             benefit."
-        }
-    };
-    let rows = report.all().zip(&points);
-    let rows = rows.map(|(policy, (gap, gain))| cells![policy, unit.plain(*gap), report.gain.cell(gain), ""]);
-    let at_caps = caps.iter().map(|point| {
-        let (gain, price) = (report.gain.cell(&point.gain), report.gain.cell(&point.price));
-        cells!["Utilitarian, capped at", unit.plain(point.cap), gain, price]
-    });
-    html! {
-        (figure("Gain against gap", chart, note))
-        (numbers(table(cells!["Policy", "Gap", "Gain", "Price of the cap"], rows.chain(at_caps))))
-    }
-}
-
 fn movement(report: &Report) -> Markup {
+    const TITLE: &str = "Who gains or loses a place";
+    let groups = &report.policy(Policy::BF).distribution.by_group;
+    if report.group_count() > 2 && groups.values().any(|own| own.gained.is_some()) {
+        let cell = |policy: Policy, name: &String| {
+            let own = report.policy(policy).distribution.by_group.get(name).and_then(|own| own.gained.zip(own.lost));
+            html! { @if let Some((gained, lost)) = own { (percent(gained)) " gain, " (percent(lost)) "\u{a0}lose" } }
+        };
+        let row = |name: &String| {
+            [report.named(name)].into_iter().chain(report.built().map(|policy| cell(policy, name))).collect()
+        };
+        let head = ["Group".render()].into_iter().chain(report.built().map(|policy| policy.render())).collect();
+        let note = "Shares of each group, against the current decisions.";
+        return titled_table(TITLE, html! { .dense { (table(head, groups.keys().map(row))) } }, note);
+    }
     let both = |group| ["gain", "lose"].map(|verb| html! { (report.group(group)) " who " (verb) });
     let head = [html! { "Policy" }].into_iter().chain(both(X0)).chain(both(X1)).collect();
     let rows = report.built().map(|policy| {
@@ -192,7 +159,7 @@ fn movement(report: &Report) -> Markup {
         cells![policy, a, b, c, d]
     });
     titled_table(
-        "Who gains or loses a place",
+        TITLE,
         table(head, rows),
         html! { "Shares of each group, against the current decisions." (report.pooling()) },
     )

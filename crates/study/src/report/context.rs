@@ -3,6 +3,7 @@
 use benefair_cohort::{Estimate, Group, Pathway};
 use maud::{Markup, html};
 
+use super::chart::Ink;
 use super::names::{self, LONGEST, Policy};
 use super::units::{Side, Unit};
 use super::voice::Voice;
@@ -67,7 +68,7 @@ impl<'a> Report<'a> {
             .map_or_else(|| self.group(Group::from(group > 0)), |own| self.named(&own.name))
     }
 
-    /// A further sentence for a figure that sets the reference beside all the others.
+    /// A further sentence for a figure that sets the reference beside all the others, as one of earlier results must.
     pub(super) fn pooling(&self) -> &'static str {
         if self.group_count() > 2 {
             " The other groups are taken together here, so opposite differences can cancel."
@@ -105,6 +106,12 @@ impl<'a> Report<'a> {
                 None => "no treatment",
             }
         }
+    }
+
+    /// A policy's look, which is the same in every figure and no other policy's.
+    pub(super) fn ink(&self, policy: Policy) -> Ink {
+        let place = self.all().position(|own| own == policy).unwrap_or(0);
+        [Ink::Current, Ink::Bf, Ink::Cf, Ink::Ut].get(place).copied().unwrap_or_else(|| Ink::Nth(place - 4))
     }
 
     /// Whether a corrected p-value allows a claim.

@@ -87,7 +87,7 @@ pub(super) fn decisions(report: &Report) -> Markup {
     html! {
         (gap_figure(report, Policy::CURRENT, "The current gap in treatment, by pathway"))
         @if report.has_costs() {
-            @let chart = gap_chart(report, ("spending", &report.money), Policy::CURRENT.ink(), &report.spend_gaps(Policy::CURRENT));
+            @let chart = gap_chart(report, ("spending", &report.money), report.ink(Policy::CURRENT), &report.spend_gaps(Policy::CURRENT));
             (figure("The current gap in spending per person, by pathway", chart,
                 "A cost that differs by group, other than through the confounders and mediators, counts as direct."))
         }
@@ -118,7 +118,7 @@ pub(super) fn gap_figure(report: &Report, policy: Policy, title: &str) -> Markup
         ". Lines and brackets are 95% intervals; a value without one has no sampling error."
         @if policy != Policy::CURRENT { " " (MODEL_TAKEN_AS_GIVEN) } @else if report.group_count() > 2 { " " (BOLD) }
     };
-    figure(title, gap_chart(report, ("treatment", &report.points), policy.ink(), &report.rate_gaps(policy)), note)
+    figure(title, gap_chart(report, ("treatment", &report.points), report.ink(policy), &report.rate_gaps(policy)), note)
 }
 
 /// What the test of benefit fairness says, as a clause.

@@ -3,14 +3,15 @@
 use benefair_benefit::Bounds;
 use benefair_cohort::Group::{self, X0, X1};
 use benefair_cohort::Pathway;
-use maud::{Markup, html};
+use maud::{Markup, Render, html};
 
 use super::context::Report;
 use super::current::fairness_verdict;
 use super::layout::{cells, table, titled_table};
-use super::names::{Policy, labelled};
+use super::names::{self, Policy, labelled};
 use super::rules;
 use super::units::p_value;
+use crate::results::PathwayResults;
 use crate::results::words::percent;
 
 pub(super) fn section(report: &Report) -> Markup {
@@ -34,18 +35,37 @@ pub(super) fn section(report: &Report) -> Markup {
 }
 
 fn counterfactual_check(report: &Report) -> Markup {
-    let (gaps, pathway) = (&report.results.counterfactual_gap, report.pathway());
+    let (all, pathway) = (&report.results.counterfactual_gap, report.pathway());
+    let each = match all.by_group.is_empty() {
+        true => vec![(None, all)],
+        false => all.by_group.iter().map(|(name, own)| (Some(name), own)).collect(),
+    };
     let removed = [false, pathway.moves_group(), pathway.moves_mediators(), false];
-    let parts = || labelled(&gaps.benefit).zip(labelled(&gaps.cf)).zip(removed);
-    let rows = parts().map(|(((label, benefit), (_, cf)), removed)| {
-        let label = html! { @if removed { b { (label) " (removed)" } } @else { (label) } };
+    let parts = || {
+        each.iter().flat_map(|&(name, gaps)| {
+            labelled(&gaps.benefit).zip(labelled(&gaps.cf)).zip(removed).map(move |part| (name, part))
+        })
+    };
+    let rows = parts().map(|(name, (((label, benefit), (_, cf)), removed))| {
+        let label = html! {
+            @if let Some(name) = name { (report.named(name)) ": " }
+            @if removed { b { (label) " (removed)" } } @else { (label) }
+        };
         cells![label, report.benefit.cell(benefit), report.points.cell(cf)]
     });
-    let remains = parts().any(|((_, (_, cf)), removed)| removed && report.claim(&report.points, cf).is_some());
+    let remains = parts().any(|(_, ((_, (_, cf)), removed))| removed && report.claim(&report.points, cf).is_some());
     let benefit = html! { "Counterfactual benefit (" (report.benefit.name) ")" };
     let head = cells!["Part", benefit, html! { "Treatment under " code { "cf" } " (percentage points)" }];
+    let unlisted =
+        report.results.cohort.all_groups.iter().skip(1).filter(|group| !all.by_group.contains_key(&group.name));
+    let unlisted = Vec::from_iter(unlisted.map(|group| report.named(&group.name)));
     let note = html! {
-        "Gaps are " (report.group(X1)) " minus " (report.group(X0)) ". The intervals take the fitted models as given." (report.pooling())
+        @if all.by_group.is_empty() { "Gaps are " (report.group(X1)) " minus " (report.group(X0)) "." (report.pooling()) }
+        @else {
+            "Gaps are each group minus " (report.group(X0)) "."
+            @if !unlisted.is_empty() { " There are too few people in " (names::joined(&unlisted, "and")) "." }
+        }
+        " The intervals take the fitted models as given."
     };
     html! {
         p {
@@ -71,25 +91,40 @@ fn counterfactual_check(report: &Report) -> Markup {
 
 fn pathways(report: &Report) -> Markup {
     let pathways = &report.results.pathways;
-    let rows = pathways.iter().map(|removal| {
+    let name = |removal: &PathwayResults| {
         let name = match removal.pathway {
             Pathway::Direct => "Direct",
             Pathway::Indirect => "Indirect",
             Pathway::Total => "Both",
         };
-        let name = html! { @if removal.pathway == report.pathway() { b { (name) " (chosen)" } } @else { (name) } };
-        let (gain, price) = (report.gain.cell(&removal.gain), report.gain.cell(&removal.price_of_fairness));
-        cells![name, percent(removal.rates.rate_x0), percent(removal.rates.rate_x1), gain, price]
-    });
-    let treated = |group| html! { (report.group(group)) " treated" };
+        html! { @if removal.pathway == report.pathway() { b { (name) " (chosen)" } } @else { (name) } }
+    };
+    let row = |label: Markup, cell: &dyn Fn(&PathwayResults) -> Markup| {
+        Vec::from_iter([label].into_iter().chain(pathways.iter().map(cell)))
+    };
+    let mut rows = vec![
+        row("Gain over treating nobody".render(), &|own| report.gain.cell(&own.gain)),
+        row("Price of fairness".render(), &|own| report.gain.cell(&own.price_of_fairness)),
+    ];
+    let groups = Vec::from_iter(pathways.iter().take(1).flat_map(|own| own.rate_by_group.keys()));
+    for &group in &groups {
+        rows.push(row(html! { "Treated in " (report.named(group)) }, &|own| {
+            own.rate_by_group.get(group).map(|&rate| percent(rate)).unwrap_or_default().render()
+        }));
+    }
+    for side in Group::BOTH.into_iter().filter(|_| groups.is_empty()) {
+        rows.push(row(html! { "Treated in " (report.group(side)) }, &|own| {
+            percent([own.rates.rate_x0, own.rates.rate_x1][side.index()]).render()
+        }));
+    }
     let note = html! {
-        "Which pathway is unfair is a judgement that the data cannot make. Gains are over treating nobody; they and \
-         the prices are per person, in " (report.gain.name) "." (report.pooling())
+        "Which pathway is unfair is a judgement that the data cannot make. Gains and prices are per person, in "
+        (report.gain.name) "." @if groups.is_empty() { (report.pooling()) }
         @if pathways.len() < Pathway::ALL.len() {
             " The other choices are not shown: " (report.reason("pathways.indirect")) "."
         }
     };
-    let head = cells!["Removed", treated(X0), treated(X1), "Gain", "Price of fairness"];
+    let head = row("Pathway removed".render(), &name);
     titled_table("The causally fair policy under each choice of pathway", table(head, rows), note)
 }
 
@@ -135,17 +170,21 @@ fn types(report: &Report) -> Markup {
         "Harmed: does well only if untreated",
         "Doomed: does badly either way",
     ];
+    // The types are worked out for two sides only, and a side of several groups would hide their differences.
+    let columns = if report.group_count() == 2 { 4 } else { 2 };
     let range = |bounds: &Bounds| format!("{} to {}", percent(bounds.low), percent(bounds.high));
     let rows = meanings.into_iter().enumerate().map(|(at, meaning)| {
         let [all, x0, x1] = [&types.all, &types.x0, &types.x1].map(|types| range(types.parts()[at].1));
-        cells![meaning, all, x0, x1]
+        cells![meaning, all, x0, x1].into_iter().take(columns).collect()
     });
+    let head = cells!["Type", "Everyone", report.group(X0), report.group(X1)].into_iter().take(columns).collect();
     html! {
         (titled_table("The least and the most who can be of each type",
-            table(cells!["Type", "Everyone", report.group(X0), report.group(X1)], rows),
+            table(head, rows),
             "Nobody is seen both treated and untreated, so more data would not close these ranges. They come from the \
              fitted models, and leave out sampling error."))
-        (principal_fairness(report))
+        @if report.group_count() == 2 { (principal_fairness(report)) }
+        @else { p.missing { "The check of principal fairness is not available: it is made for two groups." } }
     }
 }
 

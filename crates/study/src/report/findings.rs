@@ -1,4 +1,4 @@
-//! The opening: what the study found, and what to distrust.
+//! What the study found, and what to distrust.
 
 use benefair_cohort::{Estimate, Gap};
 use maud::{Markup, html};
@@ -6,9 +6,11 @@ use maud::{Markup, html};
 use super::advice;
 use super::context::Report;
 use super::groups::Compared;
+use super::layout::disclosed;
 use super::names::{self, Policy};
+use super::page;
 use super::sensitivity::fragility;
-use super::standings::against_benefit;
+use super::standings::{against_benefit, gives_up};
 use super::units::{Side, p_value};
 use crate::recipes::serves_in_turn;
 use crate::results::WarningCode;
@@ -17,23 +19,22 @@ use crate::results::words::{count, percent};
 /// Past this many findings of one kind, the rest are left to the tables.
 const MOST_NAMED: usize = 4;
 
+/// It opens the report of results that have no advice.
 pub(super) fn section(report: &Report) -> Markup {
-    html! {
-        section #findings {
-            h2 { "What the study found" }
-            @if report.is_too_small() {
-                p { strong { "There are too few people to conclude anything." }
-                    " The estimates below are given for the record, and should not guide a decision." }
-            } @else {
-                @if !report.results.undermined_by().is_empty() {
-                    p { strong { "The data have a fault that may bias every finding here." }
-                        " Deal with the first " a href="#warnings" { "warnings" } " before relying on any." }
-                }
-                (paragraphs(report))
+    let heading = html! { h2 { "What the study found" } };
+    let body = html! {
+        @if report.is_too_small() {
+            p { strong { "There are too few people to conclude anything." }
+                " The estimates below are given for the record, and should not guide a decision." }
+        } @else {
+            @if !report.results.undermined_by().is_empty() {
+                p { strong { "The data have a fault that may bias every finding here." }
+                    " Deal with the first " a href="#warnings" { "warnings" } " before relying on any." }
             }
+            (paragraphs(report))
         }
-        (warnings(report))
-    }
+    };
+    html! { section #findings { @if report.results.recommendation.is_some() { (disclosed(heading, body)) } @else { (heading) (body) } } }
 }
 
 fn paragraphs(report: &Report) -> Markup {
@@ -328,36 +329,29 @@ fn price(report: &Report) -> Markup {
     };
     html! {
         strong { "Removing " (names::pathway(report.pathway())) " " (verdict) "." }
-        " The gain given up, against treating by benefit alone, is " (report.gain.in_words(price)) " per person."
+        " Against treating by benefit alone, it " (gives_up(report, price)) " per person."
     }
 }
 
-fn warnings(report: &Report) -> Markup {
+pub(super) fn warnings(report: &Report) -> Markup {
     let warnings = &report.results.warnings;
-    html! {
-        section #warnings .warned[!warnings.is_empty()] {
-            h2 { "What to distrust" }
-            ul {
-                @for warning in warnings {
-                    li { (names::text(&warning.message)) " " code.tag { (warning.code.to_string()) } }
-                }
-                li {
-                    @if warnings.is_empty() { "The study’s checks raised no warning. " }
-                    @if report.settings.is_trial() {
-                        "Benefits and gains hold only if treatment was assigned at random, as the settings state"
-                    } @else {
-                        "Benefits and gains hold only if nothing outside the study’s columns swayed both who was \
-                         treated and how they fared. The data cannot confirm that"
-                    }
-                    "; see the " a href="#assumptions" { "assumptions" } "." (fragility(report))
-                }
-                @if let Some(unknown) = &report.results.unknown_outcomes {
-                    li {
-                        "The outcome is unknown for " (count(unknown.rows)) " people. The results take them to have fared like \
-                         similar people whose outcome is known, which the data cannot confirm."
-                    }
-                }
+    let assumed = html! {
+        li {
+            @if warnings.is_empty() { "The study’s checks raised no warning. " }
+            @if report.settings.is_trial() {
+                "Benefits and gains hold only if treatment was assigned at random, as the settings state"
+            } @else {
+                "Benefits and gains hold only if nothing outside the study’s columns swayed both who was \
+                 treated and how they fared. The data cannot confirm that"
+            }
+            "; see the " a href="#assumptions" { "assumptions" } "." (fragility(report))
+        }
+        @if let Some(unknown) = &report.results.unknown_outcomes {
+            li {
+                "The outcome is unknown for " (count(unknown.rows)) " people. The results take them to have fared like \
+                 similar people whose outcome is known, which the data cannot confirm."
             }
         }
-    }
+    };
+    page::warnings("What to distrust", warnings, assumed)
 }

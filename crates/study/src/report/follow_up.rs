@@ -8,15 +8,14 @@ use super::layout::{cells, figure, numbers, table};
 use crate::results::words::{count, percent};
 use crate::results::{Survival, SurvivalCurve};
 
-/// The options' lines, in order. Any further options are only in the table.
-const INKS: [Ink; 6] = [Ink::Plain, Ink::Bf, Ink::Cf, Ink::Ut, Ink::X1, Ink::Current];
+/// With several options, each line has its shape at every so many of its times.
+const MARKED_EVERY: usize = 10;
 
 pub(super) fn section(report: &Report, survival: &Survival) -> Markup {
     let note = html! {
         "Each line shows what would have happened had everyone got that decision. It is a Kaplan–Meier curve, in which \
          people are weighted by their chances of that decision and of still being followed. The benefit uses more of \
          the data, so it can differ a little from the distance between the lines."
-        @if report.results.by_option.len() > INKS.len() { " Only the first " (INKS.len()) " options are drawn." }
     };
     let groups = report.results.cohort.group_names();
     let by_group = html! {
@@ -59,13 +58,19 @@ fn chart(report: &Report, Survival { times, curves }: &Survival, group: Option<&
     let lowest = (10.0 * chances.fold(0.9, f64::min)).floor() / 10.0;
     let mut plot = Plot::new(Axis::from_zero(times.iter().copied(), 1.0), Axis::between(lowest, 1.0, 100.0));
     for curve in curves.iter().filter(|curve| curve.group.as_ref() == group) {
-        let ink = match &curve.option {
-            Some(option) => report.results.by_option.get_index_of(option).and_then(|at| INKS.get(at).copied()),
-            None => Some(Ink::Reference),
-        };
-        if let Some(ink) = ink {
-            plot.line(ink, times.iter().copied().zip(curve.survival.iter().copied()));
-            plot.key_line(ink, arm(report, curve));
+        let points = || times.iter().copied().zip(curve.survival.iter().copied());
+        let option = curve.option.as_ref().and_then(|option| report.results.by_option.get_index_of(option));
+        match option {
+            Some(at) if report.has_options() => {
+                plot.line(Ink::Nth(at), points());
+                plot.dots(Ink::Nth(at), points().step_by(MARKED_EVERY).skip(1));
+                plot.key_dotted_line(Ink::Nth(at), arm(report, curve));
+            }
+            _ => {
+                let ink = if option.is_some() { Ink::Plain } else { Ink::Reference };
+                plot.line(ink, points());
+                plot.key_line(ink, arm(report, curve));
+            }
         }
     }
     plot.draw(html! { "Time (" (report.role(&report.settings.time)) ")" }, "Without the event (%)")

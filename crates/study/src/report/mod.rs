@@ -18,11 +18,13 @@ mod evaluation;
 mod fairness;
 mod findings;
 mod follow_up;
+mod gist;
 mod groups;
 mod hidden;
 mod layout;
 mod limits;
 mod names;
+mod notice;
 mod options;
 mod page;
 mod reliability;
@@ -33,6 +35,7 @@ mod standings;
 mod status;
 mod summary;
 mod take_up;
+mod trade_off;
 mod truth;
 mod units;
 mod voice;
@@ -50,14 +53,17 @@ impl Results {
     /// The report, as one HTML document that needs no network.
     pub fn to_html(&self) -> String {
         let report = Report::new(self);
-        let sections = sections(&report);
+        let (sections, has_advice) = (sections(&report), self.recommendation.is_some());
 
         let decision = shortened(self.settings.decision.as_deref().unwrap_or_default(), names::LONGEST);
         let main = html! {
             @if let Some(advice) = &self.recommendation { (brief::section(&report, advice)) }
-            (findings::section(&report))
-            nav aria-label="Contents" { ul { @for (id, title, _) in &sections { li { a href={ "#" (id) } { (title) } } } } }
-            @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } }
+            @else { (findings::section(&report)) }
+            section #choosing { h2 { "Choosing a policy" } (choosing::section(&report)) }
+            @if let Some(body) = slider::section(&report) { section #budgets { h2 { "Try another budget" } (body) } }
+            (findings::warnings(&report))
+            @if has_advice { (findings::section(&report)) }
+            @for (id, title, body) in sections { section id=(id) { (layout::disclosed(html! { h2 { (title) } }, body)) } }
         };
         page::document(
             &format!("Benefair report: {decision}"),
@@ -105,17 +111,15 @@ fn header(report: &Report) -> Markup {
     }
 }
 
-/// Each section that has something to say, as an anchor, a title and a body. Results of the first release lack some.
+/// Each further section that has something to say, as an anchor, a title and a body. Results of the first release lack some.
 fn sections(report: &Report) -> Vec<(&'static str, &'static str, Markup)> {
     let results = report.results;
     let has_gains = !results.policies.current.distribution.by_group.is_empty();
     let all = [
-        ("choosing", "Choosing a policy", choosing::section(report)),
         ("limits", "The institution’s limits", limits::section(report)),
         ("also", "Other outcomes", also::section(report)),
         ("hidden", "If the records miss something", hidden::section(report)),
         ("take-up", "Offers and their use", take_up::section(report)),
-        ("budgets", "Try another budget", slider::section(report)),
         ("roles", "Step 1. The roles of the columns", Some(current::roles(report))),
         ("survival", "The time to the event", results.survival.as_ref().map(|own| follow_up::section(report, own))),
         ("benefits", "What each option does", report.has_options().then(|| options::section(report))),

@@ -3,7 +3,6 @@
 use benefair_cohort::{Gap, Pathway};
 use maud::{Markup, Render, html};
 
-use super::chart::Ink;
 use crate::recipes;
 use crate::results::Policies;
 use crate::results::words::{count, printable, shortened};
@@ -92,11 +91,6 @@ impl Policy<'_> {
     /// The place of one of its fields in the results, as `unavailable` names it.
     pub(super) fn field(self, field: &str) -> String {
         format!("policies.{}.{field}", self.0)
-    }
-
-    pub(super) fn ink(self) -> Ink {
-        const INKS: [Ink; 7] = [Ink::Bf, Ink::Cf, Ink::Ut, Ink::Plain, Ink::Reference, Ink::X1, Ink::X0];
-        recipes::place(self.0).map_or(Ink::Current, |at| INKS[at % INKS.len()])
     }
 }
 

@@ -19,6 +19,14 @@ pub(super) fn given_up(mut own: Estimate) -> Estimate {
     own
 }
 
+/// As a predicate. To give up less than nothing is to gain.
+pub(super) fn gives_up(report: &Report, lost: &Estimate) -> Markup {
+    html! {
+        @if lost.estimate < 0.0 { "gains " (report.gain.in_words(&given_up(*lost))) }
+        @else { "gives up " (report.gain.in_words(lost)) }
+    }
+}
+
 pub(super) fn needs(report: &Report, policy: Policy) -> Markup {
     let all = report.policy(Policy::BF).columns.as_deref().unwrap_or_default();
     let Some(own) = report.policy(policy).columns.as_deref() else { return "not known".render() };
@@ -41,8 +49,8 @@ pub(super) fn cost_of_the_limit(report: &Report, policy: Policy) -> Markup {
     };
     html! {
         strong { "Keeping to the allowed columns " (verdict) "." }
-        " The policy " code { (policy.0) } " reads " (needs(report, policy)) ", and against " code { "bf" } " it gives up "
-        (report.gain.in_words(&lost)) " per person. The study still adjusts for every column."
+        " The policy " code { (policy.0) } " reads " (needs(report, policy)) ", and against " code { "bf" } " it "
+        (gives_up(report, &lost)) " per person. The study still adjusts for every column."
     }
 }
 
@@ -78,7 +86,7 @@ pub(super) fn against_benefit(report: &Report, policy: Policy) -> Markup {
                 None => " cannot be told from ranking by benefit.",
             }
         }
-        " It gives up " (report.gain.in_words(&lost)) " per person"
+        " It " (gives_up(report, &lost)) " per person"
         @if let Some((group, lost)) = worst {
             @if report.claim(&report.gain, &lost) == Some(Side::Above) {
                 ", and the group " (report.named(group)) " loses most, at " (report.gain.in_words(&lost)) " per member"

@@ -30,7 +30,7 @@ pub(super) fn section(report: &Report) -> Markup {
                 " The max-min policy evens out the gains that the model predicts; these are judged on people’s outcomes, and need not be even."
             }
         }))
-        (titled_table("Each group’s gain over the current decisions", gains(report.built().collect(), |own| own.gain_over_current),
+        (titled_table("Each group’s gain over today", gains(report.built().collect(), |own| own.gain_over_current),
             "A negative value means that the group would do worse than it does now."))
     }
 }

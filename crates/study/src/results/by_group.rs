@@ -116,6 +116,12 @@ pub struct PolicyInGroup {
     /// Holm's correction over the groups.
     #[serde(default)]
     pub benefit_fairness: Option<Audit>,
+    /// In a study, the share who gain a place that they do not have now.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gained: Option<f64>,
+    /// The share who lose one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lost: Option<f64>,
     /// Where the gap in the rate comes from, if there are sites, or anyone is ineligible or required.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gap_sources: Option<GapSources>,

@@ -50,8 +50,25 @@ pub struct Explanation {
     pub policies: Named<Verdict>,
     /// Each column's part in their benefit, the largest first.
     pub factors: Vec<Factor>,
+    /// The decision of the chosen or the advised policy, in words for the person. None if there is no such policy.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub notice: Option<Notice>,
     /// What to distrust, as from applying the policy to the whole table.
     pub warnings: Vec<Warning>,
+}
+
+/// A decision in words that can be handed to the person whom it concerns.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Notice {
+    /// What was decided.
+    pub decision: String,
+    /// How places are given, and whether a lot or a limit decided.
+    pub reason: String,
+    /// The details about them that counted. Empty if none did.
+    pub counted: Vec<String>,
+    /// What the decision does not claim.
+    pub cautions: Vec<String>,
 }
 
 /// One policy's decision for one person.

@@ -44,7 +44,7 @@ pub use self::by_group::{
 pub(crate) use self::cohort::Names;
 pub use self::cohort::{ByGroup, CohortSummary, CovariateKind, CovariateSummary, GroupSummary};
 pub use self::evaluation::{EvaluatedPolicy, EvaluationResults, Finding, Shift};
-pub use self::explanation::{Explanation, Factor, Verdict};
+pub use self::explanation::{Explanation, Factor, Notice, Verdict};
 pub use self::follow_up::{Survival, SurvivalCurve, UnknownOutcomes};
 pub use self::hidden::{GainAtGamma, GainBounds, HiddenCauses, HiddenInGroup, Range};
 pub use self::jobs::{AllocatedPolicies, AllocatedPolicy, AllocationResults, ApplyResults, DecompositionResults};
@@ -205,6 +205,9 @@ pub struct CounterfactualGap {
     pub benefit: Gap,
     /// In treatment under `cf`. Without scarcity nothing is removed, and this is that policy's ordinary gap.
     pub cf: Gap,
+    /// With more than two groups, the same for each that has enough people, but the reference.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub by_group: Named<CounterfactualGap>,
 }
 
 /// Histograms on shared bins. The first and last bins also hold the few values beyond them.
@@ -217,6 +220,9 @@ pub struct Distributions {
     pub benefit: ByGroup<Vec<f64>>,
     /// Each group's shares by counterfactual benefit.
     pub counterfactual_benefit: ByGroup<Vec<f64>>,
+    /// With more than two groups, each one's shares by those two benefits.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub by_group: Named<[Vec<f64>; 2]>,
 }
 
 /// The gain of `bf` less that of each fairer policy.
@@ -241,6 +247,9 @@ pub struct PathwayResults {
     /// The shares treated.
     #[serde(flatten)]
     pub rates: Rates,
+    /// With more than two groups, each one's share treated.
+    #[serde(default, skip_serializing_if = "Named::is_empty")]
+    pub rate_by_group: Named<f64>,
     /// The gain over treating nobody.
     pub gain: Estimate,
     /// The gain of `bf` less that gain.

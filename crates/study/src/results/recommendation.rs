@@ -23,6 +23,15 @@ pub struct Recommendation {
     pub by_option: Named<f64>,
     /// The gain per person over the current decisions.
     pub gain_over_current: Estimate,
+    /// The part of that gain which the policy would make with only today's places or spending.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gain_from_choice: Option<Estimate>,
+    /// The rest, which comes from having more or fewer. Neither part is there without a policy.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gain_from_places: Option<Estimate>,
+    /// Whether the evidence lies so near the line between ranking and lots that another seed could cross it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_close: bool,
     /// If benefits are weighted by priority, net of other outcomes or taken at their worst, what the best ranking so gains
     /// over a lottery. The advice then rests on this.
     #[serde(default, skip_serializing_if = "Option::is_none")]

@@ -12,6 +12,11 @@ use crate::plan::StudyPlan;
 use crate::recipes::{self, GRADED, LOTTERY};
 use crate::results::{Action, Warning};
 
+/// Another seed moves a gain over a lottery by about this many of its standard errors.
+const SWING: f64 = 0.75;
+/// The test of a varying benefit rejects from this statistic up.
+const VARIES_FROM: f64 = 1.645;
+
 pub(super) struct Advice {
     pub(super) action: Action,
     pub(super) policy: Option<String>,
@@ -21,6 +26,7 @@ pub(super) struct Advice {
     pub(super) chances: [Chances; 2],
     /// What the best ranking gains over a lottery, by the evidence that was weighed.
     pub(super) gain_over_random: Estimate,
+    pub(super) is_close: bool,
 }
 
 impl Advice {
@@ -39,7 +45,7 @@ impl Advice {
             built.menu.limits().priorities.windows(2).any(|pair| pair[0] != pair[1]) || plan.gamma > Some(1.0);
         let ranking = plan.ranking;
         [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
-        let action = weigh((evidence, average), built, ranking, is_weighed)?;
+        let (action, is_close) = weigh((evidence, average), built, ranking, is_weighed)?;
         let gain_over_random = evidence.evaluation.gains_of(&built.out_of_fold[ranking])?.gain_over_random;
         let supported = match action {
             Action::Rank => Some(ranking),
@@ -64,32 +70,39 @@ impl Advice {
             in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
             chances,
             gain_over_random,
+            is_close: is_close && is_sound,
         })
     }
 }
 
 /// The action for data that have no fault, given the name of the best ranking that is allowed.
+/// With it comes whether the choice between ranking and not is close.
 fn weigh(
     (evidence, plain): (&Evidence, Estimate),
     built: &Built,
     ranking: &str,
     is_weighed: bool,
-) -> Result<Action, Error> {
+) -> Result<(Action, bool), Error> {
     let Evidence { benefits, evaluation, average, .. } = *evidence;
     let (ranking, lottery) = (&built.out_of_fold[ranking], &built.out_of_fold[LOTTERY]);
     let gains = evaluation.gains_of(ranking)?;
     let helps_some = (benefits.heterogeneity().is_found() || is_weighed) && gains.gain.low > 0.0;
     // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
-    let beats_lots = gains.gain_over_random.low > 0.0 && evaluation.difference_of(ranking, lottery)?.low > 0.0;
+    let over_lots = [gains.gain_over_random, evaluation.difference_of(ranking, lottery)?];
+    let beats_lots = over_lots.iter().all(|own| own.low > 0.0);
+    let margin = |own: &Estimate| if own.std_error > 0.0 { own.low / own.std_error } else { f64::NEG_INFINITY };
+    let varies = if is_weighed { f64::INFINITY } else { benefits.heterogeneity().statistic - VARIES_FROM };
+    let narrowest = over_lots.iter().chain([&gains.gain]).map(margin).fold(varies, f64::min);
     let helps = |&(own, p_value): &(Option<Estimate>, Option<f64>)| {
         p_value.is_some_and(|p| p < 0.05) && own.is_some_and(|own| own.estimate > 0.0)
     };
-    Ok(match () {
+    let action = match () {
         () if helps_some && beats_lots => Action::Rank,
         () if helps_some || average.low > 0.0 || options::averages(evidence).iter().any(helps) => Action::Lottery,
         () if plain.high < 0.0 => Action::Nobody,
         () => Action::Unproven,
-    })
+    };
+    Ok((action, narrowest.abs() < SWING))
 }
 
 /// Grading needs benefits that differ. Without scarcity it would only refuse those whose estimate is not positive,

@@ -17,8 +17,8 @@ use super::{calibration, drivers, follow_up, hidden, recommendation, take_up};
 use crate::plan::StudyPlan;
 use crate::recipes::LIMITED_UT;
 use crate::results::{
-    Action, BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, PathwayResults, PriceOfFairness,
-    Reasons, Results, TypeBounds, Warning, correct, format_for, format_of_policies,
+    Action, BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, Named, PathwayResults,
+    PriceOfFairness, Reasons, Results, TypeBounds, Warning, correct, format_for, format_of_policies,
 };
 use crate::run::comparisons::{Compared, Target};
 use crate::run::shares::Shares;
@@ -78,6 +78,7 @@ impl Findings<'_> {
         let doses = self.data.doses.as_deref();
         let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses };
         let gap = |target| gaps.gaps[&target].overall;
+        let of_cf = gaps.gaps.get(&Target::CounterfactualRate).unwrap_or(&gaps.gaps[&Target::Rate("cf")]);
         let price = |(name, own): (&String, &Chances)| {
             Ok((name.clone(), evaluation.difference_of(&built.out_of_fold["bf"], own)?))
         };
@@ -113,7 +114,12 @@ impl Findings<'_> {
             fitted_benefit_gap: gap(Target::FittedBenefit),
             counterfactual_gap: CounterfactualGap {
                 benefit: gap(Target::CounterfactualBenefit),
-                cf: gaps.gaps.get(&Target::CounterfactualRate).map_or(gap(Target::Rate("cf")), |gaps| gaps.overall),
+                cf: of_cf.overall,
+                by_group: shares.if_many(|group| {
+                    let (benefit, cf) =
+                        gaps.gaps[&Target::CounterfactualBenefit].by_group[group].zip(of_cf.by_group[group])?;
+                    Some(CounterfactualGap { benefit: benefit.gap, cf: cf.gap, by_group: Named::new() })
+                }),
             },
             heterogeneity: *outcomes.ranked().benefits.heterogeneity(),
             calibration: calibration::by_tenth(&evidence, &mut reasons),

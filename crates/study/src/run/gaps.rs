@@ -75,7 +75,7 @@ pub(super) fn algorithm_2<'a>(
     add_closed_options(&mut compared, evidence, menu, plan)?;
 
     // Steps 2 and 4. Compare the groups' distributions of the benefit, and of the counterfactual benefit.
-    Ok((compared, distributions::of(&shares.pool()?)?))
+    Ok((compared, distributions::of(shares, menu.groups())?))
 }
 
 /// Of any option, and of each that is open to all. Of an offer, also the gaps in its use.

@@ -1,6 +1,6 @@
 //! What `cf` would do and cost with each pathway removed.
 
-use benefair_policy::Recipe;
+use benefair_policy::{Recipe, any_option};
 
 use super::built::Built;
 use super::counterfactuals::Removal;
@@ -20,7 +20,10 @@ pub(super) fn side_by_side(
     let evidence = outcomes.main;
     let describe = |built: &Built| {
         let [bf, cf] = ["bf", "cf"].map(|name| &built.out_of_fold[name]);
+        let any = any_option(built.get("cf")?.chances);
+        let rates = built.menu.group_means(|row| any[row]);
         Ok::<_, Error>(PathwayResults {
+            rate_by_group: shares.if_many(|group| rates[group]),
             pathway: built.pathway,
             rates: shares.rates(built.get("cf")?.chances),
             gain: evidence.evaluation.gain_of(cf)?,

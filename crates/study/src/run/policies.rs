@@ -121,7 +121,10 @@ impl<'a> Valuation<'a> {
             Some(_) => BY_LOT,
         };
         reasons.explain_audit(&audit, &format!("policies.{name}"));
-        Ok(PolicyResults {
+        let now = any_option(self.evidence.current);
+        let [gained, lost] =
+            [1.0, -1.0].map(|sign: f64| menu.group_means(|row| (sign * (any[row] - now[row])).max(0.0) + 0.0));
+        let mut results = PolicyResults {
             rates: self.shares.rates(chances),
             gap: rate_gaps.overall,
             gains,
@@ -145,7 +148,7 @@ impl<'a> Valuation<'a> {
                 field("principal_fairness_if_no_harm"),
                 reasons,
             )?,
-            movement: Movement::new(&self.shares.pool()?, &any_option(self.evidence.current), &any)?,
+            movement: Movement::new(&self.shares.pool()?, &now, &any)?,
             thresholds: reasons.explain(
                 policy.rule.and_then(|rule| self.shares.thresholds(rule)),
                 field("thresholds"),
@@ -164,7 +167,11 @@ impl<'a> Valuation<'a> {
                 Vec::new()
             },
             worksheet: self.describer.worksheet(policy),
-        })
+        };
+        for (group, own) in results.distribution.by_group.values_mut().enumerate() {
+            (own.gained, own.lost) = (gained[group], lost[group]);
+        }
+        Ok(results)
     }
 
     fn gain_by_budget(&self, name: &str) -> Result<Vec<GainAtBudget>, Error> {

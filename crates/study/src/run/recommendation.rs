@@ -1,5 +1,6 @@
 //! What following the advice would change.
 
+use benefair_cohort::Estimate;
 use benefair_policy::any_option;
 
 use super::advice::Advice;
@@ -19,6 +20,9 @@ pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) 
     };
     let by_group =
         Vec::from_iter(evidence.gains_by_group(Some(out_of_fold), None)?.into_iter().enumerate().map(in_group));
+    let gain_over_current = evidence.evaluation.gains_of(out_of_fold)?.gain_over_current;
+    let parts = advice.policy.as_deref().map(|name| split(valuation, (name, out_of_fold), gain_over_current));
+    let (gain_from_choice, gain_from_places) = parts.transpose()?.unzip();
     let rates = chances.iter().map(|chances| sampling.mean(|row| chances[row]));
     Ok(Recommendation {
         action: advice.action,
@@ -30,8 +34,29 @@ pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) 
         in_place_of: advice.in_place_of.clone(),
         chances: advice.policy.as_ref().map(|_| [f64::min, f64::max].map(|end| any.iter().copied().fold(any[0], end))),
         by_option: shares.names.options.iter().cloned().zip(rates).collect(),
-        gain_over_current: evidence.evaluation.gains_of(out_of_fold)?.gain_over_current,
+        gain_over_current,
+        gain_from_choice,
+        gain_from_places,
+        is_close: advice.is_close,
         weighed_gain_over_random: is_weighed.then_some(advice.gain_over_random),
         by_group: shares.names.groups.iter().cloned().zip(by_group).collect(),
     })
+}
+
+/// The `whole` gain over today, as that of choosing better within today's budget, and that of the change of budget.
+fn split(
+    valuation: &Valuation,
+    (name, out_of_fold): (&str, &[Vec<f64>]),
+    whole: Estimate,
+) -> Result<(Estimate, Estimate), Error> {
+    let Valuation { evidence, built, known, .. } = *valuation;
+    let (menu, terms) = (&built.menu, &built.allotments.terms);
+    let today = menu.sampling().mean(|row| menu.spent_on(evidence.current, row));
+    if (terms.supply.total(menu) - today).abs() <= 1e-9 * today.abs() {
+        return Ok((whole, Estimate::exact(0.0)));
+    }
+    let as_today =
+        terms.out_of_fold_at(today, &built.unseen, evidence.benefits.folds(), |fold| known.recipe(name, fold))?;
+    let evaluation = evidence.evaluation;
+    Ok((evaluation.gains_of(&as_today)?.gain_over_current, evaluation.difference_of(out_of_fold, &as_today)?))
 }

@@ -89,6 +89,12 @@ impl<'a> Shares<'a> {
         Rates { rate: sampling.mean(|row| any[row]), rate_x0: rate(Group::X0), rate_x1: rate(Group::X1) }
     }
 
+    /// Each group's value by its name, if the two sides would merge some groups. Otherwise it is empty.
+    pub(crate) fn if_many<T>(&self, value: impl Fn(usize) -> Option<T>) -> Named<T> {
+        let groups = self.names.groups.iter().enumerate().filter(|_| self.names.groups.len() > 2);
+        groups.filter_map(|(group, name)| Some((name.clone(), value(group)?))).collect()
+    }
+
     /// A rule as one threshold on the benefit for each side, if it is one.
     pub(crate) fn thresholds(&self, rule: &Rule) -> Option<Policy> {
         Policy::of(rule).filter(|_| self.menu.is_yes_or_no())
@@ -150,6 +156,8 @@ impl<'a> Shares<'a> {
                 spend_p_value: spend_gap.filter(|_| rule.is_none()).map(|own| own.p_value()),
                 threshold: ranking.and_then(Rule::thresholds).map(|thresholds| thresholds[group]),
                 benefit_fairness: audit,
+                gained: None,
+                lost: None,
                 gap_sources: sources.get(group).copied().flatten().filter(|_| rate_gap.is_some()),
                 also: known.also.iter().filter_map(|(name, (_, each))| Some((name.clone(), each[group]?))).collect(),
             };

@@ -2,6 +2,7 @@
 
 mod factors;
 mod limits;
+mod notice;
 mod own;
 mod verdict;
 
@@ -15,7 +16,7 @@ use crate::deploy::apply::InForce;
 use crate::deploy::saved::Contents;
 use crate::deploy::scorer::Scored;
 use crate::error::refuse;
-use crate::results::{Explanation, Factor, Named, format_for, format_of_policies};
+use crate::results::{Explanation, Factor, Named, Verdict, format_for, format_of_policies};
 use crate::{Decided, Decisions, Error, OptionBenefits, SavedPolicy, Settings};
 
 /// One of a table's people.
@@ -100,6 +101,14 @@ impl SavedPolicy {
             option.counterfactual_benefit.iter().any(|own| own[0] == Some(counterfactual_benefit))
         };
         let verdict = |(name, decided)| Ok((String::from(name), subject.verdict((name, decided), &rules[name])?));
+        let policies: Named<Verdict> = decisions.all().map(verdict).collect::<Result<_, Error>>()?;
+        let factors = saved.factors(alone, (best, benefit))?;
+        let interval =
+            decisions.benefit_low.as_ref().zip(decisions.benefit_high.as_ref()).map(|(low, high)| (low[0], high[0]));
+        let presented = decisions.all().find(|(name, _)| policies.len() == 1 || saved.advised() == Ok(name));
+        let notice = presented.map(|(name, decided)| {
+            subject.notice((name, decided, &rules[name]), &policies[name], (&factors, interval))
+        });
         Ok(Explanation {
             format: format_for(&applied.warnings, None)
                 .max(format_of_policies(rules.keys().map(String::as_str)))
@@ -109,8 +118,8 @@ impl SavedPolicy {
             group: saved.wording.named(saved.schema.protected(), &saved.names().groups[alone.membership().of(0)]),
             option: saved.options.get(best).cloned(),
             benefit,
-            benefit_low: decisions.benefit_low.as_ref().map(|low| low[0]),
-            benefit_high: decisions.benefit_high.as_ref().map(|high| high[0]),
+            benefit_low: interval.map(|(low, _)| low),
+            benefit_high: interval.map(|(_, high)| high),
             benefit_worst: decisions.benefit_worst.as_ref().map(|own| own[0]),
             benefit_best: decisions.benefit_best.as_ref().map(|own| own[0]),
             take_up: decisions.take_up.as_ref().map(|own| own[0]),
@@ -119,15 +128,16 @@ impl SavedPolicy {
             counterfactual_option: decisions.options.iter().find(is_best_without).map(|option| option.name.clone()),
             read_only: saved.read_only(),
             advised: saved.advised().ok().map(str::to_owned),
-            policies: decisions.all().map(verdict).collect::<Result<_, Error>>()?,
-            factors: saved.factors(alone, (best, benefit))?,
+            policies,
+            factors,
+            notice,
             warnings: applied.warnings,
         })
     }
 }
 
 impl Contents {
-    /// Why a rule gives one person their chances. `sites` are the names that it knows.
+    /// Why a rule gives one person their chances, in the words of a notice. `sites` are the names that it knows.
     pub(crate) fn reason(
         &self,
         (alone, scored): (&Batch, &Scored),
@@ -142,7 +152,7 @@ impl Contents {
             &Decisions::new(vec![0], None, &menu, &self.options, Named::from([(name.to_owned(), decided.clone())]));
         let subject =
             Subject { saved: self, alone: &alone.people, costs: alone.costs.as_ref(), bound, scored, decisions };
-        Ok(subject.reason((name, &decided), rule))
+        Ok(subject.plain_reason(name, decided.probability[0]))
     }
 
     /// Each column's part in one person's benefit from an option.

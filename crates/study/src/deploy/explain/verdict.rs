@@ -55,7 +55,7 @@ impl Subject<'_> {
         (own, Some(own).filter(|own| (rule.is_a_ranking() || rule.has_own_score()) && !own.is_nan()))
     }
 
-    pub(super) fn reason(&self, (name, decided): (&str, &Decided), rule: &Rule) -> String {
+    fn reason(&self, (name, decided): (&str, &Decided), rule: &Rule) -> String {
         let ((own, score), probability, options) =
             (self.score(decided, rule), decided.probability[0], &self.decisions.options);
         let removes_a_pathway = *rule.score() == Score::CounterfactualBenefit;

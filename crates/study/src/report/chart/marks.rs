@@ -16,7 +16,22 @@ pub(in crate::report) enum Ink {
     Plain,
     /// For what a series is compared with.
     Reference,
+    /// For any further series, by its number. The first sixteen differ in shape.
+    Nth(usize),
 }
+
+const SHAPES: [&str; 8] = [
+    "M0 4.5l4.5-8h-9z",
+    "M-1.5-5h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z",
+    "M-4.5 0l8-4.5v9z",
+    "M-5-5h10l-10 10h10z",
+    "M4.5 0l-8-4.5v9z",
+    "M0-6l1.6 4.4 4.4 1.6-4.4 1.6-1.6 4.4-1.6-4.4-4.4-1.6 4.4-1.6z",
+    "M-5 2a5 5 0 0 1 10 0z",
+    "M-6-2h12v4h-12z",
+];
+const FILLED: [&str; 5] = ["n0", "n1", "n2", "n3", "n4"];
+const HOLLOW: [&str; 5] = ["n0 hollow", "n1 hollow", "n2 hollow", "n3 hollow", "n4 hollow"];
 
 impl From<Group> for Ink {
     fn from(group: Group) -> Ink {
@@ -35,6 +50,7 @@ impl Ink {
             Ink::Ut => "ut",
             Ink::Plain => "plain",
             Ink::Reference => "reference",
+            Ink::Nth(at) => [FILLED, HOLLOW][at / SHAPES.len() % 2][at % FILLED.len()],
         }
     }
 
@@ -46,6 +62,7 @@ impl Ink {
             Ink::Bf => "M0-5l5 5-5 5-5-5z",
             Ink::Cf => "M0-4.5l4.5 8h-9z",
             Ink::Ut => "M-5-5h10v10h-10z",
+            Ink::Nth(at) => SHAPES[at % SHAPES.len()],
         };
         html! { svg x=(at(x)) y=(at(y)) { path class={ "marker " (self.class()) } d=(shape) {} } }
     }
