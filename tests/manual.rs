@@ -12,7 +12,8 @@ use crate::support::{Desk, Dice, Ran, Sheet, logistic};
 fn own_table(rows: usize, seed: u64) -> Sheet {
     let dice = Dice(seed);
     let severity = |row| dice.normal(row, 0) + 0.3 * (row % 2) as f64;
-    let (is_fit, is_urgent) = (|row: usize| !row.is_multiple_of(11), |row: usize| !row.is_multiple_of(11) && row % 59 == 1);
+    let (is_fit, is_urgent) =
+        (|row: usize| !row.is_multiple_of(11), |row: usize| !row.is_multiple_of(11) && row % 59 == 1);
     let is_operated = |row| is_urgent(row) || is_fit(row) && dice.uniform(row, 1) < logistic(0.5 * severity(row) - 0.5);
     let gain = |row| 0.5 * logistic(3.0 * severity(row));
     let survives = |row| dice.uniform(row, 2) < 0.4 + f64::from(is_operated(row)) * gain(row);

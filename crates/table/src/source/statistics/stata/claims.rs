@@ -8,10 +8,11 @@ use dta::stata::dta::byte_order::ByteOrder;
 use dta::stata::dta::header::Header;
 use dta::stata::dta::release::Release;
 
-use super::FORMAT;
 use crate::error::Result;
 use crate::source::file::SharedFile;
 use crate::{Error, ErrorKind};
+
+pub(super) const FORMAT: &str = "Stata";
 
 /// The bytes that the decoder reads, with its position in plain view.
 pub(super) struct Watched {

@@ -13,7 +13,7 @@ use dta::stata::dta::variable_type::VariableType;
 use dta::stata::temporal::TemporalKind;
 use encoding_rs::Encoding;
 
-use self::claims::{Claims, Watched};
+use self::claims::{Claims, FORMAT, Watched};
 use crate::cells::{Cell, Chunks, Flaw, Times};
 use crate::error::Result;
 use crate::options::named_encoding;
@@ -24,8 +24,6 @@ use crate::source::packing::check_rows;
 use crate::source::statistics::clock::{Clock, push_number};
 use crate::values::ValueLabels;
 use crate::{Error, ErrorKind, ReadOptions};
-
-const FORMAT: &str = "Stata";
 
 struct Stata {
     file: SharedFile,
