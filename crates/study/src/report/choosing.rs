@@ -24,7 +24,7 @@ pub(super) fn section(report: &Report) -> Markup {
 }
 
 /// The advised policy, and then what the user asked to weigh it against. Policies that decide alike count once.
-fn shortlist(report: &Report) -> Vec<Policy<'_>> {
+fn shortlist<'a>(report: &Report<'a>) -> Vec<Policy<'a>> {
     let has_cap = report.settings.max_gap.or(report.settings.max_spend_gap).is_some();
     let place = |policy: &Policy| match policy.0 {
         _ if Some(*policy) == report.advised() => 0,

@@ -70,7 +70,7 @@ fn gaps(report: &Report) -> Markup {
     for (heading, compared, part) in headings {
         forest.heading(heading);
         for (policy, gap) in gaps.iter().filter_map(|(policy, gaps)| Some((policy, gaps.get(compared)?.gap?))) {
-            forest.row(policy, report.ink(policy), gap.parts()[part].1);
+            forest.row(policy, report.ink(*policy), gap.parts()[part].1);
         }
     }
     let chart = forest.draw(&report.points, report.gap_title("treatment", &report.points));
