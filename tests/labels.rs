@@ -41,3 +41,16 @@ fn a_label_for_nothing_is_refused() {
     desk.refuses(&format!("{run} --value-labels sex:F=Women"), 2, &["no value", "such as \"0\""]);
     desk.refuses(&format!("{run} --units health"), 2, &["--units"]);
 }
+
+#[test]
+fn the_labels_of_several_protected_columns_name_their_combinations() {
+    let (desk, cases) = Desk::with_clinic(600);
+    desk.save("cases.csv", &cases.with("town", |row, _| ["hill", "harbour"][row % 2]));
+    let wording = "--labels town=Home --value-labels sex:0=Women,sex:1=Men,town:HILL=Upland";
+    desk.ok(&format!("run cases.csv --protected town,sex --decision treated --outcome health {QUICK} {wording}"));
+    let report = desk.read("results/report.html");
+    for words in ["Upland &amp; Women", "harbour &amp; Men", "Home and sex"] {
+        assert!(report.contains(words), "{words}");
+    }
+    desk.ok("explain results/policy.json cases.csv --row 0 --policy bf --plain").says("Home and sex: Upland & ");
+}

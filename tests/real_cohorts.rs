@@ -155,9 +155,12 @@ fn a_code_page_of_sas_is_read_or_refused_by_name() {
     desk.ok(&format!("init {}", data("formats/cp932.sas7bdat"))).says("東京");
     // The same file, declared to be in a code page of DOS.
     file[70] = 42;
-    desk.write("dos.sas7bdat", file);
+    desk.write("dos.sas7bdat", &file);
     desk.refuses("init dos.sas7bdat", 1, &["code page CP850"]);
     desk.ok("init dos.sas7bdat --encoding shift_jis").says("東京");
+    file[70] = 250;
+    desk.write("unheard-of.sas7bdat", file);
+    desk.refuses("init unheard-of.sas7bdat", 1, &["character set code 250"]);
 }
 
 #[test]

@@ -76,7 +76,17 @@ fn a_demos_study_file_gives_commands_that_repeat_it() {
 
         desk.ok(simulate);
         desk.ok(&run.replace("DIR", "third"));
-        assert!(desk.files("first")["decisions.parquet"] == desk.files("third")["decisions.parquet"]);
+        // A demo's results hold more than a study's, so the two runs have different names.
+        let [first, third] = ["first", "third"].map(|folder| {
+            let results: serde_json::Value =
+                serde_json::from_str(&desk.read(&format!("{folder}/results.json"))).unwrap();
+            let run = results["provenance"]["run"].as_str().unwrap().as_bytes();
+            let mut bytes = desk.files(folder).remove("decisions.parquet").unwrap();
+            let at = bytes.windows(run.len()).position(|own| own == run).unwrap();
+            bytes[at..at + run.len()].fill(0);
+            bytes
+        });
+        assert!(first == third);
         desk.ok(&format!("demo {model} --rows 700 --study first/study.toml --out first"));
         desk.assert_same_files("first", "second");
     }

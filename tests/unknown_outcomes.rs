@@ -27,7 +27,7 @@ fn assert_same_findings(first: &Value, second: &Value) {
     let [mut first, mut second] = [first, second].map(Value::clone);
     [&mut first, &mut second].into_iter().for_each(|results| results["cohort"]["value_labels"] = Value::Null);
     for (field, value) in first.as_object().unwrap() {
-        if !["settings", "format", "survival", "warnings"].contains(&field.as_str()) {
+        if !["settings", "provenance", "format", "survival", "warnings"].contains(&field.as_str()) {
             assert!(*value == second[field], "{field}");
         }
     }

@@ -46,6 +46,28 @@ fn one_at_a_time_decides_as_one_file_does_in_the_order_of_arrival() {
 }
 
 #[test]
+fn a_reason_states_the_chance_that_was_recorded_and_how_the_lot_fell() {
+    let desk = Desk::with_a_policy("--add graded");
+    for policy in ["bf", "graded"] {
+        let _ = std::fs::remove_file(desk.path("q.db"));
+        desk.ok(&format!("{OPEN} --policy {policy} --places 30 --expect 100 --explore 40%"));
+        let decided = desk.decide(&Comers::usual(60, 1), "");
+        let people =
+            decided.texts("reason").into_iter().zip(decided.numbers("probability")).zip(decided.numbers("treated"));
+        let by_lot = Vec::from_iter(people.filter(|((_, chance), _)| (0.01..0.99).contains(chance)));
+        assert!(by_lot.len() > 20);
+        for ((reason, chance), treated) in by_lot {
+            let end = format!(
+                "about {} in 100. They {} the lot.",
+                (100.0 * chance).round(),
+                ["lost", "won"][treated as usize]
+            );
+            assert!(reason.ends_with(&end) && !reason.contains("not in the draw"), "{chance}: {reason}");
+        }
+    }
+}
+
+#[test]
 fn one_mistyped_date_does_not_let_the_places_go() {
     let (desk, people) = (Desk::with_a_policy(""), over_the_quarter(Comers::usual(1_000, 1)));
     desk.ok(&format!("{OPEN} --policy bf --places 300 --expect 1000 {QUARTER}"));

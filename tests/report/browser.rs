@@ -8,7 +8,7 @@ use std::time::Duration;
 use assert_cmd::Command;
 use serde_json::Value;
 
-use crate::studies::{self, HOSTILE_LABELS, HOSTILE_NAMES, ORDINARY, SURGERY, TWELVE_BY_SIX};
+use crate::studies::{self, FULLEST, HOSTILE_LABELS, HOSTILE_NAMES, ORDINARY, SURGERY, TWELVE_BY_SIX};
 
 /// Chromium will not start as root with its sandbox on. `own` is a folder that this process made.
 #[cfg(unix)]
@@ -21,6 +21,18 @@ fn is_root(_own: &Path) -> bool {
     false
 }
 
+/// A browser that keeps its profile in this folder.
+fn chromium(folder: &Path) -> Command {
+    let mut command = Command::new(std::env::var_os("BENEFAIR_CHROMIUM").unwrap_or(OsString::from("chromium")));
+    command
+        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
+        .args(["--disable-background-networking", "--disable-component-update"])
+        .args(is_root(folder).then_some("--no-sandbox"))
+        .arg(format!("--user-data-dir={}", folder.join("profile").display()))
+        .timeout(Duration::from_secs(120));
+    command
+}
+
 /// The lines that a `driver` page writes about these pages.
 fn visit(driver: &str, pages: &[(&str, String)]) -> Vec<String> {
     let folder = tempfile::tempdir().unwrap();
@@ -31,14 +43,9 @@ fn visit(driver: &str, pages: &[(&str, String)]) -> Vec<String> {
     let start = folder.path().join("driver.html");
     fs::write(&start, driver).unwrap();
 
-    let output = Command::new(std::env::var_os("BENEFAIR_CHROMIUM").unwrap_or(OsString::from("chromium")))
-        .args(["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"])
-        .args(["--disable-background-networking", "--disable-component-update"])
+    let output = chromium(folder.path())
         .args(["--allow-file-access-from-files", "--dump-dom"])
-        .args(is_root(folder.path()).then_some("--no-sandbox"))
-        .arg(format!("--user-data-dir={}", folder.path().join("profile").display()))
         .arg(format!("file://{}#{}", start.display(), files.join(",")))
-        .timeout(Duration::from_secs(120))
         .output()
         .expect("Chromium should be on the path, or named by BENEFAIR_CHROMIUM");
     let page = String::from_utf8_lossy(&output.stdout);
@@ -66,6 +73,25 @@ fn without_content_policy(html: String) -> String {
 fn nothing_overflows_or_is_clipped_or_overlaps_on_a_phone_or_a_desktop() {
     let faults = faults(&studies::all().map(|(name, results)| (name, results.to_html())));
     assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// The sheets of US Letter, which is shorter than A4, that a page prints on.
+fn sheets(html: &str) -> usize {
+    let folder = tempfile::tempdir().unwrap();
+    let [page, printed] = ["page.html", "page.pdf"].map(|name| folder.path().join(name));
+    fs::write(&page, html).unwrap();
+    chromium(folder.path()).arg(format!("--print-to-pdf={}", printed.display())).arg(page).assert().success();
+    String::from_utf8_lossy(&fs::read(printed).unwrap()).matches("/Type /Page\n").count()
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn the_opening_prints_on_one_sheet_and_print_opens_the_rest() {
+    for results in [&FULLEST, &TWELVE_BY_SIX] {
+        let alone = "<style>#brief ~ *, footer { display: none } #brief { break-after: auto }</style></body>";
+        assert_eq!(sheets(&results.to_html().replace("</body>", alone)), 1);
+    }
+    assert!(sheets(&ORDINARY.to_html()) > 10);
 }
 
 #[test]

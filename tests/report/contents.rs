@@ -123,7 +123,7 @@ fn tiny_units_are_not_rounded_to_zero() {
 fn every_link_leads_to_a_part_of_the_page() {
     for (name, results) in studies::all() {
         let html = results.to_html();
-        for link in tags(&html).filter_map(|tag| tag.strip_prefix("a href=\"#")) {
+        for link in tags(&html).filter_map(|tag| tag.strip_prefix("a href=\"#").map(str::to_owned)) {
             assert_eq!(html.matches(&format!(" id=\"{link}")).count(), 1, "{link} in {name}");
         }
     }

@@ -3,8 +3,16 @@
 use benefair::results::Results;
 
 /// What lies between each `<` and its `>`.
-pub(crate) fn tags(html: &str) -> impl Iterator<Item = &str> {
-    html.split('<').skip(1).map(|rest| rest.split_once('>').expect("a closed tag").0)
+pub(crate) fn tags(html: &str) -> impl Iterator<Item = String> {
+    html.split('<').skip(1).map(|rest| without_label(rest.split_once('>').expect("a closed tag").0))
+}
+
+/// A cell holds its column's heading as text. Anything that broke out of those quotes is kept.
+fn without_label(tag: &str) -> String {
+    match tag.split_once(" data-label=\"") {
+        Some((before, rest)) => before.to_owned() + rest.split_once('"').expect("a closed quote").1,
+        None => tag.to_owned(),
+    }
 }
 
 pub(crate) fn text(html: &str) -> String {

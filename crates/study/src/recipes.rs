@@ -24,7 +24,7 @@ pub(crate) static OFFERED: &[Offered] = &[
     Offered {
         name: "cf",
         title: "Causally fair",
-        aim: "does so with the unfair pathway removed",
+        aim: "goes by what the benefit would be with the unfair pathway removed",
         parts: |_| (Score::CounterfactualBenefit, Sharing::OneThreshold),
     },
     Offered {

@@ -10,6 +10,7 @@ use super::pool::{Pool, Solved};
 use super::programme::Programme;
 use super::stock::Totals;
 use crate::Error;
+use crate::deploy::explain::Fate;
 use crate::results::Answer;
 
 impl Programme {
@@ -59,8 +60,7 @@ impl Programme {
         let assigned = draw_option_alone(&chances, seed, || arrival.key.clone())
             .or(cheapest.filter(|_| status == Status::Required));
 
-        let Solved { policy, chances: [planned, mixed] } = solved;
-        let is_short = mixed.iter().enumerate().any(|(option, &chance)| chance > 0.0 && !fits(&option));
+        let Solved { policy, chances: [planned, _] } = solved;
         let reason = match (policy, status, cheapest) {
             (_, Status::Required, None) => "A place is required, but nothing is left for this person.".to_owned(),
             (_, Status::Free, None) => "Nothing is left for this person within the limits.".to_owned(),
@@ -69,8 +69,12 @@ impl Programme {
             (None, ..) => "A place is required for this person. That rule alone decided.".to_owned(),
             (Some(policy), ..) => {
                 let own = planned.iter().map(|&chance| vec![chance]).collect();
-                let reason = self.saved.reason((alone, &scored), (self.policy(), &policy.rule), own, &charter.sites)?;
-                reason + turn([&planned, &chances], assigned, is_short && status == Status::Free)
+                let fate =
+                    Fate { planned: planned.iter().sum(), real: chances.iter().sum(), is_treated: assigned.is_some() };
+                let reason =
+                    self.saved.reason((alone, &scored), (self.policy(), &policy.rule), (own, fate), &charter.sites)?;
+                let is_another = fate.planned > 0.0 && assigned.is_some_and(|option| planned[option] == 0.0);
+                reason + if is_another && status == Status::Free { " The option was also drawn by lot." } else { "" }
             }
         };
         let protected = self.whole.schema.protected_columns();
@@ -100,20 +104,5 @@ impl Programme {
         totals.give(charter, &workings, assigned, 1.0);
         totals.arrive(charter, time, arrival.time.is_some());
         Ok(Entry { key: arrival.key.clone(), answer, inputs: arrival.inputs.clone(), workings })
-    }
-}
-
-/// A further sentence, if the person did not simply get what the policy `planned`.
-fn turn([planned, real]: [&[f64]; 2], assigned: Option<usize>, is_short: bool) -> &'static str {
-    let (any, was_planned) = (planned.iter().sum::<f64>(), assigned.is_some_and(|option| planned[option] > 0.0));
-    match assigned {
-        Some(_) if !was_planned && any < 1.0 => " But some of the places go by lot, and they won one.",
-        Some(_) if !was_planned => " But some of the places go by lot, and they drew another option.",
-        None if is_short => " But too little is left for that.",
-        None if any >= 1.0 - 1e-9 => " But some of the places go by lot, and the lot went against them.",
-        Some(_) if any < 1.0 - 1e-9 => " They won the lot.",
-        None if any > 0.0 => " They lost the lot.",
-        None if real.iter().any(|&chance| chance > 0.0) => " Some of the places go by lot, and they did not win one.",
-        _ => "",
     }
 }

@@ -92,6 +92,7 @@ impl Programme {
             let values = Values::from_iter(cells.filter(|(_, cell)| !cell.is_empty()));
             if let Some(((name, cell), remedy)) = values.iter().find_map(|own| Some((own, self.remedy(own.0, own.1)?)))
             {
+                let remedy = format!("{remedy}, or leave it empty if it is not known");
                 return Err(read.fault(name, row, format!("has {cell:?}, which cannot be recorded,"), remedy).into());
             }
             Ok(Record { key: read.ids.iter().map(|ids| ids.key(row)).collect(), values })

@@ -135,12 +135,12 @@ fn gain(report: &Report, advice: &Recommendation) -> Markup {
         } }
         " " (report.gain.in_words(gain)) " per person, as a " (report.direction()) " in " (report.outcome())
         ", counting everyone, treated or not."
-        @if report.results.is_binary() { " A point is one good outcome in 100 people." }
         @if let Some(parts) = parts(report, advice) { (parts) }
         @else if more.abs() > 0.01 && advice.action != Action::Nobody {
             " That includes the effect of treating " @if more > 0.0 { "more" } @else { "fewer" } " people than today."
         }
         @if advice.action == Action::Unproven { " That is if it is given all the same." }
+        @if report.results.is_binary() { " A point is one good outcome in 100 people." }
     }
 }
 
@@ -159,7 +159,9 @@ fn groups(report: &Report, advice: &Recommendation) -> Markup {
         Some(Side::Below) => html! { b { "loses" } },
         None => html! { "unclear" },
     };
-    let rows = groups.iter().take(MOST_GROUPS).map(|((name, own), _)| {
+    // A sentence would take as much room as two more rows.
+    let listed = if groups.len() <= MOST_GROUPS + 2 { groups.len() } else { MOST_GROUPS };
+    let rows = groups.iter().take(listed).map(|((name, own), _)| {
         let gain = own.gain_over_current.map_or("too few".render(), |gain| report.gain.cell(&gain));
         cells![report.named(name), now(name), percent(own.rate), gain, verdict(own)]
     });
@@ -167,9 +169,9 @@ fn groups(report: &Report, advice: &Recommendation) -> Markup {
         cells!["Group", "Treated today", "Then", html! { "Gain over today (" (report.gain.name) ")" }, "Verdict"];
     html! {
         .groups { (table(head, rows)) }
-        @if groups.len() > MOST_GROUPS { p.note {
-            "The other " (count(groups.len() - MOST_GROUPS)) ", as treated today and then: "
-            @for (at, ((name, own), _)) in groups.iter().skip(MOST_GROUPS).enumerate() {
+        @if groups.len() > listed { p.note {
+            "The other " (count(groups.len() - listed)) ", as treated today and then: "
+            @for (at, ((name, own), _)) in groups.iter().skip(listed).enumerate() {
                 @if at > 0 { "; " } (report.named(name)) " " (now(name)) " and " (percent(own.rate)) ", " (verdict(own))
             }
             "."
@@ -195,7 +197,8 @@ fn fairness(report: &Report) -> Markup {
                 }
             },
             _ => {
-                h3 { "What it costs to remove an unfair pathway" }
+                @let is_ranked = advised.is_some_and(|policy| policy.0 != GRADED);
+                h3 { @if is_ranked { "What it costs to remove an unfair pathway" } @else { "Whether someone’s group counts" } }
                 p { (pathways(report)) }
             },
         }
@@ -207,10 +210,10 @@ fn pathways(report: &Report) -> Markup {
         html! { (names::pathway(removal.pathway)) " " (gives_up(report, &removal.price_of_fairness)) }
     };
     html! {
-        @if report.advised().is_none_or(|policy| policy.0 == LOTTERY) { "Nothing. This advice ranks nobody by their benefit, so there is no pathway to remove." }
+        @if report.advised().is_none_or(|policy| policy.0 == LOTTERY) { "It does not. This advice ranks nobody by their benefit, so there is no pathway to remove." }
         @else if report.advised() == Some(Policy(GRADED)) {
             "The chances lean on the estimated benefit, which uses " (report.role(&report.settings.protected))
-            ", directly and through what it shapes. " (widest_gap(report, Policy(GRADED))) "The flat lottery, " code { "lottery" } ", uses neither. Against lots for the same places, \
+            ", directly and through what it shapes. " (widest_gap(report, Policy(GRADED))) "Equal chances, under the policy " code { "lottery" } ", would not. Against lots for the same places, \
              the grading gains " (report.gain.in_words(&report.policy(Policy(GRADED)).gains.gain_over_random)) " per person."
         }
         @else if !report.results.budget.scarce { "Nothing. The budget covers all who are estimated to benefit, so nobody is passed over." }

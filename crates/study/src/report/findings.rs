@@ -278,8 +278,8 @@ pub(super) fn aim(report: &Report, policy: Policy) -> Markup {
         @match policy {
             Policy::BF if report.has_costs() => "spends where the benefit for the cost is greatest",
             Policy::BF if report.has_options() => "gives each place where it does the most good",
-            Policy::CF if !report.results.budget.scarce => "does the same, as nobody who benefits is passed over",
-            Policy::CF => { "does so with " (names::pathway(report.pathway())) " removed" },
+            Policy::CF if !report.results.budget.scarce => "treats all who benefit, as the budget covers them",
+            Policy::CF => { "goes by what the benefit would be with " (names::pathway(report.pathway())) " removed" },
             Policy::UT => {
                 "seeks the most good with a gap of at most "
                 @let cap = report.results.budget.cap.unwrap_or(0.0);

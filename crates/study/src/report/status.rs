@@ -51,7 +51,7 @@ impl Status {
     pub(super) fn counted(&self) -> String {
         let others = [
             (self.without_lot, "had no lot"),
-            (self.too_soon, "came too lately to count"),
+            (self.too_soon, "have no outcome that counts yet"),
             (self.lacking_outcome, "had no outcome when it was due"),
         ];
         let others = String::from_iter(

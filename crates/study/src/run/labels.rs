@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use benefair_cohort::{Kind, People, nearest_name};
+use benefair_table::Labelled;
 
 use crate::Settings;
 use crate::error::{Error, refuse};
@@ -55,12 +56,21 @@ pub(super) fn add(summary: &mut CohortSummary, settings: &Settings, people: &Peo
             .extend([("0", "no"), ("1", "yes")].map(|(code, word)| (format!("{column}:{code}"), word.to_owned())));
     }
 
-    let mut labelled = BTreeMap::<&str, Vec<&str>>::new();
+    let mut labelled = BTreeMap::<&str, Vec<String>>::new();
     for (name, text) in &settings.value_labels {
         let split = name.match_indices(':').find_map(|(at, _)| Some((spelt(&name[..at])?, &name[at + 1..])));
         match (split, name.split_once(':')) {
             (Some((column, value)), _) => {
-                labelled.entry(column).or_default().push(value);
+                // A value matches in any case, as it does in every other setting.
+                let is_meant = |own: &String| Labelled::key(own) == Labelled::key(value);
+                let is_protected = protected.iter().any(|several| several.split(',').any(|own| own == column));
+                let groups = summary.group_names().into_iter().filter(|_| is_protected).flat_map(|own| parts_of(&own));
+                let value = values_of(column, settings, people)
+                    .into_iter()
+                    .chain(groups)
+                    .find(is_meant)
+                    .unwrap_or_else(|| value.to_owned());
+                labelled.entry(column).or_default().push(value.clone());
                 summary.value_labels.insert(format!("{column}:{value}"), text.clone());
             }
             (None, Some((column, _))) => return unknown("value-labels", column),
@@ -72,13 +82,38 @@ pub(super) fn add(summary: &mut CohortSummary, settings: &Settings, people: &Peo
     // A list may serve several tables, so only one that fits no value at all is a mistake.
     for (column, named) in labelled {
         let values = values_of(column, settings, people);
-        if let Some(example) = values.first().filter(|_| values.iter().all(|value| !named.contains(&value.as_str()))) {
+        if let Some(example) = values.first().filter(|_| values.iter().all(|value| !named.contains(value))) {
             return refuse(format!(
                 "`value-labels` names no value that column {column:?} has; write each as it is read, such as {example:?}"
             ));
         }
     }
+    protected.iter().for_each(|several| label_combinations(summary, several));
     Ok(())
+}
+
+/// The values in the name of a group that combines several columns, as in `black & female = 1`.
+fn parts_of(name: &str) -> Vec<String> {
+    name.split(" & ").map(str::to_owned).collect()
+}
+
+/// Gives several protected columns, and each combination of their values, a label made of their own.
+fn label_combinations(summary: &mut CohortSummary, protected: &str) {
+    let (columns, wording) = (Vec::from_iter(protected.split(',')), Wording::new(summary));
+    if columns.len() < 2 {
+        return;
+    }
+    if columns.iter().any(|column| wording.label(column).is_some()) {
+        let label = Vec::from_iter(columns.iter().map(|column| wording.column(column))).join(" and ");
+        summary.labels.entry(protected.to_owned()).or_insert(label);
+    }
+    for name in summary.group_names() {
+        let parts = parts_of(&name);
+        let label = Vec::from_iter(columns.iter().zip(&parts).map(|(column, part)| wording.named(column, part)));
+        if parts.len() == columns.len() && label != parts {
+            summary.value_labels.entry(format!("{protected}:{name}")).or_insert(label.join(" & "));
+        }
+    }
 }
 
 /// Empty if the column has too many to label, or if the settings do not list them.

@@ -11,6 +11,7 @@ use benefair_policy::{Chances, OwnScore, Rule};
 use benefair_table::{Batch, Circumstances, Ids, LimitColumns, Table};
 
 use self::limits::Bound;
+pub(crate) use self::notice::Fate;
 use self::verdict::Subject;
 use crate::deploy::apply::InForce;
 use crate::deploy::saved::Contents;
@@ -142,17 +143,16 @@ impl Contents {
         &self,
         (alone, scored): (&Batch, &Scored),
         (name, rule): (&str, &Rule),
-        chances: Chances,
+        (chances, fate): (Chances, Fate),
         sites: &[String],
     ) -> Result<String, Error> {
         let bound = bound(self.schema.limits(), (alone.circumstances.clone(), 0), scored, sites)?;
         let menu = scored.menu(&alone.people, &Sampling::uniform(1), (alone.costs.as_ref(), bound.own.limits()))?;
         let decided = Decided::new(chances, &Received::new([None], menu.options())).by(rule, &menu);
-        let decisions =
-            &Decisions::new(vec![0], None, &menu, &self.options, Named::from([(name.to_owned(), decided.clone())]));
+        let decisions = &Decisions::new(vec![0], None, &menu, &self.options, Named::from([(name.to_owned(), decided)]));
         let subject =
             Subject { saved: self, alone: &alone.people, costs: alone.costs.as_ref(), bound, scored, decisions };
-        Ok(subject.plain_reason(name, decided.probability[0]))
+        Ok(subject.plain_reason(name, fate))
     }
 
     /// Each column's part in one person's benefit from an option.

@@ -15,9 +15,50 @@ const MOST_DETAILS: usize = 10;
 /// A detail is said to have moved the estimate if it did so by this part of the most that any did.
 const NOTABLE: f64 = 0.2;
 
+/// What became of one person.
+#[derive(Clone, Copy)]
+pub(crate) struct Fate {
+    /// Their chance of a place under the policy.
+    pub(crate) planned: f64,
+    /// The chance that they had. In a ledger it also allows for exploring, and for what is left.
+    pub(crate) real: f64,
+    pub(crate) is_treated: bool,
+}
+
+impl Fate {
+    /// Only the real chance is ever stated.
+    fn in_words(self, name: &str) -> String {
+        let [planned, real] = [self.planned, self.real].map(|own| if own > 1.0 - 1e-9 { 1.0 } else { own });
+        let (chance, end) =
+            (in_a_hundred(real), if self.is_treated { "They won the lot." } else { "They lost the lot." });
+        if [LOTTERY, GRADED].contains(&name) {
+            return match real {
+                0.0 if planned > 0.0 || name == LOTTERY => "No place was left that this person could draw.".to_owned(),
+                0.0 => "This person was not in the draw, as their expected benefit was too small for the places \
+                        that there are."
+                    .to_owned(),
+                1.0 => "This person was sure of a place, so no lot was needed.".to_owned(),
+                _ => format!("This person's chance was {chance}. {end}"),
+            };
+        }
+        let standing = match planned {
+            0.0 => "By that rule, this person did not qualify for a place.",
+            1.0 => "By that rule, this person qualified for a place.",
+            _ => "By that rule, this person was on the line.",
+        };
+        match real {
+            0.0 | 1.0 if real == planned => standing.to_owned(),
+            0.0 => format!("{standing} But too little is left for that."),
+            1.0 => format!("{standing} But there was a place to spare."),
+            _ if planned.fract() > 0.0 => format!("{standing} So a lot decided, with a chance of {chance}. {end}"),
+            _ => format!("{standing} But some places go by lot, so their chance was {chance}. {end}"),
+        }
+    }
+}
+
 impl Subject<'_> {
-    /// The way that places are given, and where that leaves the person before any lot.
-    pub(super) fn plain_reason(&self, name: &str, probability: f64) -> String {
+    /// The way that places are given, where that leaves the person, and how any lot fell.
+    pub(super) fn plain_reason(&self, name: &str, fate: Fate) -> String {
         let (bound, wording) = (&self.bound, &self.saved.wording);
         let label = |column: &Option<String>| wording.column(column.as_deref().unwrap_or_default()).to_owned();
         let unit = bound.own.units.name_of(0);
@@ -54,21 +95,10 @@ impl Subject<'_> {
             unit.filter(|_| bound.members > 1)
                 .map(|unit| format!("All the members of {unit} were decided on together.")),
         );
-        let is_by_lot = [LOTTERY, GRADED].contains(&name);
         if bound.priority.is_some() && !recipes::serves_in_turn(name) && name != LOTTERY {
             sentences.push("Some people are given priority, and that was allowed for.".to_owned());
         }
-        sentences.push(match probability {
-            0.0 if is_by_lot => "This person was not entered in the draw.".to_owned(),
-            0.0 => "By that rule, this person did not qualify for a place.".to_owned(),
-            1.0.. if is_by_lot => "This person was sure of a place, so no lot was needed.".to_owned(),
-            1.0.. => "By that rule, this person qualified for a place.".to_owned(),
-            _ if is_by_lot => format!("This person's chance was {}.", in_a_hundred(probability)),
-            _ => format!(
-                "This person was on the line, so a lot decided, with a chance of {}.",
-                in_a_hundred(probability)
-            ),
-        });
+        sentences.push(fate.in_words(name));
         sentences.join(" ")
     }
 
@@ -111,16 +141,15 @@ impl Subject<'_> {
     ) -> Notice {
         let (saved, probability) = (self.saved, decided.probability[0]);
         let column = saved.studied.as_ref().and_then(|settings| settings.decision.as_deref()).unwrap_or("option");
+        let what = saved.wording.label(column).map_or(String::new(), |label| format!(" ({label})"));
         let decision = match (&verdict.option, verdict.treated) {
             (Some(option), _) => format!("A place is offered: {}.", saved.wording.named(column, option)),
-            (None, true) => "A place is offered.".to_owned(),
-            (None, false) => "No place is offered.".to_owned(),
+            (None, true) => format!("A place is offered{what}."),
+            (None, false) => format!("No place is offered{what}."),
         };
         let is_free = self.bound.own.limits().status_of(0) == Status::Free;
-        let mut reason = self.plain_reason(name, probability);
-        if is_free && 0.0 < probability && probability < 1.0 {
-            reason += if verdict.treated { " They won the lot." } else { " They lost the lot." };
-        }
+        let reason =
+            self.plain_reason(name, Fate { planned: probability, real: probability, is_treated: verdict.treated });
 
         let is_estimated = is_free && name != LOTTERY && !name.starts_with(BY);
         let is_in_doubt = |codes: &[WarningCode]| saved.warnings.iter().any(|warning| codes.contains(&warning.code));
@@ -160,7 +189,10 @@ impl Subject<'_> {
         let read =
             Vec::from_iter(factors.iter().filter(|factor| needs.is_none_or(|needs| needs.contains(&factor.column))));
         let notable = NOTABLE * factors.first().map_or(0.0, |factor| factor.effect.abs());
-        let line = |Factor { label, value, effect, .. }: &&Factor| match *effect {
+        let line = |Factor { column, label, value, effect }: &&Factor| match *effect {
+            _ if column == self.saved.schema.protected() && value.starts_with("small groups") => {
+                format!("{label}: counted together with other groups that had few people on record")
+            }
             effect if has_directions && effect > notable => {
                 format!("{label}: {value}. This raised the expected benefit.")
             }

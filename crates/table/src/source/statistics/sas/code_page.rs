@@ -14,6 +14,8 @@ use crate::{Error, ErrorKind};
 /// Where a file declares its code page, and SAS's number for Windows-1252.
 const DECLARED_AT: u64 = 70;
 const WESTERN: u8 = 62;
+/// The decoder takes this one for Korean.
+const JAPANESE_WINDOWS: u8 = 136;
 
 #[derive(Clone)]
 pub(super) enum CodePage {
@@ -23,8 +25,9 @@ pub(super) enum CodePage {
 }
 
 impl CodePage {
-    /// None if the decoder reads it rightly.
-    pub(super) fn named(name: &str) -> Option<CodePage> {
+    /// That of a file, given the decoder's name for it. None if the decoder reads it rightly.
+    pub(super) fn of(file: &SharedFile, name: Option<&str>) -> Option<CodePage> {
+        let name = if declared_in(file) == Some(JAPANESE_WINDOWS) { "CP932" } else { name? };
         Some(CodePage::Known(match name {
             "CP950" | "BIG-5" => BIG5,
             "CP932" | "CP942" | "SHIFT_JISX0213" => SHIFT_JIS,

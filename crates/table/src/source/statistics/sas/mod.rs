@@ -14,7 +14,6 @@ use sas7bdat::{
 };
 
 use self::code_page::{CodePage, declared_in, western_copy};
-
 use crate::cells::{Cell, Cells, Chunk, Chunks, Flaw, Times};
 use crate::error::Result;
 use crate::options::named_encoding;
@@ -45,7 +44,7 @@ pub(in crate::source) fn open(file: SharedFile, options: &ReadOptions) -> Result
     options.allow_only(&["--decimal", "--encoding"], "a SAS file")?;
     let given = options.encoding.as_deref().map(named_encoding).transpose()?.map(CodePage::Known);
     let declared = given.is_none().then(|| dataset_in(&file)).transpose()?;
-    let code_page = given.or_else(|| CodePage::named(declared.as_ref()?.metadata().encoding.as_deref()?));
+    let code_page = given.or_else(|| CodePage::of(&file, declared.as_ref()?.metadata().encoding.as_deref()));
     let dataset = match declared.filter(|_| code_page.is_none()) {
         Some(dataset) => dataset,
         None => dataset_in(&western_copy(&file).map_err(ErrorKind::Read)?)?,
