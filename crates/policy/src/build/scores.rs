@@ -222,10 +222,16 @@ impl<'a> Scores<'a> {
         self.in_units.as_ref().map_or(&self.benefits, |units| &units.own_benefits)[option][case]
     }
 
-    /// The same for the cost that a person is ranked by.
+    /// The same for the cost that a person is ranked by. Someone who must be treated goes by their real costs, since the
+    /// limits are only known to have room for the option that is really cheapest.
     #[inline]
     pub(super) fn own_ranked_cost(&self, option: usize, person: usize) -> f64 {
         match (self.mean_costs.get(option), self.own.and_then(|own| own.costs.get(option))) {
+            (Some(_), _) | (_, Some(_))
+                if self.menu.has_costs() && self.menu.limits.status_of(person).must_be_treated() =>
+            {
+                self.menu.cost(option, person)
+            }
             (Some(&mean), _) => mean,
             (None, Some(expected)) => expected[person],
             (None, None) => self.menu.cost(option, person),
