@@ -33,8 +33,8 @@ class RunSettings(TypedDict, total=False):
     weights: str | None
     cluster: str | None
     budget: float | str | None
-    places: int | Iterable[int] | None
-    spend: float | None
+    places: int | str | Iterable[int] | Mapping[Any, int] | None
+    spend: float | str | Mapping[Any, float] | None
     spend_per_person: float | None
     remove: Literal["direct", "indirect", "total"] | None
     baseline: Value | None
@@ -68,6 +68,15 @@ class RunSettings(TypedDict, total=False):
     blind: bool | None
     depth: int | None
     compare: str | Iterable[str] | None
+    eligible: str | None
+    required: str | None
+    places_by: str | None
+    unit: str | None
+    priority: str | Mapping[str, float] | None
+    also: str | Iterable[str] | Mapping[str, float | None] | None
+    gamma: float | None
+    take_up: str | None
+    scores: bool | None
 
 
 class DecomposeSettings(TypedDict, total=False):
@@ -119,8 +128,8 @@ class AllocateSettings(TypedDict, total=False):
     weights: str | None
     cluster: str | None
     budget: float | str | None
-    places: int | Iterable[int] | None
-    spend: float | None
+    places: int | str | Iterable[int] | Mapping[Any, int] | None
+    spend: float | str | Mapping[Any, float] | None
     spend_per_person: float | None
     max_gap: float | str | None
     max_spend_gap: float | None
@@ -144,14 +153,19 @@ class AllocateSettings(TypedDict, total=False):
     blind: bool | None
     depth: int | None
     compare: str | Iterable[str] | None
+    eligible: str | None
+    required: str | None
+    places_by: str | None
+    unit: str | None
+    priority: str | Mapping[str, float] | None
 
 
 class ApplySettings(TypedDict, total=False):
     id: str | None
     weights: str | None
     budget: float | str | None
-    places: int | Iterable[int] | None
-    spend: float | None
+    places: int | str | Iterable[int] | Mapping[Any, int] | None
+    spend: float | str | Mapping[Any, float] | None
     spend_per_person: float | None
     max_gap: float | str | None
     max_spend_gap: float | None
@@ -169,3 +183,127 @@ class ApplySettings(TypedDict, total=False):
     keep_wild: str | Iterable[str] | None
     add: Value | Iterable[Value] | None
     policy: Value | None
+    eligible: str | None
+    required: str | None
+    places_by: str | None
+    unit: str | None
+    priority: str | Mapping[str, float] | None
+
+
+class EvaluateSettings(TypedDict, total=False):
+    confounders: str | Iterable[str] | None
+    mediators: str | Iterable[str] | None
+    categorical: str | Iterable[str] | None
+    decision: str | None
+    treated: Value | Iterable[Value] | None
+    untreated: Value | Iterable[Value] | None
+    options: Value | Iterable[Value] | None
+    doses: Value | Iterable[Value] | None
+    outcome: str | None
+    time: str | None
+    event: str | None
+    horizon: float | None
+    measure: Literal["survival", "time"] | None
+    good: Value | Iterable[Value] | None
+    bad: Value | Iterable[Value] | None
+    lower_is_better: bool | None
+    id: str | None
+    weights: str | None
+    cluster: str | None
+    budget: float | str | None
+    places: int | str | Iterable[int] | Mapping[Any, int] | None
+    spend: float | str | Mapping[Any, float] | None
+    spend_per_person: float | None
+    max_gap: float | str | None
+    max_spend_gap: float | None
+    strict_gap: bool | None
+    percentiles: bool | None
+    maxmin: bool | None
+    propensity: float | str | Iterable[float | str] | None
+    missing_outcomes: Literal["drop", "adjust"] | None
+    folds: int | None
+    seed: int | None
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None
+    add: Value | Iterable[Value] | None
+    policy: Value | None
+    eligible: str | None
+    required: str | None
+    places_by: str | None
+    unit: str | None
+    priority: str | Mapping[str, float] | None
+    also: str | Iterable[str] | Mapping[str, float | None] | None
+    gamma: float | None
+    take_up: str | None
+
+
+class OpenSettings(TypedDict, total=False):
+    decision: str | None
+    treated: Value | Iterable[Value] | None
+    untreated: Value | Iterable[Value] | None
+    options: Value | Iterable[Value] | None
+    doses: Value | Iterable[Value] | None
+    outcome: str | None
+    time: str | None
+    event: str | None
+    horizon: float | None
+    measure: Literal["survival", "time"] | None
+    good: Value | Iterable[Value] | None
+    bad: Value | Iterable[Value] | None
+    lower_is_better: bool | None
+    id: str | None
+    budget: float | str | None
+    places: int | str | Iterable[int] | Mapping[Any, int] | None
+    spend: float | str | Mapping[Any, float] | None
+    spend_per_person: float | None
+    max_gap: float | str | None
+    max_spend_gap: float | None
+    strict_gap: bool | None
+    percentiles: bool | None
+    seed: int | None
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None
+    policy: Value | None
+    eligible: str | None
+    required: str | None
+    places_by: str | None
+    unit: str | None
+    priority: str | Mapping[str, float] | None
+    expect: int | None
+    from_: Value | None
+    until: Value | None
+    explore: float | str | None
+    follow_up: float | None
+
+
+class DecideSettings(TypedDict, total=False):
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
+    date_order: Literal["dmy", "mdy", "ymd"] | None
+    keep_wild: str | Iterable[str] | None
+    arrived: str | None
+
+
+class RecordSettings(TypedDict, total=False):
+    delimiter: Value | None
+    decimal: Literal["point", "comma"] | None
+    encoding: Value | None
+    sheet: Value | None
+    header_row: int | None
+    missing: Value | Iterable[Value] | None
