@@ -1,4 +1,7 @@
-"""What the advice gains, and whether its intervals hold, in small trials that cannot tell who benefits most."""
+"""What the advice gains, and whether its intervals hold, in small trials that cannot tell who benefits most.
+
+With --parts, whether the intervals of the two parts of the gain over today hold, where the records are confounded.
+"""
 
 import argparse
 import json
@@ -7,14 +10,15 @@ import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 PEOPLE = 2_000
 FLAGS = (
-    "--protected x --confounders z1,z2,z3 --mediators w1,w2,w3 --decision d --outcome y --propensity 0.5 "
-    "--budget 30% --bootstrap 0 --threads 1 --json --quiet"
+    "--protected x --confounders z1,z2,z3 --mediators w1,w2,w3 --decision d --outcome y "
+    "--bootstrap 0 --threads 1 --json --quiet"
 )
 BENEFITS: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
     "constant": lambda people: 0.4 + 0 * people.z1,
@@ -24,19 +28,43 @@ BENEFITS: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
 }
 
 
-def trial(binary: Path, kind: str, seed: int) -> dict[str, float]:
-    rng = np.random.default_rng([seed, list(BENEFITS).index(kind)])
+def some_people(rng: np.random.Generator) -> pd.DataFrame:
     people = pd.DataFrame(rng.normal(size=(PEOPLE, 6)), columns=["z1", "z2", "z3", "w1", "w2", "w3"])
     people["x"] = rng.integers(0, 2, PEOPLE)
     people["z1"] += 0.3 * people.x
+    return people
+
+
+def study(binary: Path, cases: pd.DataFrame, flags: str) -> tuple[Any, pd.DataFrame]:
+    with tempfile.TemporaryDirectory() as scratch:
+        path = Path(scratch, "cases.parquet")
+        cases.to_parquet(path, index=False)
+        command = [str(binary), "run", str(path), *FLAGS.split(), *flags.split(), "--out", scratch]
+        results = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
+        return results, pd.read_parquet(Path(scratch, "decisions.parquet"))
+
+
+def parts(binary: Path, seed: int) -> dict[str, bool]:
+    """About a third are treated today. Even seeds have places for 60%, and odd ones for 15%."""
+    rng = np.random.default_rng([seed, len(BENEFITS)])
+    people = some_people(rng)
+    benefit, today = 1 + 0.5 * people.z1 + 0.3 * people.z2, 1 / (1 + np.exp(0.8 - 0.4 * people.z1 - 0.4 * people.w1))
+    treated = rng.random(PEOPLE) < today
+    outcome = 0.5 * people.z1 + 0.3 * np.sin(people.w1) + treated * benefit + rng.normal(size=PEOPLE)
+    flags = f"--budget {[0.6, 0.15][seed % 2]} --policy bf --learner linear"
+    results, decisions = study(binary, people.assign(d=treated, y=outcome), flags)
+    as_today = decisions.benefit.rank(ascending=False) <= treated.sum()
+    changes = {"gain_from_choice": as_today - today, "gain_from_places": decisions.bf_probability - as_today}
+    found = results["recommendation"]
+    return {part: found[part]["low"] <= (own * benefit).mean() <= found[part]["high"] for part, own in changes.items()}
+
+
+def trial(binary: Path, kind: str, seed: int) -> dict[str, float]:
+    rng = np.random.default_rng([seed, list(BENEFITS).index(kind)])
+    people = some_people(rng)
     benefit, treated = BENEFITS[kind](people), rng.integers(0, 2, PEOPLE)
     outcome = 0.5 * people.z1 + 0.3 * np.sin(people.w1) + treated * benefit + rng.normal(size=PEOPLE)
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch, "trial.parquet")
-        people.assign(d=treated, y=outcome).to_parquet(path, index=False)
-        command = [str(binary), "run", str(path), *FLAGS.split(), "--out", scratch]
-        results = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-        decisions = pd.read_parquet(Path(scratch, "decisions.parquet"))
+    results, decisions = study(binary, people.assign(d=treated, y=outcome), "--propensity 0.5 --budget 30%")
     name = results["recommendation"]["policy"]
     if name is None:
         return {"rejects": np.nan}
@@ -67,7 +95,13 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=150)
     parser.add_argument("--binary", type=Path, default=Path(__file__).parent.parent / "target/release/benefair")
+    parser.add_argument("--parts", action="store_true")
     arguments = parser.parse_args()
+    if arguments.parts:
+        with ThreadPoolExecutor(2) as pool:
+            held = pd.DataFrame(pool.map(lambda seed: parts(arguments.binary, seed), range(arguments.trials)))
+        print(100 * held.mean())
+        return
     print("| benefit | trials | share of the gain kept | gain held | gain over today held | chances rise | spread |")
     print("|---|--:|--:|--:|--:|--:|--:|")
     varying = []
