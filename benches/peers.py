@@ -1,9 +1,12 @@
-"""The Python estimators that Benefair is compared with, at their default settings."""
+"""The estimators that Benefair is compared with, at their default settings."""
 
 import importlib
 import importlib.util
+import shutil
+import subprocess
 import warnings
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -59,6 +62,24 @@ def doubly_robust() -> dict[str, Any]:
     return {**outcome, "model_propensity": lightgbm("Classifier"), "min_propensity": 0.02, "cv": 5, "random_state": 0}
 
 
+def grf(covariates: Array, treated: Array, outcome: Array) -> Array:
+    """grf's causal forest, in R, with its out-of-bag estimates."""
+    script = (
+        "cells <- as.matrix(read.csv(file('stdin')));"
+        "forest <- grf::causal_forest(cells[, -(1:2)], cells[, 1], cells[, 2], seed = 1);"
+        "cat(predict(forest)$predictions)"
+    )
+    table = pd.DataFrame(np.column_stack([outcome, treated, covariates])).to_csv(index=False)
+    ran = subprocess.run(["Rscript", "-e", script], input=table, stdout=subprocess.PIPE, text=True, check=True)
+    return np.array(ran.stdout.split(), float)
+
+
+@cache
+def has_grf() -> bool:
+    asks = ["Rscript", "-e", "library(grf)"]
+    return bool(shutil.which("Rscript")) and subprocess.run(asks, capture_output=True, check=False).returncode == 0
+
+
 def installed() -> dict[str, Peer]:
     """The peers whose packages are present, by name."""
     peers: dict[str, Peer] = {}
@@ -69,6 +90,8 @@ def installed() -> dict[str, Peer]:
         peers["EconML linear"] = from_econml("dml", "LinearDML", double_ml)
         peers["EconML X"] = from_econml("metalearners", "XLearner", x_learner)
         peers["EconML DR"] = from_econml("dr", "DRLearner", doubly_robust)
+    if has_grf():
+        peers["grf"] = grf
     return peers
 
 

@@ -54,8 +54,7 @@ class World:
     kind: str
     band: tuple[int, int]
     outcome: str
-    confounding: str
-    covariates: str
+    source: str
     cohort: pd.DataFrame
 
 
@@ -226,4 +225,4 @@ def world(seed: int, data: Path) -> World:
     without, with_it = means(rng, kind, outcome, log_uniform(rng, 0.6, 2.2) * base, shift)
     observed = observe(rng, outcome, np.where(treated, with_it, without), scores)
     cohort = covariates.assign(d=treated.astype(int), y=observed, true_benefit=with_it - without)
-    return World(seed, kind, band, outcome, confounding, source.file.split(".")[0] if source else "simulated", cohort)
+    return World(seed, kind, band, outcome, source.file.split(".")[0] if source else "simulated", cohort)

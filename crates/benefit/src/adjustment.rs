@@ -1,6 +1,6 @@
 //! The shared models' view of each person: the mean outcome under each decision, and the chance of treatment.
 
-use benefair_cohort::{Covariate, Kind, Resemble, WithinLevels};
+use benefair_cohort::{Cohort, Covariate, Kind, Resemble, WithinLevels};
 use benefair_learn::{CrossFit, Encoder, Function};
 
 use crate::chance::Chance;
@@ -148,13 +148,18 @@ impl Adjustment {
         Ok(scores)
     }
 
-    /// Each person's weight in the comparison of the arms: 1/p if treated, and −1/(1 − p) if not.
-    pub(crate) fn weights(&self, decisions: &[bool]) -> Vec<f64> {
-        let scale_up = self.within.as_ref().map(|within| within.scale_up(|_| true));
-        let weight = |(row, &chance): (usize, &f64)| {
-            let inverse = if decisions[row] { 1.0 / chance } else { -1.0 / (1.0 - chance) };
-            inverse * scale_up.as_ref().map_or(1.0, |scale_up| scale_up(row))
-        };
-        self.predictions.propensity().iter().enumerate().map(weight).collect()
+    /// The [`weights`], scaled up for the levels that have only one arm.
+    pub(crate) fn weights(&self, cohort: &Cohort) -> Vec<f64> {
+        let mut weights = weights(&self.predictions, cohort);
+        if let Some(scale_up) = self.within.as_ref().map(|within| within.scale_up(|_| true)) {
+            weights.iter_mut().enumerate().for_each(|(row, weight)| *weight *= scale_up(row));
+        }
+        weights
     }
+}
+
+/// Each person's weight in the comparison of the arms: 1/p if treated, and −1/(1 − p) if not.
+pub(crate) fn weights(predictions: &Predictions, cohort: &Cohort) -> Vec<f64> {
+    let weight = |(&treated, &chance): (&bool, &f64)| if treated { 1.0 / chance } else { -1.0 / (1.0 - chance) };
+    cohort.decisions().iter().zip(predictions.propensity()).map(weight).collect()
 }

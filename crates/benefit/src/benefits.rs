@@ -1,11 +1,10 @@
 use benefair_cohort::{Cohort, Estimate, Events, Folds, OneSided};
-use benefair_learn::Function;
 
-use crate::adjustment::Untreated;
 use crate::model::add;
 use crate::options::OptionBenefits;
 use crate::{
-    Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, Unknown, balance,
+    Balance, BenefitModel, Candidate, Error, Heterogeneity, Options, Overlap, Predictions, Scores, Split, Unknown,
+    balance,
 };
 
 /// A mean benefit needs this many rows or clusters in each of the two arms.
@@ -15,12 +14,11 @@ const FEWEST_IN_AN_ARM: usize = 5;
 #[derive(Debug, Clone)]
 pub struct Benefits {
     pub(crate) model: BenefitModel,
-    pub(crate) fold_functions: Vec<Function>,
     pub(crate) fitted: Vec<f64>,
-    pub(crate) out_of_fold: Vec<f64>,
-    pub(crate) folds: Folds,
+    /// At least one. The predictions, the scores and the test are from them all.
+    pub(crate) splits: Vec<Split>,
+    pub(crate) swing: f64,
     pub(crate) predictions: Predictions,
-    pub(crate) untreated: Untreated,
     pub(crate) scores: Scores,
     pub(crate) weights: Vec<f64>,
     pub(crate) one_armed: Vec<OneSided>,
@@ -44,33 +42,42 @@ impl Benefits {
     /// # Panics
     /// If there is no such fold.
     pub fn model_without(&self, fold: usize) -> BenefitModel {
-        let options = self.options.as_ref().map_or(Vec::new(), |options| options.fold_models[fold].clone());
+        self.model_in(0, fold)
+    }
+
+    /// The same for a fold of any split.
+    #[doc(hidden)]
+    pub fn model_in(&self, split: usize, fold: usize) -> BenefitModel {
+        let options = self.splits[split].option_models.get(fold).cloned().unwrap_or_default();
         let BenefitModel { covariates, encoder, limit, .. } = &self.model;
         BenefitModel {
             covariates: covariates.clone(),
             encoder: encoder.clone(),
-            function: self.fold_functions[fold].clone(),
+            function: self.splits[split].functions[fold].clone(),
             options,
             spreads: Vec::new(),
             limit: *limit,
-            others: self.others.iter().map(|(worth, other)| (*worth, other.model_without(fold))).collect(),
+            others: self.others.iter().map(|(worth, other)| (*worth, other.model_in(split, fold))).collect(),
         }
     }
 
-    /// The benefits, models and scores net of other outcomes, which were estimated on the same folds. Each comes with its
+    /// The benefits, models and scores net of other outcomes, which were estimated on the same splits. Each comes with its
     /// worth per unit. The benefit counts as varying if any part of it does.
     #[doc(hidden)]
     pub fn net_of(&self, others: Vec<(f64, Benefits)>) -> Benefits {
         let mut net = self.clone();
         for (worth, other) in &others {
             add(&mut net.fitted, *worth, &other.fitted);
-            add(&mut net.out_of_fold, *worth, &other.out_of_fold);
+            for (own, theirs) in net.splits.iter_mut().zip(&other.splits) {
+                add(&mut own.of_any, *worth, &theirs.of_any);
+                own.of_options.iter_mut().zip(&theirs.of_options).for_each(|(own, theirs)| add(own, *worth, theirs));
+            }
             add(&mut net.scores.benefit, *worth, &other.scores.benefit);
             add(&mut net.scores.current, *worth, &other.scores.current);
             let theirs = other.options.iter().flat_map(|options| &options.each);
             for (own, theirs) in net.options.iter_mut().flat_map(|options| &mut options.each).zip(theirs) {
                 add(&mut own.fitted, *worth, &theirs.fitted);
-                add(&mut own.out_of_fold, *worth, &theirs.out_of_fold);
+
                 add(&mut own.scores, *worth, &theirs.scores);
             }
             net.model.others.push((*worth, other.model.clone()));
@@ -87,27 +94,29 @@ impl Benefits {
 
     /// Each person's benefit under the model fitted without their fold. Evaluate with these, one fold at a time.
     pub fn out_of_fold(&self) -> &[f64] {
-        &self.out_of_fold
+        &self.splits[0].of_any
     }
 
     /// The folds.
     pub fn folds(&self) -> &Folds {
-        &self.folds
+        &self.splits[0].folds
+    }
+
+    /// Every split into folds that a policy can be judged on. The folds and the out-of-fold benefits are the first's.
+    #[doc(hidden)]
+    pub fn splits(&self) -> &[Split] {
+        &self.splits
+    }
+
+    /// About how far another seed would move a gain that is judged on every split, in its standard errors.
+    #[doc(hidden)]
+    pub fn swing(&self) -> f64 {
+        self.swing
     }
 
     /// The shared models' out-of-fold predictions.
     pub fn predictions(&self) -> &Predictions {
         &self.predictions
-    }
-
-    /// Everyone's mean outcome without treatment, under the model that was fitted without one fold.
-    ///
-    /// # Panics
-    /// If there is no such fold.
-    #[doc(hidden)]
-    pub fn untreated_without(&self, fold: usize) -> Result<Vec<f64>, Error> {
-        let Untreated { encoder, columns, functions } = &self.untreated;
-        Ok(encoder.encode(columns.clone())?.predict_all(&functions[fold]))
     }
 
     /// The doubly robust scores.
@@ -194,7 +203,7 @@ fn on_outcomes(weights: &[f64], unknown: Option<&Unknown>) -> Vec<f64> {
 pub struct OneOption<'a> {
     /// Under the final model.
     pub fitted: &'a [f64],
-    /// Under the model fitted without each person's fold.
+    /// Under the model fitted without each person's fold, in the first split.
     pub out_of_fold: &'a [f64],
     /// The doubly robust scores.
     pub scores: &'a [f64],
@@ -215,7 +224,8 @@ impl Benefits {
 
     /// The estimates for treatment by any option, as the options were given.
     pub fn any_option(&self) -> OneOption<'_> {
-        let (Benefits { fitted, out_of_fold, scores, weights, .. }, unknown) = (self, self.unknown());
+        let (Benefits { fitted, scores, weights, .. }, out_of_fold, unknown) =
+            (self, self.out_of_fold(), self.unknown());
         OneOption { fitted, out_of_fold, scores: scores.benefit(), weights, unknown, closed: None, index: None }
     }
 
@@ -224,10 +234,10 @@ impl Benefits {
         let unknown = self.unknown();
         let Some(options) = &self.options else { return vec![self.any_option()] };
         let one = |index: usize| {
-            let OptionBenefits { fitted, out_of_fold, scores, weights, .. } = &options.each[index];
+            let OptionBenefits { fitted, scores, weights, .. } = &options.each[index];
             OneOption {
                 fitted,
-                out_of_fold,
+                out_of_fold: &self.splits[0].of_options[index],
                 scores,
                 weights,
                 unknown,

@@ -3,8 +3,11 @@
 use benefair_learn::{Boosting, CrossFit, Forest, Function, Ramps, Regressor, Ridge, SingleIndex, Task};
 
 use crate::nuisance::{Arms, Problem, Residuals, contrast};
-use crate::sharpened::{self, Sharpened};
-use crate::{Error, Learner};
+use crate::sharpened::Sharpened;
+use crate::{Error, Learner, summaries};
+
+/// The name of the candidate in which treatment multiplies everyone's odds alike.
+pub(crate) const ONE_ODDS_RATIO: &str = "one odds ratio";
 
 /// What the learners are built from.
 pub(crate) struct Ingredients<'a> {
@@ -27,7 +30,7 @@ impl Ingredients<'_> {
         let (problem, residuals) = (self.problem, self.residuals);
         let (usual, gentle) = (Boosting::default(), gentle_boosting());
         let fitted = match learner {
-            Learner::Auto => self.ramps(residuals, None, None)?,
+            Learner::Auto => self.ramps(residuals, None)?,
             Learner::Paper => {
                 let rows = Vec::from_iter(0..problem.targets.len());
                 let (task, switch) = (problem.outcome_task(&rows, "rounds", 0), Some(problem.cohort.decisions()));
@@ -58,28 +61,47 @@ impl Ingredients<'_> {
     }
 
     /// The candidates of `auto`. The first is the sum of ramps, and the others are for what it cannot express.
-    pub(crate) fn stacked(self, sharpened: &Sharpened) -> Result<Vec<(String, CrossFit)>, Error> {
-        let (problem, residuals, outcome) = (self.problem, &sharpened.by_fold, self.outcome_models()?);
-        let ramps = || self.ramps(residuals, self.shared.map(|_| &outcome[0]), Some(&sharpened.relevance));
-        let (index, forest) = (SingleIndex::default(), Forest::default().trees(40));
+    pub(crate) fn stacked(
+        self,
+        residuals: &Residuals,
+        sharpened: &Sharpened,
+    ) -> Result<Vec<(String, CrossFit)>, Error> {
+        let (problem, outcome) = (self.problem, self.outcome_models()?);
+        let ramps = || self.ramps(residuals, Some(sharpened));
+        let (index, forest) =
+            (SingleIndex::default(), Forest::default().trees((400_000 / problem.targets.len()).clamp(16, 40)));
         let (ramps, (index, forest)) =
             rayon::join(ramps, || rayon::join(|| residuals.fit(problem, &index), || residuals.fit(problem, &forest)));
         let candidates =
             [("ramps", ramps?), ("single index", index?), ("forest", forest?), ("outcome models", contrast(&outcome))];
-        Ok(candidates.map(|(name, fit)| (name.to_owned(), fit)).into())
+        let odds = problem.binary.then(|| self.one_odds_ratio(residuals)).transpose()?.map(|fit| (ONE_ODDS_RATIO, fit));
+        Ok(candidates.into_iter().chain(odds).map(|(name, fit)| (name.to_owned(), fit)).collect())
     }
 
-    fn ramps(
-        &self,
-        residuals: &Residuals,
-        untreated: Option<&CrossFit>,
-        related: Option<&[f64]>,
-    ) -> Result<CrossFit, Error> {
-        let problem = self.problem;
+    fn ramps(&self, residuals: &Residuals, sharpened: Option<&Sharpened>) -> Result<CrossFit, Error> {
+        let (problem, untreated) = (self.problem, sharpened.and(self.shared).map(|(outcome, _)| &outcome[0]));
+        let (related, directions) = sharpened.map(|own| (&own.relevance[..], &own.directions[..])).unzip();
         Ok(CrossFit::new(&problem.features, problem.folds, |rows, fold| {
-            let of_fold = |mean: &CrossFit| sharpened::summaries(problem, &mean.functions()[fold], mean.predictions());
-            let ramps = Ramps { summaries: &untreated.map_or(Vec::new(), of_fold), related, ..Ramps::default() };
+            let of_fold = |mean: &CrossFit| summaries::of_outcome(problem, &mean.functions()[fold], mean.predictions());
+            let mut summaries = untreated.map_or(Vec::new(), of_fold);
+            summaries.extend_from_slice(directions.unwrap_or_default());
+            let ramps = Ramps { summaries: &summaries, related, ..Ramps::default() };
             Ok(ramps.fit(&problem.features, &residuals.task(problem, rows, "benefit", fold))?.mean)
+        })?)
+    }
+
+    /// One odds ratio makes the benefit very nearly a multiple of the outcome's variance. Only that multiple is learned
+    /// from the R-loss, so this sees a spread of benefits for which the other candidates would need far more rows.
+    fn one_odds_ratio(&self, residuals: &Residuals) -> Result<CrossFit, Error> {
+        let (problem, features) = (self.problem, &self.problem.features);
+        Ok(CrossFit::new(features, problem.folds, |rows, fold| {
+            let chance = Ridge::splines().pooled().regress(features, &problem.outcome_task(rows, "odds", fold))?;
+            let (shape, mut sums) = (summaries::variance(&chance), [0.0, f64::MIN_POSITIVE]);
+            for (&row, value) in rows.iter().zip(features.predict(&shape, rows)) {
+                let weighted = problem.cohort.sampling().weight(row) * residuals.precisions[row] * value;
+                sums = [sums[0] + weighted * residuals.targets[row], sums[1] + weighted * value];
+            }
+            Ok(shape.rescaled(sums[0] / sums[1], 0.0))
         })?)
     }
 

@@ -3,8 +3,8 @@ use benefair_learn::{Function, Ramps, Regressor, Ridge};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
 use crate::nuisance::{Problem, Residuals};
+use crate::{Error, split};
 
 /// The ranking's share of the chance of a false alarm. The columns share the rest.
 const FOR_THE_RANKING: f64 = 0.4;
@@ -14,6 +14,7 @@ const FOR_THE_RANKING: f64 = 0.4;
 /// It joins two kinds of test by Simes's rule. In one, each fold is ranked by a model of the earlier folds only. Their
 /// statistics are then uncorrelated, which those of ordinary cross-fitting are not (Wager 2024, arXiv:2405.05534).
 /// In the other, the benefit is regressed on one column at a time, which spends no rows on learning.
+/// Over several splits each statistic is averaged, which cannot raise its variance.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Heterogeneity {
@@ -34,36 +35,54 @@ impl Heterogeneity {
 
     /// One test from that of any option and each option's own. The first gets half of the 5%, and the others share the rest.
     pub(crate) fn with_options(self, options: &[Heterogeneity]) -> Heterogeneity {
-        let scaled = |test: &Heterogeneity, times: usize| Heterogeneity {
-            p_value: (test.p_value * times as f64).min(1.0),
-            ..*test
-        };
-        let own = options.iter().map(|test| scaled(test, 2 * options.len()));
-        own.fold(scaled(&self, 2), |best, test| if test.p_value < best.p_value { test } else { best })
+        if options.is_empty() {
+            return self;
+        }
+        let own = options.iter().map(|test| (test.p_value, 0.5 / options.len() as f64));
+        Heterogeneity::joined(own.chain([(self.p_value, 0.5)]).collect())
     }
 
-    /// `related` says which columns bear on the outcome.
-    pub(crate) fn test(
-        problem: &Problem,
-        residuals: &Residuals,
-        related: Option<&[f64]>,
-    ) -> Result<Heterogeneity, Error> {
-        let step = |fold: usize| if fold == 0 { Ok(0.0) } else { step(problem, residuals, related, fold) };
-        let steps = problem.folds.each(step)?;
-        // Later folds have better rankings, so fold k has weight √k.
-        let sum: f64 = steps.iter().enumerate().map(|(fold, z)| (fold as f64).sqrt() * z).sum();
-        let ranked = normal_tail(sum / ((0..steps.len()).sum::<usize>() as f64).sqrt());
-
-        let by_column = by_column(problem, residuals);
-        let share = (1.0 - FOR_THE_RANKING) / by_column.len() as f64;
-        let mut tests = Vec::from_iter(by_column.into_iter().map(|p| (p, share)).chain([(ranked, FOR_THE_RANKING)]));
+    /// Simes's rule, for p-values with their shares of the chance of a false alarm.
+    fn joined(mut tests: Vec<(f64, f64)>) -> Heterogeneity {
         tests.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (mut shares, mut p_value) = (0.0, 0.999_f64);
         for (p, share) in tests {
             shares += share;
             p_value = p_value.min(p / shares);
         }
-        Ok(Heterogeneity { statistic: normal_score(p_value), p_value })
+        Heterogeneity { statistic: normal_score(p_value), p_value }
+    }
+}
+
+/// What one split shows. Each statistic is standard normal if everyone benefits equally.
+pub(crate) struct Signs {
+    ranked: f64,
+    by_column: Vec<f64>,
+    units: usize,
+}
+
+impl Signs {
+    /// `related` says which columns bear on the outcome.
+    pub(crate) fn find(problem: &Problem, residuals: &Residuals, related: Option<&[f64]>) -> Result<Signs, Error> {
+        let step = |fold: usize| if fold == 0 { Ok(0.0) } else { step(problem, residuals, related, fold) };
+        let steps = problem.folds.each(step)?;
+        // Later folds have better rankings, so fold k has weight √k.
+        let sum: f64 = steps.iter().enumerate().map(|(fold, z)| (fold as f64).sqrt() * z).sum();
+        Ok(Signs {
+            ranked: sum / ((0..steps.len()).sum::<usize>() as f64).sqrt(),
+            by_column: by_column(problem, residuals),
+            units: problem.cohort.sampling().units_with_weight(),
+        })
+    }
+
+    /// The test on the signs from each of some splits.
+    pub(crate) fn test(each: &[&Signs]) -> Heterogeneity {
+        let ranked = normal_tail(each.iter().map(|signs| signs.ranked).sum::<f64>() / each.len() as f64);
+        let (by_column, units) = (split::mean(each.iter().map(|signs| &signs.by_column[..])), each[0].units);
+        let share = (1.0 - FOR_THE_RANKING) / by_column.len() as f64;
+        let by_column =
+            by_column.into_iter().map(|slope| (Estimate::new(slope, 1.0, usize::MAX).p_value(units), share));
+        Heterogeneity::joined(by_column.chain([(ranked, FOR_THE_RANKING)]).collect())
     }
 }
 
@@ -76,15 +95,14 @@ fn normal_score(tail: f64) -> f64 {
     (0..60).fold((-40.0, 40.0), halve).1
 }
 
-/// For each linear term, the two-sided p-value of the benefit's slope in it.
+/// For each linear term, the benefit's slope in it, in standard errors.
 fn by_column(problem: &Problem, residuals: &Residuals) -> Vec<f64> {
     let (sampling, rows) = (problem.cohort.sampling(), Vec::from_iter(0..problem.targets.len()));
-    let units = sampling.units_with_weight();
     let test = |term: usize| {
         let mut values = vec![0.0; rows.len()];
         problem.features.fill_term(term, &rows, &mut values);
         let (covariance, error) = covariance(sampling, residuals, &values, |_| true);
-        if error > 0.0 { Estimate::new(covariance, error, units).p_value(units) } else { 1.0 }
+        if error > 0.0 { covariance / error } else { 0.0 }
     };
     (0..problem.features.linear_terms()).into_par_iter().map(test).collect()
 }

@@ -38,13 +38,17 @@ mod noise;
 mod nuisance;
 mod options;
 mod overlap;
+mod pooling;
 mod rounding;
 mod scores;
 mod sensitivity;
 mod sharpened;
+mod split;
+mod split_fit;
 mod splits;
 mod spread;
 mod stack;
+mod summaries;
 mod unknown;
 mod yardstick;
 
@@ -72,6 +76,10 @@ pub use options::{OptionBenefits, Options};
 pub use overlap::{ArmOverlap, Overlap};
 pub use scores::{Predictions, Scores};
 pub use sensitivity::Sensitivity;
+#[doc(hidden)]
+pub use split::Split;
+#[doc(hidden)]
+pub use splits::Splits;
 pub use stack::Candidate;
 #[doc(hidden)]
 pub use unknown::{SurvivalCurve, Unknown};

@@ -77,9 +77,12 @@ impl Gate {
 }
 
 impl OptionModel {
-    pub(crate) fn benefit(&self, own: f64, of_any_option: f64) -> f64 {
-        let benefit = own + self.shared * of_any_option;
-        self.limit.filter(|&limit| benefit.abs() > limit).map_or(benefit, |limit| limit.copysign(benefit))
+    /// Some people's benefits, from their values of its `own` function and their benefits from any option.
+    pub(crate) fn benefits(&self, own: Vec<f64>, of_any: &[f64]) -> Vec<f64> {
+        let held = |benefit: f64| {
+            self.limit.filter(|&limit| benefit.abs() > limit).map_or(benefit, |limit| limit.copysign(benefit))
+        };
+        own.into_iter().zip(of_any).map(|(own, of_any)| held(own + self.shared * of_any)).collect()
     }
 }
 
@@ -211,10 +214,7 @@ impl Encoded<'_> {
         if model.options.is_empty() {
             return Ok(vec![of_any]);
         }
-        let of_option = |option: &OptionModel| {
-            let own = features.predict_all(&option.own);
-            finite(own.into_iter().zip(&of_any).map(|(own, &of_any)| option.benefit(own, of_any)).collect())
-        };
+        let of_option = |option: &OptionModel| finite(option.benefits(features.predict_all(&option.own), &of_any));
         model.options.iter().map(of_option).collect()
     }
 

@@ -141,6 +141,10 @@ impl<'a> Problem<'a> {
         })
     }
 
+    fn boosting(&self) -> Boosting {
+        Boosting::default().brisk(self.targets.len())
+    }
+
     /// `start` plus boosting on its residuals.
     fn boosted(&self, start: &Arms) -> Result<Arms, Error> {
         self.arms(|rows, fold| {
@@ -149,7 +153,7 @@ impl<'a> Problem<'a> {
                 [0, 1].map(|arm| self.residuals(&self.in_arm(rows, arm == 1), start[arm], 1.0));
             residuals.iter_mut().zip(treated).for_each(|(either, treated)| *either += treated);
             let task = self.task(rows, &residuals, "residuals", fold);
-            let trees = Boosting::default().regress_switched(&self.features, &task, self.cohort.decisions())?;
+            let trees = self.boosting().regress_switched(&self.features, &task, self.cohort.decisions())?;
             Ok([0, 1].map(|arm| Function::sum([(1.0, start[arm]), (1.0, &trees[arm])])))
         })
     }
@@ -162,8 +166,8 @@ impl<'a> Problem<'a> {
         };
         let others = || {
             let mut models = vec![
-                self.jointly(&Boosting::default().depth(5))?,
-                self.separately(&Boosting::default())?,
+                self.jointly(&self.boosting().depth(5))?,
+                self.separately(&self.boosting())?,
                 self.jointly(&SingleIndex::default())?,
             ];
             models.extend(self.binary.then(|| self.jointly(&Ridge::splines())).transpose()?);

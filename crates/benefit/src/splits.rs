@@ -1,38 +1,93 @@
-//! Steadies a small cohort's ranking, by averaging the final model over several splits into folds.
+//! How many splits into folds an estimate needs before its seed hardly matters.
 
-use crate::Error;
+use benefair_learn::Function;
+
 use crate::nuisance::Problem;
-use crate::stack::Stack;
+use crate::split_fit::SplitFit;
+use crate::{Split, spread};
 
-const MOST_SPLITS: usize = 10;
-/// The splits may hold this many rows in all, and this many cells.
+/// How many splits to fit.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Splits {
+    /// As many as steady the ranking of `auto`.
+    ForRanking,
+    /// As many as also steady the gains and the test.
+    ForJudging,
+    /// This many.
+    Exactly(usize),
+}
+
+impl Splits {
+    /// The most that a user may ask for.
+    pub const MAX: usize = 100;
+}
+
+/// For the ranking's sake there are at most so many splits, with so many rows in all, and so many cells.
+pub(crate) const MOST_FOR_RANKING: usize = 10;
 const MOST_ROWS: usize = 14_000;
 const MOST_CELLS: usize = 400_000;
-/// Splits stop once chance moves a person's percentile by this much. About 3% of the places then change hands.
-const STEADY: f64 = 0.015;
+/// They stop once chance moves a person's percentile by this much. About 3% of the places then change hands.
+const STEADY_RANKING: f64 = 0.015;
 
-/// `first`, pooled with the stacks that `another` gives, each from a new split and seed.
-pub(crate) fn averaged(
-    problem: &Problem,
-    first: Stack,
-    another: impl Fn(u64) -> Result<Stack, Error>,
-) -> Result<Stack, Error> {
+/// How far another seed may move a gain, in its standard errors, and the most splits and work that are spent on that.
+struct Effort {
+    swing: f64,
+    splits: usize,
+    work: usize,
+}
+
+const USUAL: Effort = Effort { swing: 0.22, splits: 16, work: 9_000_000 };
+const NEAR_THE_LINE: Effort = Effort { swing: 0.16, splits: 30, work: 18_000_000 };
+/// The test's statistics at which the advice may turn on the test, or on a gain that is not much clearer.
+const NEAR: std::ops::Range<f64> = 0.9..3.0;
+/// Below this statistic, the test swings by at least so much, even if the folds' models agree.
+const FAINT: (f64, f64) = (4.0, 0.7);
+/// The folds' models are compared on this many people, in whom they would treat with this budget.
+const COMPARED: usize = 1_000;
+const BUDGET: f64 = 0.3;
+
+pub(crate) fn ranking_is_unsteady(problem: &Problem, fits: &[SplitFit]) -> bool {
     // Some of the work does not shrink with the rows.
     let (rows, columns) = (problem.targets.len(), problem.features.linear_terms());
-    let most = (MOST_ROWS / rows).min(MOST_CELLS / ((rows + 500) * columns.max(1))).min(MOST_SPLITS);
-    let (mut stacks, mut rankings) = (vec![first], Vec::new());
-    for split in 1..most {
-        let unranked = &stacks[rankings.len()..];
-        rankings.extend(unranked.iter().map(|stack| percentiles(&problem.features.predict_all(&stack.function))));
-        if rankings.len() > 1 && error_of_the_mean(&rankings) < STEADY {
-            break;
-        }
-        match another(split as u64) {
-            Err(Error::ArmInOneFold { .. }) => {}
-            stack => stacks.push(stack?),
-        }
-    }
-    Ok(stacks.remove(0).pooled(problem, &stacks))
+    let most = (MOST_ROWS / rows).min(MOST_CELLS / ((rows + 500) * columns.max(1))).min(MOST_FOR_RANKING);
+    let wholes = Vec::from_iter(fits.iter().flat_map(|fit| &fit.whole));
+    let rankings = || Vec::from_iter(wholes.iter().map(|whole| percentiles(&whole.fitted)));
+    wholes.len() < most && (wholes.len() < 2 || error_of_the_mean(&rankings()) >= STEADY_RANKING)
+}
+
+/// `disagreement` is that of the first split's folds.
+pub(crate) fn judging_is_unsteady(problem: &Problem, fits: &[SplitFit], disagreement: f64) -> bool {
+    let effort = if NEAR.contains(&SplitFit::test(fits).statistic) { NEAR_THE_LINE } else { USUAL };
+    let options = problem.cohort.received().options();
+    let work = (problem.targets.len() + 500) * (problem.features.all_terms() + 20) * (options + 2) / 3;
+    fits.len() < effort.splits.min(effort.work / work) && swing(fits, disagreement) > effort.swing
+}
+
+/// About how far another seed would move a gain over a lottery, or the test's statistic, in standard errors.
+pub(crate) fn swing(fits: &[SplitFit], disagreement: f64) -> f64 {
+    let of_gain = (disagreement / (2.0 * BUDGET * (1.0 - BUDGET))).sqrt();
+    let of_test = if fits[0].common.is_none() && SplitFit::test(fits).statistic < FAINT.0 { FAINT.1 } else { 0.0 };
+    of_gain.max(of_test) / (fits.len() as f64).sqrt()
+}
+
+/// The share of people for whom two folds' models would decide differently. Each split judges a person by one such
+/// model, so this shows from a single split how far others would differ.
+pub(crate) fn disagreement(problem: &Problem, split: &Split) -> f64 {
+    let rows = spread::scattered(problem, COMPARED);
+    let predict = |function: &Function| problem.features.predict(function, &rows);
+    let decisions = |fold: usize| {
+        let of_any = predict(&split.functions[fold]);
+        let options = split.option_models.get(fold).into_iter().flatten();
+        let each = options.map(|option| option.benefits(predict(&option.own), &of_any));
+        let each = Some(Vec::from_iter(each)).filter(|each| !each.is_empty()).unwrap_or_else(|| vec![of_any.clone()]);
+        let best = |at: usize| (0..each.len()).max_by(|&a, &b| each[a][at].total_cmp(&each[b][at])).unwrap_or(0);
+        let ranks = percentiles(&Vec::from_iter((0..rows.len()).map(|at| each[best(at)][at])));
+        Vec::from_iter((0..rows.len()).map(|at| (ranks[at] >= 1.0 - BUDGET).then(|| best(at))))
+    };
+    let all = Vec::from_iter((0..split.folds.count()).map(decisions));
+    let differ = |(a, b): (usize, usize)| all[a].iter().zip(&all[b]).filter(|(a, b)| a != b).count() as f64;
+    let pairs = Vec::from_iter((0..all.len()).flat_map(|a| (0..a).map(move |b| (a, b))));
+    pairs.iter().copied().map(differ).sum::<f64>() / (pairs.len() * rows.len()) as f64
 }
 
 fn percentiles(values: &[f64]) -> Vec<f64> {

@@ -81,12 +81,24 @@ impl Folds {
 
     /// The rows of one fold, in order.
     pub fn held_out(&self, fold: usize) -> Vec<usize> {
-        (0..self.rows()).filter(|&row| self.of(row) == fold).collect()
+        self.rows_where(|own| own == fold)
     }
 
     /// The rows of every other fold, in order.
     pub fn training(&self, fold: usize) -> Vec<usize> {
-        (0..self.rows()).filter(|&row| self.of(row) != fold).collect()
+        self.rows_where(|own| own != fold)
+    }
+
+    /// Folds are random, so a branch for each row would often be mispredicted.
+    fn rows_where(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<usize> {
+        let count = self.fold_of.iter().filter(|&&fold| is_chosen(fold.into())).count();
+        let (mut rows, mut next) = (vec![0; count + 1], 0);
+        for row in 0..self.rows() {
+            rows[next] = row;
+            next += usize::from(is_chosen(self.of(row)));
+        }
+        rows.truncate(count);
+        rows
     }
 
     /// Runs `job` for each fold in parallel. Of several failures, the first fold's is returned.

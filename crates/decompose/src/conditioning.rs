@@ -144,7 +144,11 @@ impl Conditioning {
         };
         let (ridge, boosting) = rayon::join(
             || cross_fit(&|task| Ridge::splines().with_interactions().regress(&self.features, task)),
-            || cross_fit(&|task| Boosting::default().rate(0.15).regress(&self.features, task)),
+            || {
+                cross_fit(&|task| {
+                    Boosting::default().rate(0.15).brisk(self.features.rows() / 2).regress(&self.features, task)
+                })
+            },
         );
         let parts = [cross_fit(&|task| task.mean(&self.features))?, ridge?, boosting?];
         let weight = |row: usize| sampling.weight(row) * groups[row].indicator();

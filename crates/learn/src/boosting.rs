@@ -1,6 +1,8 @@
+use benefair_cohort::vectorised;
 use rand::RngExt;
 use rayon::prelude::*;
 
+use crate::algebra::exp;
 use crate::error::require;
 use crate::function::{Node, logistic};
 use crate::grow::{Binned, Grower, Limits, Sums};
@@ -9,8 +11,10 @@ use crate::task::sealed::Sealed;
 use crate::tree::{Tree, add_trees};
 use crate::{Error, Features, Function, Regressor, Task};
 
-/// One tree sees at most this many rows; later trees see others.
-const MOST_ROWS_PER_TREE: usize = 32_768;
+/// One tree of a large task sees a quarter of the rows, within these limits; later trees see others.
+const ROWS_PER_TREE: (usize, usize) = (12_288, 32_768);
+/// From this many rows a brisk fit takes longer steps, up to twice as long.
+const BRISK_FROM: f64 = 6_000.0;
 const MOST_VALIDATION_ROWS: usize = 32_768;
 /// Small tasks average several fits, since one small validation set stops at a noisy point.
 const ROWS_FOR_ONE_FIT: usize = 3_000;
@@ -45,6 +49,12 @@ impl Boosting {
     /// Sets the learning rate, above 0 and at most 1. The default is 0.1.
     pub fn rate(self, rate: f64) -> Boosting {
         Boosting { rate, ..self }
+    }
+
+    /// Raises the rate for a task with many rows, whose trees are sure enough that small steps gain little.
+    #[doc(hidden)]
+    pub fn brisk(self, rows: usize) -> Boosting {
+        self.rate(self.rate * (rows as f64 / BRISK_FROM).sqrt().clamp(1.0, 2.0))
     }
 
     /// Sets the most rounds. The default is 1,000.
@@ -112,7 +122,7 @@ impl Boosting {
     ) -> (Vec<Tree>, Vec<f64>) {
         let Examples { targets, weights, .. } = examples;
         let training = targets.len() - held_out;
-        let window = (training * 2).div_ceil(3).min(MOST_ROWS_PER_TREE);
+        let window = (training * 2).div_ceil(3).min((training / 4).clamp(ROWS_PER_TREE.0, ROWS_PER_TREE.1));
         let row_curvature = if task.probability { logistic(start) * logistic(-start) } else { 1.0 };
         let limits = Limits {
             depth: self.depth,
@@ -124,11 +134,11 @@ impl Boosting {
         let mut grower = Grower::new(data, limits, task.seed.stream("boosting", index as u64));
 
         let mut totals = vec![0.0_f32; targets.len()];
-        let fitted = |total: f32| if task.probability { logistic(start + f64::from(total)) } else { f64::from(total) };
+
         let row_loss = |target: f64, total: f32| {
             let log_odds = start + f64::from(total);
             if task.probability {
-                log_odds.exp().ln_1p() - target * log_odds
+                (1.0 + exp(log_odds)).ln() - target * log_odds
             } else {
                 (target - f64::from(total)).powi(2)
             }
@@ -145,12 +155,8 @@ impl Boosting {
             rows.clear();
             for range in [0..wrapped, first..first + window - wrapped] {
                 rows.extend(range.start as u32..range.end as u32);
-                for at in range {
-                    let value = fitted(totals[at]);
-                    let curvature = if task.probability { value * (1.0 - value) } else { 1.0 };
-                    sums[at] =
-                        Sums { gradient: weights[at] * (targets[at] - value), curvature: weights[at] * curvature };
-                }
+                let examples = (&targets[range.clone()], &weights[range.clone()], &totals[range.clone()]);
+                gradients(examples, task.probability.then_some(start), &mut sums[range]);
             }
             let (splits, leaves) = grower.grow(&mut rows, &sums);
             let step = |leaf: &Sums| (self.rate * leaf.gradient / (leaf.curvature + limits.penalty)) as f32;
@@ -170,6 +176,21 @@ impl Boosting {
         trees.truncate(best);
         (trees, losses)
     }
+}
+
+/// Each example's part in the loss's slope and curvature. A probability starts from some `log_odds`.
+fn gradients((targets, weights, totals): (&[f64], &[f64], &[f32]), log_odds: Option<f64>, sums: &mut [Sums]) {
+    let examples = targets.iter().zip(weights).zip(totals).zip(sums);
+    vectorised(
+        #[inline(always)]
+        || {
+            for (((target, weight), &total), sums) in examples {
+                let chance = log_odds.map(|start| 1.0 / (1.0 + exp(-start - f64::from(total))));
+                let (value, curvature) = chance.map_or((f64::from(total), 1.0), |own| (own, own * (1.0 - own)));
+                *sums = Sums { gradient: weight * (target - value), curvature: weight * curvature };
+            }
+        },
+    );
 }
 
 fn finish(parts: &[Function], factor: f64, start: f64, task: &Task) -> Function {

@@ -68,8 +68,10 @@ impl CrossFit {
         };
         let constant =
             CrossFit::new(features, folds, |rows, _| Task::new(rows, targets, sampling, seed).mean(features));
-        let (ridge, boosting) =
-            rayon::join(|| cross_fit(&Ridge::splines()), || cross_fit(&Boosting::default().depth(3)));
+        let (ridge, boosting) = rayon::join(
+            || cross_fit(&Ridge::splines()),
+            || cross_fit(&Boosting::default().depth(3).brisk(folds.rows())),
+        );
         CrossFit::blend(&[&constant?, &ridge?, &boosting?], folds, targets, |row| sampling.weight(row))
     }
 

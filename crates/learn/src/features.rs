@@ -195,6 +195,12 @@ impl Features {
         self.encoder.width(false)
     }
 
+    /// The number of those and of the splines' terms.
+    #[doc(hidden)]
+    pub fn all_terms(&self) -> usize {
+        self.encoder.width(true)
+    }
+
     /// Writes one linear term of the basis at `rows`, which are not empty.
     #[doc(hidden)]
     pub fn fill_term(&self, mut term: usize, rows: &[usize], out: &mut [f64]) {

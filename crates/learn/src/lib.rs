@@ -26,6 +26,7 @@ mod boosting;
 mod cross_fit;
 mod error;
 mod evidence;
+mod factor;
 mod features;
 mod forest;
 mod function;
@@ -46,6 +47,8 @@ pub use blend::Losses;
 pub use boosting::Boosting;
 pub use cross_fit::CrossFit;
 pub use error::Error;
+#[doc(hidden)]
+pub use factor::common_factor;
 pub use features::{Encoder, Features};
 pub use forest::Forest;
 pub use function::Function;

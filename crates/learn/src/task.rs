@@ -139,6 +139,14 @@ impl Examples {
         self.weights.push(weight);
     }
 
+    /// The same in the table's order, in which they are quicker to read.
+    pub(crate) fn in_order(&self) -> Examples {
+        let (mut order, mut sorted) = (Vec::from_iter(0..self.rows.len()), Examples::with_capacity(self.rows.len()));
+        order.sort_unstable_by_key(|&at| self.rows[at]);
+        order.into_iter().for_each(|at| sorted.push(self.rows[at], self.targets[at], self.weights[at]));
+        sorted
+    }
+
     pub(crate) fn rotated(&self, by: usize) -> Examples {
         let mut rotated = self.clone();
         rotated.rows.rotate_left(by);

@@ -208,6 +208,12 @@ impl Schema {
             .collect()
     }
 
+    /// Whether a group is the small ones together.
+    #[doc(hidden)]
+    pub fn is_pooled(&self, group: usize) -> bool {
+        self.0.protected.many.as_ref().is_some_and(|many| many.is_last_pooled && group + 1 == many.groups.len())
+    }
+
     /// The number of groups.
     #[doc(hidden)]
     pub fn groups(&self) -> usize {

@@ -55,7 +55,11 @@ impl Benefits {
         let mut arms = vec![untreated, treated];
         for (at, option) in self.options.iter().flat_map(|options| &options.each).enumerate() {
             let got = cohort.received().iter().map(|own| own == Some(at)).collect();
-            let means = predictions.untreated().iter().zip(&option.out_of_fold).map(|(mean, benefit)| mean + benefit);
+            let means = predictions
+                .untreated()
+                .iter()
+                .zip(&self.splits[0].of_options[at])
+                .map(|(mean, benefit)| mean + benefit);
             arms.push(Arm::new(cohort, (got, &known), [option.chances.clone(), means.collect()], &scales));
         }
         Ok(HiddenCauses { outcomes: cohort.outcomes().to_vec(), arms })
@@ -79,7 +83,7 @@ impl Benefits {
             Vec::from_iter(cohort.outcomes().iter().zip(means).map(|(outcome, mean)| (outcome - mean).abs()));
         let mut columns = [vec![Covariate::numeric("mean", means.to_vec())?], cohort.people().features()].concat();
         columns.truncate(Features::MAX_COLUMNS);
-        let fit = CrossFit::amount(&Features::new(columns)?, &self.folds, &distances, &sampling, seed)?;
+        let fit = CrossFit::amount(&Features::new(columns)?, self.folds(), &distances, &sampling, seed)?;
         let least = (LEAST_SCALE * sampling.mean(|row| distances[row])).max(1e-100);
         Ok(fit.predictions().iter().map(|scale| scale.max(least)).collect())
     }

@@ -19,7 +19,7 @@ const MISSED: f64 = 20.0;
 /// Options may have gone to whole clusters, so a limit on one column must also be seen in this many that would have.
 const CLUSTERS_MISSED: f64 = 8.0;
 
-pub(super) struct Choice {
+pub(crate) struct Choice {
     /// For each option, each person's chance of it if they are treated.
     pub(super) shares: Vec<Vec<f64>>,
     pub(super) closed: Vec<Vec<bool>>,
@@ -36,7 +36,7 @@ struct Recipients<'a> {
 
 impl Choice {
     /// In a trial with one known chance of treatment, everyone is taken to have had the same chances of the options.
-    pub(super) fn fit(problem: &Problem, known: Option<&Known>) -> Result<Choice, Error> {
+    pub(crate) fn fit(problem: &Problem, known: Option<&Known>) -> Result<Choice, Error> {
         let (cohort, strata, rows) = (problem.everyone, Known::strata(known), problem.folds.rows());
         let (columns, treated) = (cohort.people().features(), cohort.sampling().among(|row| cohort.decisions()[row])?);
         let of_option = |option: usize| {

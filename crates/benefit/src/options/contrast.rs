@@ -4,20 +4,19 @@ use benefair_cohort::{Cohort, Resemble, WithinLevels};
 use benefair_learn::{CrossFit, Function, Ramps, Regressor, Ridge};
 
 use super::choice::Choice;
-use super::stack::{Part, Stack, Views};
+use super::stack::{Part, Views};
 use crate::adjustment::{Adjustment, Known};
 use crate::candidates::Ingredients;
-use crate::model::OptionModel;
+
 use crate::nuisance::{Problem, Residuals};
-use crate::{Balance, Error, Heterogeneity, Learner, spread};
+use crate::{Balance, Error, Learner, spread};
 
 /// Everyone's estimated benefit from one option, with what is needed to judge it.
 #[derive(Debug, Clone)]
 pub struct OptionBenefits {
     /// Under the final model.
     pub fitted: Vec<f64>,
-    /// Under the model fitted without each person's fold.
-    pub out_of_fold: Vec<f64>,
+
     /// The doubly robust scores; 0 for those who could not get the option.
     pub scores: Vec<f64>,
     /// How fast each person's score changes with their outcome.
@@ -29,7 +28,6 @@ pub struct OptionBenefits {
     /// The share of people for whom it is open, but in whose site or stratum nobody got it.
     #[doc(hidden)]
     pub share_untried: f64,
-    pub(crate) heterogeneity: Heterogeneity,
 }
 
 /// What is known once the decision has been studied as yes or no.
@@ -37,7 +35,6 @@ pub(crate) struct AnyOption<'a> {
     pub(crate) problem: &'a Problem<'a>,
     pub(crate) adjustment: &'a Adjustment,
     /// The benefit, in the outcome's units.
-    pub(crate) fitted: &'a [f64],
     pub(crate) out_of_fold: &'a [f64],
 }
 
@@ -117,11 +114,11 @@ impl Contrast {
     }
 
     /// How far the `fitted` benefits may be from the truth, by what the option's own comparison with none shows.
-    pub(super) fn spread(&self, own: &Problem, fitted: &[f64]) -> Result<Function, Error> {
+    pub(super) fn spread(&self, own: &Problem, fitted: &[f64], of_level: f64) -> Result<Function, Error> {
         let (rows, probes) = (Vec::from_iter(0..fitted.len()), spread::probes(own));
         let task = self.views.against_none.task(own, &rows, "spread", 0);
         let posterior = Ramps { probes: &probes, ..Ramps::default() }.fit(&own.features, &task)?;
-        spread::fit(own, fitted, (&posterior, &probes), &[])
+        spread::fit(own, fitted, (&posterior, &probes), &[], of_level)
     }
 
     /// Each person's score and its weight on their outcome, given their out-of-fold `benefit` in the outcome's units.
@@ -148,27 +145,12 @@ impl Contrast {
         (within.carry_over(&scores, benefit, |row| !closed[row]), weights)
     }
 
-    pub(super) fn benefits(
-        &self,
-        any: &AnyOption,
-        own: &Problem,
-        (stack, option): (&Stack, usize),
-        closed: &[bool],
-    ) -> Result<OptionBenefits, Error> {
-        let (features, folds) = (&any.problem.features, any.problem.folds);
-        let predict = |model: &OptionModel, rows: &[usize], shared: &[f64]| {
-            let own = features.predict(&model.own, rows);
-            Vec::from_iter(own.into_iter().zip(rows).map(|(own, &row)| model.benefit(own, shared[row])))
-        };
-        let in_fold = |fold: usize| {
-            Ok::<_, Error>(predict(&stack.fold_models[fold][option], &folds.held_out(fold), any.out_of_fold))
-        };
-        let out_of_fold = folds.join(&folds.each(in_fold)?);
-        let (scores, weights) = self.scores(any, &out_of_fold, closed);
-        Ok(OptionBenefits {
-            fitted: predict(&stack.models[option], &Vec::from_iter(0..folds.rows()), any.fitted),
+    /// All but the fitted benefits, given the `out_of_fold` ones.
+    pub(super) fn benefits(&self, any: &AnyOption, out_of_fold: &[f64], closed: &[bool]) -> OptionBenefits {
+        let (scores, weights) = self.scores(any, out_of_fold, closed);
+        OptionBenefits {
+            fitted: Vec::new(),
             balance: crate::balance::of_comparison(&self.cohort, &self.against_none),
-            heterogeneity: Heterogeneity::test(own, &self.views.against_none, None)?,
             share_untried: any.problem.everyone.sampling().mean(|row| {
                 let is_compared = |within: Option<&WithinLevels>| within.is_none_or(|within| within.is_compared(row));
                 f64::from(
@@ -176,10 +158,9 @@ impl Contrast {
                 )
             }),
             chances: self.chance.clone(),
-            out_of_fold,
             scores,
             weights,
-        })
+        }
     }
 }
 

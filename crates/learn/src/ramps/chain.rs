@@ -7,7 +7,7 @@ use benefair_cohort::{checkpoint, vectorised};
 use rand::{Rng, RngExt};
 
 use super::subset::{Member, Subset};
-use crate::algebra::Matrix;
+use crate::algebra::{Matrix, exp, fold_lanes};
 
 /// The prior standard deviations of a coefficient, in those of the target. The members learn from each other which are common.
 const SIZES: [f64; 6] = [0.012, 0.025, 0.05, 0.1, 0.2, 0.5];
@@ -16,7 +16,7 @@ const MOST_MEMBERS: usize = 48;
 
 /// The prior odds of one member more than `count`. They rise with the count, so that one effect makes more likely.
 fn odds_of_another(count: usize) -> f64 {
-    if count < MOST_MEMBERS { 1.3 * (count as f64 + 2.0) / (count as f64 + 3.0) } else { 0.0 }
+    if count < MOST_MEMBERS { 1.2 * (count as f64 + 0.8) / (count as f64 + 3.0) } else { 0.0 }
 }
 
 fn penalty(size: usize) -> f64 {
@@ -56,8 +56,9 @@ pub(super) struct Chain<'a, R> {
     priors: &'a [f64],
     /// The chance that each term takes the free place, and last that none does.
     offers: Vec<f64>,
-    /// Each term's mean coefficient if it does.
+    /// Each term's mean coefficient if it does, and what it then adds to the log of the evidence.
     slopes: Vec<f64>,
+    gains: Vec<f64>,
     rng: R,
 }
 
@@ -65,7 +66,8 @@ impl<'a, R: Rng> Chain<'a, R> {
     pub(super) fn new(gram: &'a Matrix, priors: &'a [f64], start: &[Member], rng: R) -> Chain<'a, R> {
         let mut subset = Subset::empty(gram);
         start.iter().for_each(|&member| subset.add(member, penalty(member.size)));
-        Chain { subset, priors, offers: vec![0.0; priors.len() + 1], slopes: vec![0.0; priors.len()], rng }
+        let zeros = vec![0.0; priors.len()];
+        Chain { subset, priors, offers: vec![0.0; priors.len() + 1], slopes: zeros.clone(), gains: zeros, rng }
     }
 
     /// Takes `steps` steps that count, after a fifth as many that do not.
@@ -78,7 +80,10 @@ impl<'a, R: Rng> Chain<'a, R> {
         }
         for step in 0..steps {
             self.free_a_place();
-            self.record(&mut visits);
+            vectorised(
+                #[inline(always)]
+                || self.record(&mut visits),
+            );
             self.fill_the_place();
             if visits.draws.len() * steps < step * draws {
                 checkpoint();
@@ -120,16 +125,19 @@ impl<'a, R: Rng> Chain<'a, R> {
             let variance = (square.max(0.0) + penalty).recip();
             (*slope, *offer) = (product * variance, odds * (penalty * variance).sqrt());
         }
-        let gains = || self.slopes.iter().zip(&self.subset.products).map(|(slope, product)| 0.5 * slope * product);
-        let most = if odds > 0.0 { gains().fold(0.0, f64::max) } else { 0.0 };
-        for ((offer, gain), prior) in self.offers.iter_mut().zip(gains()).zip(self.priors) {
-            *offer *= prior * (gain - most).min(0.0).exp();
+        for ((gain, slope), product) in self.gains.iter_mut().zip(&self.slopes).zip(&self.subset.products) {
+            *gain = 0.5 * slope * product;
+        }
+        let most = if odds > 0.0 { fold_lanes(&self.gains, f64::max) } else { 0.0 };
+        for ((offer, gain), prior) in self.offers.iter_mut().zip(&self.gains).zip(self.priors) {
+            *offer *= prior * exp((gain - most).min(0.0));
         }
         self.offers[terms] = (-most).exp();
-        let share = self.offers.iter().sum::<f64>().recip();
+        let share = fold_lanes(&self.offers, |a, b| a + b).recip();
         self.offers.iter_mut().for_each(|offer| *offer *= share);
     }
 
+    #[inline(always)]
     fn record(&self, visits: &mut Visits) {
         let expected = Vec::from_iter(self.offers.iter().zip(&self.slopes).map(|(offer, slope)| offer * slope));
         visits.means.iter_mut().zip(&expected).for_each(|(sum, mean)| *sum += mean);

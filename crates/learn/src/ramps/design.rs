@@ -1,5 +1,7 @@
 //! A dictionary's terms on some rows: their cross-products, and sums of them.
 
+use faer::Mat;
+use faer::traits::RealField;
 use rayon::prelude::*;
 
 use super::source::Sources;
@@ -14,6 +16,10 @@ const LEAST_DEVIATION: f64 = 0.6;
 /// The rows whose cross-products one thread sums at a time.
 const SHARE: usize = 8 * BLOCK;
 
+/// Single precision is twice as quick. Its error is far below the prior's least penalty while the rows' weight over
+/// the noise is at most this.
+const MOST_IN_SINGLE_PRECISION: f64 = 2e5;
+
 /// Terms, centred and scaled.
 pub(super) struct Design<'a> {
     sources: &'a Sources<'a>,
@@ -26,7 +32,14 @@ impl<'a> Design<'a> {
     /// Also gives the standardised terms' cross-products over the `noise` variance, with the target last.
     pub(super) fn new(sources: &'a Sources, terms: Vec<Term>, examples: &Examples, noise: f64) -> (Design<'a>, Matrix) {
         let (target, ones) = (terms.len(), terms.len() + 1);
-        let products = |first: usize| products(sources, &terms, examples, first);
+        let is_noisy = examples.total_weight() / noise <= MOST_IN_SINGLE_PRECISION;
+        let products = |first: usize| match is_noisy {
+            true => {
+                let single = products(sources, &terms, (examples, first), |cell| cell as f32);
+                Matrix::from_fn(ones + 1, ones + 1, |a, b| f64::from(single[(a, b)]))
+            }
+            false => products(sources, &terms, (examples, first), |cell| cell),
+        };
         let firsts = Vec::from_iter((0..examples.rows.len()).step_by(SHARE));
         let mut raw = Matrix::zeros(ones + 1, ones + 1);
         for wave in firsts.chunks(16) {
@@ -68,20 +81,26 @@ impl<'a> Design<'a> {
 }
 
 /// The weighted cross-products of the terms, the target and a constant, over the share of examples from `first`.
-fn products(sources: &Sources, terms: &[Term], examples: &Examples, first: usize) -> Matrix {
-    let (mut products, mut block) = (Matrix::zeros(terms.len() + 2, terms.len() + 2), Vec::new());
+fn products<T: RealField>(
+    sources: &Sources,
+    terms: &[Term],
+    (examples, first): (&Examples, usize),
+    rounded: impl Fn(f64) -> T,
+) -> Mat<T> {
+    let (mut products, mut block, mut values) = (Mat::zeros(terms.len() + 2, terms.len() + 2), Vec::new(), Vec::new());
     for start in (first..examples.rows.len().min(first + SHARE)).step_by(BLOCK) {
         benefair_cohort::checkpoint();
         let part = start..examples.rows.len().min(start + BLOCK);
         let roots = Vec::from_iter(examples.weights[part.clone()].iter().map(|weight| weight.sqrt()));
         let mut reader = Reader::new(sources, &examples.rows[part.clone()]);
         block.clear();
-        for (index, term) in terms.iter().enumerate() {
-            block.extend_from_slice(&roots);
-            reader.multiply(term, &mut block[index * roots.len()..]);
+        for term in terms {
+            values.clone_from(&roots);
+            reader.multiply(term, &mut values);
+            block.extend(values.iter().copied().map(&rounded));
         }
-        block.extend(roots.iter().zip(&examples.targets[part]).map(|(root, target)| root * target));
-        block.extend_from_slice(&roots);
+        block.extend(roots.iter().zip(&examples.targets[part]).map(|(root, target)| rounded(root * target)));
+        block.extend(roots.iter().copied().map(&rounded));
         add_products(&mut products, &block, &block);
     }
     products

@@ -21,9 +21,9 @@ use crate::{Error, Features, Function, Task};
 
 /// The dictionary is grown on at most this many rows. The last round uses them all.
 const SEARCHED_ROWS: usize = 20_000;
-/// The prior chance that a ramp is one of a summary.
-const FOR_SUMMARIES: f64 = 0.2;
-/// The rest goes to the columns: a share to each that a related fit used, and this many shares to all alike.
+/// In the prior, all the columns together count as much as this many summaries.
+const COLUMNS_AS_SUMMARIES: f64 = 5.0;
+/// The columns' part is split: a share to each that a related fit used, and this many shares to all alike.
 const EVEN_SHARES: f64 = 3.0;
 
 /// The settings of a Bayesian sum of ramps.
@@ -55,7 +55,8 @@ impl Ramps<'_> {
     pub fn fit(&self, features: &Features, task: &Task) -> Result<Posterior, Error> {
         let mut examples = task.examples(features, None)?;
         let (mean, deviation) = examples.standardise();
-        let sample = (examples.rows.len() > SEARCHED_ROWS).then(|| task.shuffled(&examples, SEARCHED_ROWS, 0));
+        let sample =
+            (examples.rows.len() > SEARCHED_ROWS).then(|| task.shuffled(&examples, SEARCHED_ROWS, 0).in_order());
         let searched = sample.as_ref().unwrap_or(&examples);
         let sources = Sources::new(features, self.summaries, &searched.rows);
         let (chances, effort) = (self.chances(&sources), self.effort(searched.rows.len()));
@@ -83,7 +84,7 @@ impl Ramps<'_> {
         let (summaries, columns) = (self.summaries.len(), sources.each.len() - self.summaries.len());
         let related = |at: usize| self.related.map_or(0.0, |related| related[at]);
         let total: f64 = (0..columns).map(related).sum();
-        let for_summaries = if summaries > 0 { FOR_SUMMARIES } else { 0.0 };
+        let for_summaries = summaries as f64 / (summaries as f64 + COLUMNS_AS_SUMMARIES);
         let of_column =
             |at: usize| (1.0 - for_summaries) * (EVEN_SHARES / columns as f64 + related(at)) / (EVEN_SHARES + total);
         std::iter::repeat_n(for_summaries / summaries as f64, summaries).chain((0..columns).map(of_column)).collect()

@@ -91,8 +91,13 @@ impl<'a> Subset<'a> {
     }
 
     /// The members' mean coefficients, when the other terms have the given ones.
+    #[inline(always)]
     pub(super) fn means_beside(&self, others: &[f64]) -> Vec<f64> {
-        self.solve(self.projected.iter().map(|row| row[others.len()] - crate::algebra::dot(row, others)).collect())
+        let mut left = Vec::with_capacity(self.projected.len());
+        for row in &self.projected {
+            left.push(row[others.len()] - crate::algebra::dot(row, others));
+        }
+        self.solve(left)
     }
 
     /// A draw of the members' coefficients, from standard normal numbers.

@@ -65,14 +65,10 @@ impl Programme {
             (_, Status::Required, None) => "A place is required, but nothing is left for this person.".to_owned(),
             (_, Status::Free, None) => "Nothing is left for this person within the limits.".to_owned(),
             (None, Status::Free, _) => "What is left is kept for those who must be treated.".to_owned(),
-            (None, Status::Ineligible, _) => "This person is not eligible. That rule alone decided.".to_owned(),
-            (None, ..) => "A place is required for this person. That rule alone decided.".to_owned(),
-            (Some(policy), ..) => {
-                let own = planned.iter().map(|&chance| vec![chance]).collect();
+            _ => {
                 let fate =
                     Fate { planned: planned.iter().sum(), real: chances.iter().sum(), is_treated: assigned.is_some() };
-                let reason =
-                    self.saved.reason((alone, &scored), (self.policy(), &policy.rule), (own, fate), &charter.sites)?;
+                let reason = self.saved.reason((alone, &scored), self.policy(), fate, &charter.sites)?;
                 let is_another = fate.planned > 0.0 && assigned.is_some_and(|option| planned[option] == 0.0);
                 reason + if is_another && status == Status::Free { " The option was also drawn by lot." } else { "" }
             }

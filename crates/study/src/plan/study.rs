@@ -1,6 +1,6 @@
 //! The plan of a whole study.
 
-use benefair_benefit::Estimator;
+use benefair_benefit::{Estimator, Splits};
 use benefair_cohort::{Cost, Costs, Covariate, Pathway, nearest_name};
 use benefair_table::{Decision, Observation, Origin, Outcome, Roles, StudyData, Table};
 
@@ -48,8 +48,10 @@ impl StudyPlan {
         settings.check_for(Job::Run)?;
         let settings = &settings.spelt_as_in(table)?;
         let estimation = Estimation::new(settings)?;
-        let estimator =
-            Estimator::new(settings.learner()).folds(estimation.folds).seed(estimation.seed.child("benefit", 0));
+        let estimator = Estimator::new(settings.learner())
+            .folds(estimation.folds)
+            .splits(settings.splits.map_or(Splits::ForJudging, Splits::Exactly))
+            .seed(estimation.seed.child("benefit", 0));
         let roles = settings.roles()?;
         let decision = settings.decision_in(required(&settings.decision, "decision", "tells who was treated")?);
         let (outcome, observation) = settings.observed()?;

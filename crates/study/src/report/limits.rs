@@ -5,6 +5,7 @@ use maud::{Markup, Render, html};
 use super::context::Report;
 use super::layout::{cells, folded, table, titled_table};
 use super::names::{self, Policy};
+use super::standings::gives_up;
 use super::units::Side;
 use crate::results::words::{amount, count, percent};
 use crate::results::{Cost, FixedPeople, LimitResults, PriorityResults, SiteResults};
@@ -107,13 +108,13 @@ fn of_units(report: &Report, units: usize) -> Markup {
 }
 
 /// As a clause, such as `gives up +1.2 points (+0.4 to +2.0) per person`.
-fn gives_up(report: &Report, cost: Cost) -> Markup {
+fn cost_of(report: &Report, cost: Cost) -> Markup {
     html! {
         @match cost.judged {
             Some(own) if own.low == own.high => "gives up nothing",
             Some(own) => {
-                @if report.claim(&report.gain, &own) == Some(Side::Above) { "gives up " } @else { "has no clear cost: it gives up " }
-                (report.gain.in_words(&own)) " per person"
+                @if report.claim(&report.gain, &own) != Some(Side::Above) { "has no clear cost: it " }
+                (gives_up(report, &own)) " per person"
             },
             None => { "gives up " (report.gain.amount(cost.predicted)) " per person" },
         }
@@ -123,7 +124,7 @@ fn gives_up(report: &Report, cost: Cost) -> Markup {
 fn sites(report: &Report, own: &SiteResults) -> Markup {
     html! {
         "Each of the " (count(own.each.len())) " sites of " (report.role(&report.settings.places_by)) " has its own "
-        @if own.are_money { "money" } @else { "places" } ". For a ranking by benefit, keeping them apart " (gives_up(report, own.cost)) ", against one pool."
+        @if own.are_money { "money" } @else { "places" } ". For a ranking by benefit, keeping them apart " (cost_of(report, own.cost)) ", against one pool."
         @if let Some(best) = &own.best_for_more {
             " " @if own.are_money { "More money" } @else { "One more place" } " would do most good at " (site(report, best))
             @if !report.results.heterogeneity.is_found() { ", by estimates that may be noise" } "."
@@ -178,7 +179,7 @@ fn priority(report: &Report, own: &PriorityResults) -> Markup {
             Some(times) => { "The benefit of the worst off counts " (times) " times that of the best off." },
             None => { "Each person’s benefit is weighted by " (report.role(&report.settings.priority)) "." },
         }
-        " For a ranking by benefit, that " (gives_up(report, own.cost)) ". Of the " (percent(own.favoured))
+        " For a ranking by benefit, that " (cost_of(report, own.cost)) ". Of the " (percent(own.favoured))
         @if need.is_some() { " who are worst off" } @else { " with the highest priority" } ", it treats " (percent(own.rate))
         " in place of " (percent(own.rate_without))
         @if let Some(gain) = own.gain.filter(|gain| gain.low != gain.high) { ", and each of them gains " (report.gain.in_words(&gain)) } "."

@@ -24,11 +24,17 @@ pub(super) fn section(report: &Report) -> Markup {
         }
         h3 #balance { "Balance" }
         (balance::section(report))
-                @if !report.settings.is_trial() {
+        @if !report.settings.is_trial() {
             h3 #sensitivity { "Hidden confounding" }
             (sensitivity::section(report))
         }
         h3 { "The model of the benefit" }
+        @if let Some(splits) = report.results.splits {
+            p {
+                "Each gain is judged on people whom its model did not see. The cases were split at random for that "
+                @if splits == 1 { "once." } @else { (count(splits)) " times, and the findings are averaged." }
+            }
+        }
         (candidates("The candidate models", &report.results.candidates))
         @if report.has_options() { (candidates("The candidate models of each option’s own benefit", &report.results.option_candidates)) }
         h3 { "Bootstrap intervals" }

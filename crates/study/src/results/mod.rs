@@ -112,6 +112,9 @@ pub struct Results {
     pub counterfactual_gap: CounterfactualGap,
     /// Whether the benefit varies.
     pub heterogeneity: Heterogeneity,
+    /// The number of splits into folds that the estimates are averaged over.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub splits: Option<usize>,
     /// The true benefit by tenth of the estimated one; with several options, that of any option.
     #[serde(default)]
     pub calibration: Vec<Tenth>,

@@ -12,8 +12,10 @@ use crate::plan::StudyPlan;
 use crate::recipes::{self, GRADED, LOTTERY};
 use crate::results::{Action, Warning};
 
-/// Another seed moves a gain over a lottery by about this many of its standard errors.
-const SWING: f64 = 0.75;
+/// A finding is close to its line within this many times what another seed would move it by,
+const SWINGS: f64 = 2.0;
+/// and always within this many standard errors.
+const CLOSE: f64 = 0.5;
 /// The test of a varying benefit rejects from this statistic up.
 const VARIES_FROM: f64 = 1.645;
 
@@ -22,8 +24,9 @@ pub(super) struct Advice {
     pub(super) policy: Option<String>,
     /// The evidence's own policy, if the user chose another.
     pub(super) in_place_of: Option<String>,
-    /// What the first page's figures describe: the chances, and those to judge them by.
-    pub(super) chances: [Chances; 2],
+    /// What the first page's figures describe: the chances, and in each split those to judge them by.
+    pub(super) chances: Chances,
+    pub(super) out_of_fold: Vec<Chances>,
     /// What the best ranking gains over a lottery, by the evidence that was weighed.
     pub(super) gain_over_random: Estimate,
     pub(super) is_close: bool,
@@ -46,7 +49,7 @@ impl Advice {
         let ranking = plan.ranking;
         [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
         let (action, is_close) = weigh((evidence, average), built, ranking, is_weighed)?;
-        let gain_over_random = evidence.evaluation.gains_of(&built.out_of_fold[ranking])?.gain_over_random;
+        let gain_over_random = evidence.gains(Some(&built.out_of_fold[ranking]))?.gain_over_random;
         let supported = match action {
             Action::Rank => Some(ranking),
             Action::Lottery if has_something_to_grade(evidence, built, ranking) => Some(GRADED),
@@ -55,9 +58,10 @@ impl Advice {
         };
         plan.rationing.added.iter().map(String::as_str).chain(supported).try_for_each(|name| built.add(name, known))?;
         let presented = supported.map(|name| plan.presented.as_deref().unwrap_or(name));
-        let chances = match presented {
-            Some(name) => [built.get(name)?.chances.to_vec(), built.out_of_fold[name].clone()],
-            None => [(); 2].map(|()| vec![vec![0.0; built.menu.people()]; built.menu.options()]),
+        let nobody = || vec![vec![0.0; built.menu.people()]; built.menu.options()];
+        let (chances, out_of_fold) = match presented {
+            Some(name) => (built.get(name)?.chances.to_vec(), built.out_of_fold[name].clone()),
+            None => (nobody(), vec![nobody()]),
         };
 
         let is_sound = !warnings.iter().any(|warning| warning.code.forbids_advice());
@@ -69,6 +73,7 @@ impl Advice {
             policy: presented.map(str::to_owned),
             in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
             chances,
+            out_of_fold,
             gain_over_random,
             is_close: is_close && is_sound,
         })
@@ -83,12 +88,12 @@ fn weigh(
     ranking: &str,
     is_weighed: bool,
 ) -> Result<(Action, bool), Error> {
-    let Evidence { benefits, evaluation, average, .. } = *evidence;
+    let Evidence { benefits, average, .. } = *evidence;
     let (ranking, lottery) = (&built.out_of_fold[ranking], &built.out_of_fold[LOTTERY]);
-    let gains = evaluation.gains_of(ranking)?;
+    let gains = evidence.gains(Some(ranking))?;
     let helps_some = (benefits.heterogeneity().is_found() || is_weighed) && gains.gain.low > 0.0;
     // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
-    let over_lots = [gains.gain_over_random, evaluation.difference_of(ranking, lottery)?];
+    let over_lots = [gains.gain_over_random, evidence.difference(ranking, lottery)?];
     let beats_lots = over_lots.iter().all(|own| own.low > 0.0);
     let margin = |own: &Estimate| if own.std_error > 0.0 { own.low / own.std_error } else { f64::NEG_INFINITY };
     let varies = if is_weighed { f64::INFINITY } else { benefits.heterogeneity().statistic - VARIES_FROM };
@@ -102,7 +107,7 @@ fn weigh(
         () if plain.high < 0.0 => Action::Nobody,
         () => Action::Unproven,
     };
-    Ok((action, narrowest.abs() < SWING))
+    Ok((action, narrowest.abs() < CLOSE.max(SWINGS * benefits.swing())))
 }
 
 /// Grading needs benefits that differ. Without scarcity it would only refuse those whose estimate is not positive,

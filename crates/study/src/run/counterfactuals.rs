@@ -14,11 +14,11 @@ use crate::own::OwnScorer;
 use crate::own::take_up::per_use;
 use crate::plan::StudyPlan;
 
-/// Each option's counterfactual benefit for one pathway: from the final model, and from each person's fold's.
+/// Each option's counterfactual benefit for one pathway: from the final model, and in each split from each person's fold's.
 pub(super) struct Removal {
     pub(super) pathway: Pathway,
     pub(super) fitted: Vec<Counterfactual>,
-    pub(super) out_of_fold: Vec<Counterfactual>,
+    pub(super) out_of_fold: Vec<Vec<Counterfactual>>,
 }
 
 pub(super) struct Counterfactuals {
@@ -92,30 +92,35 @@ fn remove(
     baseline: usize,
     mediators: &[MediatorModel],
 ) -> Result<Vec<Removal>, Error> {
-    let (folds, options, groups) = (benefits.folds(), benefits.each_option(), people.membership().count());
-    let fold_models = Vec::from_iter((0..folds.count()).map(|fold| benefits.model_without(fold)));
-    // Each pathway has each option's fitted benefits, and then each option's out-of-fold ones.
+    let (splits, options, groups) = (benefits.splits(), benefits.each_option(), people.membership().count());
+    let models_in = |at: usize| Vec::from_iter((0..splits[at].folds().count()).map(|fold| benefits.model_in(at, fold)));
+    let fold_models = Vec::from_iter((0..splits.len()).map(models_in));
+    // Each pathway has each option's fitted benefits, and then for each split each option's out-of-fold ones.
     let copies = ScoredCopies::new(people, baseline, mediators, |copies, own, owners| {
         let mut lists = Vec::new();
         for &pathway in pathways {
             let copies = copies.all_in_one_of(scored_in(pathway, baseline, own), groups);
-            let mut both =
-                [benefits.model().predict_options(&copies)?, out_of_fold(&copies, owners, folds, &fold_models)?];
+            let mut all = vec![benefits.model().predict_options(&copies)?];
+            for (split, models) in splits.iter().zip(&fold_models) {
+                all.push(out_of_fold(&copies, owners, split.folds(), models)?);
+            }
             if let Some(offer) = charged {
                 let own = offer.uses.of(&copies)?;
-                both.iter_mut().zip(&offer.each).for_each(|(benefits, real)| per_use(benefits, &own, (real, owners)));
+                all.iter_mut().zip(&offer.each).for_each(|(benefits, real)| per_use(benefits, &own, (real, owners)));
             }
-            lists.extend(both.into_iter().flatten());
+            lists.extend(all.into_iter().flatten());
         }
         Ok(lists)
     })?;
     let (mut lists, first) = (0.., copies.counterfactual(0, options[0].fitted)?);
     let listed = |list, factual| first.with_benefits(copies.each(list, factual).map(|(.., benefit)| benefit));
     let removal = |&pathway: &Pathway| {
-        let fitted = options.iter().zip(&mut lists).map(|(option, list)| listed(list, option.fitted));
-        let fitted = fitted.collect::<Result<_, _>>()?;
-        let unseen = options.iter().zip(&mut lists).map(|(option, list)| listed(list, option.out_of_fold));
-        Ok(Removal { pathway, fitted, out_of_fold: unseen.collect::<Result<_, _>>()? })
+        let mut next = |factual: Vec<_>| {
+            factual.into_iter().zip(&mut lists).map(|(factual, list)| listed(list, factual)).collect::<Result<_, _>>()
+        };
+        let fitted = next(options.iter().map(|option| option.fitted).collect())?;
+        let out_of_fold = splits.iter().map(|split| next(split.benefits())).collect::<Result<_, _>>()?;
+        Ok(Removal { pathway, fitted, out_of_fold })
     };
     pathways.iter().map(removal).collect()
 }

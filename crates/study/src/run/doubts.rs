@@ -2,7 +2,7 @@
 
 use benefair_benefit::HiddenCauses;
 use benefair_cohort::{End, Estimate, Margins, Seed};
-use benefair_policy::Gains;
+use benefair_policy::{Chances, Gains};
 use benefair_table::StudyData;
 
 use super::evidence::{Estimated, Evidence};
@@ -49,7 +49,7 @@ impl<'a> Doubts<'a> {
 pub(super) fn of_policy(
     evidence: Evidence,
     margins: &Margins,
-    out_of_fold: Option<&[Vec<f64>]>,
+    out_of_fold: Option<&[Chances]>,
 ) -> Result<(GainBounds, Vec<GainBounds>), Error> {
     let [worst, best] = End::BOTH.map(|end| evidence.at_bound(margins, end).gains_by_group(out_of_fold, None));
     let of_group = |(worst, best): (Option<[Estimate; 2]>, Option<[Estimate; 2]>)| {
@@ -66,7 +66,7 @@ pub(super) fn of_policy(
 pub(super) fn gains(
     evidence: Evidence,
     margins: &Margins,
-    out_of_fold: Option<&[Vec<f64>]>,
+    out_of_fold: Option<&[Chances]>,
 ) -> Result<[Range; 3], Error> {
     let [worst, best] = End::BOTH.map(|end| evidence.at_bound(margins, end).gains(out_of_fold));
     let ends = [worst?, best?];

@@ -1,8 +1,9 @@
 use benefair_benefit::Benefits;
 use benefair_cohort::{Cohort, Costs, End, Estimate, Events, Limits, Margins, Sampling};
-use benefair_policy::{Evaluation, Gains, OptionScores};
+use benefair_policy::{Chances, Evaluation, Gains, OptionScores};
 use benefair_table::StudyData;
 
+use super::pooled::{self, HasEstimates};
 use crate::Error;
 
 /// A gain needs this many rows or clusters among the treated, and among the untreated.
@@ -17,8 +18,8 @@ pub(super) struct Evidence<'a> {
     pub(super) left_out: &'a [bool],
     pub(super) everyone: &'a Sampling,
     pub(super) costs: Option<&'a Costs>,
-    /// The same, or if they are estimated, as they are out of fold.
-    pub(super) unseen_costs: Option<&'a Costs>,
+    /// If those are estimated, the same out of fold in each split.
+    pub(super) unseen_costs: &'a [Costs],
     pub(super) limits: Limits<'a>,
     pub(super) benefits: &'a Benefits,
     /// The mean benefit of treatment by any option.
@@ -27,8 +28,8 @@ pub(super) struct Evidence<'a> {
     pub(super) current: &'a [Vec<f64>],
     /// The events that the scores rest on, if the outcome is mostly one value.
     pub(super) events: Option<&'a Events>,
-    /// Turns a policy's out-of-fold chances into its gain.
-    pub(super) evaluation: Evaluation<'a>,
+    /// Turns a policy's out-of-fold chances into its gain, once it is given their folds.
+    evaluation: Evaluation<'a>,
 }
 
 /// The estimates for one outcome, or for a sum of several, with the scores that policies are judged by.
@@ -71,7 +72,6 @@ impl<'a> Estimated<'a> {
             shares: &options.shares,
         });
         let evaluation = Evaluation::new(&self.any, &self.current, &data.everyone)?
-            .within(benefits.folds())?
             .noisy_ranking(!benefits.heterogeneity().is_found())
             .with_options(options)
             .with_limits(limits, &data.left_out)
@@ -81,7 +81,7 @@ impl<'a> Estimated<'a> {
             left_out: &data.left_out,
             everyone: &data.everyone,
             costs: data.costs.as_ref(),
-            unseen_costs: data.costs.as_ref(),
+            unseen_costs: &[],
             limits,
             benefits,
             average: benefits.average(cohort)?,
@@ -96,6 +96,34 @@ impl<'a> Evidence<'a> {
     /// The evidence on one end of each gain's range, given the scores of the margins.
     pub(super) fn at_bound(self, margins: &'a Margins, end: End) -> Evidence<'a> {
         Evidence { evaluation: self.evaluation.at_bound(margins, end), ..self }
+    }
+
+    /// The same for judging policies that were built without any of these outcomes, so that no ranking can be noise.
+    pub(super) fn for_known_policies(self) -> Evidence<'a> {
+        Evidence { evaluation: self.evaluation.noisy_ranking(false), ..self }
+    }
+
+    /// The same with estimated costs: as fitted, and then out of fold in each split.
+    pub(super) fn charged(self, costs: &'a [Costs]) -> Evidence<'a> {
+        costs.split_first().map_or(self, |(fitted, unseen_costs)| Evidence {
+            costs: Some(fitted),
+            unseen_costs,
+            ..self
+        })
+    }
+
+    /// Judges the chances that were set within one split's folds.
+    pub(super) fn in_split(&self, split: usize) -> Result<Evaluation<'a>, Error> {
+        Ok(self.evaluation.within(self.benefits.splits()[split].folds())?)
+    }
+
+    /// What `judge` finds on the first so many splits together.
+    pub(super) fn pooled<T: HasEstimates>(
+        &self,
+        splits: usize,
+        judge: impl Fn(Evaluation, usize) -> Result<T, benefair_policy::Error> + Sync,
+    ) -> Result<T, Error> {
+        pooled::over(splits, |split| Ok(judge(self.in_split(split)?, split)?))
     }
 
     pub(super) fn is_compared(&self, row: usize) -> bool {
@@ -120,35 +148,64 @@ impl<'a> Evidence<'a> {
         in_arm(true).min(in_arm(false)) >= FEWEST_IN_AN_ARM
     }
 
-    /// Without `out_of_fold` chances, the policy is the current decisions. With chances to take `less`, the first gain is
-    /// over those.
+    /// A policy's gains, from its `unseen` chances: those in each split, had it been built without each person's outcome.
+    /// Without them, the policy is the current decisions.
+    pub(super) fn gains(&self, unseen: Option<&[Chances]>) -> Result<Gains, Error> {
+        match unseen {
+            Some(unseen) => self.pooled(unseen.len(), |evaluation, split| evaluation.gains_of(&unseen[split])),
+            None => Ok(self.evaluation.current_gains(self.cohort.decisions())?),
+        }
+    }
+
+    /// The first of those gains alone.
+    pub(super) fn gain(&self, unseen: &[Chances]) -> Result<Estimate, Error> {
+        self.pooled(unseen.len(), |evaluation, split| evaluation.gain_of(&unseen[split]))
+    }
+
+    /// The gain of the first policy less that of the second.
+    pub(super) fn difference(&self, first: &[Chances], second: &[Chances]) -> Result<Estimate, Error> {
+        self.pooled(first.len(), |evaluation, split| evaluation.difference_of(&first[split], &second[split]))
+    }
+
+    /// The gains among some people, over treating nobody and over the current decisions. With chances to take `less`,
+    /// the first is over those.
+    pub(super) fn gains_among(
+        &self,
+        unseen: Option<&[Chances]>,
+        less: Option<&[Chances]>,
+        is_member: impl Fn(usize) -> bool + Sync,
+    ) -> Result<Option<[Estimate; 2]>, Error> {
+        self.pooled(unseen.map_or(1, <[_]>::len), |evaluation, split| {
+            evaluation.gains_among(unseen.map(|own| &own[split][..]), less.map(|own| &own[split][..]), &is_member)
+        })
+    }
+
+    /// The same in each group.
     pub(super) fn gains_by_group(
         &self,
-        out_of_fold: Option<&[Vec<f64>]>,
-        less: Option<&[Vec<f64>]>,
+        unseen: Option<&[Chances]>,
+        less: Option<&[Chances]>,
     ) -> Result<Vec<Option<[Estimate; 2]>>, Error> {
         let groups = self.cohort.people().membership();
         let of_group = |group: usize| {
-            let gains = self.evaluation.gains_among(out_of_fold, less, |row| groups.of(row) == group)?;
+            let gains = self.gains_among(unseen, less, |row| groups.of(row) == group)?;
             Ok(gains.filter(|_| self.supports(&groups.rows_in(group))))
         };
         (0..groups.count()).map(of_group).collect()
     }
 
-    /// The same over treating nobody, among each site's rows.
+    /// The gain over treating nobody, among each site's rows.
     pub(super) fn gains_by_site(
         &self,
-        out_of_fold: Option<&[Vec<f64>]>,
+        unseen: Option<&[Chances]>,
         sites: &[Vec<usize>],
     ) -> Result<Vec<Option<Estimate>>, Error> {
-        let gains = if sites.is_empty() { Vec::new() } else { self.evaluation.gains_within(out_of_fold, sites)? };
+        if sites.is_empty() {
+            return Ok(Vec::new());
+        }
+        let gains = self.pooled(unseen.map_or(1, <[_]>::len), |evaluation, split| {
+            evaluation.gains_within(unseen.map(|own| &own[split][..]), sites)
+        })?;
         Ok(gains.into_iter().zip(sites).map(|(gain, rows)| gain.filter(|_| self.supports(rows))).collect())
-    }
-
-    pub(super) fn gains(&self, out_of_fold: Option<&[Vec<f64>]>) -> Result<Gains, Error> {
-        Ok(out_of_fold.map_or_else(
-            || self.evaluation.current_gains(self.cohort.decisions()),
-            |own| self.evaluation.gains_of(own),
-        )?)
     }
 }

@@ -64,7 +64,7 @@ impl Findings<'_> {
     fn estimates(&self, summary: &CohortSummary, plan: &StudyPlan) -> Result<Results, Error> {
         let Findings { outcomes, built, shares, known, describer, ref gaps, .. } = *self;
         let (evidence, settings) = (outcomes.main, plan.record());
-        let Evidence { cohort, benefits, evaluation, average: average_benefit, .. } = evidence;
+        let Evidence { cohort, benefits, average: average_benefit, .. } = evidence;
         let (bootstrap, curves) = self.resampled.clone().unzip();
         let (cf, ut, pool, mut reasons) = (built.get("cf")?, built.get("ut")?, shares.pool()?, Reasons::default());
 
@@ -79,8 +79,8 @@ impl Findings<'_> {
         let options = Options { evidence, menu: &built.menu, gaps, names: shares.names, doses };
         let gap = |target| gaps.gaps[&target].overall;
         let of_cf = gaps.gaps.get(&Target::CounterfactualRate).unwrap_or(&gaps.gaps[&Target::Rate("cf")]);
-        let price = |(name, own): (&String, &Chances)| {
-            Ok((name.clone(), evaluation.difference_of(&built.out_of_fold["bf"], own)?))
+        let price = |(name, own): (&String, &Vec<Chances>)| {
+            Ok((name.clone(), evidence.difference(&built.out_of_fold["bf"], own)?))
         };
         let cf_ut_overlap = overlap(&pool, &any_option(cf.chances), &any_option(ut.chances))?;
         let (types, no_types) =
@@ -88,7 +88,7 @@ impl Findings<'_> {
         let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
         let (policies, by_option) =
             (valuation.of_each(summary, &plan.roles.protected, &mut reasons)?, options.describe(&mut reasons));
-        let advised = (self.advice.action != Action::Wait).then_some(&self.advice.chances[1][..]);
+        let advised = (self.advice.action != Action::Wait).then_some(&self.advice.out_of_fold[..]);
         let recommendation = recommendation::of(&valuation, &self.advice, &mut reasons)?;
 
         Ok(Results {
@@ -122,6 +122,7 @@ impl Findings<'_> {
                 }),
             },
             heterogeneity: *outcomes.ranked().benefits.heterogeneity(),
+            splits: Some(benefits.splits().len()),
             calibration: calibration::by_tenth(&evidence, &mut reasons),
             drivers: drivers::describe(&evidence, summary, &plan.roles.protected, plan.estimation.seed)?,
             candidates: benefits.candidates().to_vec(),

@@ -1,7 +1,7 @@
 //! What still holds if hidden causes swayed who was treated, and how strong they must be to undo each finding.
 
 use benefair_cohort::{End, Estimate, Margins};
-use benefair_policy::any_option;
+use benefair_policy::{Chances, any_option};
 
 use super::comparisons::Target;
 use super::doubts::{Doubts, gains};
@@ -21,7 +21,7 @@ const HALVINGS: usize = 13;
 pub(super) fn describe(
     valuation: &Valuation,
     doubts: &Doubts,
-    advised: Option<&[Vec<f64>]>,
+    advised: Option<&[Chances]>,
     protected: &str,
 ) -> Result<HiddenCauses, Error> {
     let Valuation { evidence, built, shares, .. } = *valuation;

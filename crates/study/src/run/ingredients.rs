@@ -1,6 +1,7 @@
 //! What a study knows that the lotteries are built from.
 
-use benefair_cohort::normal_quantile;
+use benefair_benefit::Split;
+use benefair_cohort::{Folds, normal_quantile};
 use benefair_policy::{Menu, Recipe};
 
 use super::evidence::Evidence;
@@ -11,13 +12,14 @@ use crate::results::decisions::Intervals;
 /// The ingredients from everyone, and from all but each fold, so that the luck of the best option does not count as gain.
 pub(super) struct Known {
     pub(super) from_all: Ingredients,
-    without_fold: Vec<Ingredients>,
+    /// For each split, and each of its folds.
+    without_fold: Vec<Vec<Ingredients>>,
 }
 
 impl Known {
     /// The `intervals` are around people's own benefits.
     pub(super) fn new(evidence: &Evidence, menu: &Menu, intervals: Option<&Intervals>, plan: &StudyPlan) -> Known {
-        let (folds, options, costs) = (evidence.benefits.folds(), evidence.benefits.each_option(), mean_costs(menu));
+        let (options, costs) = (evidence.benefits.each_option(), mean_costs(menu));
         let scores = Vec::from_iter(options.iter().map(|option| option.scores));
         let typical_cost = Some(costs.iter().sum::<f64>() / costs.len() as f64).filter(|&cost| cost > 0.0);
         let priority = menu.sampling().mean(|row| menu.limits().priority_of(row));
@@ -31,13 +33,14 @@ impl Known {
             is_safe: plan.gamma.is_some(),
             charges_use: plan.charges_use,
         };
-        let without_fold = (0..folds.count()).map(|fold| from(&|row| folds.of(row) != fold)).collect();
+        let in_folds = |folds: &Folds| (0..folds.count()).map(|fold| from(&|row| folds.of(row) != fold)).collect();
+        let without_fold = evidence.benefits.splits().iter().map(Split::folds).map(in_folds).collect();
         Known { from_all: from(&|_| true), without_fold }
     }
 
     /// A policy's recipe without one fold's outcomes.
-    pub(super) fn recipe(&self, name: &str, fold: usize) -> Recipe {
-        self.without_fold[fold].recipes(&[name]).remove(0)
+    pub(super) fn recipe(&self, name: &str, split: usize, fold: usize) -> Recipe {
+        self.without_fold[split][fold].recipes(&[name]).remove(0)
     }
 }
 

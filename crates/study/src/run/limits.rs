@@ -21,7 +21,7 @@ pub(super) type Judge<'a> = (Evidence<'a>, &'a Built<'a>);
 struct Lifted {
     cost: Cost,
     chances: Chances,
-    out_of_fold: Option<Chances>,
+    out_of_fold: Option<Vec<Chances>>,
 }
 
 impl Shares<'_> {
@@ -76,16 +76,15 @@ impl Shares<'_> {
         let Some((evidence, built)) = judge else {
             return Ok(Lifted { cost: Cost { predicted, judged: None }, chances, out_of_fold: None });
         };
-        let unseen = built.unseen.clone().with_limits(lift(built.unseen.limits()))?;
+
         let out_of_fold = match chances == bf {
             true => built.out_of_fold["bf"].clone(),
-            false => terms
-                .out_of_fold(&[(&Recipe::BF, &chances)], &unseen, evidence.benefits.folds(), |recipe, _| {
-                    recipe.clone()
-                })?
-                .remove(0),
+            false => built.in_each_split(|_, unseen, folds| {
+                let unseen = unseen.clone().with_limits(lift(unseen.limits()))?;
+                Ok(terms.out_of_fold(&[(&Recipe::BF, &chances)], &unseen, folds, |recipe, _| recipe.clone())?.remove(0))
+            })?,
         };
-        let judged = Some(evidence.evaluation.difference_of(&out_of_fold, &built.out_of_fold["bf"])?);
+        let judged = Some(evidence.difference(&out_of_fold, &built.out_of_fold["bf"])?);
         Ok(Lifted { cost: Cost { predicted, judged }, chances, out_of_fold: Some(out_of_fold) })
     }
 
@@ -119,9 +118,9 @@ impl Shares<'_> {
         let least = rising[((1.0 - FAVOURED) * rising.len() as f64) as usize].max(above_the_least);
         let is_favoured = |row: usize| priorities[row] >= least;
         let rate = |any: Vec<f64>| sampling.mean_among(is_favoured, |row| any[row]).unwrap_or(0.0);
-        let gain = |((evidence, built), without): (Judge, &Chances)| {
+        let gain = |((evidence, built), without): (Judge, &Vec<Chances>)| {
             let has_enough = evidence.benefits.any_option().support(evidence.cohort, is_favoured).is_some();
-            let gains = evidence.evaluation.gains_among(Some(&built.out_of_fold["bf"]), Some(without), is_favoured)?;
+            let gains = evidence.gains_among(Some(&built.out_of_fold["bf"]), Some(without), is_favoured)?;
             Ok::<_, Error>(gains.filter(|_| has_enough).map(|[own, _]| own))
         };
         Ok(PriorityResults {

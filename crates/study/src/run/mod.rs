@@ -28,6 +28,7 @@ mod outcomes;
 mod own;
 mod pathways;
 mod policies;
+mod pooled;
 mod provenance;
 mod recommendation;
 mod resampling;
@@ -160,16 +161,9 @@ fn perform(
     balance[0].column.clone_from(&plan.roles.protected);
     let fit = Fit { cohort, benefits: evidence.benefits, balance: &balance, settings: &plan.record() };
     warnings.extend(warnings::of_data(data, fit, summary, &names.options)?);
-    let weighed = outcomes.sought(built.unseen.limits().priorities);
+    let weighed = outcomes.sought(built.unseen[0].limits().priorities);
     let sought = weighed.as_ref().map_or(Ok(ranked), |own| own.evidence(data, current))?;
     let advice = Advice::new((&sought, ranked.average), &mut built, &known, &warnings, plan)?;
-    let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed)?;
-    let presented = advice.policy.as_deref().unwrap_or("bf");
-    warnings.extend(warnings::of_draw(
-        &built.menu,
-        (presented, &decided),
-        plan.roles.cluster.as_deref().zip(Some(cohort.received())),
-    ));
     let shares = Shares::new(&built.menu, cohort.people().groups(), names)?;
     let pathways = pathways::side_by_side(&outcomes, &shares, (&built, &own), others)?;
     let (gaps, distributions) =
@@ -177,6 +171,13 @@ fn perform(
     let resampled =
         plan.estimation.bootstrap.map(|bootstrap| resampling::intervals(&evidence, &built, &gaps, &bootstrap));
     let (resampled, mediator_rows) = (resampled.transpose()?, counterfactuals.mediator_rows);
+    let decided = decisions::draw(&built.menu, &built.allotments, plan.estimation.seed)?;
+    let presented = advice.policy.as_deref().unwrap_or("bf");
+    warnings.extend(warnings::of_draw(
+        &built.menu,
+        (presented, &decided),
+        plan.roles.cluster.as_deref().zip(Some(cohort.received())),
+    ));
     let findings = Findings {
         data,
         outcomes: &outcomes,

@@ -1,6 +1,7 @@
 //! Estimates the treatment's effect on the main outcome and on each other one, and nets those that have a worth.
 
 use benefair_benefit::Learner;
+use benefair_policy::Chances;
 use benefair_table::StudyData;
 
 use super::doubts::Doubts;
@@ -32,7 +33,7 @@ pub(super) struct Outcomes<'a> {
 }
 
 impl<'a> Estimates<'a> {
-    /// The outcomes share their folds, and so their chances of treatment. Each is learned apart, since a sum of them
+    /// The outcomes share their splits, and so their chances of treatment. Each is learned apart, since a sum of them
     /// would bury one's signal in another's noise.
     pub(super) fn new(data: &'a StudyData, plan: &StudyPlan) -> Result<Estimates<'a>, Error> {
         let counts = |row: usize| f64::from(data.left_out.get(row) != Some(&true));
@@ -46,12 +47,12 @@ impl<'a> Estimates<'a> {
                 plan.estimator.clone().learner(Learner::Constant)
             };
             let reword = |error| Error::Settings(format!("for {:?} in `also`, {}", other.name, plan.reword(error)));
-            let benefits = estimator.estimate_on(&other.cohort, main.folds().clone()).map_err(reword)?;
+            let benefits = estimator.estimate_beside(&other.cohort, &main).map_err(reword)?;
             weighed.extend(worth.map(|worth| (worth, benefits.clone())));
             others.push(Estimated::new(&other.cohort, benefits, counts));
         }
         let net = (!weighed.is_empty()).then(|| Estimated::new(&data.cohort, main.net_of(weighed), counts));
-        let offer = data.take_up.as_ref().map(|column| Offer::new(column, data, main.folds(), plan)).transpose()?;
+        let offer = data.take_up.as_ref().map(|column| Offer::new(column, data, &main, plan)).transpose()?;
         let main = Estimated::new(&data.cohort, main, counts);
         let weighed = Vec::from_iter(plan.also.iter().zip(&others).filter_map(|(also, own)| Some((also.worth?, own))));
         let doubts = plan
@@ -66,10 +67,7 @@ impl<'a> Estimates<'a> {
             .iter()
             .zip(&self.others)
             .map(|(other, own)| Ok((other.name.clone(), own.evidence(data, current)?)));
-        let charged = |evidence: Evidence<'a>| match self.offer.as_ref().and_then(|offer| offer.costs.as_ref()) {
-            Some([fitted, unseen]) => Evidence { costs: Some(fitted), unseen_costs: Some(unseen), ..evidence },
-            None => evidence,
-        };
+        let charged = |evidence: Evidence<'a>| evidence.charged(self.offer.as_ref().map_or(&[], |offer| &offer.costs));
         Ok(Outcomes {
             main: charged(self.main.evidence(data, current)?),
             offer: self.offer.as_ref(),
@@ -87,18 +85,18 @@ impl<'a> Outcomes<'a> {
         self.net.unwrap_or(self.main)
     }
 
-    /// The same for judging policies that were built without any of these outcomes, so that no ranking can be noise.
+    /// See [`Evidence::for_known_policies`].
     pub(super) fn for_known_policies(mut self) -> Outcomes<'a> {
         for evidence in
             [&mut self.main].into_iter().chain(self.others.values_mut()).chain(&mut self.net).chain(&mut self.take_up)
         {
-            evidence.evaluation = evidence.evaluation.noisy_ranking(false);
+            *evidence = evidence.for_known_policies();
         }
         self
     }
 
     /// A policy's effect on each other outcome: in all, and in each group.
-    pub(super) fn effects(&self, chances: Option<&[Vec<f64>]>) -> Result<Named<Effect>, Error> {
+    pub(super) fn effects(&self, chances: Option<&[Chances]>) -> Result<Named<Effect>, Error> {
         let effects = |(name, other): (&String, &Evidence)| {
             let by_group = other.gains_by_group(chances, None)?.into_iter().map(|gains| gains.map(|[own, _]| own));
             Ok((name.clone(), (other.gains(chances)?.gain, by_group.collect())))

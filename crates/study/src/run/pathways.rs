@@ -26,8 +26,8 @@ pub(super) fn side_by_side(
             rate_by_group: shares.if_many(|group| rates[group]),
             pathway: built.pathway,
             rates: shares.rates(built.get("cf")?.chances),
-            gain: evidence.evaluation.gain_of(cf)?,
-            price_of_fairness: evidence.evaluation.difference_of(bf, cf)?,
+            gain: evidence.gain(cf)?,
+            price_of_fairness: evidence.difference(bf, cf)?,
         })
     };
     let mut pathways = vec![describe(chosen)?];

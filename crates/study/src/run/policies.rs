@@ -73,7 +73,7 @@ impl<'a> Valuation<'a> {
         rule: Option<ReadableRule>,
         reasons: &mut Reasons,
     ) -> Result<PolicyResults, Error> {
-        let (Evidence { cohort, benefits, evaluation, .. }, Listed { name, chances, .. }) = (self.evidence, policy);
+        let (Evidence { cohort, benefits, .. }, Listed { name, chances, .. }) = (self.evidence, policy);
         let (menu, any, field) =
             (&self.built.menu, any_option(chances), |field: &str| format!("policies.{name}.{field}"));
         let out_of_fold = self.built.out_of_fold.get(name).map(Vec::as_slice);
@@ -86,7 +86,10 @@ impl<'a> Valuation<'a> {
         };
         let sensitivity = match out_of_fold {
             None => benefits.predictions().current_sensitivity(cohort, &per_compared)?,
-            Some([only]) => benefits.predictions().sensitivity(cohort, &per_compared, |row| only[row])?,
+            Some(each) if menu.options() == 1 => {
+                let chance = |row: usize| each.iter().map(|own| own[0][row]).sum::<f64>() / each.len() as f64;
+                benefits.predictions().sensitivity(cohort, &per_compared, chance)?
+            }
             Some(_) => None,
         };
         let is_yes_or_no = menu.options() == 1 && !menu.has_costs();
@@ -95,8 +98,8 @@ impl<'a> Valuation<'a> {
         let (audit, audits) = self.shares.audit(policy, scores)?;
         let bf = &self.built.out_of_fold["bf"];
         let gain_over_bf = match out_of_fold {
-            Some(own) => evaluation.difference_of(own, bf)?,
-            None => reversed(evaluation.gains_of(bf)?.gain_over_current),
+            Some(own) => self.evidence.difference(own, bf)?,
+            None => reversed(self.evidence.gains(Some(bf))?.gain_over_current),
         };
         let rate_gaps = &self.gaps.gaps[&Target::Rate(name)];
         let spend_gaps = self.gaps.gaps.get(&Target::Spending(name));
@@ -175,9 +178,11 @@ impl<'a> Valuation<'a> {
     }
 
     fn gain_by_budget(&self, name: &str) -> Result<Vec<GainAtBudget>, Error> {
-        let (Evidence { evaluation, benefits, .. }, Built { allotments, unseen, .. }) = (self.evidence, self.built);
-        let in_fold = |fold| self.known.recipe(name, fold);
-        let gains = evaluation.gain_by_budget(&allotments.terms, unseen, benefits.folds(), in_fold)?;
+        let (splits, Built { allotments, unseen, .. }) = (self.evidence.benefits.splits(), self.built);
+        let gains = self.evidence.pooled(splits.len(), |evaluation, split| {
+            let in_fold = |fold| self.known.recipe(name, split, fold);
+            evaluation.gain_by_budget(&allotments.terms, &unseen[split], splits[split].folds(), in_fold)
+        })?;
         Ok(gains.into_iter().map(|(budget, gain)| GainAtBudget { budget, gain }).collect())
     }
 

@@ -1,7 +1,7 @@
 //! What following the advice would change.
 
 use benefair_cohort::Estimate;
-use benefair_policy::any_option;
+use benefair_policy::{Chances, any_option};
 
 use super::advice::Advice;
 use super::policies::Valuation;
@@ -11,7 +11,7 @@ use crate::results::{Reasons, Recommendation, RecommendedInGroup};
 pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) -> Result<Recommendation, Error> {
     let Valuation { evidence, outcomes, built, shares, .. } = *valuation;
     let is_weighed = outcomes.net.is_some() || outcomes.doubts.is_some() || !built.menu.limits().priorities.is_empty();
-    let (menu, [chances, out_of_fold]) = (&built.menu, &advice.chances);
+    let (menu, Advice { chances, out_of_fold, .. }) = (&built.menu, advice);
     let (any, sampling) = (any_option(chances), menu.sampling());
     let field = |group: usize| format!("recommendation.by_group.{}.gain_over_current", shares.names.groups[group]);
     let in_group = |(group, gains): (usize, Option<[_; 2]>)| RecommendedInGroup {
@@ -20,7 +20,7 @@ pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) 
     };
     let by_group =
         Vec::from_iter(evidence.gains_by_group(Some(out_of_fold), None)?.into_iter().enumerate().map(in_group));
-    let gain_over_current = evidence.evaluation.gains_of(out_of_fold)?.gain_over_current;
+    let gain_over_current = evidence.gains(Some(out_of_fold))?.gain_over_current;
     let parts = advice.policy.as_deref().map(|name| split(valuation, (name, out_of_fold), gain_over_current));
     let (gain_from_choice, gain_from_places) = parts.transpose()?.unzip();
     let rates = chances.iter().map(|chances| sampling.mean(|row| chances[row]));
@@ -46,7 +46,7 @@ pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) 
 /// The `whole` gain over today, as that of choosing better within today's budget, and that of the change of budget.
 fn split(
     valuation: &Valuation,
-    (name, out_of_fold): (&str, &[Vec<f64>]),
+    (name, out_of_fold): (&str, &[Chances]),
     whole: Estimate,
 ) -> Result<(Estimate, Estimate), Error> {
     let Valuation { evidence, built, known, .. } = *valuation;
@@ -55,8 +55,8 @@ fn split(
     if (terms.supply.total(menu) - today).abs() <= 1e-9 * today.abs() {
         return Ok((whole, Estimate::exact(0.0)));
     }
-    let as_today =
-        terms.out_of_fold_at(today, &built.unseen, evidence.benefits.folds(), |fold| known.recipe(name, fold))?;
-    let evaluation = evidence.evaluation;
-    Ok((evaluation.gains_of(&as_today)?.gain_over_current, evaluation.difference_of(out_of_fold, &as_today)?))
+    let as_today = built.in_each_split(|split, menu, folds| {
+        terms.out_of_fold_at(today, menu, folds, |fold| known.recipe(name, split, fold))
+    })?;
+    Ok((evidence.gains(Some(&as_today))?.gain_over_current, evidence.difference(out_of_fold, &as_today)?))
 }

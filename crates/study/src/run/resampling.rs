@@ -17,16 +17,22 @@ pub(super) fn intervals(
     gaps: &Compared<Target>,
     bootstrap: &Bootstrap,
 ) -> Result<(Option<BootstrapResults>, Curves), Error> {
-    let (Some(pool), Some(unseen)) = (Pool::of(&built.menu), Pool::of(&built.unseen)) else {
-        return Ok((
-            None,
-            evidence.evaluation.rebuilt_curves(&built.allotments, &built.unseen, evidence.benefits.folds())?,
-        ));
+    let (splits, unseen) = (evidence.benefits.splits(), built.unseen.iter().map(Pool::of).collect::<Option<Vec<_>>>());
+    let (Some(pool), Some(unseen)) = (Pool::of(&built.menu), unseen) else {
+        let curves = evidence.pooled(splits.len(), |evaluation, split| {
+            evaluation.rebuilt_curves(&built.allotments, &built.unseen[split], splits[split].folds())
+        })?;
+        return Ok((None, curves));
     };
     let (sampling, allocation) = (evidence.cohort.sampling(), Allocation::of(built.allotments.clone(), &pool)?);
     let thresholds = allocation.threshold_sweep(&pool)?;
-    let curves = evidence.evaluation.curve_sweep(&allocation, &unseen)?;
-    let errors = bootstrap.std_errors_of_each(sampling, &[&thresholds, &curves]);
+    let first = evidence.in_split(0)?.curve_sweep(&allocation, &unseen[0])?;
+    let errors = bootstrap.std_errors_of_each(sampling, &[&thresholds, &first]);
+    // The splits' errors are much alike, so the first one's serve for all.
+    let curves = evidence.pooled(splits.len(), |evaluation, split| match split {
+        0 => Ok(first.curves(&errors[1])),
+        _ => Ok(evaluation.curve_sweep(&allocation, &unseen[split])?.curves(&errors[1])),
+    })?;
 
     let resampled = |target: Target| gaps.gaps.get(&target)?.by_group[1]?.resampled;
     let mut policies =
@@ -45,5 +51,5 @@ pub(super) fn intervals(
         policies: Policies::of(policies)?,
         thresholds: thresholds.intervals(sampling, &errors[0]),
     };
-    Ok((Some(results), curves.curves(&errors[1])))
+    Ok((Some(results), curves))
 }

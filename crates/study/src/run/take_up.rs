@@ -65,5 +65,5 @@ pub(super) fn describe(valuation: &Valuation, reasons: &mut Reasons) -> Option<T
             reasons.explain_gap(gap, group, format!("take_up.by_group.{name}.{field}"));
         }
     }
-    Some(TakeUp { is_binary: offer.column.is_binary, is_charged: offer.costs.is_some(), overall, by_group })
+    Some(TakeUp { is_binary: offer.column.is_binary, is_charged: !offer.costs.is_empty(), overall, by_group })
 }

@@ -1,5 +1,6 @@
 //! Each value's range, and whether the values fit together.
 
+use benefair_benefit::Splits;
 use benefair_cohort::{Bootstrap, Folds, LARGEST};
 use benefair_policy::{Budget, Problem};
 
@@ -119,6 +120,9 @@ impl Settings {
         }
         if !(2..=Folds::MAX).contains(&self.folds()) {
             return refuse(format!("`folds` must be from 2 to {}", Folds::MAX));
+        }
+        if self.splits.is_some_and(|splits| !(1..=Splits::MAX).contains(&splits)) {
+            return refuse(format!("`splits` must be from 1 to {}", Splits::MAX));
         }
         if self.bootstrap() != 0 && !(Bootstrap::MIN..=Bootstrap::MAX).contains(&self.bootstrap()) {
             return refuse(format!("`bootstrap` must be from {} to {}, or 0 for none", Bootstrap::MIN, Bootstrap::MAX));

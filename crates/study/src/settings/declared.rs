@@ -126,6 +126,8 @@ declare_settings! {
             Key::new(Estimation, Choice(&["drop", "adjust"]), STUDIES).since_format(2),
         /// Cross-fitting folds, from 2 to 50.
         folds: Option<usize> = 5 => Key::new(Estimation, Count, &[Run, Demo, Decompose, Allocate]),
+        /// Splits into folds to average over, from 1 to 100. More are steadier and slower.
+        splits: Option<usize> => Key::new(Estimation, Count, &[Run, Demo]).example(10).otherwise("as many as steady the advice").since_format(3),
         /// Bootstrap replicates, from 10 to 10000, or 0 for none.
         bootstrap: Option<usize> = 200 => Key::new(Estimation, Count, &[Run, Demo, Decompose]),
         /// The source of all randomness.

@@ -6,19 +6,20 @@ mod notice;
 mod own;
 mod verdict;
 
-use benefair_cohort::{Costs, People, Received, Sampling, Status};
-use benefair_policy::{Chances, OwnScore, Rule};
+use benefair_cohort::{Costs, People, Status};
+use benefair_policy::OwnScore;
 use benefair_table::{Batch, Circumstances, Ids, LimitColumns, Table};
 
 use self::limits::Bound;
 pub(crate) use self::notice::Fate;
+use self::notice::Situation;
 use self::verdict::Subject;
 use crate::deploy::apply::InForce;
 use crate::deploy::saved::Contents;
 use crate::deploy::scorer::Scored;
 use crate::error::refuse;
 use crate::results::{Explanation, Factor, Named, Verdict, format_for, format_of_policies};
-use crate::{Decided, Decisions, Error, OptionBenefits, SavedPolicy, Settings};
+use crate::{Decisions, Error, OptionBenefits, SavedPolicy, Settings};
 
 /// One of a table's people.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -138,21 +139,16 @@ impl SavedPolicy {
 }
 
 impl Contents {
-    /// Why a rule gives one person their chances, in the words of a notice. `sites` are the names that it knows.
+    /// Why a policy gives one person their fate, in the words of a notice. `sites` are the names that its rule knows.
     pub(crate) fn reason(
         &self,
         (alone, scored): (&Batch, &Scored),
-        (name, rule): (&str, &Rule),
-        (chances, fate): (Chances, Fate),
+        name: &str,
+        fate: Fate,
         sites: &[String],
     ) -> Result<String, Error> {
-        let bound = bound(self.schema.limits(), (alone.circumstances.clone(), 0), scored, sites)?;
-        let menu = scored.menu(&alone.people, &Sampling::uniform(1), (alone.costs.as_ref(), bound.own.limits()))?;
-        let decided = Decided::new(chances, &Received::new([None], menu.options())).by(rule, &menu);
-        let decisions = &Decisions::new(vec![0], None, &menu, &self.options, Named::from([(name.to_owned(), decided)]));
-        let subject =
-            Subject { saved: self, alone: &alone.people, costs: alone.costs.as_ref(), bound, scored, decisions };
-        Ok(subject.plain_reason(name, fate))
+        let bound = &bound(self.schema.limits(), (alone.circumstances.clone(), 0), scored, sites)?;
+        Ok(Situation { saved: self, bound, has_costs: alone.costs.is_some() }.plain_reason(name, fate))
     }
 
     /// Each column's part in one person's benefit from an option.

@@ -5,8 +5,10 @@
 use benefair_cohort::Status;
 use benefair_policy::{Rule, Score};
 
+use super::limits::Bound;
 use super::verdict::Subject;
 use crate::Decided;
+use crate::deploy::saved::Contents;
 use crate::own::Form;
 use crate::recipes::{self, BY, GRADED, LIMITED_UT, LOTTERY, MAX_MIN, NEED, POINTS, SAFE, TREE};
 use crate::results::{Factor, Notice, Verdict, WarningCode};
@@ -56,10 +58,17 @@ impl Fate {
     }
 }
 
-impl Subject<'_> {
+/// What the reason for a decision depends on, but for the policy and the lot.
+pub(super) struct Situation<'a> {
+    pub(super) saved: &'a Contents,
+    pub(super) bound: &'a Bound<'a>,
+    pub(super) has_costs: bool,
+}
+
+impl Situation<'_> {
     /// The way that places are given, where that leaves the person, and how any lot fell.
     pub(super) fn plain_reason(&self, name: &str, fate: Fate) -> String {
-        let (bound, wording) = (&self.bound, &self.saved.wording);
+        let (bound, wording) = (self.bound, &self.saved.wording);
         let label = |column: &Option<String>| wording.column(column.as_deref().unwrap_or_default()).to_owned();
         let unit = bound.own.units.name_of(0);
         match bound.own.limits().status_of(0) {
@@ -104,7 +113,7 @@ impl Subject<'_> {
 
     fn way_of_sharing(&self, name: &str) -> String {
         let wording = &self.saved.wording;
-        let most = match self.costs.is_some() || self.saved.scorer.charges_use {
+        let most = match self.has_costs || self.saved.scorer.charges_use {
             true => "those who are expected to benefit most for what it costs",
             false => "those who are expected to benefit most",
         };
@@ -131,7 +140,9 @@ impl Subject<'_> {
             _ => format!("Places go first to {most}."),
         }
     }
+}
 
+impl Subject<'_> {
     /// `factors` are those of the benefit, the largest first, and `interval` is the benefit's.
     pub(super) fn notice(
         &self,
@@ -148,8 +159,8 @@ impl Subject<'_> {
             (None, false) => format!("No place is offered{what}."),
         };
         let is_free = self.bound.own.limits().status_of(0) == Status::Free;
-        let reason =
-            self.plain_reason(name, Fate { planned: probability, real: probability, is_treated: verdict.treated });
+        let reason = Situation { saved, bound: &self.bound, has_costs: self.costs.is_some() }
+            .plain_reason(name, Fate { planned: probability, real: probability, is_treated: verdict.treated });
 
         let is_estimated = is_free && name != LOTTERY && !name.starts_with(BY);
         let is_in_doubt = |codes: &[WarningCode]| saved.warnings.iter().any(|warning| codes.contains(&warning.code));
@@ -190,7 +201,9 @@ impl Subject<'_> {
             Vec::from_iter(factors.iter().filter(|factor| needs.is_none_or(|needs| needs.contains(&factor.column))));
         let notable = NOTABLE * factors.first().map_or(0.0, |factor| factor.effect.abs());
         let line = |Factor { column, label, value, effect }: &&Factor| match *effect {
-            _ if column == self.saved.schema.protected() && value.starts_with("small groups") => {
+            _ if column == self.saved.schema.protected()
+                && self.saved.schema.is_pooled(self.alone.membership().of(0)) =>
+            {
                 format!("{label}: counted together with other groups that had few people on record")
             }
             effect if has_directions && effect > notable => {

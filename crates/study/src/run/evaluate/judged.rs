@@ -57,7 +57,8 @@ impl<'a> Judge<'a> {
         reasons: &mut Reasons,
     ) -> Result<EvaluatedPolicy, Error> {
         let (Judge { outcomes, shares, .. }, Listed { name, .. }) = (self, policy);
-        let (evidence, chances) = (outcomes.main, (name != CURRENT).then_some(policy.chances));
+        let known = (name != CURRENT).then(|| vec![policy.chances.to_vec()]);
+        let (evidence, chances) = (outcomes.main, known.as_deref());
         let (audit, audits) = shares.audit(policy, None)?;
         reasons.explain_audit(&audit, &format!("policies.{name}"));
         let bounds = outcomes.doubts.map(|doubts| doubts::of_policy(evidence, &doubts.main, chances));
@@ -98,12 +99,12 @@ impl<'a> Judge<'a> {
         let tenths = calibration::tenths(sampling, best, [rows.clone()]);
         let gives_the_best =
             |option: usize| (0..best.len()).map(|row| f64::from(menu.best_option(row) == option)).collect();
-        let (chances, mut all) = (Vec::from_iter((0..menu.options()).map(gives_the_best)), Vec::new());
+        let (chances, mut all) = ([Vec::from_iter((0..menu.options()).map(gives_the_best))], Vec::new());
         for tenth in 1..=10 {
             let is_member = |row: usize| tenths[row] == tenth;
             let Some(mean_benefit) = sampling.mean_among(is_member, |row| best[row]) else { continue };
             let has_enough = evidence.supports(&Vec::from_iter(rows.iter().copied().filter(|&row| is_member(row))));
-            let gains = evidence.evaluation.gains_among(Some(&chances), None, is_member)?.filter(|_| has_enough);
+            let gains = evidence.gains_among(Some(&chances), None, is_member)?.filter(|_| has_enough);
             all.push(Tenth { tenth: tenth.into(), mean_benefit, true_benefit: gains.map(|[own, _]| own) });
         }
         Ok(calibration::explained(all, reasons))

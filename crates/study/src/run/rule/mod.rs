@@ -58,7 +58,7 @@ impl<'a> RuleWriter<'a> {
     }
 
     /// None if the best rule decides alike for everyone.
-    pub(super) fn rule(&self, chances: &[Vec<f64>], out_of_fold: &[Vec<f64>]) -> Result<Option<ReadableRule>, Error> {
+    pub(super) fn rule(&self, chances: &[Vec<f64>], out_of_fold: &[Chances]) -> Result<Option<ReadableRule>, Error> {
         let sampling = self.menu.sampling();
         let everyone = Vec::from_iter(0..self.menu.people());
         let clauses = self.imitate(chances, &everyone);
@@ -89,14 +89,18 @@ impl<'a> RuleWriter<'a> {
     }
 
     /// The policy saw everyone's outcome, so the gain is that of the rules of each fold's own policy.
-    fn gain(&self, out_of_fold: &[Vec<f64>]) -> Result<Estimate, Error> {
-        let folds = self.evidence.benefits.folds();
-        let rules = folds.each(|fold| Ok::<_, Error>(self.imitate(out_of_fold, &folds.held_out(fold))))?;
-        let mut chances: Chances = vec![vec![0.0; folds.rows()]; self.menu.options()];
-        for row in 0..folds.rows() {
-            self.decide(&rules[folds.of(row)], row).into_iter().for_each(|option| chances[option][row] = 1.0);
-        }
-        Ok(self.evidence.evaluation.gain_of(&chances)?)
+    fn gain(&self, out_of_fold: &[Chances]) -> Result<Estimate, Error> {
+        self.evidence.pooled(out_of_fold.len(), |evaluation, split| {
+            let folds = self.evidence.benefits.splits()[split].folds();
+            let imitate =
+                |fold: usize| Ok::<_, benefair_policy::Error>(self.imitate(&out_of_fold[split], &folds.held_out(fold)));
+            let rules = folds.each(imitate)?;
+            let mut chances: Chances = vec![vec![0.0; folds.rows()]; self.menu.options()];
+            for row in 0..folds.rows() {
+                self.decide(&rules[folds.of(row)], row).into_iter().for_each(|option| chances[option][row] = 1.0);
+            }
+            evaluation.gain_of(&chances)
+        })
     }
 
     fn describe(&self, clause: &Clause) -> RuleLine {
