@@ -25,6 +25,7 @@ BENEFITS: dict[str, Callable[[pd.DataFrame], pd.Series]] = {
     "linear in two columns": lambda people: 0.4 + 0.1 * people.z1 + 0.06 * people.z2,
     "a little in all six": lambda people: 0.4 + 0.05 * people.drop(columns="x").sum(axis=1),
     "a step": lambda people: 0.25 + 0.3 * (people.z3 > 0),
+    "twice as steep in two columns": lambda people: 0.4 + 0.2 * people.z1 + 0.12 * people.z2,
 }
 
 
@@ -46,7 +47,7 @@ def study(binary: Path, cases: pd.DataFrame, flags: str) -> tuple[Any, pd.DataFr
 
 def parts(binary: Path, seed: int) -> dict[str, bool]:
     """About a third are treated today. Even seeds have places for 60%, and odd ones for 15%."""
-    rng = np.random.default_rng([seed, len(BENEFITS)])
+    rng = np.random.default_rng([seed, 4])
     people = some_people(rng)
     benefit, today = 1 + 0.5 * people.z1 + 0.3 * people.z2, 1 / (1 + np.exp(0.8 - 0.4 * people.z1 - 0.4 * people.w1))
     treated = rng.random(PEOPLE) < today
@@ -68,10 +69,11 @@ def trial(binary: Path, kind: str, seed: int) -> dict[str, float]:
     name = results["recommendation"]["policy"]
     if name is None:
         return {"rejects": np.nan}
-    chances, found = decisions[f"{name}_probability"], results["policies"][name]
+    chances = decisions[f"{name}_probability"]
 
-    def holds(field: str, against: float) -> bool:
-        return bool(found[field]["low"] <= ((chances - against) * benefit).mean() <= found[field]["high"])
+    def holds(field: str, against: float, policy: str = name) -> bool:
+        found, own = results["policies"][policy][field], decisions[f"{policy}_probability"]
+        return bool(found["low"] <= ((own - against) * benefit).mean() <= found["high"])
 
     return {
         "rejects": results["heterogeneity"]["p_value"] < 0.05,
@@ -79,6 +81,10 @@ def trial(binary: Path, kind: str, seed: int) -> dict[str, float]:
         "bf": ((decisions.bf_probability - 0.3) * benefit).mean(),
         "gain": holds("gain", 0),
         "over today": holds("gain_over_current", 0.5),
+        "bf's gain": holds("gain", 0, "bf"),
+        "bf over today": holds("gain_over_current", 0.5, "bf"),
+        "bf over a lottery": holds("gain_over_random", decisions.bf_probability.mean(), "bf"),
+        "splits": results["splits"],
         "spread": chances.std(),
         "rises": chances[decisions.benefit.sort_values().index].is_monotonic_increasing,
     }
@@ -91,9 +97,15 @@ def line(kind: str, trials: pd.DataFrame) -> str:
     return f"| {kind} | {len(weak)} | {kept} | {' | '.join(shares)} | {100 * weak.spread.median():.1f} |"
 
 
+def line_of_ranking(kind: str, trials: pd.DataFrame) -> str:
+    columns = ("rejects", "bf's gain", "bf over today", "bf over a lottery")
+    shares = " | ".join(f"{100 * trials[column].mean():.1f}" for column in columns)
+    return f"| {kind} | {len(trials)} | {trials.splits.mean():.0f} | {shares} |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=150)
+    parser.add_argument("--trials", type=int, default=150, help="of a constant benefit; the others get a third each")
     parser.add_argument("--binary", type=Path, default=Path(__file__).parent.parent / "target/release/benefair")
     parser.add_argument("--parts", action="store_true")
     arguments = parser.parse_args()
@@ -104,14 +116,17 @@ def main() -> None:
         return
     print("| benefit | trials | share of the gain kept | gain held | gain over today held | chances rise | spread |")
     print("|---|--:|--:|--:|--:|--:|--:|")
-    varying = []
+    each = {}
     for kind in BENEFITS:
-        with ThreadPoolExecutor() as pool:
-            runs = [pool.submit(trial, arguments.binary, kind, seed) for seed in range(arguments.trials)]
-        trials = pd.DataFrame([run.result() for run in runs]).astype(float)
-        varying += [] if kind == "constant" else [trials]
-        print(line(kind, trials), flush=True)
-    print(line("the three that vary", pd.concat(varying)))
+        seeds = range(arguments.trials if kind == "constant" else arguments.trials // 3)
+        with ThreadPoolExecutor(2) as pool:
+            runs = [pool.submit(trial, arguments.binary, kind, seed) for seed in seeds]
+        each[kind] = pd.DataFrame([run.result() for run in runs]).astype(float)
+        print(line(kind, each[kind]), flush=True)
+    each["all that vary"] = pd.concat(trials for kind, trials in each.items() if kind != "constant")
+    print(line("all that vary", each["all that vary"]))
+    print("\n| benefit | trials | splits | test rejects | `bf`: gain held | over today | over a lottery |")
+    print("|---|--:|--:|--:|--:|--:|--:|", *(line_of_ranking(*own) for own in each.items()), sep="\n")
 
 
 if __name__ == "__main__":

@@ -53,6 +53,7 @@ pub(crate) fn settings_for(model: &Model, budget: f64, pathway: Pathway) -> Resu
         (Some(roles.protected), Some(roles.decision), Some(roles.outcome));
     (settings.confounders, settings.mediators) = (roles.confounders, roles.mediators);
     (settings.budget, settings.remove, settings.bootstrap) = (Some(Share::Of(budget)), Some(pathway), Some(0));
+    settings.splits = crate::SPLITS;
     Ok(settings)
 }
 

@@ -27,3 +27,6 @@ pub fn random_benefits(people: usize, ties: bool, seed: u64) -> (Vec<Group>, Vec
     };
     (0..people).map(person).unzip()
 }
+
+/// The benchmarks take as many splits into folds as a study chooses. Their tests take two, to be quick.
+const SPLITS: Option<usize> = if cfg!(test) { Some(2) } else { None };

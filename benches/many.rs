@@ -133,7 +133,7 @@ impl Many {
         (settings.decision, settings.outcome) = (Some(roles.decision.clone()), Some(roles.outcome));
         (settings.confounders, settings.mediators, settings.bootstrap) = (roles.confounders, roles.mediators, Some(0));
         settings.options = if model.options().len() > 1 { model.options().to_vec() } else { Vec::new() };
-        settings.maxmin = true;
+        (settings.maxmin, settings.splits) = (true, crate::SPLITS);
         match self {
             Many::Regions => (settings.budget, settings.remove) = (Some(Share::Of(0.3)), Some(Pathway::Total)),
             Many::Courses => {

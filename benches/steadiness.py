@@ -13,15 +13,11 @@ import numpy as np
 import pandas as pd
 
 import random_worlds
+import seeds
 
 HERE = Path(__file__).parent
 RUNS = 3
-REAL = {
-    "jobcorps.csv": "--protected female --confounders age,black,hispanic,english --decision assignment "
-    "--outcome earny4 --mediators educ,hsdegree,geddegree,haschild,cohabmarried,everwkd,mwearn,health",
-    "actg175.txt": "--protected race --confounders age,gender --decision treat --outcome cd420 "
-    "--mediators wtkg,karnof,cd40,cd80,symptom,preanti",
-}
+
 CHANGES: dict[str, Callable[[pd.DataFrame, int], pd.DataFrame]] = {
     "seed": lambda cohort, run: cohort,
     "shuffled": lambda cohort, run: cohort.sample(frac=1, random_state=run),
@@ -49,10 +45,8 @@ def swings(binary: Path, cohort: pd.DataFrame, roles: str, change: str) -> list[
 
 
 def cases(data: Path, half: int) -> dict[str, list[tuple[pd.DataFrame, str]]]:
-    found = {
-        name.split(".")[0]: [(pd.read_csv(data / name, sep=" " if name.endswith(".txt") else ","), roles)]
-        for name, roles in REAL.items()
-    }
+    real = {name: seeds.STUDIES[name] for name in ("jobcorps", "actg175")}
+    found = {name: [(seeds.cohort(data / file), roles)] for name, (file, roles) in real.items()}
     # These seeds hold each kind of benefit once, in worlds of over 800 rows.
     small = [random_worlds.world(seed, data).cohort.head(800) for seed in range(12 + half, 24, 2)]
     roles = "--protected x --decision d --outcome y --confounders "

@@ -163,6 +163,7 @@ impl Untidy {
         let (frame, mut study, mut decomposition) = (self.frame(seed)?, self.roles(seed), self.roles(seed));
         (study.decision, study.outcome, study.budget) =
             (Some("treated".into()), Some("outcome".into()), Some(Share::Of(0.3)));
+        study.splits = crate::SPLITS;
         decomposition.target = Some("outcome".into());
         let results = benefair::run(&frame, &study)?.results;
         let outcome_gap =

@@ -78,7 +78,7 @@ fn the_gain_over_today_is_split_into_choosing_better_and_having_more_places() {
             .with("d", |row, _| u8::from(is_treated(row)))
             .with("y", |row, _| f64::from(is_treated(row)) * benefit(row) + dice.normal(row, 1));
         desk.save("cases.csv", &cases);
-        let line = "run cases.csv --protected x --mediators w --decision d --outcome y --learner linear --bootstrap 0";
+        let line = "run cases.csv --protected x --mediators w --decision d --outcome y --learner linear --splits 1 --bootstrap 0";
         let advice = desk.json(&format!("{line} --budget 0.6"))["recommendation"].take();
         let [choice, places] = ["gain_from_choice", "gain_from_places"].map(|part| &advice[part]);
         let sum = number(choice, "estimate") + number(places, "estimate");

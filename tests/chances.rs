@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use crate::support::{Desk, Dice, Sheet, assert_near, at, logistic, mean, number, warning};
 
-const ROLES: &str = "--protected sex --mediators sev --decision d --learner linear --bootstrap 0 --format csv";
+const ROLES: &str =
+    "--protected sex --mediators sev --decision d --learner linear --splits 1 --bootstrap 0 --format csv";
 const OPTIONS: &str = "--outcome y --untreated none --options a,b";
 const BY_SITE: &str = "--confounders age,site --cluster site";
 const SITES: usize = 60;

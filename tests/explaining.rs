@@ -58,7 +58,7 @@ fn a_factor_is_its_coefficient_times_the_persons_distance_from_the_mean() {
 
 #[test]
 fn a_person_who_is_not_there_or_is_there_twice_is_refused() {
-    let (desk, cases) = studied("--learner linear");
+    let (desk, cases) = studied("--learner linear --splits 1");
     desk.refuses("explain results/policy.json cases.csv --person nobody", 2, &["\"nobody\""]);
     desk.refuses("explain results/policy.json cases.csv --row 3000", 2, &["beyond the table"]);
     desk.refuses("explain results/policy.json cases.csv", 2, &["--person"]);

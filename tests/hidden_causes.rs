@@ -7,7 +7,7 @@ use crate::support::{Desk, Dice, Sheet, assert_near, at, mean, number};
 
 const ROLES: &str =
     "--id id --protected sex --confounders kind,age --decision d --outcome y --format csv --bootstrap 0";
-const QUICK: &str = "--learner linear --budget 25%";
+const QUICK: &str = "--learner linear --splits 1 --budget 25%";
 const KINDS: [&str; 4] = ["a", "b", "c", "d"];
 const CHANCES: [f64; 4] = [0.3, 0.5, 0.7, 0.5];
 const BENEFITS: [f64; 4] = [1.5, 0.8, 0.2, -0.5];
@@ -138,7 +138,7 @@ fn safe_is_not_misled_and_the_bounds_hold_the_true_gains() {
 #[test]
 fn safe_leaves_places_empty_before_it_treats_anyone_who_may_be_harmed() {
     let desk = normal_world(4_000, [1.0; 4]);
-    let results = desk.json(&format!("run cases.csv {ROLES} --learner linear --budget 90% --gamma 2"));
+    let results = desk.json(&format!("run cases.csv {ROLES} --learner linear --splits 1 --budget 90% --gamma 2"));
     let decisions = desk.sheet("results/decisions.csv");
     let (worst, treated) = (decisions.numbers("benefit_worst"), decisions.numbers("safe"));
     assert!(worst.iter().zip(treated).all(|(&worst, treated)| treated == f64::from(worst > 0.0)));

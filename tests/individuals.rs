@@ -57,7 +57,7 @@ fn apply_gives_the_same_intervals_and_they_hold_for_new_people() {
 fn a_learner_that_cannot_follow_the_benefit_admits_it_in_its_intervals() {
     let desk = Desk::new();
     let truth = trial(&desk, "2 * z * second", 2_000, 1).numbers("gain");
-    assert!(held(&study(&desk, "--learner linear").1, &truth) > 0.9);
+    assert!(held(&study(&desk, "--learner linear --splits 1").1, &truth) > 0.9);
 }
 
 #[test]
@@ -120,7 +120,7 @@ fn another_seed_moves_few_places() {
 fn a_deciles_rate_has_wilsons_interval() {
     let desk = Desk::new();
     trial(&desk, "z", 1_000, 1);
-    let (results, _) = study(&desk, "--learner linear");
+    let (results, _) = study(&desk, "--learner linear --splits 1");
     let bin = at(&results, "policies.current.benefit_fairness.bins.3");
     let (people, rate) = (number(bin, "share_x0") * 1_000.0, number(bin, "rate_x0"));
     // Each end is the rate from which the one observed lies 1.96 of that end's own deviations away.

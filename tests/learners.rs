@@ -27,7 +27,7 @@ fn every_learner_explains_most_of_the_benefit_and_can_be_saved() {
     let (desk, cases) = Desk::with_clinic(1_500);
     for learner in LEARNERS {
         // The benefit's spread is 0.9, so this is three quarters of its variance.
-        let results = assert_sensible(&desk, &cases, &format!("--learner {learner}"), 0.45);
+        let results = assert_sensible(&desk, &cases, &format!("--learner {learner} --splits 1"), 0.45);
         assert_eq!(results["settings"]["learner"], learner);
         desk.ok("apply results/policy.json cases.csv --out again.csv");
         assert!(desk.sheet("again.csv").texts("benefit") == desk.sheet("results/decisions.csv").texts("benefit"));
@@ -39,7 +39,7 @@ fn every_learner_keeps_the_benefit_of_a_binary_outcome_within_one() {
     let (desk, cases) = Desk::with_clinic(400);
     let cases = cases.with("health", |_, health| u8::from(health.parse::<f64>().unwrap() > 50.5));
     for learner in LEARNERS {
-        let (_, fitted) = benefits(&desk, &cases, &format!("--learner {learner} --folds 2"));
+        let (_, fitted) = benefits(&desk, &cases, &format!("--learner {learner} --splits 1 --folds 2"));
         assert!(fitted.iter().all(|benefit| benefit.abs() <= 1.0), "{learner}");
     }
 }

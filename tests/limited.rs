@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Desk, Dice, Sheet, TRIAL, Trial, assert_near, at, logistic, mean, number, warning};
 
 const ROLES: &str = "cases.csv --protected grp --confounders age,frail --mediators sev --decision d --outcome y --id id \
-    --learner linear --folds 2 --bootstrap 0 --format csv --budget 30%";
+    --learner linear --splits 1 --folds 2 --bootstrap 0 --format csv --budget 30%";
 
 /// The benefit is 1 + 0.8·sev + 0.5·frail, and half a unit more in g1. Frailty confounds, and so does the group.
 fn ward(rows: usize, seed: u64) -> (Desk, Sheet) {

@@ -6,8 +6,7 @@ use serde_json::Value;
 
 use crate::support::{Desk, Dice, Sheet, assert_near, at, logistic, mean, number, warning};
 
-const ROLES: &str =
-    "--id id --protected sex --confounders age --mediators sev --decision d --outcome y --learner linear --format csv";
+const ROLES: &str = "--id id --protected sex --confounders age --mediators sev --decision d --outcome y --learner linear --splits 1 --format csv";
 const RULES: &str = "--eligible may --required must";
 const SITES: &str = "--places-by site --places north=300,south=90,west=150";
 const POLICIES: [&str; 9] = ["bf", "cf", "ut", "mm", "lottery", "graded", "need", "tree", "points"];

@@ -38,6 +38,7 @@ mod real_cohorts;
 mod runs;
 mod safety;
 mod simulating;
+mod splits;
 mod study_files;
 mod support;
 mod surgery;

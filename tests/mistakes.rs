@@ -5,7 +5,7 @@ use serde_json::Value;
 use crate::support::{Desk, Dice, Sheet, Trial, assert_near, at, mean, number, warning};
 
 const ROLES: &str = "cases.csv --protected grp --confounders age --mediators sev --decision d \
-    --learner linear --folds 2 --bootstrap 0 --format csv";
+    --learner linear --splits 1 --folds 2 --bootstrap 0 --format csv";
 const TIMES: &str = "--time days --event died --horizon 365";
 
 fn study(desk: &Desk, cases: &Sheet, flags: &str) -> Value {

@@ -201,7 +201,7 @@ fn a_dose_is_cut_into_bands_that_cost_their_extra_dose() {
     assert_eq!(number(&results, "policies.bf.by_option.7+.rate"), 0.0);
     desk.ok("apply results/policy.json cases.csv --spend-per-person 1 --out decided.csv").says("Given 2-4");
 
-    let automatic = desk.json(&format!("{line} --doses auto --learner linear"));
+    let automatic = desk.json(&format!("{line} --doses auto --learner linear --splits 1"));
     assert_eq!(automatic["by_option"].as_object().unwrap().len(), 4);
     desk.ok("run cases.csv --study results/study.toml --out again");
     desk.assert_same_files("results", "again");

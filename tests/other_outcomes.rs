@@ -55,7 +55,7 @@ fn weighing_a_side_effect_nets_nearly_the_best_and_more_than_ignoring_it() {
 fn each_policys_effects_are_those_of_the_world_in_all_and_by_group() {
     let (desk, cases) = (Desk::new(), ward(6_000, 3));
     desk.save("cases.csv", &cases);
-    let results = desk.json(&format!("{RUN} --learner linear --also bleeding=-4,visits --add lottery"));
+    let results = desk.json(&format!("{RUN} --learner linear --splits 1 --also bleeding=-4,visits --add lottery"));
     let (harm, decisions) = (cases.numbers("harm"), desk.sheet("results/decisions.csv"));
     let holds = |path: String, truth: f64| {
         assert_near(number(&results, &path), truth, 3.0 * number(&results, &format!("{path}.std_error")))
@@ -86,8 +86,9 @@ fn an_outcome_that_is_only_reported_changes_no_decision_and_a_grave_harm_changes
     let cases = ward(2_000, 4);
     let treated = cases.numbers("d");
     desk.save("cases.csv", &cases.with("toll", |row, _| treated[row] + Dice(5).normal(row, 0)));
-    let study =
-        |flags: &str| (desk.json(&format!("{RUN} --learner linear {flags}")), desk.read("results/decisions.csv"));
+    let study = |flags: &str| {
+        (desk.json(&format!("{RUN} --learner linear --splits 1 {flags}")), desk.read("results/decisions.csv"))
+    };
     assert_eq!(study("").1, study("--also toll,bleeding").1);
     assert_eq!(at(&study("--also toll=-9").0, "recommendation.action"), "nobody");
 }

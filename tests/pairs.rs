@@ -11,7 +11,8 @@ const REFUSED: [([Feature; 2], &str); 2] =
 fn check(pair: [Feature; 2], seed: u64) {
     let (desk, cohort) = (Desk::new(), Mixed { features: &pair, rows: 960, seed });
     desk.write("cases.csv", cohort.csv());
-    let line = format!("run cases.csv {} --learner linear --folds 2 --bootstrap 0 --format csv", cohort.flags());
+    let line =
+        format!("run cases.csv {} --learner linear --splits 2 --folds 2 --bootstrap 0 --format csv", cohort.flags());
     if let Some((_, reason)) = REFUSED.iter().find(|(refused, _)| *refused == pair) {
         desk.refuses(&line, 2, &[reason]);
         return;

@@ -123,7 +123,7 @@ fn the_number_of_threads_changes_no_byte() {
             format!("apply 1/run/policy.json 1/cases.parquet --out {threads}/decided.parquet"),
             format!("decompose 1/cases.parquet --target health --protected sex --mediators ward --out {threads}/gap"),
             format!("allocate 1/cases.parquet --benefit visits --protected sex --places 99 --out {threads}/places"),
-            format!("demo icu --rows 1000 --learner forest --bootstrap 0 --out {threads}/demo"),
+            format!("demo icu --rows 1000 --learner forest --splits 1 --bootstrap 0 --out {threads}/demo"),
         ];
         for line in lines {
             desk.ok(&format!("{line} --threads {threads}"));
@@ -167,7 +167,7 @@ fn a_ranking_that_fits_noise_earns_no_credit() {
     let model = CHAIN.replace("d * gain + u_y", "d * 0.1 + u_y");
     let over_a_lottery = (0..10).map(|seed| {
         desk.sample(&model, &format!("--rows 400 --seed {seed}"), "cases.csv");
-        let flags = "--decision d --outcome y --learner t --budget 0.3 --bootstrap 0";
+        let flags = "--decision d --outcome y --learner t --splits 1 --budget 0.3 --bootstrap 0";
         let gain = &desk.json(&format!("run cases.csv {CHAIN_ROLES} {flags}"))["policies"]["bf"]["gain_over_random"];
         number(gain, "estimate") / number(gain, "std_error")
     });

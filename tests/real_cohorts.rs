@@ -200,8 +200,11 @@ fn a_trial_randomised_by_school_has_twice_the_error_once_schools_are_named() {
 #[ignore = "needs BENEFAIR_DATA"]
 fn a_programme_for_whole_schools_splits_none() {
     assert!(
-        warning(&study("schoolrct.csv", &format!("{SCHOOLS} --cluster school --learner linear")), "splits-clusters")
-            .is_some()
+        warning(
+            &study("schoolrct.csv", &format!("{SCHOOLS} --cluster school --learner linear --splits 1")),
+            "splits-clusters"
+        )
+        .is_some()
     );
     let (desk, file) = (Desk::new(), data("schoolrct.csv"));
     let results = desk.json(&format!("run {file} {SCHOOLS} --unit school --add lottery,graded --format csv"));

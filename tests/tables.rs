@@ -20,7 +20,8 @@ fn check(table: &Sheet, keys: &[&str], results: &serde_json::Value, path: impl F
 fn each_row_of_a_table_is_a_field_of_the_results() {
     let desk = Desk::new();
     for model in ["surgery", "regions", "courses"] {
-        let results = desk.json(&format!("demo {model} --rows 2000 --learner linear --bootstrap 10 --tables"));
+        let results =
+            desk.json(&format!("demo {model} --rows 2000 --learner linear --splits 1 --bootstrap 10 --tables"));
         assert_eq!(Vec::from_iter(desk.files("results/tables").into_keys()), TABLES.map(|name| format!("{name}.csv")));
         let table = |name: &str| desk.sheet(&format!("results/tables/{name}.csv"));
         let count = |field: &serde_json::Value| field.as_object().unwrap().len();
@@ -57,7 +58,8 @@ fn each_row_of_a_table_is_a_field_of_the_results() {
 #[test]
 fn tables_and_scores_of_an_earlier_run_are_named_as_out_of_date() {
     let (desk, _) = Desk::with_clinic(300);
-    let line = "run cases.csv --protected sex --decision treated --outcome health --learner linear --bootstrap 0";
+    let line =
+        "run cases.csv --protected sex --decision treated --outcome health --learner linear --splits 1 --bootstrap 0";
     desk.ok(&format!("{line} --tables --scores"));
     desk.ok("run cases.csv --study results/study.toml --out again");
     desk.assert_same_files("results", "again");

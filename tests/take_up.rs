@@ -3,7 +3,7 @@
 use crate::support::{Desk, Dice, Sheet, assert_near, at, mean, number, warning};
 
 const ROLES: &str = "--id id --protected sex --mediators kind,age --decision offer --outcome y --take-up took \
-    --propensity 0.5 --format csv --bootstrap 0 --learner linear";
+    --propensity 0.5 --format csv --bootstrap 0 --learner linear --splits 1";
 /// What taking part does for each kind of person.
 const IF_TAKEN: [f64; 2] = [1.0, 2.0];
 /// The offer moves so many more of the first kind that it does them more good.

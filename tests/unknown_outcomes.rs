@@ -74,7 +74,7 @@ fn every_learner_and_every_option_allows_for_missing_outcomes() {
     let (desk, cases) = simulated("survey", 3_000);
     for learner in ["paper", "s", "t", "x", "dr", "r", "linear", "forest"] {
         let flags = "--outcome earnings --missing-outcomes adjust --folds 2 --bootstrap 0 --format csv";
-        desk.ok(&format!("{SURVEY} {flags} --learner {learner}"));
+        desk.ok(&format!("{SURVEY} {flags} --learner {learner} --splits 1"));
         let error = distance(&desk.sheet("results/decisions.csv").numbers("benefit"), &cases.numbers("true_benefit"));
         assert!(error < 0.7, "{learner}: {error}");
     }
@@ -186,7 +186,7 @@ fn a_column_of_chances_undoes_the_confounding_by_site() {
         (format!("{SURVEY} --outcome earnings --bootstrap 0 --format csv"), cases.numbers("true_benefit"));
     assert!(miss(&desk.json(&format!("{line} --propensity 0.5")), "average_benefit", mean(truth.clone())) > 10.0);
     for learner in ["auto", "t"] {
-        let results = desk.json(&format!("{line} --propensity chance --learner {learner}"));
+        let results = desk.json(&format!("{line} --propensity chance --learner {learner} --splits 1"));
         assert!(
             miss(&results, "average_benefit", mean(truth.clone())) < 3.0
                 && warning(&results, "propensity-mismatch").is_none()

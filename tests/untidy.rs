@@ -87,7 +87,7 @@ fn a_site_can_be_both_the_cluster_and_a_confounder_and_as_the_cluster_alone_is_w
 #[test]
 fn codes_read_as_numbers_and_a_false_claim_of_a_trial_leave_an_imbalance() {
     let desk = with_sites(400);
-    assert_warns(&study(&desk, "--confounders site --learner linear"), "imbalance", "\"site\"");
+    assert_warns(&study(&desk, "--confounders site --learner linear --splits 1"), "imbalance", "\"site\"");
     let results = study(&desk, "--confounders site --categorical site --propensity 0.5");
     assert_warns(&results, "imbalance", "leave out --propensity");
 }
@@ -98,7 +98,7 @@ fn every_spelling_of_a_date_gives_the_study_of_its_days() {
     // The days of March 2021, whose first is 18,687 days after that of 1970.
     let benefits = |spell: &dyn Fn(usize) -> String, flags: &str| {
         desk.save("cases.csv", &cases.with("day", |row, _| spell(1 + row % 31)));
-        let results = study(&desk, &format!("--confounders day --learner linear {flags}"));
+        let results = study(&desk, &format!("--confounders day --learner linear --splits 1 {flags}"));
         (at(&results, "cohort.covariates.0.kind").clone(), desk.sheet("results/decisions.csv").numbers("benefit"))
     };
     let (kind, expected) = benefits(&|day| (18_686 + day).to_string(), "");
@@ -140,7 +140,10 @@ fn wild_values_count_as_missing_unless_they_are_kept() {
     let (desk, cases) = with_trial(2_000);
     let benefits = |code: &str, flags: &str| {
         desk.save("cases.csv", &cases.overwriting("severity", code, |row| row % 100 == 7));
-        (study(&desk, &format!("--learner linear {flags}")), desk.sheet("results/decisions.csv").numbers("benefit"))
+        (
+            study(&desk, &format!("--learner linear --splits 1 {flags}")),
+            desk.sheet("results/decisions.csv").numbers("benefit"),
+        )
     };
     let (_, as_missing) = benefits("", "");
     for code in ["999999", "-9999"] {
@@ -169,9 +172,9 @@ fn a_wild_value_wins_no_place_on_a_waiting_list() {
 fn repeated_rows_are_warned_of_unless_a_cluster_accounts_for_them() {
     let (desk, cases) = with_trial(500);
     desk.save("cases.csv", &cases.with("person", |row, _| row).rows((0..2_000).map(|row| row / 4)));
-    assert_warns(&study(&desk, "--learner linear"), "repeated-rows", "1,500 of the 2,000 rows");
+    assert_warns(&study(&desk, "--learner linear --splits 1"), "repeated-rows", "1,500 of the 2,000 rows");
     desk.ok("apply results/policy.json cases.csv --out decided.csv").notes("warning[repeated-rows]");
-    assert_eq!(warning(&study(&desk, "--learner linear --cluster person"), "repeated-rows"), None);
+    assert_eq!(warning(&study(&desk, "--learner linear --splits 1 --cluster person"), "repeated-rows"), None);
 }
 
 #[test]
@@ -179,7 +182,7 @@ fn rows_that_repeat_because_there_are_few_kinds_are_no_fault() {
     let (desk, cases) = with_trial(2_000);
     let sign = |_, value: &str| u8::from(value.starts_with('-'));
     desk.save("cases.csv", &cases.with("severity", sign).with("y", sign));
-    assert_eq!(warning(&study(&desk, "--learner linear"), "repeated-rows"), None);
+    assert_eq!(warning(&study(&desk, "--learner linear --splits 1"), "repeated-rows"), None);
 }
 
 #[test]
@@ -187,9 +190,9 @@ fn losing_the_sicker_is_warned_of_and_losing_rows_at_random_is_not() {
     let (desk, cases) = with_trial(2_000);
     let severity = cases.numbers("severity");
     desk.save("cases.csv", &cases.overwriting("y", "", |row| row % 2 == 0 && severity[row] > 0.0));
-    assert_warns(&study(&desk, "--learner linear"), "selective-loss", "\"severity\"");
+    assert_warns(&study(&desk, "--learner linear --splits 1"), "selective-loss", "\"severity\"");
     desk.save("cases.csv", &cases.overwriting("y", "", |row| row % 3 == 0));
-    assert_eq!(warning(&study(&desk, "--learner linear"), "selective-loss"), None);
+    assert_eq!(warning(&study(&desk, "--learner linear --splits 1"), "selective-loss"), None);
 }
 
 #[test]
@@ -244,7 +247,8 @@ fn the_rule_is_the_same_in_any_order_of_rows_and_keeps_to_the_budget() {
     }
     let (desk, _) = with_trial(3_000);
     for budget in [0.05, 0.21, 0.5] {
-        let rate = number(&study(&desk, &format!("--learner linear --budget {budget}")), "policies.bf.rule.rate");
+        let rate =
+            number(&study(&desk, &format!("--learner linear --splits 1 --budget {budget}")), "policies.bf.rule.rate");
         assert!(rate <= budget && rate > budget - 0.03, "{rate} for {budget}");
     }
 }

@@ -9,7 +9,9 @@ fn check(features: &[Feature], seed: u64) {
     let [cases, later] = [seed, seed + 1_000].map(|seed| Mixed { features, rows: 960, seed });
     desk.write("cases.csv", cases.csv());
     desk.write("later.csv", later.csv());
-    if desk.run(&format!("run cases.csv {} --learner linear --folds 2 --bootstrap 0", cases.flags())).code == Some(2) {
+    if desk.run(&format!("run cases.csv {} --learner linear --splits 1 --folds 2 --bootstrap 0", cases.flags())).code
+        == Some(2)
+    {
         return;
     }
     let known = match (has(Feature::Known), cases.options()) {

@@ -65,7 +65,7 @@ fn study(names: [&str; 7], rows: usize, outcome: impl Fn(usize) -> f64, change: 
     (settings.protected, settings.id) = (Some(group.into()), Some("id".into()));
     (settings.confounders, settings.mediators) = (vec![confounder.into()], vec![mediator.into()]);
     (settings.decision, settings.outcome) = (Some(decision.into()), Some(result.into()));
-    (settings.learner, settings.bootstrap) = (Some(Learner::Linear), Some(20));
+    (settings.learner, settings.splits, settings.bootstrap) = (Some(Learner::Linear), Some(2), Some(20));
     change(&mut settings);
     benefair::run(&DataFrame::new(rows, columns).unwrap(), &settings).unwrap().results
 }
@@ -166,6 +166,7 @@ pub(crate) static FULLEST: LazyLock<Results> = LazyLock::new(|| {
         compare = ["age"]
         add = ["mm", "lottery", "graded", "need", "tree", "points"]
         learner = "linear"
+        splits = 2
         bootstrap = 20
     "#;
     benefair::run(&DataFrame::new(3_000, columns).unwrap(), &toml::from_str(settings).unwrap()).unwrap().results
@@ -191,7 +192,7 @@ fn study_of_many(
     (settings.confounders, settings.mediators) = (vec!["age".into()], vec!["severity".into()]);
     settings.protected = Some("group".into());
     (settings.decision, settings.outcome) = (Some("given".into()), Some("health".into()));
-    (settings.learner, settings.bootstrap) = (Some(Learner::Linear), Some(20));
+    (settings.learner, settings.splits, settings.bootstrap) = (Some(Learner::Linear), Some(2), Some(20));
     benefair::run(&DataFrame::new(rows, columns).unwrap(), settings).unwrap().results
 }
 

@@ -52,7 +52,9 @@ impl Desk {
         let desk = Desk::new();
         desk.save("cases.csv", &Comers::usual(4_000, 0).in_a_trial(1.0));
         let roles = "--id id --protected sex --confounders age,ward --mediators sev --decision d --outcome y";
-        desk.ok(&format!("run cases.csv {roles} --budget 30% --learner linear --bootstrap 0 --folds 2 {flags}"));
+        desk.ok(&format!(
+            "run cases.csv {roles} --budget 30% --learner linear --splits 1 --bootstrap 0 --folds 2 {flags}"
+        ));
         desk
     }
 

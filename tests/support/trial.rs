@@ -3,7 +3,7 @@
 use super::{Desk, Dice, Sheet};
 
 pub(crate) const TRIAL: &str = "cases.csv --protected grp --confounders age --mediators sev --decision d --outcome y \
-    --learner linear --folds 2 --format csv";
+    --learner linear --splits 1 --folds 2 --format csv";
 
 /// The benefit is `effect + slope * sev`, with the slope's sign alternating between the options.
 pub(crate) struct Trial {

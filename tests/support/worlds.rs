@@ -6,7 +6,7 @@ pub(crate) const CLINIC_ROLES: &str =
     "--protected sex --confounders age --mediators ward,visits,severity --decision treated --outcome health";
 
 /// Settings for a test that is not about estimation.
-pub(crate) const QUICK: &str = "--learner linear --folds 2 --bootstrap 0";
+pub(crate) const QUICK: &str = "--learner linear --splits 1 --folds 2 --bootstrap 0";
 
 /// A linear trial with two chained mediators, so every effect on the benefit is a product of coefficients:
 /// direct 0.6, indirect 0.5 × 0.5 + (0.6 × 0.5 + 0.4) = 0.95, spurious 0.8 × (0.15 + 0.18 − 0.83) = −0.4.

@@ -29,15 +29,18 @@ const MOST_CELLS: usize = 400_000;
 /// They stop once chance moves a person's percentile by this much. About 3% of the places then change hands.
 const STEADY_RANKING: f64 = 0.015;
 
-/// How far another seed may move a gain, in its standard errors, and the most splits and work that are spent on that.
 struct Effort {
+    /// How far another seed may move a gain, in its standard errors.
     swing: f64,
+    /// The most splits, and the most [`work`] in all.
     splits: usize,
     work: usize,
+    /// If that work buys fewer splits than this, they would be a long wait for little.
+    fewest: usize,
 }
 
-const USUAL: Effort = Effort { swing: 0.22, splits: 16, work: 9_000_000 };
-const NEAR_THE_LINE: Effort = Effort { swing: 0.16, splits: 30, work: 18_000_000 };
+const USUAL: Effort = Effort { swing: 0.22, splits: 16, work: 11_000_000, fewest: 7 };
+const NEAR_THE_LINE: Effort = Effort { swing: 0.16, splits: 30, work: 22_000_000, fewest: 1 };
 /// The test's statistics at which the advice may turn on the test, or on a gain that is not much clearer.
 const NEAR: std::ops::Range<f64> = 0.9..3.0;
 /// Below this statistic, the test swings by at least so much, even if the folds' models agree.
@@ -58,9 +61,14 @@ pub(crate) fn ranking_is_unsteady(problem: &Problem, fits: &[SplitFit]) -> bool 
 /// `disagreement` is that of the first split's folds.
 pub(crate) fn judging_is_unsteady(problem: &Problem, fits: &[SplitFit], disagreement: f64) -> bool {
     let effort = if NEAR.contains(&SplitFit::test(fits).statistic) { NEAR_THE_LINE } else { USUAL };
-    let options = problem.cohort.received().options();
-    let work = (problem.targets.len() + 500) * (problem.features.all_terms() + 20) * (options + 2) / 3;
-    fits.len() < effort.splits.min(effort.work / work) && swing(fits, disagreement) > effort.swing
+    let most = effort.splits.min(effort.work / work(problem));
+    most >= effort.fewest && fits.len() < most && swing(fits, disagreement) > effort.swing
+}
+
+/// What a further split costs, very roughly in microseconds on two cores.
+fn work(problem: &Problem) -> usize {
+    let (rows, terms) = (problem.targets.len(), problem.features.all_terms());
+    (rows * (terms + 25) + 6 * terms * terms) * (problem.cohort.received().options() + 4) / 5
 }
 
 /// About how far another seed would move a gain over a lottery, or the test's statistic, in standard errors.

@@ -1,7 +1,7 @@
 //! The estimator, as a pure function of predictions.
 
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Bootstrap, Events, Gap, Group, Sampling, Statistics, vectorised};
+use benefair_cohort::{Bootstrap, Events, Gap, Group, Sampling, Statistics};
 
 use crate::means::{EFFECTS, Effect, Mean, Term, Terms, Totals};
 use crate::{Error, Transport};
@@ -70,16 +70,11 @@ impl Decomposition {
     }
 
     fn totals(&self, weights: impl Iterator<Item = f64>) -> Totals {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut totals = Totals::default();
-                for ((person, &group), weight) in self.people.iter().zip(&self.groups).zip(weights) {
-                    totals.add(group, person, weight);
-                }
-                totals
-            },
-        )
+        let mut totals = Totals::default();
+        for ((person, &group), weight) in self.people.iter().zip(&self.groups).zip(weights) {
+            totals.add(group, person, weight);
+        }
+        totals
     }
 
     fn observed_totals(&self) -> Totals {

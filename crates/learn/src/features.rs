@@ -1,5 +1,7 @@
-use std::cell::OnceCell;
-use std::sync::Arc;
+use std::cell::{OnceCell, RefCell};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
 
 use benefair_cohort::{Covariate, Kind};
 use rayon::prelude::*;
@@ -129,7 +131,8 @@ fn code(column: &Covariate, fine_from: usize, indicators: usize) -> (Bins, Vec<T
 pub struct Features {
     encoder: Encoder,
     columns: Vec<Covariate>,
-    bins: Vec<Vec<u8>>,
+    /// Each column's bins, from when a tree first needs them.
+    bins: Arc<OnceLock<Vec<Vec<u8>>>>,
 }
 
 impl Features {
@@ -158,10 +161,7 @@ impl Features {
             let what = format!("column {:?}", column.name());
             benefair_cohort::Error::check_length(&what, column.values().len(), columns[0].values().len())?;
         }
-        let binned =
-            |(column, bins): (&Covariate, &Bins)| column.values().iter().map(|&value| bins.of(value)).collect();
-        let bins = columns.par_iter().zip(&*encoder.bins).map(binned).collect();
-        Ok(Features { encoder, columns, bins })
+        Ok(Features { encoder, columns, bins: Arc::default() })
     }
 
     /// The encoding, for use on other rows.
@@ -171,11 +171,15 @@ impl Features {
 
     /// The number of rows.
     pub fn rows(&self) -> usize {
-        self.bins[0].len()
+        self.columns[0].values().len()
     }
 
     pub(crate) fn bins(&self, rows: &[usize]) -> Vec<Vec<u8>> {
-        self.bins.iter().map(|column| rows.iter().map(|&row| column[row]).collect()).collect()
+        let binned =
+            |(column, bins): (&Covariate, &Bins)| column.values().iter().map(|&value| bins.of(value)).collect();
+        // One thread does it all. While it waited for others, it could take up a job that needs the same bins.
+        let all = self.bins.get_or_init(|| self.columns.iter().zip(&*self.encoder.bins).map(binned).collect());
+        all.iter().map(|column| rows.iter().map(|&row| column[row]).collect()).collect()
     }
 
     /// Writes the first basis terms of `rows`, which are not empty, one whole term after another, until `out` is full.
@@ -220,6 +224,7 @@ impl Features {
             linear_terms: self.linear_terms(),
             bins: OnceCell::new(),
             bases: Default::default(),
+            shared: RefCell::default(),
         }
     }
 }
@@ -232,6 +237,8 @@ pub(crate) struct Block<'a> {
     bins: OnceCell<Vec<Vec<u8>>>,
     /// Without the splines, and with them.
     bases: [OnceCell<Vec<f64>>; 2],
+    /// The values of functions that may recur within the one being scored, by their addresses.
+    pub(crate) shared: RefCell<BTreeMap<usize, Rc<Vec<f64>>>>,
 }
 
 impl Block<'_> {

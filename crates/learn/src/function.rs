@@ -1,8 +1,9 @@
 use std::collections::BTreeMap;
 use std::fmt::Debug;
+use std::rc::Rc;
 use std::sync::Arc;
 
-use benefair_cohort::checkpoint;
+use benefair_cohort::{checkpoint, vectorised};
 use rayon::prelude::*;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -135,9 +136,18 @@ impl Function {
         }
     }
 
-    fn values(&self, block: &Block) -> Vec<f64> {
+    /// A summary such as the untreated mean enters many terms, and is worked out once for a block.
+    fn values(&self, block: &Block) -> Rc<Vec<f64>> {
+        let (address, is_shared) = (Arc::as_ptr(&self.0).addr(), Arc::strong_count(&self.0) > 1);
+        if let Some(known) = is_shared.then(|| block.shared.borrow().get(&address).cloned()).flatten() {
+            return known;
+        }
         let mut values = vec![0.0; block.rows.len()];
         self.add_to(block, 1.0, &mut values);
+        let values = Rc::new(values);
+        if is_shared {
+            block.shared.borrow_mut().insert(address, values.clone());
+        }
         values
     }
 
@@ -146,13 +156,18 @@ impl Function {
         fn add(out: &mut [f64], weight: f64, values: impl IntoIterator<Item = f64>) {
             out.iter_mut().zip(values).for_each(|(out, value)| *out += weight * value);
         }
-        let values = |inner: &Function| inner.values(block).into_iter();
+        fn add_each(out: &mut [f64], weight: f64, values: &[f64], change: impl Fn(f64) -> f64) {
+            vectorised(
+                #[inline(always)]
+                || out.iter_mut().zip(values).for_each(|(out, &value)| *out += weight * change(value)),
+            );
+        }
         match &*self.0 {
             Node::Constant(value) => add(out, weight, std::iter::repeat(*value)),
             Node::Linear(coefficients) => {
                 let terms = coefficients.iter().zip(block.basis(coefficients.len()));
                 for (coefficient, term) in terms.filter(|(c, _)| **c != 0.0) {
-                    add(out, weight * coefficient, term.iter().copied());
+                    add_each(out, weight * coefficient, term, |value| value);
                 }
             }
             Node::Pairs(pairs) => {
@@ -167,12 +182,16 @@ impl Function {
                 add(out, weight, totals.into_iter().map(f64::from));
             }
             Node::Sum(parts) => parts.iter().for_each(|(factor, part)| part.add_to(block, weight * factor, out)),
-            Node::Product(first, second) => add(out, weight, values(first).zip(values(second)).map(|(a, b)| a * b)),
-            Node::Logistic(inner) => add(out, weight, values(inner).map(logistic)),
-            Node::Clamp(inner, low, high) => add(out, weight, values(inner).map(|value| value.max(*low).min(*high))),
+            Node::Product(first, second) => {
+                add(out, weight, first.values(block).iter().zip(second.values(block).iter()).map(|(a, b)| a * b));
+            }
+            Node::Logistic(inner) => add_each(out, weight, &inner.values(block), logistic),
+            Node::Clamp(inner, low, high) => {
+                add_each(out, weight, &inner.values(block), |value| value.max(*low).min(*high))
+            }
             Node::Curve(inner, points) => match points[..] {
-                [first, last] => add(out, weight, values(inner).map(move |value| between(first, last, value))),
-                _ => add(out, weight, values(inner).map(|value| interpolate(points, value))),
+                [first, last] => add_each(out, weight, &inner.values(block), move |value| between(first, last, value)),
+                _ => add_each(out, weight, &inner.values(block), |value| interpolate(points, value)),
             },
             Node::Foreign(model) => add(out, weight, model.values(block)),
         }

@@ -1,11 +1,11 @@
-use benefair_benefit::{BenefitModel, Error, Estimator, Learner};
+use benefair_benefit::{BenefitModel, Error, Estimator, Learner, Splits};
 use benefair_cohort::Folds;
 use benefair_learn::Linfa;
 use linfa::prelude::{Dataset, Fit, Predict};
 use linfa_linear::LinearRegression;
 use ndarray::Array2;
 
-use crate::World;
+use crate::{World, uniform};
 
 #[test]
 fn every_learner_finds_most_of_the_variation_and_can_be_saved() {
@@ -144,4 +144,35 @@ fn the_estimator_is_a_linfa_estimator() {
     let targets = pair(&|row| [f64::from(world.decisions[row]), world.outcomes[row]]);
     let model = Estimator::default().fit(&Dataset::new(records.clone(), targets)).unwrap();
     assert!(world.error(&model.predict(&records).to_vec()) < 0.1);
+}
+
+#[test]
+fn in_every_split_a_person_is_judged_by_the_model_without_their_fold() {
+    let cohort = World::varied(600).cohort();
+    let estimator = Estimator::default().splits(Splits::Exactly(3));
+    let benefits = estimator.estimate(&cohort).unwrap();
+    let folds = Vec::from_iter(benefits.splits().iter().map(|split| split.folds()));
+    assert!(folds.len() == 3 && folds[0] != folds[1] && folds[1] != folds[2]);
+    for (at, split) in benefits.splits().iter().enumerate() {
+        let predicted = benefits.model_in(at, 2).predict(cohort.people()).unwrap();
+        assert!(folds[at].held_out(2).into_iter().all(|row| predicted[row] == split.benefits()[0][row]));
+    }
+    let beside = Estimator::new(Learner::Constant).estimate_beside(&cohort, &benefits).unwrap();
+    assert!(beside.splits().iter().map(|split| split.folds()).eq(folds));
+}
+
+/// No constant could come nearer to the benefits than their standard deviation.
+#[test]
+fn one_odds_ratio_shows_who_benefits_most_in_a_small_trial() {
+    let ratios = (0..6).map(|seed| {
+        let (mut world, lots) = (World::new(1_500, seed, |_| 0.5, |severity| severity), uniform(1_500, "event", seed));
+        let severity = world.benefits.clone();
+        let chance = |row: usize, treated: bool| 1.0 / (1.0 + (8.0 * severity[row] - 3.0 - f64::from(treated)).exp());
+        world.outcomes = (0..1_500).map(|row| f64::from(lots[row] < chance(row, world.decisions[row]))).collect();
+        world.benefits = (0..1_500).map(|row| chance(row, true) - chance(row, false)).collect();
+        let benefits = Estimator::default().splits(Splits::Exactly(1)).estimate(&world.cohort()).unwrap();
+        world.error(benefits.fitted()) / world.error(&[world.benefits.iter().sum::<f64>() / 1_500.0; 1_500])
+    });
+    let ratios = Vec::from_iter(ratios);
+    assert!(ratios.iter().sum::<f64>() / 6.0 < 0.6, "{ratios:?}");
 }

@@ -89,16 +89,19 @@ impl<K: Ord + Copy> Gatherer<'_, K> {
 
     fn settle(&mut self) {
         let (comparison, (people, sampling), all) = (self.comparison, self.everyone, std::mem::take(&mut self.waiting));
-        let (keys, chosen): (Vec<K>, Vec<&Decomposition>) =
-            all.iter().filter(|(key, _)| (self.is_resampled)(*key)).map(|(key, own)| (*key, &**own)).unzip();
+        let mut chosen = Vec::from_iter(all.iter().filter(|(key, _)| (self.is_resampled)(*key)).map(|(_, own)| &**own));
+        chosen.dedup_by(|next, kept| std::ptr::eq(*next, *kept));
         let resampled =
-            self.bootstrap.filter(|_| !keys.is_empty()).map(|bootstrap| comparison.resample(&chosen, &bootstrap));
-        let resampled: BTreeMap<K, Option<Gap>> = keys.into_iter().zip(resampled.unwrap_or_default()).collect();
+            self.bootstrap.filter(|_| !chosen.is_empty()).map(|bootstrap| comparison.resample(&chosen, &bootstrap));
+        let resampled = |key: K, own: &Decomposition| {
+            let at = chosen.iter().position(|&other| std::ptr::eq(other, own)).filter(|_| (self.is_resampled)(key))?;
+            resampled.as_ref()?[at]
+        };
 
         let groups = people.membership().count();
         let units = comparison.sampling.units_among(|row| !comparison.is_reference[row]);
         for (key, decomposition) in &all {
-            let own = GroupGap { gap: decomposition.gap(), resampled: resampled.get(key).copied().flatten(), units };
+            let own = GroupGap { gap: decomposition.gap(), resampled: resampled(*key, decomposition), units };
             let gaps = self.gaps.entry(*key).or_insert_with(|| Gaps { overall: own.gap, by_group: vec![None; groups] });
             gaps.by_group[comparison.group] =
                 if groups == 2 { Some(own) } else { (units >= FEWEST_UNITS).then(|| own.resting_on(units)) };
