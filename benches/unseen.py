@@ -132,7 +132,11 @@ def report(scores: pd.DataFrame) -> None:
         for name, part in scores.groupby(column, sort=False):
             line(name, part)
     print(f"\nWorlds in which under 80% of people are held: {(scores.held < 0.8).sum()}")
-    print("\nMean share of the oracle's gain:", scores.filter(regex=" gain$").mean().round(3).to_string(), sep="\n")
+    gains = scores.filter(regex=" gain$").dropna(subset="advised gain")
+    is_advised = scores.advised.notna()[gains.index]
+    means = {f"all {len(gains)}": gains.mean(), f"{is_advised.sum()} with a policy advised": gains[is_advised].mean()}
+    print("\nMean share of the oracle's gain, in the worlds where anyone benefits:")
+    print(pd.DataFrame(means).round(3).to_string())
 
 
 def main() -> None:

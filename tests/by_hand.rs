@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Desk, Dice, Sheet, assert_near, at, mean, number};
+use crate::support::{Desk, Dice, QUICK, Sheet, assert_near, at, mean, number};
 
 const ROLES: &str = "--protected grp --confounders age,ward --mediators lab,frail --id id --budget 30% --format csv";
 
@@ -132,4 +132,19 @@ fn a_card_says_when_the_study_does_not_stand_behind_it() {
     assert_eq!((list(&results, "policies.tree.tiers").len(), list(&results, "policies.points.table").len()), (1, 0));
     assert!(desk.read("results/card.html").contains("does not support using this card"));
     desk.ok(&line).notes("out of date: card.html");
+}
+
+#[test]
+fn ample_money_beside_the_places_changes_no_tree() {
+    let desk = Desk::new();
+    desk.save("cases.csv", &people(1_000, 1));
+    let line = format!(
+        "run cases.csv {} --decision d --outcome y {QUICK} --add tree",
+        ROLES.replace("--budget 30%", "--places 100")
+    );
+    let [plain, with_money] = ["", "--cost 2 --spend 1e6"].map(|flags| {
+        desk.ok(&format!("{line} {flags}"));
+        desk.sheet("results/decisions.csv").numbers("tree_probability")
+    });
+    plain.into_iter().zip(with_money).for_each(|(plain, with_money)| assert_near(with_money, plain, 1e-6));
 }

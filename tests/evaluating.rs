@@ -110,3 +110,15 @@ fn a_renamed_outcome_keeps_the_studys_direction_and_its_words_for_missing() {
     assert_eq!(at(&results, "cohort.rows_used"), 2_990);
     assert_near(number(&results, "average_benefit"), -0.5, 0.15);
 }
+
+#[test]
+fn a_policys_direct_effect_is_exact_and_a_blind_one_has_none() {
+    let desk = Desk::with_a_policy("--blind");
+    let (study, judged) = (desk.read("results/results.json"), desk.json("evaluate results/policy.json cases.csv"));
+    let study: serde_json::Value = serde_json::from_str(&study).unwrap();
+    assert_eq!(number(&judged, "policies.limited.gap.direct"), 0.0);
+    for name in ["bf", "cf"] {
+        let direct = format!("policies.{name}.gap.direct");
+        assert_near(number(&judged, &direct), number(&study, &direct), 1e-12);
+    }
+}

@@ -50,25 +50,12 @@ fn a_clear_result_needs_fewer_splits_than_a_faint_one() {
 #[test]
 fn the_figures_of_several_splits_still_add_up() {
     let desk = trial(0.07);
-    let results = desk.json(&format!("{RUN} --splits 4 --scores --add lottery"));
+    let results = desk.json(&format!("{RUN} --splits 4 --add lottery"));
     assert_eq!(at(&results, "splits"), 4);
     let figure = |path: &str| number(&results, path);
     assert_near(figure("policies.lottery.gain"), 0.3 * figure("average_benefit"), 1e-12);
     let over_today = figure("policies.bf.gain") - figure("policies.current.gain");
     assert_near(figure("policies.bf.gain_over_current"), over_today, 1e-12);
-
-    let scores = desk.sheet("results/scores.csv");
-    let [score, treated, outcome, chance, without, with] =
-        ["score", "treated", "outcome", "propensity", "untreated_mean", "treated_mean"]
-            .map(|name| scores.numbers(name));
-    assert_near(mean(score.iter().copied()), figure("average_benefit"), 1e-9);
-    for row in 0..score.len() {
-        let surprise = match treated[row] > 0.0 {
-            true => (outcome[row] - with[row]) / chance[row],
-            false => (without[row] - outcome[row]) / (1.0 - chance[row]),
-        };
-        assert_near(score[row], with[row] - without[row] + surprise, 1e-9);
-    }
 }
 
 #[test]

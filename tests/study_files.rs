@@ -5,7 +5,7 @@ use serde_json::json;
 use crate::support::{CLINIC_ROLES, Desk, QUICK};
 
 const ROLES: &str = "protected = \"sex\"\nconfounders = [\"age\"]\nmediators = \"ward, visits, severity\"\n\
-                     decision = \"treated\"\noutcome = \"health\"\nlearner = \"linear\"\nfolds = 2\nbootstrap = 0\n";
+                     decision = \"treated\"\noutcome = \"health\"\nlearner = \"linear\"\nfolds = 2\nsplits = 1\nbootstrap = 0\n";
 const RUN: &str = "run cases.csv --study study.toml";
 
 fn desk_with(more: &str) -> Desk {

@@ -1,6 +1,6 @@
 //! The tidy tables and the scores, against `results.json` and against arithmetic of our own.
 
-use crate::support::{Desk, Sheet, assert_near, number};
+use crate::support::{CLINIC_ROLES, Desk, Sheet, assert_near, number};
 
 const TABLES: [&str; 7] = ["balance", "curves", "gaps", "groups", "options", "policies", "warnings"];
 
@@ -72,7 +72,9 @@ fn the_scores_follow_from_their_parts_and_their_mean_is_the_estimate() {
 
     let (desk, cases) = Desk::with_clinic(600);
     desk.save("cases.csv", &cases.with("weight", |row, _| 1 + row % 3).overwriting("sex", "", |row| row == 0));
-    let results = desk.study("--scores --weights weight --lower-is-better");
+    let results = desk.json(&format!(
+        "run cases.csv {CLINIC_ROLES} --learner linear --splits 3 --scores --weights weight --lower-is-better"
+    ));
     let frame = ParquetReader::new(std::fs::File::open(desk.path("results/scores.parquet")).unwrap()).finish().unwrap();
     let column = |name: &str| {
         let all = frame.column(name).unwrap().cast(&benefair::table::polars::prelude::DataType::Float64).unwrap();

@@ -186,7 +186,7 @@ fn a_column_of_chances_undoes_the_confounding_by_site() {
         (format!("{SURVEY} --outcome earnings --bootstrap 0 --format csv"), cases.numbers("true_benefit"));
     assert!(miss(&desk.json(&format!("{line} --propensity 0.5")), "average_benefit", mean(truth.clone())) > 10.0);
     for learner in ["auto", "t"] {
-        let results = desk.json(&format!("{line} --propensity chance --learner {learner} --splits 1"));
+        let results = desk.json(&format!("{line} --propensity chance --learner {learner}"));
         assert!(
             miss(&results, "average_benefit", mean(truth.clone())) < 3.0
                 && warning(&results, "propensity-mismatch").is_none()

@@ -7,7 +7,7 @@ use crate::sharpened::Sharpened;
 use crate::{Error, Learner, summaries};
 
 /// The name of the candidate in which treatment multiplies everyone's odds alike.
-pub(crate) const ONE_ODDS_RATIO: &str = "one odds ratio";
+pub const ONE_ODDS_RATIO: &str = "one odds ratio";
 
 /// What the learners are built from.
 pub(crate) struct Ingredients<'a> {

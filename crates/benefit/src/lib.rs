@@ -61,6 +61,8 @@ pub use balance::Balance;
 pub use benefits::Benefits;
 #[doc(hidden)]
 pub use benefits::OneOption;
+#[doc(hidden)]
+pub use candidates::ONE_ODDS_RATIO;
 pub use canonical::{Bounds, Types};
 pub use error::Error;
 pub use estimator::Estimator;

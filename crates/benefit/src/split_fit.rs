@@ -15,7 +15,6 @@ use crate::{Error, Heterogeneity, Learner, Overlap, Predictions, Scores, Split, 
 pub(crate) struct SplitFit {
     pub(crate) split: Split,
     pub(crate) stack: Stack,
-
     pub(crate) predictions: Predictions,
     pub(crate) scores: Scores,
     pub(crate) weights: Vec<f64>,

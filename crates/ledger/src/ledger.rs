@@ -88,11 +88,16 @@ impl Ledger {
     /// The same for one person as a JSON object. An implausible value is refused unless it `is_confirmed`.
     #[doc(hidden)]
     pub fn decide_one(&mut self, person: &Map<String, Value>, is_confirmed: bool) -> Result<Value, Error> {
-        let (arrival, doubt) = self.programme.arrival(person, is_confirmed)?;
-        if let Some(doubt) = doubt.filter(|_| self.case(&arrival.key).is_err()) {
+        let (arrival, doubt) = self.programme.arrival(person)?;
+        let is_implausible = doubt.is_some();
+        if let Some(doubt) = doubt.filter(|_| !is_confirmed && self.case(&arrival.key).is_err()) {
             return Err(doubt.into());
         }
         let (answers, ..) = self.enter(&[arrival])?;
+        // Any other connection would read that value back as missing, and later chances must not depend on who decides.
+        if is_implausible {
+            self.pool = None;
+        }
         Ok(self.programme.answer(&answers[0]))
     }
 

@@ -46,3 +46,8 @@ pub enum Error {
 pub(crate) fn refuse<T>(problem: impl Into<String>) -> Result<T, Error> {
     Err(Error::Settings(problem.into()))
 }
+
+/// A base learner's error, as that of the benefit's estimate.
+pub(crate) fn unlearned(error: benefair_learn::Error) -> Error {
+    benefair_benefit::Error::from(error).into()
+}

@@ -160,7 +160,6 @@ impl Options {
         Options {
             each: models.iter().enumerate().map(benefits).collect(),
             candidates: fits[0].candidates.iter().enumerate().map(candidate).collect(),
-
             shares: problem.cohort.received().iter().enumerate().map(share).collect(),
             closed: if choice.gates.iter().any(Option::is_some) { choice.closed } else { Vec::new() },
             models,

@@ -180,7 +180,7 @@ impl<'a> Scores<'a> {
     }
 
     #[inline]
-    fn is_closed(&self, option: usize, person: usize) -> bool {
+    pub(super) fn is_closed(&self, option: usize, person: usize) -> bool {
         if let Some(InUnits { closed, .. }) = &self.in_units {
             return closed[option][person] > 0.0;
         }

@@ -99,9 +99,14 @@ impl Supply {
         }
     }
 
+    /// The options' places together, if each has its own and spending is counted in places.
+    pub(crate) fn places_in_all(&self, menu: &Menu) -> Option<f64> {
+        (!self.by_option.is_empty() && !menu.has_costs()).then(|| self.by_option.iter().sum())
+    }
+
     /// The most that can be spent per person, as far as the limits say it.
     pub fn total(&self, menu: &Menu) -> f64 {
-        let places = (!self.by_option.is_empty() && !menu.has_costs()).then(|| self.by_option.iter().sum());
+        let places = self.places_in_all(menu);
         self.in_one_pool(menu).per_person.into_iter().chain(places).reduce(f64::min).unwrap_or_else(|| menu.full_cost())
     }
 

@@ -33,7 +33,11 @@ impl Problem {
         let (options, mut prices) = (menu.options(), Vec::new());
         let supply = &terms.supply;
         let per_person = match supply.per_person.filter(|_| menu.has_costs() || supply.by_option.is_empty()) {
-            Some(amount) => amount,
+            // Places beside the money count as what they would cost.
+            Some(amount) => {
+                let places = supply.treated.into_iter().chain(supply.by_option.iter().copied().reduce(|a, b| a + b));
+                places.map(|share| share * menu.full_cost()).fold(amount, f64::min)
+            }
             None => {
                 let built = Terms { strict: false, ..terms.clone() }.allot(&[Recipe::BF], menu)?;
                 let rule = &built.policies[0].rule;

@@ -138,7 +138,7 @@ async function decide(isConfirmed) {
       return query([`${field.label} is ${field.control.value}, which is unlike any value in the study.`]);
     }
     query([]);
-    if (error.status === 409) {
+    if (error.status === 409 && error.field !== layout.id) {
       error.message = `This id was decided before, with another value of ${field?.label ?? error.field}. ` +
         "That decision stands: find it above. If this is someone else, correct the id.";
     }
@@ -179,9 +179,11 @@ function show(decision) {
     `Their chance of a place was ${brief(100 * decision.probability)}%.`;
   byId("factors").replaceChildren(...factors.map(({ label, value, effect }) =>
     element("tr", {}, element("th", { scope: "row" }, label), element("td", {}, value), element("td", {}, amount(effect)))));
-  for (const { column, control } of recordFields) {
+  for (const { column, control, kind } of recordFields) {
     const recorded = Object.hasOwn(decision.recorded ?? {}, column) ? decision.recorded[column] : "";
-    if (isAnother || recorded) control.value = recorded;
+    // A file may have recorded an amount as yes or no.
+    const asNumber = recorded.replace(/^yes$/i, "1").replace(/^no$/i, "0");
+    if (isAnother || recorded) control.value = kind === "number" ? asNumber : recorded;
   }
   [byId("case").hidden, byId("person").hidden] = [false, true];
   if (isAnother) {

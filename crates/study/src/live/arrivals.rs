@@ -137,9 +137,9 @@ impl Programme {
         sites.iter().position(|own| own == name).or_else(|| sites.iter().position(|own| Labelled::key(own) == key))
     }
 
-    /// Reads one person from a JSON object. With them comes an error for any wild value or unseen level, unless that
-    /// `is_confirmed`.
-    pub fn arrival(&self, person: &Map<String, Value>, is_confirmed: bool) -> Result<(Arrival, Option<Error>), Error> {
+    /// Reads one person from a JSON object. With them comes an error for any wild value or unseen level, to be
+    /// given unless that is confirmed.
+    pub fn arrival(&self, person: &Map<String, Value>) -> Result<(Arrival, Option<Error>), Error> {
         let table = self.table_of_objects(std::slice::from_ref(person))?;
         if let Some(name) = self.saved.schema.columns().iter().find(|name| !table.has_column(name)) {
             return fault(name, format!("the field {name:?} is absent; give its value, or null if that is not known"));
@@ -147,7 +147,7 @@ impl Programme {
         let is_stated = person.get(ARRIVED).is_some_and(|own| !own.is_null());
         let settings = Settings { arrived: is_stated.then(|| ARRIVED.to_owned()), ..Settings::default() };
         let mut arrival = self.arrivals(&table, &settings, f64::MAX).map_err(of_a_field)?.people.remove(0);
-        let given = table.position(self.id()).and_then(|at| person.values().nth(at));
+        let given = table.position(self.id()).and_then(|at| person.get(&table.names()[at]));
         arrival.id = given.filter(|id| id.is_i64()).cloned().unwrap_or(arrival.id);
 
         let covariates = arrival.alone.people.covariates().into_iter().zip(self.saved.profiles.iter().skip(1));
@@ -159,7 +159,7 @@ impl Programme {
             .into_iter()
             .chain(implausible)
             .find(|name| arrival.inputs.get(name).is_some_and(|own| !own.is_empty()));
-        let doubt = doubted.filter(|_| !is_confirmed).map(|column| {
+        let doubt = doubted.map(|column| {
             let value = &arrival.inputs[&column];
             let problem = format!("the field {column:?} has {value:?}, which is unlike any value in the study; correct it, send null, or confirm it");
             Error::Field { column, problem }
@@ -176,7 +176,7 @@ impl Programme {
     }
 
     /// A table with a row for each object. Every one needs an id.
-    pub fn table_of_objects(&self, objects: &[Map<String, Value>]) -> Result<Table, Error> {
+    pub(super) fn table_of_objects(&self, objects: &[Map<String, Value>]) -> Result<Table, Error> {
         let names = std::collections::BTreeSet::from_iter(objects.iter().flat_map(Map::keys));
         let text = |name: &str, value: Option<&Value>| match value {
             None | Some(Value::Null) => Ok(String::new()),

@@ -70,11 +70,9 @@ impl Programme {
             () if label.parse::<f64>().is_err() => return,
             () if roles.decision.as_deref() == Some(column) && self.arm(value) == Some(None) => "nothing",
             () if roles.decision.as_deref() == Some(column) => "treated",
-            () if roles.event.as_deref() == Some(column) && roles.bad.iter().any(|own| own == value) => {
-                "the event came"
-            }
+            () if roles.event.as_deref() == Some(column) && self.end(value) == Some(1.0) => "the event came",
             () if roles.event.as_deref() == Some(column) => "no event",
-            () if roles.good.iter().any(|own| own == value) => "good",
+            () if self.end(value) == Some(1.0) => "good",
             () => "bad",
         };
         choice["label"] = format!("{meaning} ({label})").into();
@@ -129,8 +127,7 @@ impl Programme {
         let (entry, workings) = (&case.entry, &case.entry.workings);
         let best = workings.benefits.iter().position(|own| *own == entry.answer.benefit).unwrap_or(0);
         let mut factors = Vec::new();
-        for batch in self.table_of([&entry.inputs].into_iter())?.batches(&self.saved.schema, None, None)? {
-            let batch = batch?;
+        for batch in self.batches_of([&entry.inputs].into_iter())? {
             let is_confirmed = batch
                 .people
                 .covariates()

@@ -8,7 +8,7 @@ use super::charter::{Case, Workings};
 use super::programme::Programme;
 use super::sequence::interval;
 use crate::Error;
-use crate::own::learner::unlearned;
+use crate::error::unlearned;
 
 /// Someone with a smaller chance than this of either decision is not compared, since one such outcome would swamp the rest.
 const LEAST_CHANCE: f64 = 0.005;
@@ -83,10 +83,9 @@ impl Programme {
         if scores.len() < 2 * FEWEST {
             return Ok(Vec::new());
         }
-        let table = self.table_of(scores.iter().map(|own| &cases[own.at].entry.inputs))?;
-        let batches = table.batches(&self.saved.schema, None, None)?.map(|batch| Ok(batch?.people));
+        let batches = self.batches_of(scores.iter().map(|own| &cases[own.at].entry.inputs))?;
         let untreated = Vec::from_iter(scores.iter().map(|own| own.residual));
-        let expected = expected(&batches.collect::<Result<Vec<_>, Error>>()?, &untreated)?;
+        let expected = expected(&Vec::from_iter(batches.into_iter().map(|batch| batch.people)), &untreated)?;
         scores.iter_mut().zip(expected).for_each(|(own, expected)| own.residual -= expected);
         Ok(scores)
     }

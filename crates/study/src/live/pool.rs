@@ -59,11 +59,8 @@ impl Programme {
 
     /// Adds people who were decided for earlier.
     pub fn add_stored(&self, pool: &mut Pool, people: &[Values]) -> Result<(), Error> {
-        if people.is_empty() {
-            return Ok(());
-        }
-        for batch in self.table_of(people.iter())?.batches(&self.saved.schema, None, None)? {
-            let batch = self.saved.priced(batch?)?;
+        for batch in self.batches_of(people.iter())? {
+            let batch = self.saved.priced(batch)?;
             let (scored, intervals) = self.saved.score(&batch.people)?;
             self.add(pool, &batch, scored, intervals.as_ref());
         }

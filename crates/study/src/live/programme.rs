@@ -1,7 +1,7 @@
 //! A saved policy under a ledger's terms.
 
 use benefair_policy::{Recipe, Sharing};
-use benefair_table::{Holds, MemoryColumn, Table};
+use benefair_table::{Batch, Holds, MemoryColumn, Table};
 
 use super::charter::{Charter, Values};
 use crate::deploy::saved::Contents;
@@ -50,7 +50,7 @@ impl Programme {
     }
 
     /// The name of the column of ids.
-    pub fn id(&self) -> &str {
+    pub(super) fn id(&self) -> &str {
         &self.charter.id
     }
 
@@ -71,13 +71,17 @@ impl Programme {
         names.into_iter().map(|name| (name.clone(), self.whole.schema.holds(&name))).collect()
     }
 
-    /// Stored people as a table of the columns that the policy reads.
-    pub(super) fn table_of<'a>(&self, people: impl Iterator<Item = &'a Values> + Clone) -> Result<Table, Error> {
+    /// Stored people, as the policy reads them.
+    pub(super) fn batches_of<'a>(&self, people: impl Iterator<Item = &'a Values> + Clone) -> Result<Vec<Batch>, Error> {
+        if people.clone().next().is_none() {
+            return Ok(Vec::new());
+        }
         let mut columns = self.saved.schema.columns();
         // Rows can be counted only in some column.
         columns.extend(columns.is_empty().then(|| self.id().to_owned()));
         let texts = |name: &String| people.clone().map(|own| own.get(name).map_or("", String::as_str)).collect();
-        table_of_texts(columns.iter().map(|name| (name.as_str(), texts(name))))
+        let table = table_of_texts(columns.iter().map(|name| (name.as_str(), texts(name))))?;
+        Ok(table.batches(&self.saved.schema, None, None)?.collect::<Result<_, _>>()?)
     }
 }
 

@@ -123,12 +123,8 @@ impl Programme {
 
     fn drift(&self, cases: &[Case]) -> Result<Drift<'_>, Error> {
         let mut drift = Drift::new(&self.saved.profiles);
-        if !cases.is_empty() {
-            for batch in
-                self.table_of(cases.iter().map(|case| &case.entry.inputs))?.batches(&self.saved.schema, None, None)?
-            {
-                drift.observe(&batch?.as_written);
-            }
+        for batch in self.batches_of(cases.iter().map(|case| &case.entry.inputs))? {
+            drift.observe(&batch.as_written);
         }
         Ok(drift)
     }

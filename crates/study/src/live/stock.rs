@@ -160,7 +160,7 @@ impl Demand {
 
 impl Programme {
     /// Each limit, with what is left of it.
-    pub fn limits(&self, totals: &Totals) -> Vec<LimitStatus> {
+    pub(super) fn limits(&self, totals: &Totals) -> Vec<LimitStatus> {
         let describe = |(quota, left): (&Quota, f64)| LimitStatus {
             site: quota.site.map(|site| self.charter.sites[site].clone()),
             option: quota.option.and_then(|option| self.saved.options.get(option).cloned()),

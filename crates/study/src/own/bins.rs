@@ -145,9 +145,7 @@ impl<'a> Binned<'a> {
 }
 
 fn sorted(column: &Covariate) -> Vec<f64> {
-    let mut sorted = Vec::from_iter(column.values().iter().copied().filter(|value| !value.is_nan()));
-    sorted.sort_unstable_by(f64::total_cmp);
-    sorted
+    super::column::sorted(column.values().iter().copied())
 }
 
 /// The roundest number between each two neighbouring values or, if there are many, quantiles.

@@ -3,10 +3,11 @@
 use benefair_cohort::{End, Margins, Sampling};
 use benefair_learn::{Ramps, Task};
 
-use super::learner::{Learner, unlearned};
+use super::learner::Learner;
 use super::mean::{Mean, Seen};
 use super::{Form, Model, OwnScorer};
 use crate::Error;
+use crate::error::unlearned;
 use crate::recipes::{LIMITED, SAFE};
 
 /// The name of the score that holds the ranges, where `safe` may read too few columns to do so itself.

@@ -52,7 +52,7 @@ impl Sorting {
             }
             Sorting::Points { bands, starts } => {
                 bands.iter().for_each(|(condition, points)| add(condition.holds(people), usize::from(*points)));
-                (found.iter().map(|total| starts[1..].partition_point(|start| start <= total)).collect(), found)
+                (found.iter().map(|&total| tier_of(starts, total as f64)).collect(), found)
             }
         }
     }
@@ -76,4 +76,9 @@ impl ByHand {
             && self.benefits.len() == options
             && self.benefits.iter().chain(&self.costs).all(|own| own.len() == count)
     }
+}
+
+/// The tier of a total of points, given the total at which each tier starts.
+pub(super) fn tier_of(starts: &[usize], total: f64) -> usize {
+    starts[1..].partition_point(|&start| start as f64 <= total)
 }

@@ -1,14 +1,14 @@
 //! Fits the scores that a plan asks for, to one set of benefits.
 
-use benefair_cohort::{Costs, Covariate, Folds, Kind, People, Sampling, Seed, Status};
-use benefair_learn::{CrossFit, Function, Losses, Ramps, Task};
+use benefair_cohort::{Costs, Covariate, Kind, People, Sampling, Seed, Status};
 use benefair_policy::{Menu, Supply, Terms};
 
 use super::bins::Binned;
 use super::by_hand::Sorting;
 use super::column::column;
 use super::condition::Condition;
-use super::mean::{Inputs, Mean, Seen};
+use super::limited::Limited;
+use super::mean::{Inputs, Mean};
 use super::search::Search;
 use super::{Form, Model, OwnScorer, Spread};
 use crate::Error;
@@ -16,9 +16,6 @@ use crate::plan::OwnPlan;
 use crate::recipes::{LIMITED, NEED, POINTS, TREE};
 use crate::results::wording::Wording;
 use crate::results::{CohortSummary, CovariateKind, Named};
-
-/// A model of the doubly robust scores must beat the fitted benefit by this many rows' worth of loss.
-const HANDICAP_ROWS: f64 = 12.0;
 
 /// The people, and what is so of them whatever their benefits.
 #[derive(Clone, Copy)]
@@ -40,24 +37,10 @@ pub(crate) struct Learner<'a> {
     pub(super) plan: &'a OwnPlan,
     wording: Wording,
     /// Those that a decision may use, or else all but the group.
-    columns: Vec<Covariate>,
+    pub(super) columns: Vec<Covariate>,
     bars: Vec<Vec<Vec<Condition>>>,
     barred: Vec<Vec<bool>>,
-    limited: Option<Limited>,
-}
-
-/// The parts of `limited` that need no benefits.
-struct Limited {
-    inputs: Inputs,
-    seen: Seen,
-    costs: Vec<Mean>,
-    groups: Vec<Mean>,
-    /// For each group, everyone's chance of being in it, from a model that did not see them.
-    guesses: Vec<Vec<f64>>,
-}
-
-pub(crate) fn unlearned(error: benefair_learn::Error) -> Error {
-    benefair_benefit::Error::from(error).into()
+    pub(super) limited: Option<Limited>,
 }
 
 impl<'a> Learner<'a> {
@@ -113,41 +96,6 @@ impl<'a> Learner<'a> {
         Ok(OwnScorer(models))
     }
 
-    /// Lets a model of the doubly robust `scores` on the allowed columns into `limited`, as far as it predicts them
-    /// better. The scorers are the final one, and then each without one fold.
-    pub(crate) fn sharpen(&self, scorers: &mut [OwnScorer], scores: &[&[f64]], folds: &Folds) {
-        let Some(Limited { seen, .. }) = &self.limited else { return };
-        let mut means =
-            Vec::from_iter(scorers.iter_mut().filter_map(|scorer| match &mut scorer.0.get_mut(LIMITED)?.form {
-                Form::Limited { benefits, .. } => Some(benefits),
-                _ => None,
-            }));
-        for (option, scores) in scores.iter().enumerate() {
-            let sampling = self.open_to(option, self.given.sampling);
-            let rival = CrossFit::new(&seen.features, folds, |rows, fold| {
-                let task = Task::new(rows, scores, &sampling, self.given.seed.child("scores", fold as u64));
-                Ok(Ramps::default().fit(&seen.features, &task)?.mean)
-            });
-            // Only one fold may have anyone who can have the option.
-            let Ok(rival) = rival else { continue };
-            let own = Vec::from_iter(means[1..].iter().map(|means| means[option].of(seen)));
-            let error = |row: usize, at: usize| scores[row] - [own[folds.of(row)][row], rival.predictions()[row]][at];
-            let weight = |row| sampling.weight(row);
-            let mut losses = Losses::without_each_fold(2, folds, weight, error);
-            losses.insert(0, Losses::new(2, 0..folds.rows(), weight, error));
-            let (overall, handicap) =
-                (Function::mean(rival.functions()), HANDICAP_ROWS / sampling.effective_size(|_| true).0);
-            for ((means, losses), rival) in
-                means.iter_mut().zip(losses).zip([&overall].into_iter().chain(rival.functions()))
-            {
-                let share = losses.aggregate(|at| at as f64 * handicap)[1];
-                if share > 0.0 {
-                    means[option] = means[option].clone().blended(share, rival, seen);
-                }
-            }
-        }
-    }
-
     /// Need, from the outcomes that are expected without treatment for the people who have weight in the `sampling`.
     pub(crate) fn need(&self, untreated: &[f64], sign: f64, sampling: &Sampling) -> Result<Model, Error> {
         let Given { people, seed, .. } = self.given;
@@ -163,10 +111,6 @@ impl<'a> Learner<'a> {
             Some(_) => self.model(form, self.columns.iter().map(|own| own.name().to_owned()).collect()),
             None => Model { needs: self.plan.every_column(people), bars: Vec::new(), form },
         })
-    }
-
-    pub(crate) fn guesses(&self) -> &[Vec<f64>] {
-        self.limited.as_ref().map_or(&[], |limited| &limited.guesses)
     }
 
     /// The range that nearly everyone had in each of these columns that holds numbers, in words.
@@ -223,37 +167,5 @@ impl<'a> Learner<'a> {
         let mut kinds = Search::new(&binned, &menu, &terms, seed)?.tree(2);
         kinds.retain(|kind| super::all_hold(kind, people).iter().zip(closed).any(|(holds, closed)| *holds && *closed));
         Ok(kinds)
-    }
-
-    fn prepare(&self) -> Result<Limited, Error> {
-        let (Given { people, sampling, costs, seed, .. }, inputs) = (self.given, Inputs::new(&self.columns)?);
-        let (seen, membership) = (inputs.of(people)?, people.membership());
-        let mut means = Vec::new();
-        for costs in costs.filter(|_| !self.plan.allows_the_costs()).iter() {
-            for option in 0..costs.options().len() {
-                let own = Vec::from_iter((0..people.len()).map(|row| costs.of(option, row)));
-                means.push(Mean::fit(&seen, &own, sampling, seed.child("costs", 0))?);
-            }
-        }
-
-        let folds = Folds::stratified(5, sampling, |row| membership.of(row) as u8, seed).ok();
-        let (mut groups, mut guesses, mut last) = (Vec::new(), Vec::new(), None::<(Function, Vec<f64>)>);
-        for group in 0..membership.count() {
-            let is_in = Vec::from_iter((0..people.len()).map(|row| f64::from(membership.of(row) == group)));
-            let share = sampling.mean(|row| is_in[row]);
-            let (function, guess) = match (&folds, last.filter(|_| membership.count() == 2)) {
-                (_, Some((other, guess))) => (other.rescaled(-1.0, 1.0), guess.iter().map(|own| 1.0 - own).collect()),
-                (Some(folds), None) => {
-                    let fit =
-                        CrossFit::probability(&seen.features, folds, &is_in, sampling, seed).map_err(unlearned)?;
-                    (Function::mean(fit.functions()).clamped(0.0, 1.0), fit.into_predictions())
-                }
-                (None, None) => (Function::constant(share), vec![share; people.len()]),
-            };
-            last = Some((function.clone(), guess.clone()));
-            groups.push(Mean::with_cells(function, &seen, &is_in, sampling));
-            guesses.push(guess);
-        }
-        Ok(Limited { inputs, seen, costs: means, groups, guesses })
     }
 }

@@ -7,7 +7,7 @@ use benefair_learn::{Boosting, Encoder, Features, Function, Ramps, Regressor, Ta
 use serde::{Deserialize, Serialize};
 
 use super::column::column;
-use crate::Error;
+use crate::error::{Error, unlearned};
 
 /// A smaller cell has no mean of its own, which would be noisy and would tell of the few people in it.
 const FEWEST_IN_A_CELL: usize = 5;
@@ -45,7 +45,7 @@ fn key(cell: &[Option<f64>]) -> Vec<Option<u64>> {
 
 impl Inputs {
     pub(super) fn new(columns: &[Covariate]) -> Result<Inputs, Error> {
-        let features = Features::new(columns.to_vec()).map_err(benefair_benefit::Error::from)?;
+        let features = Features::new(columns.to_vec()).map_err(unlearned)?;
         let (most, mut cells) = ((2 * features.rows()).isqrt(), BTreeMap::new());
         for cell in (0..features.rows()).map(|row| cell_of(columns, row)) {
             cells.entry(key(&cell)).or_insert((cell, 0)).1 += 1;
@@ -66,7 +66,7 @@ impl Inputs {
         let known = BTreeMap::from_iter(self.cells.iter().map(|cell| key(cell)).zip(0..));
         let cell = |row| if known.is_empty() { None } else { known.get(&key(&cell_of(&columns, row))).copied() };
         let cells = (0..people.len()).map(cell).collect();
-        Ok(Seen { features: self.encoder.encode(columns).map_err(benefair_benefit::Error::from)?, cells })
+        Ok(Seen { features: self.encoder.encode(columns).map_err(unlearned)?, cells })
     }
 }
 

@@ -9,6 +9,7 @@ pub(crate) mod by_hand;
 mod column;
 pub(crate) mod condition;
 pub(crate) mod learner;
+mod limited;
 mod mean;
 mod priority;
 mod search;
@@ -161,8 +162,7 @@ impl Model {
         let (values, costs) = match &self.form {
             Form::Need { spread, .. } | Form::Column { spread, .. } => (spread.in_turn(vec![shown]).values, Vec::new()),
             Form::ByHand(by_hand @ ByHand { sorting: Sorting::Points { starts, .. }, .. }) => {
-                let OwnScore { values, costs, .. } =
-                    by_hand.of_tiers(&[starts[1..].partition_point(|&start| start as f64 <= shown)]);
+                let OwnScore { values, costs, .. } = by_hand.of_tiers(&[by_hand::tier_of(starts, shown)]);
                 (values, costs)
             }
             _ => (own.values.iter().map(|value| vec![value[0] - own.shown[0] + shown]).collect(), own.costs.clone()),
@@ -255,8 +255,7 @@ impl Form {
 
 impl Spread {
     fn of(values: impl Iterator<Item = f64>) -> Spread {
-        let mut sorted = Vec::from_iter(values.filter(|value| !value.is_nan()));
-        sorted.sort_unstable_by(f64::total_cmp);
+        let mut sorted = column::sorted(values);
         sorted.dedup();
         let quartile = |at: usize| sorted.get(at * sorted.len() / 4).copied().unwrap_or(0.0);
         Spread {

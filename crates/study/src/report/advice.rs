@@ -192,3 +192,5 @@ pub(super) fn lots(report: &Report, advice: &Recommendation) -> Markup {
         }
     }
 }
+
+pub(super) const CLOSE_CALL: &str = "Whether to rank is a close call.";

@@ -248,7 +248,7 @@ fn trust(report: &Report, advice: &Recommendation) -> Markup {
     html! {
         ul {
             @if advice.is_close {
-                li.warned { b { "Whether to rank is a close call." } " The evidence lies so near the line that a few more cases, or another seed, could tip it." }
+                li.warned { b { (super::advice::CLOSE_CALL) } " The evidence lies so near the line that a few more cases, or another seed, could tip it." }
             }
             @if let Some(warning) = gravest { li.warned { (names::text(&shortened(&warning.message, 230))) } }
             @if !all.is_empty() {

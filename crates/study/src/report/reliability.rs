@@ -1,6 +1,6 @@
 //! Technical matter: how far the estimates can be relied on.
 
-use benefair_benefit::{Candidate, Overlap};
+use benefair_benefit::{Candidate, ONE_ODDS_RATIO, Overlap};
 use benefair_cohort::{Gap, Group};
 use benefair_policy::ThresholdIntervals;
 use maud::{Markup, Render, html};
@@ -88,12 +88,13 @@ fn candidates(title: &str, candidates: &[Candidate]) -> Markup {
     let rows = candidates
         .iter()
         .map(|one| cells![names::text(&one.name), typeset(&scale.plain(one.loss)), percent(one.weight)]);
-    titled_table(
-        title,
-        table(cells!["Candidate", "Loss", "Weight"], rows),
+    let has_odds = candidates.iter().any(|one| one.name == ONE_ODDS_RATIO && one.weight > 0.0);
+    let note = html! {
         "The fitted benefit blends the candidates with these weights. The loss is the R-loss on people left out of the \
-         fit, in the outcome’s units squared; lower is better.",
-    )
+         fit, in the outcome’s units squared; lower is better."
+        @if has_odds { " With one odds ratio for all, those whose outcome is most in doubt benefit most." }
+    };
+    titled_table(title, table(cells!["Candidate", "Loss", "Weight"], rows), note)
 }
 
 fn bootstrap(report: &Report, bootstrap: &BootstrapResults) -> Markup {

@@ -3,11 +3,10 @@
 use anyhow::{Result, anyhow};
 
 use crate::command::invocation::{Invocation, WrongCommandLine};
-use crate::files::{about, write_text};
+use crate::files::write_text;
 use crate::flags::{as_flags, warn_of_flags};
 use crate::ledger::{Error, Ledger};
-use crate::saving::{read_policy, write_export};
-use crate::table::{OwnedColumn, TableWriter};
+use crate::saving::{read_policy, write_export, write_table};
 
 const STATUS: [&str; 2] = ["status.json", "status.html"];
 
@@ -45,8 +44,7 @@ pub(crate) fn decide(call: &Invocation) -> Result<()> {
     warn_of_flags(&mut answers.warnings);
     if let Some((path, format)) = file {
         let write = || {
-            let mut writer = TableWriter::new(outputs.create(path)?, format);
-            about(path, OwnedColumn::write(&answers.columns(), &mut writer).and_then(|()| writer.finish()))?;
+            write_table(&mut outputs, (path, format), &answers.columns(), None)?;
             Ok(outputs.commit()?)
         };
         write().map_err(|error: anyhow::Error| {

@@ -1,6 +1,7 @@
 //! Each way of sharing, as the rows of a programme. Every row is scaled to about 1.
 
-use super::market::{Amounts, Market, View};
+use super::amounts::{Amounts, View};
+use super::market::Market;
 use super::mixture::Mixture;
 use super::programme::{Candidate, Programme, Row};
 use crate::build::blur::Blur;
@@ -205,8 +206,7 @@ impl<'a> Goals<'a> {
     /// A bound on the spending per person among these people.
     fn most_spending(&self) -> f64 {
         let at_sites = self.supply.by_site.iter().copied().reduce(f64::max).filter(|_| !self.supply.sites_count_people);
-        let has_costs = self.market.scores.menu.has_costs();
-        let places = (!self.supply.by_option.is_empty() && !has_costs).then(|| self.supply.by_option.iter().sum());
+        let places = self.supply.places_in_all(self.market.scores.menu);
         [self.supply.per_person, at_sites, places].into_iter().flatten().fold(f64::INFINITY, f64::min)
     }
 

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
+use super::amounts::{Amounts, View};
 use crate::Threshold;
 use crate::build::blur::Blur;
 use crate::build::distribution::{CHUNK, Distribution};
@@ -13,45 +13,6 @@ use crate::build::percentiles::Percentiles;
 use crate::build::scores::Scores;
 use crate::build::spending::spend;
 use crate::build::units::to_means;
-
-/// One amount for each thing that a limit or a goal can count: as the totals per person that a rule comes to, as the
-/// weights of a sum of those totals, or as what each is worth when people choose.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Amounts {
-    /// For each group.
-    pub(super) benefit: Vec<f64>,
-    pub(super) spending: Vec<f64>,
-    /// For each option.
-    pub(super) places: Vec<f64>,
-}
-
-impl Amounts {
-    pub(super) fn all(&self) -> impl Iterator<Item = &f64> {
-        self.benefit.iter().chain(&self.spending).chain(&self.places)
-    }
-
-    pub(super) fn dot(&self, other: &Amounts) -> f64 {
-        self.all().zip(other.all()).map(|(own, other)| own * other).sum()
-    }
-
-    pub(super) fn add(&mut self, times: f64, other: &Amounts) {
-        let own = self.benefit.iter_mut().chain(&mut self.spending).chain(&mut self.places);
-        own.zip(other.all()).for_each(|(own, other)| *own += times * other);
-    }
-}
-
-/// How a rule looks at people, whatever its prices.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct View {
-    /// Whether it knows only each group's share of similar people, and not a person's own group.
-    pub(crate) is_blind: bool,
-    /// Whether its thresholds are on the worth of a place, though there are costs.
-    pub(crate) counts_people: bool,
-    /// If not, nobody gets an option that is dearer than a better one.
-    pub(crate) options_have_places: bool,
-    #[serde(default, skip_serializing_if = "Percentiles::is_none")]
-    pub(crate) percentiles: Percentiles,
-}
 
 /// A case, or one of its copies under a blur.
 struct Buyer {
@@ -220,9 +181,12 @@ impl<'a> Market<'a> {
         (0..self.options).filter(|_| units > 0).map(of_option).collect()
     }
 
-    /// What each buyer's best option is worth.
+    /// What the best option that each buyer can have is worth, or 0 if there is none.
     pub(super) fn best_values(&self, prices: &Amounts) -> impl Iterator<Item = f64> {
-        (0..self.buyers.len()).map(|at| (0..self.options).map(self.own_values(at, prices)).fold(f64::MIN, f64::max))
+        self.buyers.iter().enumerate().map(|(at, buyer)| {
+            let open = (0..self.options).filter(|&option| !self.scores.is_closed(option, buyer.person as usize));
+            open.map(self.own_values(at, prices)).reduce(f64::max).unwrap_or(0.0)
+        })
     }
 
     /// Everyone's upgrades at these prices, in parts that threads share.

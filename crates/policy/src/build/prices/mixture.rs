@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::market::{Amounts, Market, View};
+use super::amounts::{Amounts, View};
+use super::market::Market;
 use crate::Threshold;
 use crate::build::blur::Blur;
 use crate::build::scores::Scores;

@@ -6,6 +6,7 @@
 //!
 //! `market.rs` applies one set of prices, `programme.rs` finds them, and `goals.rs` writes each policy's rows.
 
+mod amounts;
 mod goals;
 mod market;
 mod mixture;
@@ -13,7 +14,7 @@ mod programme;
 mod released;
 mod simplex;
 
+pub(super) use amounts::View;
 pub(super) use goals::Goals;
-pub(super) use market::View;
 pub(crate) use mixture::Mixture;
 pub(crate) use released::OptionPrices;

@@ -2,7 +2,8 @@
 
 use benefair_cohort::checkpoint;
 
-use super::market::{Amounts, Market};
+use super::amounts::Amounts;
+use super::market::Market;
 use super::mixture::Priced;
 use super::simplex::{Simplex, dot};
 
@@ -16,7 +17,6 @@ const STEADYING: f64 = 0.8;
 const LEAST_SHARE: f64 = 1e-12;
 
 /// A weighted sum of the totals, and the most that it may be.
-#[derive(Clone)]
 pub(super) struct Row {
     pub(super) weights: Amounts,
     pub(super) limit: f64,

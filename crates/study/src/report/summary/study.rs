@@ -42,13 +42,9 @@ impl Results {
         page.hidden_causes(self);
         page.entry("Budget", &budget(&self.budget, settings));
         if let Some(own) = &self.recommendation {
-            page.entry(
-                "Advice",
-                &Vec::from_iter(
-                    [advice::headline(own, self)].into_iter().chain(advice::carried_out(own, settings, name)),
-                )
-                .join(" "),
-            );
+            let close = own.is_close.then(|| advice::CLOSE_CALL.to_owned());
+            let sentences = [advice::headline(own, self)].into_iter().chain(advice::carried_out(own, settings, name));
+            page.entry("Advice", &Vec::from_iter(sentences.chain(close)).join(" "));
         }
         page.blank();
         let is_plain = self.is_yes_or_no_in_two_groups();

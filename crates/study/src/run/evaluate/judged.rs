@@ -36,9 +36,14 @@ impl<'a> Judge<'a> {
         }
         let decompose = |pair: &Comparison, gaps: &mut Gatherer<Target<'a>>| {
             for &Listed { name, chances, .. } in &all {
-                gaps.add(Target::Rate(name), pair.observed(&any_option(chances))?);
+                let moved = self.predicted.moved(name, pair.group, &names.groups);
+                let split = |values: Vec<f64>, at: usize| match moved {
+                    Some(moved) => pair.known(&values, &moved[at]),
+                    None => pair.observed(&values),
+                };
+                gaps.add(Target::Rate(name), split(any_option(chances), 0)?);
                 if menu.has_costs() {
-                    gaps.add(Target::Spending(name), pair.observed(&menu.spending(chances))?);
+                    gaps.add(Target::Spending(name), split(menu.spending(chances), 1)?);
                 }
             }
             Ok(())

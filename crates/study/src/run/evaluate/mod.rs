@@ -1,6 +1,7 @@
 //! Judges a saved policy on other people's outcomes. It is a known function, so only the scores are fitted anew.
 
 mod judged;
+mod moved;
 mod predicted;
 
 use benefair_benefit::Learner;

@@ -4,6 +4,7 @@ use benefair_cohort::{Costs, pick};
 use benefair_policy::{Chances, Counterfactual, Menu, Rule, append};
 use benefair_table::{Batch, StudyData, Table};
 
+use super::moved::{self, Moved};
 use crate::deploy::drift::Drift;
 use crate::deploy::saved::Contents;
 use crate::plan::Limit;
@@ -19,6 +20,7 @@ pub(super) struct Predicted {
     costs: Option<Costs>,
     pub(super) chances: Named<Chances>,
     rules: Named<Rule>,
+    moved: Vec<Moved>,
     /// The names of the groups and of the sites that those rules know.
     known: [Vec<String>; 2],
     pub(super) ranked_afresh: bool,
@@ -41,9 +43,10 @@ impl Predicted {
         let narrow = (!is_whole).then(|| whole.narrowed(&mut plan, |name| table.has_column(name))).flatten();
         let saved = narrow.as_ref().unwrap_or(&whole);
 
-        let (mut drift, mut costs) = (Drift::new(&saved.profiles), None::<Costs>);
+        let (mut drift, mut costs, mut batches) = (Drift::new(&saved.profiles), None::<Costs>, Vec::new());
         let observe = |batch: &Batch| {
             drift.observe(&batch.as_written);
+            batches.push(batch.clone());
             match (&mut costs, batch.costs.clone()) {
                 (Some(all), Some(more)) => all.extend(more),
                 (all, first) => *all = first,
@@ -70,6 +73,7 @@ impl Predicted {
             counterfactual: select(&counterfactual).into_iter().map(Counterfactual::new).collect::<Result<_, _>>()?,
             costs: costs.map(|costs| costs.select(&kept)),
             chances: all.chances.iter().map(|(name, chances)| (name.clone(), select(chances))).collect(),
+            moved: if is_whole { moved::to_each_group(saved, &in_force.rules, &batches, data)? } else { Vec::new() },
             rules: in_force.rules,
             known: [saved.names().groups, in_force.sites],
             ranked_afresh: applied.ranked_afresh,
@@ -116,6 +120,11 @@ impl Predicted {
             .with_closed(&self.closed)?
             .with_limits(data.circumstances.limits())?;
         Ok(menu.with_counterfactual(&self.counterfactual)?)
+    }
+
+    /// What a policy would give the reference people in another of these `groups`, if that is known.
+    pub(super) fn moved(&self, name: &str, group: usize, groups: &[String]) -> Option<&[Vec<f64>; 2]> {
+        self.moved.get(group - 1).filter(|_| self.known[0] == groups)?.get(name)
     }
 
     /// A policy's rule, unless these people fall into other groups or sites than it has thresholds for.
