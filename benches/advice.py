@@ -52,7 +52,7 @@ def parts(binary: Path, seed: int) -> dict[str, bool]:
     benefit, today = 1 + 0.5 * people.z1 + 0.3 * people.z2, 1 / (1 + np.exp(0.8 - 0.4 * people.z1 - 0.4 * people.w1))
     treated = rng.random(PEOPLE) < today
     outcome = 0.5 * people.z1 + 0.3 * np.sin(people.w1) + treated * benefit + rng.normal(size=PEOPLE)
-    flags = f"--budget {[0.6, 0.15][seed % 2]} --policy bf --learner linear"
+    flags = f"--budget {[0.6, 0.15][seed % 2]} --policy bf --learner linear --splits 1"
     results, decisions = study(binary, people.assign(d=treated, y=outcome), flags)
     as_today = decisions.benefit.rank(ascending=False) <= treated.sum()
     changes = {"gain_from_choice": as_today - today, "gain_from_places": decisions.bf_probability - as_today}
@@ -92,6 +92,8 @@ def trial(binary: Path, kind: str, seed: int) -> dict[str, float]:
 
 def line(kind: str, trials: pd.DataFrame) -> str:
     weak = trials[trials.rejects == 0]
+    if weak.empty:
+        return f"| {kind} | 0 |"
     kept = "" if kind == "constant" else f"{weak.advice.sum() / weak.bf.sum():.2f}"
     shares = [f"{100 * weak[column].mean():.1f}" for column in ("gain", "over today", "rises")]
     return f"| {kind} | {len(weak)} | {kept} | {' | '.join(shares)} | {100 * weak.spread.median():.1f} |"

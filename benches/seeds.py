@@ -69,7 +69,8 @@ def study(binary: Path, path: Path, flags: str) -> dict[str, object]:
     start = time.perf_counter()
     command = [str(binary), "run", str(path), *flags.split(), "--json", "--quiet", "--out", str(path.parent)]
     results = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE).stdout)
-    return results["policies"]["bf"]["gain_over_random"] | {
+    return {
+        **results["policies"]["bf"]["gain_over_random"],
         "statistic": results["heterogeneity"]["statistic"],
         "action": results["recommendation"]["action"],
         "is_close": results["recommendation"].get("is_close", False),
@@ -96,12 +97,10 @@ def main() -> None:
             cohort(Path(os.environ["BENEFAIR_DATA"], file)).to_parquet(path)
             runs = pd.DataFrame(study(arguments.binary, path, f"{flags} --seed {at}") for at in range(arguments.seeds))
         advice = ", ".join(f"{action} {count}" for action, count in Counter(runs.action).items())
-        print(
-            f"| {name} | {runs.splits.mean():.0f} | {runs.seconds.mean():.1f} "
-            f"| {runs.estimate.std() / runs.std_error.mean():.2f} | {runs.statistic.mean():.2f} "
-            f"| {runs.statistic.std():.2f} | {advice} | {runs.is_close.sum()} |",
-            flush=True,
-        )
+        error = runs.std_error.mean()
+        swing = f"{runs.estimate.std() / error:.2f}" if error > 0 else "treats nobody"
+        cells = f"{runs.splits.mean():.0f} | {runs.seconds.mean():.1f} | {swing} | {runs.statistic.mean():.2f}"
+        print(f"| {name} | {cells} | {runs.statistic.std():.2f} | {advice} | {runs.is_close.sum()} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -71,6 +71,7 @@
 \item{\code{propensity}}{A trial's known chance of treatment: a share or a column, or one of those for each option. For \code{benefair}, \code{evaluate}.}
 \item{\code{missing_outcomes}}{Whether to drop the rows without an outcome, or keep them and adjust for who is missing [default: drop]. One of: drop, adjust. For \code{benefair}, \code{evaluate}.}
 \item{\code{folds}}{Cross-fitting folds, from 2 to 50 [default: 5]. For \code{benefair}, \code{decompose_gap}, \code{allocate}, \code{evaluate}.}
+\item{\code{splits}}{Splits into folds to average over, from 1 to 100. More are steadier and slower [default: as many as steady the advice]. For \code{benefair}.}
 \item{\code{bootstrap}}{Bootstrap replicates, from 10 to 10000, or 0 for none [default: 200]. For \code{benefair}, \code{decompose_gap}.}
 \item{\code{seed}}{The source of all randomness [default: 0]. For \code{benefair}, \code{decompose_gap}, \code{allocate}, \code{predict}, \code{evaluate}, \code{ledger_open}.}
 \item{\code{gamma}}{The most that hidden causes may change the odds of treatment, such as 1.5; adds bounds and the policy safe. For \code{benefair}, \code{evaluate}.}

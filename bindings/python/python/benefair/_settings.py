@@ -48,6 +48,7 @@ class RunSettings(TypedDict, total=False):
     propensity: float | str | Iterable[float | str] | None
     missing_outcomes: Literal["drop", "adjust"] | None
     folds: int | None
+    splits: int | None
     bootstrap: int | None
     seed: int | None
     delimiter: Value | None
