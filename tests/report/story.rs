@@ -51,10 +51,27 @@ fn gains(html: &str) -> BTreeMap<(String, String), Vec<String>> {
     found
 }
 
+/// The sections that leave out the advised policy, or a group.
+fn omissions(html: &str, advised: Option<&str>, groups: &[String]) -> Vec<String> {
+    let (said, mut faults) = (|id: &str| markup_of(html, id).map(text), Vec::new());
+    if let Some(policy) = advised {
+        let names = |text: String| text.contains(&format!("({policy})")) || text.contains(&format!("“{policy}”"));
+        let lacking = OF_POLICIES.iter().filter(|id| !said(id).is_some_and(names));
+        faults.extend(lacking.map(|id| format!("{id} lacks the policy {policy}")));
+    }
+    for group in groups {
+        let lacking = OF_GROUPS.iter().filter(|id| said(id).is_some_and(|text| !text.contains(group)));
+        faults.extend(lacking.map(|id| format!("{id} lacks the group {group}")));
+    }
+    faults
+}
+
 fn faults(html: &str, results: &Results) -> Vec<String> {
-    let (advice, mut faults) = (results.recommendation.as_ref().unwrap(), Vec::new());
-    let said = |id: &str| markup_of(html, id).map(text);
-    let (brief, mut gains) = (said("brief").unwrap(), gains(html));
+    let advice = results.recommendation.as_ref().unwrap();
+    let advised = advice.policy.as_deref().filter(|_| advice.action != Action::Wait);
+    let groups = Vec::from_iter(results.cohort.all_groups.iter().map(|group| group.name.clone()));
+    let (mut faults, brief, mut gains) =
+        (omissions(html, advised, &groups), text(markup_of(html, "brief").unwrap()), gains(html));
     let headline = text(each(markup_of(html, "brief").unwrap(), "<h2>", "</h2>").next().unwrap());
     for repeated in each(&text(html), "The advice. ", "\n").filter(|own| !own.starts_with(&headline)) {
         faults.push(format!("the advice is also {:?}", repeated.split('.').next()));
@@ -63,20 +80,14 @@ fn faults(html: &str, results: &Results) -> Vec<String> {
         let named = each(marked, "<code>", "</code>").last();
         faults.extend((named != advice.policy.as_deref()).then(|| format!("{named:?} is marked as advised")));
     }
-    if let Some(policy) = advice.policy.as_deref().filter(|_| advice.action != Action::Wait) {
-        let names = |text: String| text.contains(&format!("({policy})")) || text.contains(&format!("“{policy}”"));
-        let lacking = OF_POLICIES.iter().filter(|id| !said(id).is_some_and(names));
-        faults.extend(lacking.map(|id| format!("{id} lacks the policy {policy}")));
+    if let Some(policy) = advised {
         let opening = brief.split_once("What it gains over today").unwrap().1.split_once(": ").unwrap().1;
         gains.get_mut(&(policy.to_owned(), "Gain over today".to_owned())).unwrap().push(figures(opening));
     }
     assert!(gains[&("bf".to_owned(), "Gain over treating nobody".to_owned())].len() > 2);
     let differing = gains.iter().filter(|(_, ways)| ways.iter().any(|own| *own != ways[0]));
     faults.extend(differing.map(|(what, ways)| format!("{what:?} is written as {ways:?}")));
-    for group in &results.cohort.all_groups {
-        let lacking = OF_GROUPS.iter().filter(|id| said(id).is_some_and(|text| !text.contains(&group.name)));
-        faults.extend(lacking.map(|id| format!("{id} lacks the group {}", group.name)));
-    }
+
     faults.extend(html.contains("taken together here").then(|| "some groups are merged".to_owned()));
     faults
 }
@@ -106,6 +117,18 @@ fn the_checks_notice_a_page_that_tells_two_stories() {
             .contains("written as")
     );
     assert!(found(&TWELVE_BY_SIX, "district 12", "others").contains("brief lacks the group district 12"));
+}
+
+/// Its opening advises a lottery, and its later sections describe only rankings.
+#[test]
+fn the_checks_notice_the_faults_of_the_second_releases_page() {
+    let groups = Vec::from_iter((1..=8).map(|at| format!("district {at}")));
+    let found = omissions(include_str!("../fixtures/2c31d4e-report.html"), Some("lottery"), &groups);
+    for fault in
+        ["policies lacks the policy lottery", "who-gains lacks the policy lottery", "brief lacks the group district 1"]
+    {
+        assert!(found.iter().any(|own| own == fault), "{found:?}");
+    }
 }
 
 #[test]
