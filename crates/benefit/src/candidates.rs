@@ -74,7 +74,11 @@ impl Ingredients<'_> {
             rayon::join(ramps, || rayon::join(|| residuals.fit(problem, &index), || residuals.fit(problem, &forest)));
         let candidates =
             [("ramps", ramps?), ("single index", index?), ("forest", forest?), ("outcome models", contrast(&outcome))];
-        let odds = problem.binary.then(|| self.one_odds_ratio(residuals)).transpose()?.map(|fit| (ONE_ODDS_RATIO, fit));
+        let odds = problem
+            .binary
+            .then(|| self.one_odds_ratio(residuals, sharpened))
+            .transpose()?
+            .map(|fit| (ONE_ODDS_RATIO, fit));
         Ok(candidates.into_iter().chain(odds).map(|(name, fit)| (name.to_owned(), fit)).collect())
     }
 
@@ -92,16 +96,22 @@ impl Ingredients<'_> {
 
     /// One odds ratio makes the benefit very nearly a multiple of the outcome's variance. Only that multiple is learned
     /// from the R-loss, so this sees a spread of benefits for which the other candidates would need far more rows.
-    fn one_odds_ratio(&self, residuals: &Residuals) -> Result<CrossFit, Error> {
+    /// Ramps take up what it leaves, since a faint trend may rank people better than a variance that hardly differs.
+    fn one_odds_ratio(&self, residuals: &Residuals, sharpened: &Sharpened) -> Result<CrossFit, Error> {
         let (problem, features) = (self.problem, &self.problem.features);
         Ok(CrossFit::new(features, problem.folds, |rows, fold| {
             let chance = Ridge::splines().pooled().regress(features, &problem.outcome_task(rows, "odds", fold))?;
-            let (shape, mut sums) = (summaries::variance(&chance), [0.0, f64::MIN_POSITIVE]);
-            for (&row, value) in rows.iter().zip(features.predict(&shape, rows)) {
-                let weighted = problem.cohort.sampling().weight(row) * residuals.precisions[row] * value;
-                sums = [sums[0] + weighted * residuals.targets[row], sums[1] + weighted * value];
-            }
-            Ok(shape.rescaled(sums[0] / sums[1], 0.0))
+            let shape = summaries::variance(&chance);
+            let (values, weight) =
+                (features.predict_all(&shape), |row| problem.cohort.sampling().weight(row) * residuals.precisions[row]);
+            let product = |other: &[f64]| rows.iter().map(|&row| weight(row) * values[row] * other[row]).sum::<f64>();
+            let multiple = product(&residuals.targets) / product(&values).max(f64::MIN_POSITIVE);
+
+            let left = Vec::from_iter(residuals.targets.iter().zip(&values).map(|(own, value)| own - multiple * value));
+            let task = problem.task(rows, &left, "benefit", fold).with_precisions(&residuals.precisions);
+            let ramps =
+                Ramps { summaries: &sharpened.directions, related: Some(&sharpened.relevance), ..Ramps::default() };
+            Ok(Function::sum([(multiple, &shape), (1.0, &ramps.fit(features, &task)?.mean)]))
         })?)
     }
 

@@ -161,6 +161,22 @@ fn in_every_split_a_person_is_judged_by_the_model_without_their_fold() {
     assert!(beside.splits().iter().map(|split| split.folds()).eq(folds));
 }
 
+/// Everyone's risk is much the same here, so one odds ratio alone would rank people by noise.
+#[test]
+fn one_odds_ratio_does_not_crowd_out_a_faint_trend() {
+    let rises = |seed: &u64| {
+        let (mut world, lots) = (World::new(1_500, *seed, |_| 0.5, |own| 0.2 * own), uniform(1_500, "event", *seed));
+        let chance = |row: usize| 0.5 + (f64::from(world.decisions[row]) - 0.5) * world.benefits[row];
+        world.outcomes = (0..1_500).map(|row| f64::from(lots[row] < chance(row))).collect();
+        let benefits = Estimator::default().splits(Splits::Exactly(1)).estimate(&world.cohort()).unwrap();
+        let (fitted, all) = (benefits.fitted(), &world.sampling);
+        let mean = all.mean(|row| fitted[row]);
+        let covariance = all.mean(|row| (fitted[row] - mean) * (world.benefits[row] - 0.1));
+        covariance / all.mean(|row| (fitted[row] - mean).powi(2)).sqrt() > 0.5 * 0.2 / 12_f64.sqrt()
+    };
+    assert!((0..8).filter(rises).count() >= 5);
+}
+
 /// No constant could come nearer to the benefits than their standard deviation.
 #[test]
 fn one_odds_ratio_shows_who_benefits_most_in_a_small_trial() {
