@@ -153,7 +153,7 @@ fn a_faulty_line_is_placed_and_explained() {
         ("folds = 3", "duplicate"),
     ];
     for (line, remedy) in faults {
-        desk_with(line).refuses(RUN, 1, &["study.toml", "line 9", remedy]);
+        desk_with(line).refuses(RUN, 1, &["study.toml", "line 10", remedy]);
     }
     desk_with("budget = 0.3\nplaces = 5").refuses(RUN, 1, &["study.toml", "not both"]);
 }
