@@ -23,7 +23,7 @@ impl Splits {
 }
 
 /// For the ranking's sake there are at most so many splits, with so many rows in all, and so many cells.
-pub(crate) const MOST_FOR_RANKING: usize = 10;
+const MOST_FOR_RANKING: usize = 10;
 const MOST_ROWS: usize = 14_000;
 const MOST_CELLS: usize = 400_000;
 /// They stop once chance moves a person's percentile by this much. About 3% of the places then change hands.

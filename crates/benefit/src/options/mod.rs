@@ -20,8 +20,10 @@ use crate::heterogeneity::Signs;
 use crate::model::OptionModel;
 use crate::nuisance::Problem;
 use crate::split::mean;
-use crate::splits::MOST_FOR_RANKING;
 use crate::{Candidate, Error, Learner, spread};
+
+/// The models of at most this many splits are averaged, which bounds the size of a saved policy.
+const MOST_AVERAGED: usize = 10;
 
 /// The estimates for a decision with several options.
 #[derive(Debug, Clone)]
@@ -128,7 +130,7 @@ impl Options {
         choice: Choice,
         of_any: &[f64],
     ) -> Options {
-        let averaged = &fits[..fits.len().min(MOST_FOR_RANKING)];
+        let averaged = &fits[..fits.len().min(MOST_AVERAGED)];
         let over_fits = |value: &dyn Fn(&OptionsFit) -> f64| {
             averaged.iter().copied().map(value).sum::<f64>() / averaged.len() as f64
         };

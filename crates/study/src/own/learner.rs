@@ -7,8 +7,7 @@ use super::bins::Binned;
 use super::by_hand::Sorting;
 use super::column::column;
 use super::condition::Condition;
-use super::limited::Limited;
-use super::mean::{Inputs, Mean};
+use super::mean::{Inputs, Mean, Seen};
 use super::search::Search;
 use super::{Form, Model, OwnScorer, Spread};
 use crate::Error;
@@ -41,6 +40,16 @@ pub(crate) struct Learner<'a> {
     bars: Vec<Vec<Vec<Condition>>>,
     barred: Vec<Vec<bool>>,
     pub(super) limited: Option<Limited>,
+}
+
+/// The parts of `limited` that need no benefits.
+pub(super) struct Limited {
+    pub(super) inputs: Inputs,
+    pub(super) seen: Seen,
+    pub(super) costs: Vec<Mean>,
+    pub(super) groups: Vec<Mean>,
+    /// For each group, everyone's chance of being in it, from a model that did not see them.
+    pub(super) guesses: Vec<Vec<f64>>,
 }
 
 impl<'a> Learner<'a> {

@@ -3,24 +3,14 @@
 use benefair_cohort::Folds;
 use benefair_learn::{CrossFit, Function, Losses, Ramps, Task};
 
-use super::learner::{Given, Learner};
-use super::mean::{Inputs, Mean, Seen};
+use super::learner::{Given, Learner, Limited};
+use super::mean::{Inputs, Mean};
 use super::{Form, OwnScorer};
 use crate::error::{Error, unlearned};
 use crate::recipes::LIMITED;
 
 /// A model of the doubly robust scores must beat the fitted benefit by this many rows' worth of loss.
 const HANDICAP_ROWS: f64 = 12.0;
-
-/// The parts of `limited` that need no benefits.
-pub(super) struct Limited {
-    pub(super) inputs: Inputs,
-    pub(super) seen: Seen,
-    pub(super) costs: Vec<Mean>,
-    pub(super) groups: Vec<Mean>,
-    /// For each group, everyone's chance of being in it, from a model that did not see them.
-    guesses: Vec<Vec<f64>>,
-}
 
 impl Learner<'_> {
     pub(super) fn prepare(&self) -> Result<Limited, Error> {
