@@ -25,6 +25,14 @@ fn a_study_files_labels_reach_the_report_and_change_no_decision() {
 }
 
 #[test]
+fn a_warning_calls_a_group_what_the_report_does() {
+    let (desk, cases) = Desk::with_clinic(600);
+    desk.save("cases.csv", &cases.overwriting("sex", "0", |row| row >= 30));
+    let warnings = at(&desk.study("--value-labels sex:0=Women,sex:1=Men"), "warnings").to_string();
+    assert!(warnings.contains("the group Men") && !warnings.contains("sex = "), "{warnings}");
+}
+
+#[test]
 fn a_flag_reads_as_yes_or_no_but_a_code_does_not() {
     let (desk, _) = Desk::with_clinic(400);
     let labels = &desk.study("")["cohort"]["value_labels"];

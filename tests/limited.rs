@@ -176,6 +176,19 @@ fn an_option_with_an_age_limit_stays_closed_without_the_protected_column() {
 }
 
 #[test]
+fn a_blind_cap_scores_a_person_by_the_options_that_they_can_have() {
+    let (desk, cases) = (Desk::new(), Trial { rows: 3_000, options: &["a", "b"], ..Trial::default() }.sheet());
+    let (ages, given) = (cases.numbers("age"), cases.texts("d"));
+    desk.save("cases.csv", &cases.rows((0..3_000).filter(|&row| ages[row] <= 60.0 || given[row] != "a")));
+    desk.ok(&format!("run {TRIAL} --untreated none --options a,b --budget 30% --bootstrap 0 --blind --max-gap 0"));
+    let decided = desk.sheet("results/decisions.csv");
+    let (scores, chances) = (decided.numbers("limited_ut_score"), decided.numbers("limited_ut_probability"));
+    assert_ne!(chances, decided.numbers("limited_probability"));
+    let scores_at = |chance: f64| scores.iter().zip(&chances).filter(move |own| *own.1 == chance).map(|own| *own.0);
+    assert!(scores_at(0.0).fold(f64::MIN, f64::max) < scores_at(1.0).fold(f64::MAX, f64::min));
+}
+
+#[test]
 fn need_and_a_compared_score_serve_in_turn_and_are_judged_by_what_they_gain() {
     let (desk, cases) = ward(4_000, 4);
     desk.save("cases.csv", &cases.overwriting("rank", "", |row| row % 50 == 0));

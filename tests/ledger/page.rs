@@ -66,6 +66,12 @@ fn a_caseworker_decides_finds_and_records_with_markup_in_names_and_values() {
     page.sees("Places: 30 left of 30");
     page.sees(&format!("North {MARKUP}"));
     assert_eq!(served.get("/v1/status").1["by_group"]["woman"]["withheld"], 1);
+    // An amount that was recorded as a word still fills its field.
+    assert_eq!(served.post("/v1/outcomes", &json!({"id": "2", "y": "yes"})).0, 200);
+    page.eval("document.getElementById('sought').select()");
+    page.types("2\r");
+    page.sees("id 2, who arrived");
+    assert_eq!(page.eval("[...document.querySelectorAll('#case input')].map(own => own.value)"), json!(["1"]));
     let faults = "[document.images.length, document.documentElement.scrollWidth, [...document.querySelectorAll('input, select')].filter(own => !own.labels.length).length]";
     assert_eq!(page.eval(faults), json!([0, 360, 0]));
 }

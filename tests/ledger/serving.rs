@@ -90,6 +90,24 @@ fn bad_input_names_its_field_and_uses_no_place() {
 }
 
 #[test]
+fn the_chances_after_a_confirmed_wild_value_do_not_depend_on_a_restart() {
+    let desk = Desk::with_a_policy("--add graded");
+    let chances = |restarts: bool| {
+        let own = |line: &str| line.replace("q.db", &format!("{restarts}.db"));
+        desk.ok(&own(&format!("{OPEN} --policy graded --places 30 --expect 100 --seed 1")));
+        let mut served = Served::by(desk.command(&own(SERVE)));
+        assert_eq!(served.post("/v1/decisions?confirm=true", &with(person(0), "sev", json!(500))).0, 200);
+        if restarts {
+            served = Served::by(desk.command(&own(SERVE)));
+        }
+        Vec::from_iter((1..30).map(|id| number(&served.post("/v1/decisions", &person(id)).1, "probability")))
+    };
+    let (kept, restarted) = (chances(false), chances(true));
+    assert!(kept.iter().any(|&chance| chance > 0.01 && chance < 0.99));
+    assert_eq!(kept, restarted);
+}
+
+#[test]
 fn every_described_route_exists_and_those_with_data_need_the_token() {
     let (desk, served) = serving("--places 30 --expect 100");
     served.post("/v1/decisions", &person(1));

@@ -13,7 +13,7 @@ from conftest import SURGERY
 
 import benefair
 
-QUICK = {**SURGERY, "learner": "linear", "bootstrap": 0}
+QUICK = {**SURGERY, "learner": "linear", "splits": 1, "bootstrap": 0}
 
 
 @pytest.mark.parametrize("convert", [pl.from_pandas, pa.table, lambda frame: frame.to_dict("list")])

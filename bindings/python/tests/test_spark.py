@@ -123,7 +123,7 @@ def test_random_cohorts_and_limits_get_the_chances_of_one_machine(study, costed,
 def blind():
     cases = with_towns(benefair.simulate("courses", 3000, seed=2))
     limits = {"blind": True, "max_spend_gap": 0.01, "add": ["tree", "points", "need"], "compare": "age:low"}
-    return benefair.run(cases, **{**COURSES, **limits, "learner": "linear", "folds": 2, "bootstrap": 0})
+    return benefair.run(cases, **{**COURSES, **limits, "learner": "linear", "folds": 2, "splits": 2, "bootstrap": 0})
 
 
 @pytest.mark.parametrize("limit", [{}, {"spend": 700}])
@@ -168,7 +168,7 @@ def with_limits(people):
 @pytest.fixture(scope="module")
 def uncosted(courses):
     settings = {key: value for key, value in COURSES.items() if key not in ("cost", "spend_per_person")}
-    return benefair.run(courses, **{**settings, "budget": 0.3, "learner": "linear", "folds": 2, "bootstrap": 0})
+    return benefair.run(courses, **{**settings, "budget": 0.3, "learner": "linear", "folds": 2, "splits": 2, "bootstrap": 0})
 
 
 SITES = {"places_by": "site", "places": {"east": 120, "west": 40, "mid": 75}}

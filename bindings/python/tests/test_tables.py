@@ -10,12 +10,13 @@ import benefair
 
 CASES = benefair.simulate("surgery", 1500, library="pandas")
 ROLES = {"protected": "x", "mediators": ["w"], "decision": "d", "outcome": "y", "learner": "linear"}
-STUDY = benefair.run(CASES, **ROLES, scores=True)
+STUDY = benefair.run(CASES, **ROLES, splits=3, scores=True)
 
 
 def test_the_tables_and_the_scores_are_the_commands(tmp_path):
     CASES.to_parquet(tmp_path / "cases.parquet")
-    line = "run cases.parquet --protected x --mediators w --decision d --outcome y --learner linear --scores --tables"
+    line = "run cases.parquet --protected x --mediators w --decision d --outcome y --learner linear"
+    line += " --splits 3 --scores --tables"
     subprocess.run([os.environ["BENEFAIR_COMMAND"], *line.split()], cwd=tmp_path, check=True, capture_output=True)
     for name in ["policies", "gaps", "groups", "options", "curves", "balance", "warnings"]:
         written = pd.read_csv(tmp_path / f"results/tables/{name}.csv", dtype=STUDY.table(name).dtypes.to_dict())

@@ -83,7 +83,7 @@ impl Benefits {
             net.model.others.push((*worth, other.model.clone()));
         }
         let heterogeneity =
-            self.heterogeneity.with_options(&Vec::from_iter(others.iter().map(|(_, other)| other.heterogeneity)));
+            self.heterogeneity.together_with(&Vec::from_iter(others.iter().map(|(_, other)| other.heterogeneity)));
         Benefits { heterogeneity, others, ..net }
     }
 

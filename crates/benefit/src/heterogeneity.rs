@@ -33,12 +33,12 @@ impl Heterogeneity {
         self.p_value < 0.05
     }
 
-    /// One test from that of any option and each option's own. The first gets half of the 5%, and the others share the rest.
-    pub(crate) fn with_options(self, options: &[Heterogeneity]) -> Heterogeneity {
-        if options.is_empty() {
+    /// One test from this, which gets half of the 5%, and those of some options or other outcomes, which share the rest.
+    pub(crate) fn together_with(self, others: &[Heterogeneity]) -> Heterogeneity {
+        if others.is_empty() {
             return self;
         }
-        let own = options.iter().map(|test| (test.p_value, 0.5 / options.len() as f64));
+        let own = others.iter().map(|test| (test.p_value, 0.5 / others.len() as f64));
         Heterogeneity::joined(own.chain([(self.p_value, 0.5)]).collect())
     }
 

@@ -106,7 +106,7 @@ impl SplitFit {
         let of_any = if fits[0].common.is_some() { Heterogeneity::NONE } else { Signs::test(&signs) };
         let options = Vec::from_iter(fits.iter().flat_map(|fit| &fit.options));
         let of_option = |at: usize| Signs::test(&Vec::from_iter(options.iter().map(|fit| &fit.signs[at])));
-        of_any.with_options(&Vec::from_iter((0..fits[0].split.of_options.len()).map(of_option)))
+        of_any.together_with(&Vec::from_iter((0..fits[0].split.of_options.len()).map(of_option)))
     }
 }
 

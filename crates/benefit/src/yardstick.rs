@@ -1,6 +1,6 @@
 //! How strong a hidden confounder each measured covariate would be, had it been left out.
 
-use benefair_cohort::{Cohort, Covariate, Levels, Sampling, Seed, WithinLevels};
+use benefair_cohort::{Cohort, Covariate, Levels, Sampling, Seed, WithinLevels, in_order};
 use benefair_learn::{Features, Regressor, Ridge, Task};
 use rand::seq::index;
 use rayon::prelude::*;
@@ -79,7 +79,7 @@ impl Benefits {
             let mut moves = Vec::from_iter(log_odds(&[at])?.iter().zip(&with_all).map(|(own, all)| (own - all).abs()));
             Ok((at, moves.select_nth_unstable_by(rows.len() * 19 / 20, f64::total_cmp).1.exp()))
         };
-        suspects(cohort, &columns, MOST_LISTED).into_par_iter().map(of_column).collect::<Vec<_>>().into_iter().collect()
+        in_order(suspects(cohort, &columns, MOST_LISTED).into_par_iter().map(of_column))
     }
 
     /// The columns as a model of the decision sees them.

@@ -107,7 +107,7 @@ impl Folds {
             crate::checkpoint();
             job(fold)
         };
-        (0..self.count).into_par_iter().with_max_len(1).map(job).collect::<Vec<_>>().into_iter().collect()
+        crate::in_order((0..self.count).into_par_iter().map(job))
     }
 
     /// Joins one list per fold, each in the order of [`Folds::held_out`], into one value per row.

@@ -28,6 +28,7 @@ mod margins;
 mod membership;
 mod monitor;
 mod names;
+mod parallel;
 mod people;
 mod received;
 mod rows;
@@ -68,6 +69,8 @@ pub use monitor::{Monitor, Progress, Stopped};
 pub use monitor::{checkpoint, report_progress};
 #[doc(hidden)]
 pub use names::nearest_name;
+#[doc(hidden)]
+pub use parallel::in_order;
 pub use people::People;
 #[doc(hidden)]
 pub use received::Received;

@@ -24,7 +24,8 @@ test_that("augment keeps every row, in its place", {
 })
 
 test_that("a regression on the scores gives the estimate and its error", {
-  fitted <- study_of(surgery, scores = TRUE, learner = "linear")
+  fitted <- study_of(surgery, scores = TRUE, learner = "linear", splits = 3)
+  expect_equal(fitted$results$splits, 3)
   found <- summary(lm(score ~ 1, fitted$scores))$coefficients
   expect_equal(found[[1]], fitted$results$average_benefit$estimate)
   expect_equal(found[[2]], fitted$results$average_benefit$std_error, tolerance = 0.01)

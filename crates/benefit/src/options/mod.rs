@@ -7,7 +7,7 @@ mod choice;
 mod contrast;
 mod stack;
 
-use benefair_cohort::pick;
+use benefair_cohort::{in_order, pick};
 use benefair_learn::Function;
 use rayon::prelude::*;
 
@@ -93,7 +93,7 @@ impl OptionsFit {
                 let (model, rows) = (&stack.fold_models[fold][option], folds.held_out(fold));
                 Ok::<_, Error>(model.benefits(features.predict(&model.own, &rows), &pick(any.out_of_fold, &rows)))
             };
-            Ok(folds.join(&folds.each(in_fold)?))
+            Ok::<_, Error>(folds.join(&folds.each(in_fold)?))
         };
         let unseen = in_order(options.clone().into_par_iter().map(unseen))?;
         let benefits = |option: usize| contrasts[option].benefits(any, &unseen[option], &choice.closed[option]);
@@ -167,9 +167,4 @@ impl Options {
             models,
         }
     }
-}
-
-/// Of several failures, the first option's is returned.
-fn in_order<T: Send>(results: impl IndexedParallelIterator<Item = Result<T, Error>>) -> Result<Vec<T>, Error> {
-    results.with_max_len(1).collect::<Vec<_>>().into_iter().collect()
 }

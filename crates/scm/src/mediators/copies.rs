@@ -1,6 +1,6 @@
 //! Follows each person down the chain of mediators, as a few weighted copies.
 
-use benefair_cohort::{Covariate, Group, People, Seed};
+use benefair_cohort::{Covariate, Group, People, Seed, in_order};
 use rand::RngExt;
 use rayon::prelude::*;
 
@@ -37,8 +37,7 @@ impl Copies {
 
     pub(super) fn follow(people: &People, stages: &[Stage], baseline: Group, seed: Seed) -> Result<Copies, Error> {
         let movers = people.rows_in(baseline.other());
-        let blocks = movers.par_chunks(BLOCK).map(|rows| Moved::through(stages, &people.select(rows), seed));
-        let blocks = blocks.collect::<Vec<_>>().into_iter().collect::<Result<Vec<Moved>, Error>>()?;
+        let blocks = in_order(movers.par_chunks(BLOCK).map(|rows| Moved::through(stages, &people.select(rows), seed)))?;
         let column = |(at, column): (usize, &Covariate)| {
             column.with_values(blocks.iter().flat_map(|block| block.columns[at].values()).copied().collect())
         };

@@ -87,6 +87,15 @@ impl Wording {
         }
     }
 
+    /// The same cohort for a message, with each group of the `protected` column under the name that a reader sees.
+    pub(crate) fn of_groups(cohort: &CohortSummary, protected: &str) -> CohortSummary {
+        let (wording, mut worded) = (Wording::new(cohort), cohort.clone());
+        for group in [&mut worded.groups.x0, &mut worded.groups.x1].into_iter().chain(&mut worded.all_groups) {
+            group.name = wording.named(protected, &group.name);
+        }
+        worded
+    }
+
     /// A number of a column, as a date, by its label, or with its unit.
     pub(crate) fn number(&self, column: &Covariate, value: f64, is_date: bool) -> String {
         let plain = if is_date { spell_date(value) } else { value.to_string() };

@@ -1,7 +1,7 @@
 //! What the evidence supports doing, and the policy that does it. This is decided here and nowhere else.
 
 use benefair_cohort::Estimate;
-use benefair_policy::Chances;
+use benefair_policy::{Chances, Gains};
 
 use super::built::Built;
 use super::evidence::Evidence;
@@ -48,8 +48,8 @@ impl Advice {
             built.menu.limits().priorities.windows(2).any(|pair| pair[0] != pair[1]) || plan.gamma > Some(1.0);
         let ranking = plan.ranking;
         [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
-        let (action, is_close) = weigh((evidence, average), built, ranking, is_weighed)?;
-        let gain_over_random = evidence.gains(Some(&built.out_of_fold[ranking]))?.gain_over_random;
+        let gains = evidence.gains(Some(&built.out_of_fold[ranking]))?;
+        let (action, is_close) = weigh((evidence, average), built, (ranking, &gains), is_weighed)?;
         let supported = match action {
             Action::Rank => Some(ranking),
             Action::Lottery if has_something_to_grade(evidence, built, ranking) => Some(GRADED),
@@ -74,23 +74,22 @@ impl Advice {
             in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
             chances,
             out_of_fold,
-            gain_over_random,
+            gain_over_random: gains.gain_over_random,
             is_close: is_close && is_sound,
         })
     }
 }
 
-/// The action for data that have no fault, given the name of the best ranking that is allowed.
+/// The action for data that have no fault, given the name and the gains of the best ranking that is allowed.
 /// With it comes whether the choice between ranking and not is close.
 fn weigh(
     (evidence, plain): (&Evidence, Estimate),
     built: &Built,
-    ranking: &str,
+    (ranking, gains): (&str, &Gains),
     is_weighed: bool,
 ) -> Result<(Action, bool), Error> {
     let Evidence { benefits, average, .. } = *evidence;
     let (ranking, lottery) = (&built.out_of_fold[ranking], &built.out_of_fold[LOTTERY]);
-    let gains = evidence.gains(Some(ranking))?;
     let helps_some = (benefits.heterogeneity().is_found() || is_weighed) && gains.gain.low > 0.0;
     // It must beat lots for the places that it fills, and also the lottery that would be advised in its stead.
     let over_lots = [gains.gain_over_random, evidence.difference(ranking, lottery)?];

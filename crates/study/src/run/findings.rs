@@ -16,6 +16,7 @@ use super::worksheets::Describer;
 use super::{calibration, drivers, follow_up, hidden, recommendation, take_up};
 use crate::plan::StudyPlan;
 use crate::recipes::LIMITED_UT;
+use crate::results::wording::Wording;
 use crate::results::{
     Action, BootstrapResults, CohortSummary, CounterfactualGap, Distributions, FORMAT, Named, PathwayResults,
     PriceOfFairness, Reasons, Results, TypeBounds, Warning, correct, format_for, format_of_policies,
@@ -161,12 +162,13 @@ impl Findings<'_> {
         let mut all = Vec::from_iter(warnings::few_followed(results, cohort, benefits));
         all.extend(self.describer.warnings());
 
-        all.extend(warnings::of_groups(&self.gaps.likeness, &results.cohort));
-        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &results.cohort.group_names()));
+        let worded = &Wording::of_groups(&results.cohort, &plan.roles.protected);
+        all.extend(warnings::of_groups(&self.gaps.likeness, worded));
+        all.extend(warnings::of_allocation(&self.built.menu, &self.built.allotments, &worded.group_names()));
         all.extend(warnings::of_study(results, cohort, benefits, &self.data.origin.rows, self.mediator_rows));
         all.extend(warnings::of_other_outcomes(&results.also, results.cohort.rows_used));
         all.extend(self.data.take_up.iter().flat_map(|column| warnings::of_offer(column, results)));
-        all.extend(warnings::of_removal(results, &self.gaps.likeness, &plan.unfair));
+        all.extend(warnings::of_removal(&self.gaps.likeness, worded, &plan.unfair, results.budget.scarce));
         let capped = results.policies.get(LIMITED_UT).map(|own| &own.distribution);
         all.extend(warnings::blind_cap_missed(capped, results.budget.cap, &all));
         all

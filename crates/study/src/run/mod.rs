@@ -58,6 +58,7 @@ use crate::plan::{Sharers, StudyPlan, check_costs};
 use crate::recipes::{self, Ingredients};
 use crate::results::columns::check_id;
 use crate::results::decisions;
+use crate::results::wording::Wording;
 use crate::results::{ByGroup, CohortSummary, Names, Results};
 use crate::run::shares::Shares;
 use crate::warnings::{self, Fit};
@@ -160,7 +161,7 @@ fn perform(
     let mut balance = evidence.benefits.balance(cohort)?;
     balance[0].column.clone_from(&plan.roles.protected);
     let fit = Fit { cohort, benefits: evidence.benefits, balance: &balance, settings: &plan.record() };
-    warnings.extend(warnings::of_data(data, fit, summary, &names.options)?);
+    warnings.extend(warnings::of_data(data, fit, &Wording::of_groups(summary, &plan.roles.protected), &names.options)?);
     let weighed = outcomes.sought(built.unseen[0].limits().priorities);
     let sought = weighed.as_ref().map_or(Ok(ranked), |own| own.evidence(data, current))?;
     let advice = Advice::new((&sought, ranked.average), &mut built, &known, &warnings, plan)?;

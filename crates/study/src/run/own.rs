@@ -1,7 +1,7 @@
 //! The scores other than the benefit, for a study's people: as fitted, and without each person's fold.
 
 use benefair_benefit::Learner as Kind;
-use benefair_cohort::{Folds, pick};
+use benefair_cohort::{Folds, in_order, pick};
 use benefair_policy::{OwnScore, Terms};
 use rayon::prelude::*;
 
@@ -102,7 +102,7 @@ fn in_split(
             None => learner.add_safe(scorer, margins, sampling, true),
             Some(fold) => learner.add_safe(scorer, margins, &training(fold)?, false),
         };
-        scorers.par_iter_mut().enumerate().map(add).collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
+        in_order(scorers.par_iter_mut().enumerate().map(add))?;
     }
     let scorer = scorers.remove(0);
     let in_fold = |fold: usize| {

@@ -3,7 +3,7 @@
 //! It is their mean. Its variance is the mean of theirs, which a mean's cannot exceed however the splits go together
 //! (Chernozhukov, Demirer, Duflo and Fernández-Val, arXiv:1712.04802).
 
-use benefair_cohort::Estimate;
+use benefair_cohort::{Estimate, in_order};
 use benefair_policy::{Curves, Gains};
 use rayon::prelude::*;
 
@@ -16,7 +16,7 @@ pub(super) trait HasEstimates: Send {
 
 /// Does a job for each split. Of several failures, the first split's is returned.
 pub(super) fn each<T: Send>(splits: usize, job: impl Fn(usize) -> Result<T, Error> + Sync) -> Result<Vec<T>, Error> {
-    (0..splits).into_par_iter().with_max_len(1).map(&job).collect::<Vec<_>>().into_iter().collect()
+    in_order((0..splits).into_par_iter().map(&job))
 }
 
 /// The pooled result of a job on each of at least one split.

@@ -7,7 +7,7 @@ use crate::Settings;
 use crate::plan::Unfair;
 use crate::results::WarningCode::{Imbalance, PoorGroupOverlap, PoorOverlap, PropensityMismatch};
 use crate::results::words::{count, percent, quoted_list};
-use crate::results::{CohortSummary, Results, Warning};
+use crate::results::{CohortSummary, Warning};
 
 /// The share of a group that may be unlike anyone in the other before that is worth a warning.
 const MUCH_UNMATCHED: f64 = 0.05;
@@ -182,11 +182,14 @@ pub(crate) fn of_groups(likeness: &[Likeness], cohort: &CohortSummary) -> Vec<Wa
 }
 
 /// With the direct pathway removed and the reference as baseline, the others are scored as it with their own covariates.
-pub(crate) fn of_removal(results: &Results, likeness: &[Likeness], unfair: &Unfair) -> Vec<Warning> {
-    let (names, applies) = (
-        results.cohort.group_names(),
-        (unfair.pathway, unfair.baseline) == (Pathway::Direct, 0) && results.budget.scarce,
-    );
+pub(crate) fn of_removal(
+    likeness: &[Likeness],
+    cohort: &CohortSummary,
+    unfair: &Unfair,
+    is_scarce: bool,
+) -> Vec<Warning> {
+    let (names, applies) =
+        (cohort.group_names(), (unfair.pathway, unfair.baseline) == (Pathway::Direct, 0) && is_scarce);
     let warning = |Likeness { group, unmatched: [_, unmatched], .. }: &Likeness| {
         let (share, x0, x1) = (percent(*unmatched), &names[0], &names[*group]);
         let message = format!(

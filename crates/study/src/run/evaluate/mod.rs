@@ -15,6 +15,7 @@ use crate::deploy::drift::Profile;
 use crate::deploy::saved::Contents;
 use crate::error::refuse;
 use crate::plan::StudyPlan;
+use crate::results::wording::Wording;
 use crate::results::words::{percent, quoted_list};
 use crate::results::{
     CohortSummary, EvaluatedPolicy, EvaluationResults, FORMAT, Finding, Names, Reasons, Warning, WarningCode,
@@ -58,8 +59,9 @@ impl SavedPolicy {
             (Judge { outcomes: &outcomes, shares: &shares, predicted: &predicted }, Reasons::default());
         let (policies, likeness) = judge.policies(&plan, &mut reasons)?;
 
-        warnings.extend(of_data(saved, &data, &outcomes, (&cohort, &names), &plan)?);
-        warnings.extend(warnings::of_groups(&likeness, &cohort));
+        let worded = &Wording::of_groups(&cohort, &plan.roles.protected);
+        warnings.extend(of_data(saved, &data, &outcomes, (worded, &names), &plan)?);
+        warnings.extend(warnings::of_groups(&likeness, worded));
         warnings.extend(Vec::from_iter(
             predicted.warnings.iter().filter(|own| warnings.iter().all(|given| given.code != own.code)).cloned(),
         ));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use benefair_cohort::in_order;
 use parquet::column::reader::get_column_reader;
 use parquet::errors::ParquetError;
 use parquet::file::metadata::{ParquetMetaData, ParquetMetaDataReader};
@@ -99,7 +100,7 @@ impl Part {
             left -= rows;
             // The last read asks for one more, which must not be there.
             let read = |decoder: &mut Decoder| guarded(FORMAT, || decode(decoder, rows, rows + usize::from(left == 0)));
-            let columns = decoders.par_iter_mut().map(read).collect::<Vec<_>>().into_iter().collect::<Result<_>>()?;
+            let columns = in_order(decoders.par_iter_mut().map(read))?;
             Ok(Some(Chunk { rows, columns, ..Chunk::default() }))
         };
         Box::new(std::iter::from_fn(move || guarded(FORMAT, &mut next).transpose()))
