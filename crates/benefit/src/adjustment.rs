@@ -83,7 +83,6 @@ impl Adjustment {
         let (within, strata) = (chance.as_ref().and_then(|chance| chance.within.clone()), Known::strata(known));
         let with_strata = (!strata.is_empty()).then(|| [&columns, strata].concat());
         let for_outcome = within.as_ref().map(|within| within.beside(&columns)).or(with_strata);
-        let mut seen = for_outcome.clone().unwrap_or_else(|| columns.clone());
         let for_outcome = for_outcome.map(|columns| problem.with_columns(columns)).transpose()?;
         let propensity = || match &chance {
             Some(chance) => chance.fit(Some(&problem.features), problem.seed.child("propensity", 0)),
@@ -105,10 +104,9 @@ impl Adjustment {
             let completed = |row: usize| problem.completed(row, predictions.expected(cohort, row));
             predictions.completed = Some((0..problem.targets.len()).map(completed).collect());
         }
-        let encoder = for_outcome.as_ref().unwrap_or(problem).features.encoder().clone();
-        seen.truncate(encoder.columns());
+        let seen = &for_outcome.as_ref().unwrap_or(problem).features;
         let functions = outcome[0].functions().iter().map(|own| own.rescaled(problem.scale, problem.shift)).collect();
-        let untreated = Untreated { encoder, columns: seen, functions };
+        let untreated = Untreated { encoder: seen.encoder().clone(), columns: seen.columns().to_vec(), functions };
         Ok(Adjustment {
             within,
             untreated,

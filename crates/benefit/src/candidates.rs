@@ -1,5 +1,7 @@
 //! The models of the benefit that each learner fits.
 
+use std::borrow::Cow;
+
 use benefair_learn::{Boosting, CrossFit, Forest, Function, Ramps, Regressor, Ridge, SingleIndex, Task};
 
 use crate::nuisance::{Arms, Problem, Residuals, contrast};
@@ -15,7 +17,7 @@ pub(crate) struct Ingredients<'a> {
     /// The shared models of the outcome and the decision, unless they saw columns that the benefit may not use.
     pub(crate) shared: Option<(&'a Arms, &'a CrossFit)>,
     pub(crate) residuals: &'a Residuals,
-    /// The doubly robust scores, in the outcome's units.
+    /// The doubly robust scores, in the outcome's units. Only `dr` needs them.
     pub(crate) scores: &'a [f64],
 }
 
@@ -115,8 +117,11 @@ impl Ingredients<'_> {
         })?)
     }
 
-    fn outcome_models(&self) -> Result<Arms, Error> {
-        self.shared.map_or_else(|| self.problem.outcome_models(), |(outcome, _)| Ok(outcome.clone()))
+    fn outcome_models(&self) -> Result<Cow<'_, Arms>, Error> {
+        match self.shared {
+            Some((outcome, _)) => Ok(Cow::Borrowed(outcome)),
+            None => self.problem.outcome_models().map(Cow::Owned),
+        }
     }
 
     /// The X-learner: each arm's outcomes against the other arm's model, weighted toward the better-imputed side.

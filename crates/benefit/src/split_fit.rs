@@ -119,10 +119,11 @@ fn learn(
     probes: &[usize],
 ) -> Result<(Stack, Signs, Option<Whole>), Error> {
     let Adjustment { saw_more, outcome, propensity, predictions, residuals, .. } = adjustment;
-    let (scores, chances) = (predictions.scores(problem.cohort)?, predictions.propensity());
+    let chances = predictions.propensity();
+    let scores = if learner == Learner::Dr { predictions.scores(problem.cohort)?.benefit } else { Vec::new() };
     let net = saw_more.then(|| problem.net_of(outcome[0].predictions()));
     let (own, shared) = (net.as_ref().unwrap_or(problem), (!saw_more).then_some((outcome, propensity)));
-    let ingredients = Ingredients { problem: own, shared, residuals, scores: scores.benefit() };
+    let ingredients = Ingredients { problem: own, shared, residuals, scores: &scores };
     let mut new = None;
     let sharpened = match borrowed {
         Some(borrowed) => borrowed,

@@ -66,6 +66,12 @@ impl People {
         self.in_groups(vec![group as u8; self.len()], count)
     }
 
+    /// The groups alone, which frees the rest.
+    #[doc(hidden)]
+    pub fn without_covariates(self) -> People {
+        People { confounders: Vec::new(), mediators: Vec::new(), ..self }
+    }
+
     /// The number of people.
     pub fn len(&self) -> usize {
         self.groups.len()

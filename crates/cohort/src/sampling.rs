@@ -79,6 +79,9 @@ impl Sampling {
     /// How many units have weight among the chosen rows.
     #[doc(hidden)]
     pub fn units_among(&self, chosen: impl Fn(usize) -> bool) -> usize {
+        if !self.is_clustered() {
+            return (0..self.rows).filter(|&row| chosen(row) && self.weight(row) > 0.0).count();
+        }
         self.unit_totals(|row| f64::from(chosen(row))).iter().filter(|&&weight| weight > 0.0).count()
     }
 

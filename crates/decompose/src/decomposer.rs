@@ -106,7 +106,7 @@ impl Decomposer {
         // For a mean with variance v, two of K folds' models differ by the variance 2Kv / (K − 1)².
         let folds =
             self.all.iter().chain(&self.confounders).map(|given| given.folds.count() as f64).next().unwrap_or(1.0);
-        Ok(own.with_model_noise(&decomposition(Version::NextFold)?, (folds - 1.0) / (2.0 * folds).sqrt()))
+        Ok(own.with_model_noise(target, transports(Version::NextFold), (folds - 1.0) / (2.0 * folds).sqrt()))
     }
 
     fn regress<'a>(

@@ -1,7 +1,7 @@
 //! The estimator, as a pure function of predictions.
 
 use benefair_cohort::Error as Data;
-use benefair_cohort::{Bootstrap, Events, Gap, Group, Sampling, Statistics};
+use benefair_cohort::{Bootstrap, Events, Gap, Group, Sampling, Statistics, vectorised};
 
 use crate::means::{EFFECTS, Effect, Mean, Term, Terms, Totals};
 use crate::{Error, Transport};
@@ -30,17 +30,10 @@ impl Decomposition {
         Data::check_values("the target", target, groups.len())?;
         holding_all.check(groups)?;
         holding_confounders.check(groups)?;
-        // Only differences of means are reported, and from this origin a constant's are exactly zero.
-        let origin = target[0];
-        let terms = |(row, &group): (usize, &Group)| Terms {
-            own: Term::new(target[row] - origin, 1.0),
-            holding_all: holding_all.term(row, group, target, origin),
-            holding_confounders: holding_confounders.term(row, group, target, origin),
-        };
         Ok(Decomposition {
             groups: groups.to_vec(),
             sampling: sampling.clone(),
-            people: groups.iter().enumerate().map(terms).collect(),
+            people: (0..groups.len()).map(terms(target, groups, (holding_all, holding_confounders))).collect(),
             hidden_error: [0.0; 4].into(),
         })
     }
@@ -48,7 +41,10 @@ impl Decomposition {
     /// The effects, with intervals from their influence functions.
     pub fn gap(&self) -> Gap {
         let totals = self.observed_totals();
-        self.with_errors(&totals, each(|effect| self.sampling.std_error(|row| self.influence(&totals, effect, row))))
+        self.with_errors(
+            &totals,
+            each(|effect| self.sampling.std_error(|row| self.own_influence(&totals, effect, row))),
+        )
     }
 
     /// The effects, with standard errors from resampling. The fitted models are held fixed, and their noise added.
@@ -69,23 +65,28 @@ impl Decomposition {
         pairwise(EFFECTS, errors, |effect, error| self.sampling.interval(totals.effect(effect), error))
     }
 
-    fn totals(&self, weights: impl Iterator<Item = f64>) -> Totals {
+    #[inline(always)]
+    fn totals(&self, people: impl Iterator<Item = (Terms, f64)>) -> Totals {
         let mut totals = Totals::default();
-        for ((person, &group), weight) in self.people.iter().zip(&self.groups).zip(weights) {
-            totals.add(group, person, weight);
+        for ((person, weight), &group) in people.zip(&self.groups) {
+            totals.add(group, &person, weight);
         }
         totals
     }
 
     fn observed_totals(&self) -> Totals {
-        self.totals((0..self.people.len()).map(|row| self.sampling.weight(row)))
+        self.totals(self.people.iter().enumerate().map(|(row, person)| (*person, self.sampling.weight(row))))
+    }
+
+    fn own_influence(&self, totals: &Totals, effect: Effect, row: usize) -> f64 {
+        self.influence(totals, effect, self.groups[row], &self.people[row])
     }
 
     /// How far one row moves an effect: its term less its share of the mean, over its group's mean weight.
-    fn influence(&self, totals: &Totals, effect: Effect, row: usize) -> f64 {
-        let group = self.groups[row];
+    #[inline(always)]
+    fn influence(&self, totals: &Totals, effect: Effect, group: Group, person: &Terms) -> f64 {
         let on = |mean: Mean| {
-            let (own, total) = (self.people[row].of(group, mean), totals.of(group, mean));
+            let (own, total) = (person.of(group, mean), totals.of(group, mean));
             self.over_mean_weight(own.sum - own.weight * total.mean(), total)
         };
         on(effect.plus) - on(effect.minus)
@@ -94,7 +95,7 @@ impl Decomposition {
     /// Every row's influence on an effect.
     pub(crate) fn influences(&self, effect: Effect) -> impl Iterator<Item = f64> {
         let totals = self.observed_totals();
-        (0..self.people.len()).map(move |row| self.influence(&totals, effect, row))
+        (0..self.people.len()).map(move |row| self.own_influence(&totals, effect, row))
     }
 
     pub(crate) fn is_in_x1(&self, row: usize) -> bool {
@@ -113,11 +114,16 @@ impl Decomposition {
 /// The noise that influence values do not show.
 impl Decomposition {
     /// Widens the intervals by `factor` times the change that other models make to the influence values.
-    pub(crate) fn with_model_noise(self, other: &Decomposition, factor: f64) -> Decomposition {
-        let (own_totals, other_totals) = (self.observed_totals(), other.observed_totals());
-        let change =
-            |effect, row| self.influence(&own_totals, effect, row) - other.influence(&other_totals, effect, row);
+    /// Their terms are not stored, since a large study's memory peaks here.
+    pub(crate) fn with_model_noise(self, target: &[f64], others: (Transport, Transport), factor: f64) -> Decomposition {
+        let (own_totals, other) = (self.observed_totals(), terms(target, &self.groups, others));
+        let other_totals = self.totals((0..target.len()).map(|row| (other(row), self.sampling.weight(row))));
+        let change = |effect, row: usize| {
+            self.own_influence(&own_totals, effect, row)
+                - self.influence(&other_totals, effect, self.groups[row], &other(row))
+        };
         let errors = each(|effect| factor * self.sampling.std_error(|row| change(effect, row)));
+
         self.widened(errors)
     }
 
@@ -152,9 +158,27 @@ impl Decomposition {
 #[doc(hidden)]
 impl Statistics for Decomposition {
     fn under(&self, weights: &[f64]) -> Vec<f64> {
-        let totals = self.totals(weights.iter().copied());
+        let totals = vectorised(
+            #[inline(always)]
+            || self.totals(self.people.iter().copied().zip(weights.iter().copied())),
+        );
         let value = |&effect| if totals.has_both_groups() { totals.effect(effect) } else { f64::NAN };
         EFFECTS.parts().map(|(_, effect)| value(effect)).to_vec()
+    }
+}
+
+/// Each row's terms, under the transports that hold every covariate and the confounders alone.
+fn terms<'a>(
+    target: &'a [f64],
+    groups: &'a [Group],
+    (holding_all, holding_confounders): (Transport<'a>, Transport<'a>),
+) -> impl Fn(usize) -> Terms + Copy {
+    // Only differences of means are reported, and from this origin a constant's are exactly zero.
+    let origin = target[0];
+    move |row| Terms {
+        own: Term::new(target[row] - origin, 1.0),
+        holding_all: holding_all.term(row, groups[row], target, origin),
+        holding_confounders: holding_confounders.term(row, groups[row], target, origin),
     }
 }
 

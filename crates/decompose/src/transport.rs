@@ -23,6 +23,7 @@ pub enum Transport<'a> {
 
 impl Transport<'_> {
     /// One person's term in the transported mean, which is measured from `origin`.
+    #[inline(always)]
     pub(crate) fn term(self, row: usize, group: Group, target: &[f64], origin: f64) -> Term {
         match (self, group) {
             (Transport::Nothing, Group::X0) | (Transport::Known(_), Group::X1) => Term::default(),

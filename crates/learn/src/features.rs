@@ -169,6 +169,12 @@ impl Features {
         &self.encoder
     }
 
+    /// The columns, as they were given.
+    #[doc(hidden)]
+    pub fn columns(&self) -> &[Covariate] {
+        &self.columns
+    }
+
     /// The number of rows.
     pub fn rows(&self) -> usize {
         self.columns[0].values().len()

@@ -49,16 +49,16 @@ impl Ridge {
     pub(crate) fn learn(
         &self,
         features: &Features,
-        examples: Examples,
+        examples: &Examples,
         probability: bool,
         switch: Option<&[bool]>,
     ) -> Vec<Function> {
         let mut problem =
             Problem { features, switch, basis: features.encoder().width(self.splines), pairs: Vec::new() };
-        let mut functions = self.solve(&problem, examples.clone(), probability);
+        let mut functions = self.solve(&problem, examples, probability);
         for _ in 0..if self.interactions { SEARCHES } else { 0 } {
             let known = problem.pairs.len();
-            for residuals in problem.residuals(&examples, &functions) {
+            for residuals in problem.residuals(examples, &functions) {
                 for pair in pairs::search(features, self.splines, &examples.rows, &residuals) {
                     if !problem.pairs.contains(&pair) {
                         problem.pairs.push(pair);
@@ -68,20 +68,21 @@ impl Ridge {
             if problem.pairs.len() == known {
                 break;
             }
-            functions = self.solve(&problem, examples.clone(), probability);
+            functions = self.solve(&problem, examples, probability);
         }
         functions
     }
 
-    fn solve(&self, problem: &Problem, mut examples: Examples, probability: bool) -> Vec<Function> {
+    fn solve(&self, problem: &Problem, examples: &Examples, probability: bool) -> Vec<Function> {
         let weight = examples.total_weight();
         if probability {
-            let coefficients = problem.logistic(&examples, &mut self.evidence(problem, weight, 0.01));
+            let coefficients = problem.logistic(examples, &mut self.evidence(problem, weight, 0.01));
             return problem.functions(&coefficients).into_iter().map(Function::logistic).collect();
         }
-        let (mean, deviation) = examples.standardise();
+        let (mean, deviation) = examples.moments();
+        let factor = if deviation > 0.0 { deviation.recip() } else { 0.0 };
         let mut evidence = self.evidence(problem, weight, 1e-6);
-        let gram = problem.gram(&examples, None, |target, _| (target, 1.0));
+        let gram = problem.gram(examples, None, |target, _| ((target - mean) * factor, 1.0));
         evidence.screen(&gram);
         let coefficients = evidence.solve(&gram, Noise::Estimated(examples.rows.len() as f64, weight), 40);
         problem.functions(&coefficients).iter().map(|function| function.rescaled(deviation, mean)).collect()
@@ -178,8 +179,8 @@ impl Problem<'_> {
         let current = current.map(|coefficients| self.sides(coefficients));
         let side = |on: bool| {
             let chosen = |&at: &usize| self.switch.is_none_or(|switch| switch[examples.rows[at]] == on);
-            let chosen: Vec<usize> = (0..examples.rows.len()).filter(chosen).collect();
-            self.products(examples, &chosen, current.as_ref().map(|sides| &*sides[usize::from(on)]), &working)
+            let chosen = (0..examples.rows.len()).filter(chosen);
+            self.products(examples, chosen, current.as_ref().map(|sides| &*sides[usize::from(on)]), &working)
         };
         let (off, size) = (side(false), self.width() + 1);
         if self.switch.is_none() {
@@ -198,18 +199,19 @@ impl Problem<'_> {
         })
     }
 
-    /// Cross-products of the intercept, the basis and the target over the chosen examples.
+    /// Cross-products of the intercept, the basis and the target over `all` these examples.
     fn products(
         &self,
         examples: &Examples,
-        chosen: &[usize],
+        mut all: impl Iterator<Item = usize>,
         current: Option<&[f64]>,
         working: impl Fn(f64, f64) -> (f64, f64),
     ) -> Matrix {
         let size = self.width() + 2;
         let mut products = Matrix::zeros(size, size);
-        let mut buffer = vec![0.0; size * BLOCK.min(chosen.len())];
-        for chosen in chosen.chunks(BLOCK) {
+        let mut buffer = vec![0.0; size * BLOCK.min(examples.rows.len())];
+        let blocks = std::iter::repeat_with(|| Vec::from_iter(all.by_ref().take(BLOCK)));
+        for chosen in blocks.take_while(|chosen| !chosen.is_empty()) {
             let count = chosen.len();
             let rows: Vec<usize> = chosen.iter().map(|&at| examples.rows[at]).collect();
             let block = &mut buffer[..size * count];
@@ -226,7 +228,7 @@ impl Problem<'_> {
             for (coefficient, term) in current.unwrap_or_default().iter().zip(terms.chunks(count)) {
                 roots.iter_mut().zip(term).for_each(|(fit, term)| *fit += coefficient * term);
             }
-            for ((root, target), &at) in roots.iter_mut().zip(targets).zip(chosen) {
+            for ((root, target), &at) in roots.iter_mut().zip(targets).zip(&chosen) {
                 let (value, weight) = working(examples.targets[at], *root);
                 (*target, *root) = (value, (weight * examples.weights[at]).sqrt());
             }
@@ -241,11 +243,11 @@ impl Sealed for Ridge {}
 
 impl Regressor for Ridge {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {
-        Ok(self.learn(features, task.examples(features, None)?, task.probability, None).swap_remove(0))
+        Ok(self.learn(features, &task.examples(features, None)?, task.probability, None).swap_remove(0))
     }
 
     fn regress_switched(&self, features: &Features, task: &Task, switch: &[bool]) -> Result<[Function; 2], Error> {
-        let sides = self.learn(features, task.examples(features, Some(switch))?, task.probability, Some(switch));
+        let sides = self.learn(features, &task.examples(features, Some(switch))?, task.probability, Some(switch));
         Ok([sides[0].clone(), sides[1].clone()])
     }
 }

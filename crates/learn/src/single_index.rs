@@ -3,7 +3,7 @@ use benefair_cohort::Covariate;
 use crate::function::Node;
 use crate::task::Examples;
 use crate::task::sealed::Sealed;
-use crate::{Error, Features, Function, Regressor, Ridge, Task};
+use crate::{Boosting, Error, Features, Function, Regressor, Ridge, Task};
 
 const STEPS: usize = 3;
 const CURVE_POINTS: usize = 64;
@@ -11,18 +11,23 @@ const CURVE_POINTS: usize = 64;
 /// A smooth curve of one weighted sum of the features.
 ///
 /// It learns the link that a generalised linear model would assume, and so the interactions
-/// that follow from a mean that multiplies, saturates or has a floor.
+/// that follow from a mean that multiplies, saturates or has a floor. Like a tree, it learns from at most [`Boosting::MAX_ROWS`] rows.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 #[non_exhaustive]
 pub struct SingleIndex;
 
 impl SingleIndex {
     /// Alternates between the curve given the index and a Gauss-Newton step for the index.
-    fn learn(features: &Features, task: &Task, mut examples: Examples, spread: &[usize]) -> Result<Function, Error> {
-        let observed = examples.clone();
+    fn learn(features: &Features, task: &Task, spread: &[usize]) -> Result<Function, Error> {
+        let observed = match task.examples(features, None)? {
+            all if all.rows.len() > Boosting::MAX_ROWS => task.shuffled(&all, Boosting::MAX_ROWS, 0).in_order(),
+            all => all,
+        };
+        let spread = &Vec::from_iter(spread.iter().copied().step_by(spread.len().div_ceil(Boosting::MAX_ROWS).max(1)));
+        let mut examples = observed.clone();
         let mut fitted = Function::constant(observed.mean());
         for _ in 0..STEPS {
-            let index = Ridge::linear().lightly_pooled().learn(features, examples, false, None).swap_remove(0);
+            let index = Ridge::linear().lightly_pooled().learn(features, &examples, false, None).swap_remove(0);
             let Some(curve) = Curve::fit(features, &index, &observed, spread)? else { break };
             examples = curve.linearised(&observed);
             fitted = Function::new(Node::Curve(index, curve.points));
@@ -52,7 +57,7 @@ impl Curve {
         }
         let line = Features::line(Covariate::numeric("index", indices.clone())?)?;
         let numbered = Examples { rows: Vec::from_iter(0..examples.rows.len()), ..examples.clone() };
-        let curve = Ridge::splines().learn(&line, numbered, false, None).swap_remove(0);
+        let curve = Ridge::splines().learn(&line, &numbered, false, None).swap_remove(0);
         let grid: Vec<f64> =
             (0..CURVE_POINTS).map(|at| low + (high - low) * at as f64 / (CURVE_POINTS - 1) as f64).collect();
         let values = line.encoder().encode(vec![Covariate::numeric("index", grid.clone())?])?.predict_all(&curve);
@@ -81,15 +86,13 @@ impl Sealed for SingleIndex {}
 
 impl Regressor for SingleIndex {
     fn regress(&self, features: &Features, task: &Task) -> Result<Function, Error> {
-        SingleIndex::learn(features, task, task.examples(features, None)?, &[])
+        SingleIndex::learn(features, task, &[])
     }
 
     /// Each position of the switch has its own index and curve.
     fn regress_switched(&self, features: &Features, task: &Task, switch: &[bool]) -> Result<[Function; 2], Error> {
         let rows = task.examples(features, Some(switch))?.rows;
         let (on, off): (Vec<usize>, Vec<usize>) = rows.into_iter().partition(|&row| switch[row]);
-        let side =
-            |own: &[usize], other| SingleIndex::learn(features, task, task.on(own).examples(features, None)?, other);
-        Ok([side(&off, &on)?, side(&on, &off)?])
+        Ok([SingleIndex::learn(features, &task.on(&off), &on)?, SingleIndex::learn(features, &task.on(&on), &off)?])
     }
 }

@@ -175,10 +175,15 @@ impl Examples {
         ((mean * total + 0.5) / ((1.0 - mean) * total + 0.5)).ln()
     }
 
+    /// The targets' mean and standard deviation.
+    pub(crate) fn moments(&self) -> (f64, f64) {
+        let mean = self.mean();
+        (mean, self.mean_of(|target| (target - mean).powi(2)).sqrt())
+    }
+
     /// Gives the targets mean 0 and variance 1. Returns their former mean and standard deviation.
     pub(crate) fn standardise(&mut self) -> (f64, f64) {
-        let mean = self.mean();
-        let deviation = self.mean_of(|target| (target - mean).powi(2)).sqrt();
+        let (mean, deviation) = self.moments();
         let factor = if deviation > 0.0 { deviation.recip() } else { 0.0 };
         self.targets.iter_mut().for_each(|target| *target = (*target - mean) * factor);
         (mean, deviation)

@@ -57,9 +57,10 @@ fn outcome(cohort: &Cohort) -> Option<Profile> {
 
 /// Of each distinct row of covariates. They are part of the format.
 fn hashes(people: &People) -> HashSet<u64> {
+    let columns = people.covariates();
     let of_row = |row: usize| {
         let mut hash = FnvHasher::default();
-        for column in people.covariates() {
+        for column in &columns {
             match (column.values()[row], column.kind()) {
                 (value, _) if value.is_nan() => hash.write(&[0]),
                 (level, Kind::Categorical(levels)) => hash.write(levels[level as usize].as_bytes()),

@@ -24,9 +24,8 @@ pub(super) struct Advice {
     pub(super) policy: Option<String>,
     /// The evidence's own policy, if the user chose another.
     pub(super) in_place_of: Option<String>,
-    /// What the first page's figures describe: the chances, and in each split those to judge them by.
-    pub(super) chances: Chances,
-    pub(super) out_of_fold: Vec<Chances>,
+    /// The [chances](Advice::chances) if there is no such policy.
+    unadvised: (Chances, Vec<Chances>),
     /// What the best ranking gains over a lottery, by the evidence that was weighed.
     pub(super) gain_over_random: Estimate,
     pub(super) is_close: bool,
@@ -59,12 +58,13 @@ impl Advice {
         plan.rationing.added.iter().map(String::as_str).chain(supported).try_for_each(|name| built.add(name, known))?;
         let presented = supported.map(|name| plan.presented.as_deref().unwrap_or(name));
         let nobody = || vec![vec![0.0; built.menu.people()]; built.menu.options()];
-        let (chances, out_of_fold) = match presented {
+        let is_sound = !warnings.iter().any(|warning| warning.code.forbids_advice());
+        let unadvised = match presented {
+            Some(_) if is_sound => Default::default(),
             Some(name) => (built.get(name)?.chances.to_vec(), built.out_of_fold[name].clone()),
             None => (nobody(), vec![nobody()]),
         };
 
-        let is_sound = !warnings.iter().any(|warning| warning.code.forbids_advice());
         let [supported, presented] = [supported, presented].map(|name| name.filter(|_| is_sound));
         let is_asked_for = |name: &str| plan.rationing.added.iter().any(|added| added == name);
         built.retain(|name| recipes::is_always_built(name) || is_asked_for(name) || Some(name) == supported);
@@ -72,10 +72,17 @@ impl Advice {
             action: if is_sound { action } else { Action::Wait },
             policy: presented.map(str::to_owned),
             in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
-            chances,
-            out_of_fold,
+            unadvised,
             gain_over_random: gains.gain_over_random,
             is_close: is_close && is_sound,
+        })
+    }
+
+    /// What the first page's figures describe: the chances, and in each split those to judge them by.
+    pub(super) fn chances<'a>(&'a self, built: &'a Built) -> Result<(&'a [Vec<f64>], &'a [Chances]), Error> {
+        Ok(match &self.policy {
+            Some(name) => (built.get(name)?.chances, &built.out_of_fold[name]),
+            None => (&self.unadvised.0, &self.unadvised.1),
         })
     }
 }

@@ -1,6 +1,7 @@
 //! Each column's importance, and the benefit along the few that matter.
 
 use benefair_cohort::{Covariate, Kind, Seed};
+use rayon::prelude::*;
 
 use super::evidence::Evidence;
 use super::rule::round_cuts;
@@ -42,7 +43,7 @@ pub(super) fn describe(
         let column = if at == 0 { protected } else { column.name() }.to_owned();
         Driver { column, importance, bands: ranges.into_iter().filter_map(band).collect() }
     };
-    Ok(ranked.into_iter().enumerate().map(driver).collect())
+    Ok(ranked.into_par_iter().enumerate().map(driver).collect())
 }
 
 /// The commonest levels.

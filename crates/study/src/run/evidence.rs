@@ -37,9 +37,9 @@ pub(super) struct Estimated<'a> {
     pub(super) cohort: &'a Cohort,
     pub(super) benefits: Benefits,
     events: Option<Events>,
-    /// Of any option, of the current decisions, and of each option. They are 0 for those who are left out.
-    any: Vec<f64>,
-    current: Vec<f64>,
+    /// Of any option and of the current decisions, unless every weight is 1. They are 0 for those who are left out.
+    weighed: Option<[Vec<f64>; 2]>,
+    /// The same of each option.
     each: Vec<Vec<f64>>,
 }
 
@@ -50,8 +50,9 @@ impl<'a> Estimated<'a> {
             |scores: &[f64]| Vec::from_iter(scores.iter().enumerate().map(|(row, score)| weight(row) * score));
         Estimated {
             events: benefits.events(cohort),
-            any: weighed(benefits.scores().benefit()),
-            current: weighed(benefits.scores().current()),
+            weighed: (0..benefits.fitted().len())
+                .any(|row| weight(row) != 1.0)
+                .then(|| [benefits.scores().benefit(), benefits.scores().current()].map(weighed)),
             each: benefits
                 .options()
                 .iter()
@@ -71,7 +72,11 @@ impl<'a> Estimated<'a> {
             received: cohort.received(),
             shares: &options.shares,
         });
-        let evaluation = Evaluation::new(&self.any, &self.current, &data.everyone)?
+        let (of_any, of_current) = match &self.weighed {
+            Some([of_any, of_current]) => (&of_any[..], &of_current[..]),
+            None => (benefits.scores().benefit(), benefits.scores().current()),
+        };
+        let evaluation = Evaluation::new(of_any, of_current, &data.everyone)?
             .noisy_ranking(!benefits.heterogeneity().is_found())
             .with_options(options)
             .with_limits(limits, &data.left_out)

@@ -87,9 +87,12 @@ impl Findings<'_> {
         let (types, no_types) =
             if built.menu.options() > 1 { (None, SEVERAL_OPTIONS) } else { (type_bounds(&evidence)?, NOT_BINARY) };
         let no_bootstrap = if curves.is_some() { Reasons::BOOTSTRAP_BY_GROUP } else { NO_BOOTSTRAP };
-        let (policies, by_option) =
-            (valuation.of_each(summary, &plan.roles.protected, &mut reasons)?, options.describe(&mut reasons));
-        let advised = (self.advice.action != Action::Wait).then_some(&self.advice.out_of_fold[..]);
+        let (policies, drivers) = rayon::join(
+            || valuation.of_each(summary, &plan.roles.protected, &mut reasons),
+            || drivers::describe(&evidence, summary, &plan.roles.protected, plan.estimation.seed),
+        );
+        let (policies, by_option) = (policies?, options.describe(&mut reasons));
+        let advised = (self.advice.action != Action::Wait).then_some(self.advice.chances(built)?.1);
         let recommendation = recommendation::of(&valuation, &self.advice, &mut reasons)?;
 
         Ok(Results {
@@ -125,7 +128,7 @@ impl Findings<'_> {
             heterogeneity: *outcomes.ranked().benefits.heterogeneity(),
             splits: Some(benefits.splits().len()),
             calibration: calibration::by_tenth(&evidence, &mut reasons),
-            drivers: drivers::describe(&evidence, summary, &plan.roles.protected, plan.estimation.seed)?,
+            drivers: drivers?,
             candidates: benefits.candidates().to_vec(),
             option_candidates: benefits.options().map_or(Vec::new(), |options| options.candidates.clone()),
             overlap: reasons.explain(benefits.overlap().cloned(), "overlap", "the propensity was given, not estimated"),

@@ -33,12 +33,15 @@ pub(super) fn algorithm_2<'a>(
     let (people, sampling, menu) = (evidence.cohort.people(), evidence.everyone, &built.menu);
     let is_known = plan.costs_are_covariates() && evidence.limits.is_empty();
     let rows = people.membership().rows_in(0);
-    let (reference, costs) = (people.select(&rows), costs.map(|costs| costs.select(&rows)));
-    let unmoved_costs = evidence.costs.map(|costs| costs.select(&rows));
+    let [costs, unmoved_costs] = [costs, evidence.costs].map(|costs| costs.map(|costs| costs.select(&rows)));
     let of_group = |pair: &Comparison, all: &mut Gatherer<Target<'a>>| {
+        let reference = people.select(&rows);
         let in_group = reference.all_in_one_of(pair.group, people.membership().count());
         let (scored, costs) =
             (counterfactuals.scorer.score(&in_group)?, counterfactuals.scorer.costs(&in_group, costs.clone())?);
+        let switched = switched(counterfactuals, (reference, &rows), &scored, pair.group)?;
+        // A large study's memory peaks in what follows.
+        let in_group = in_group.without_covariates();
         let moved = scored.menu(&in_group, &Sampling::uniform(rows.len()), (costs.as_ref(), Default::default()))?;
         let moved = Moved { pair, factual: menu, menu: moved, is_known };
 
@@ -51,7 +54,7 @@ pub(super) fn algorithm_2<'a>(
         all.add(Target::FittedBenefit, pair.known(&menu.best_benefit(), &moved.menu.best_benefit())?);
 
         // Beyond the paper: check that the unfair pathway is gone.
-        let switched = switched(counterfactuals, (&reference, &rows), &scored, pair.group)?;
+
         let costs = if counterfactuals.scorer.pathway.moves_group() { unmoved_costs.as_ref() } else { costs.as_ref() };
         let switched = Moved { menu: moved.menu.with_costs(costs)?.with_counterfactual(&switched)?, ..moved };
         all.add(
@@ -166,12 +169,12 @@ impl Moved<'_> {
 /// everyone already has the baseline's mediators. `in_group` has their scores in the other group.
 fn switched(
     Counterfactuals { chosen, scorer, .. }: &Counterfactuals,
-    (reference, rows): (&People, &[usize]),
+    (reference, rows): (People, &[usize]),
     in_group: &Scored,
     group: usize,
 ) -> Result<Vec<Counterfactual>, Error> {
     if scorer.pathway == Pathway::Indirect {
-        return scorer.counterfactual(reference, in_group, |_| group);
+        return scorer.counterfactual(&reference, in_group, |_| group);
     }
     // Everyone is scored as the baseline, so the switch changes nothing.
     let of_reference = |(row, share, benefit)| Some((rows.binary_search(&row).ok()?, share, benefit));

@@ -11,7 +11,7 @@ use crate::results::{Reasons, Recommendation, RecommendedInGroup};
 pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) -> Result<Recommendation, Error> {
     let Valuation { evidence, outcomes, built, shares, .. } = *valuation;
     let is_weighed = outcomes.net.is_some() || outcomes.doubts.is_some() || !built.menu.limits().priorities.is_empty();
-    let (menu, Advice { chances, out_of_fold, .. }) = (&built.menu, advice);
+    let (menu, (chances, out_of_fold)) = (&built.menu, advice.chances(built)?);
     let (any, sampling) = (any_option(chances), menu.sampling());
     let field = |group: usize| format!("recommendation.by_group.{}.gain_over_current", shares.names.groups[group]);
     let in_group = |(group, gains): (usize, Option<[_; 2]>)| RecommendedInGroup {

@@ -1,6 +1,6 @@
 //! The curves, and what the bootstrap gives for two groups and a yes-or-no decision.
 
-use benefair_cohort::Bootstrap;
+use benefair_cohort::{Bootstrap, Statistics};
 use benefair_policy::{Allocation, Curves, Pool};
 
 use super::built::Built;
@@ -25,13 +25,15 @@ pub(super) fn intervals(
         return Ok((None, curves));
     };
     let (sampling, allocation) = (evidence.cohort.sampling(), Allocation::of(built.allotments.clone(), &pool)?);
-    let thresholds = allocation.threshold_sweep(&pool)?;
+    // A sweep holds everyone in two orders, so each is dropped before the next is made.
+    let errors_of = |sweep: &dyn Statistics| bootstrap.std_errors(sampling, |weights| sweep.under(weights));
+    let thresholds = allocation.threshold_sweep(&pool).map(|sweep| sweep.intervals(sampling, &errors_of(&sweep)))?;
     let first = evidence.in_split(0)?.curve_sweep(&allocation, &unseen[0])?;
-    let errors = bootstrap.std_errors_of_each(sampling, &[&thresholds, &first]);
+    let errors = errors_of(&first);
     // The splits' errors are much alike, so the first one's serve for all.
     let curves = evidence.pooled(splits.len(), |evaluation, split| match split {
-        0 => Ok(first.curves(&errors[1])),
-        _ => Ok(evaluation.curve_sweep(&allocation, &unseen[split])?.curves(&errors[1])),
+        0 => Ok(first.curves(&errors)),
+        _ => Ok(evaluation.curve_sweep(&allocation, &unseen[split])?.curves(&errors)),
     })?;
 
     let resampled = |target: Target| gaps.gaps.get(&target)?.by_group[1]?.resampled;
@@ -49,7 +51,7 @@ pub(super) fn intervals(
         benefit_gap: resampled(Target::Benefit),
         fitted_benefit_gap: resampled(Target::FittedBenefit),
         policies: Policies::of(policies)?,
-        thresholds: thresholds.intervals(sampling, &errors[0]),
+        thresholds,
     };
     Ok((Some(results), curves))
 }

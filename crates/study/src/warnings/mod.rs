@@ -196,7 +196,7 @@ pub(crate) fn of_study(
         );
     }
     let trees = (rows.len() > Boosting::MAX_ROWS)
-        .then(|| format!("each tree model learned from at most {} rows", count(Boosting::MAX_ROWS)));
+        .then(|| format!("each tree or single-index model learned from at most {} rows", count(Boosting::MAX_ROWS)));
     let mediators = mediator_rows.map(|rows| format!("the mediators were learned from {} rows", count(rows)));
     let samples: Vec<String> = trees.into_iter().chain(mediators).collect();
     if !samples.is_empty() {

@@ -40,7 +40,7 @@ fn within(
         let (mut excess, mut options) = (-budget * (1.0 + 1e-11) * everyone, Vec::new());
         for (at, clause) in clauses.iter().enumerate() {
             let Some(option) = clause.gives.filter(|&option| counts(option)) else { continue };
-            let members = Vec::from_iter(all.iter().copied().filter(|case| clause.holds(answers, case.row)));
+            let members = Vec::from_iter(all.iter().copied().filter(|&case| clause.holds(answers, cases.row(case))));
             excess += cases.tally(&members).cost(option);
             options.push((at, option, members));
         }

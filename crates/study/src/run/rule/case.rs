@@ -2,14 +2,8 @@
 
 use benefair_policy::Menu;
 
-/// One person.
-#[derive(Clone, Copy)]
-pub(super) struct Case<'a> {
-    pub(super) row: usize,
-    /// Their weight, split among the policy's decisions: none, and then each option. With costs, then each option's
-    /// cost times their weight. Someone treated by lot counts partly as each decision.
-    pub(super) amounts: &'a [f64],
-}
+/// One person's place among some [`Cases`].
+pub(super) type Case = u32;
 
 /// The sum of some cases' amounts.
 #[derive(Debug, Clone)]
@@ -21,6 +15,8 @@ pub(super) struct Tally {
 /// Some people under one policy.
 pub(super) struct Cases {
     rows: Vec<usize>,
+    /// Each person's weight, split among the policy's decisions: none, and then each option. With costs, then each
+    /// option's cost times their weight. Someone treated by lot counts partly as each decision.
     amounts: Vec<f64>,
     pub(super) nobody: Tally,
 }
@@ -38,13 +34,21 @@ impl Cases {
         Cases { rows, amounts, nobody: Tally { amounts: vec![0.0; 1 + options + costs], decisions: 1 + options } }
     }
 
-    pub(super) fn all(&self) -> Vec<Case<'_>> {
-        let amounts = self.amounts.chunks(self.nobody.amounts.len());
-        self.rows.iter().zip(amounts).map(|(&row, amounts)| Case { row, amounts }).collect()
+    pub(super) fn all(&self) -> Vec<Case> {
+        (0..self.rows.len() as Case).collect()
+    }
+
+    pub(super) fn row(&self, case: Case) -> usize {
+        self.rows[case as usize]
+    }
+
+    fn amounts(&self, case: Case) -> &[f64] {
+        let width = self.nobody.amounts.len();
+        &self.amounts[width * case as usize..][..width]
     }
 
     pub(super) fn tally(&self, cases: &[Case]) -> Tally {
-        cases.iter().fold(self.nobody.clone(), |tally, case| tally.plus(case.amounts))
+        cases.iter().fold(self.nobody.clone(), |tally, &case| tally.plus(self.amounts(case)))
     }
 
     pub(super) fn sum(&self, tallies: &[Tally]) -> Tally {
@@ -54,13 +58,13 @@ impl Cases {
     /// The tally at each answer to one question, from 0 to the highest given.
     pub(super) fn by_answer(&self, answers: &[u8], cases: &[Case]) -> Vec<Tally> {
         let width = self.nobody.amounts.len();
-        let mut table =
-            vec![0.0; width * cases.iter().map(|case| usize::from(answers[case.row]) + 1).max().unwrap_or(0)];
-        for case in cases {
-            let cell = &mut table[width * usize::from(answers[case.row])..];
-            cell.iter_mut().zip(case.amounts).for_each(|(sum, amount)| *sum += amount);
+        let (mut table, mut used) = (vec![0.0; width << u8::BITS], 0);
+        for &case in cases {
+            let answer = usize::from(answers[self.row(case)]);
+            table[width * answer..].iter_mut().zip(self.amounts(case)).for_each(|(sum, amount)| *sum += amount);
+            used = used.max(answer + 1);
         }
-        table.chunks(width).map(|amounts| Tally { amounts: amounts.to_vec(), ..self.nobody }).collect()
+        table.chunks(width).take(used).map(|amounts| Tally { amounts: amounts.to_vec(), ..self.nobody }).collect()
     }
 }
 

@@ -41,7 +41,7 @@ impl Tree<'_> {
             return vec![clause];
         };
         let (low, high): (Vec<Case>, Vec<Case>) =
-            members.iter().partition(|case| self.answers[question][case.row] <= cut);
+            members.iter().partition(|&&case| self.answers[question][self.cases.row(case)] <= cut);
         let halves = clause.split(question, cut).into_iter().zip([low, high]);
         halves.flat_map(|(clause, members)| self.leaves(clause, &members, depth - 1)).collect()
     }
