@@ -186,6 +186,16 @@ fn a_policy_that_was_not_built_needs_a_fresh_ranking() {
 }
 
 #[test]
+fn a_graded_lottery_of_a_few_places_is_saved_and_leaves_nobody_out_on_noise() {
+    let desk = Trial { slope: 0.0, ..Trial::default() }.desk();
+    study(&desk, "--places 3 --add graded");
+    let chances = desk.sheet("results/decisions.csv").numbers("graded_probability");
+    assert!(chances.iter().all(|&chance| chance > 0.0));
+    desk.ok("apply results/policy.json cases.csv --policy graded --out decided.csv");
+    assert_eq!(desk.sheet("decided.csv").numbers("graded_probability"), chances);
+}
+
+#[test]
 fn given_benefits_can_be_shared_by_a_flat_lottery_but_not_a_graded_one() {
     let desk = Trial::default().desk();
     let allocate = "allocate cases.csv --protected grp --benefit sev --places 80 --format csv";

@@ -54,6 +54,7 @@ fn the_figures_of_several_splits_still_add_up() {
     assert_eq!(at(&results, "splits"), 4);
     let figure = |path: &str| number(&results, path);
     assert_near(figure("policies.lottery.gain"), 0.3 * figure("average_benefit"), 1e-12);
+    assert_eq!(at(&results, "recommendation.lottery_gain"), at(&results, "policies.lottery.gain"));
     let over_today = figure("policies.bf.gain") - figure("policies.current.gain");
     assert_near(figure("policies.bf.gain_over_current"), over_today, 1e-12);
 }
@@ -64,4 +65,5 @@ fn the_number_of_splits_has_limits() {
     for splits in [0, 101] {
         desk.refuses(&format!("{RUN} --splits {splits}"), 2, &["--splits", "from 1 to 100"]);
     }
+    desk.refuses(&format!("{RUN} --splits -1"), 2, &["--splits", "without a sign"]);
 }

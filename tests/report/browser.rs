@@ -126,6 +126,8 @@ fn moving_the_budget_shows_the_figures_of_the_results() {
         assert_eq!(own.len(), 1);
         assert_shows(&own[0], 0, budget_factor * budget);
         assert_shows(own[0].split('#').nth(1).unwrap(), 2, gain_factor * results.policies.bf.gains.gain.high);
+        let lottery = results.recommendation.as_ref().unwrap().lottery_gain.unwrap();
+        assert_shows(own[0].split('#').nth(1).unwrap().split('|').nth(3).unwrap(), 0, gain_factor * lottery.estimate);
 
         let others =
             points.iter().enumerate().filter(|(_, point)| (point["budget"].as_f64().unwrap() - budget).abs() > 5e-4);

@@ -264,7 +264,7 @@ fn flag(key: &'static Key) -> Arg {
         Form::Columns => flag.value_name("COLUMNS").action(ArgAction::Append),
         Form::Values => flag.value_name("VALUES").action(ArgAction::Append).allow_hyphen_values(true),
         Form::Pairs => flag.value_name("PAIRS").action(ArgAction::Append),
-        Form::Count => flag.value_name("N").value_parser(value_parser!(i64).range(0..)).allow_negative_numbers(true),
+        Form::Count => flag.value_name("N").value_parser(count).allow_negative_numbers(true),
         // `--percentiles=false` overrides a study file.
         Form::Switch => flag
             .value_name("BOOL")
@@ -274,4 +274,8 @@ fn flag(key: &'static Key) -> Arg {
             .require_equals(true)
             .default_missing_value("true"),
     }
+}
+
+fn count(text: &str) -> Result<i64, &'static str> {
+    text.parse().ok().filter(|&count| count >= 0).ok_or("expected a whole number without a sign")
 }

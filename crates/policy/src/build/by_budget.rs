@@ -55,8 +55,11 @@ impl<C: Claims> Solver for ByBudget<C> {
     }
 
     fn graded(&self, error: f64) -> (Test, Blur) {
-        let blur = Blur::new(error, self.common.benefit, Blur::COPIES);
-        let threshold = spend_blurred(self.budget, &self.claims.everyone(), &blur);
+        let everyone = self.claims.everyone();
+        let claims = (0..everyone.benefits.len()).filter(|&claim| everyone.benefits[claim] > everyone.floor);
+        let rate = self.budget / claims.map(|claim| everyone.weight(claim)).sum::<f64>();
+        let blur = Blur::new(error, self.common.benefit, Blur::COPIES, rate);
+        let threshold = spend_blurred(self.budget, &everyone, &blur);
         (Test::Thresholds(vec![threshold; self.claims.group_count()]), blur)
     }
 }

@@ -50,11 +50,11 @@ impl Solver for ByPrices<'_> {
 
     fn graded(&self, error: f64) -> (Test, Blur) {
         if !self.needs_prices() {
-            let blur = Blur::new(error, self.boundary(), Blur::COPIES);
+            let blur = Blur::new(error, self.boundary(), Blur::COPIES, self.least_rate());
             return (self.at_each_site(|budget, claims| spend_blurred(budget, &claims, &blur)), blur);
         }
         let copies = (MOST_COPIES / self.cases().len().max(1)).clamp(FEWEST_EACH, Blur::COPIES);
-        let blur = Blur::new(error, self.boundary(), copies);
+        let blur = Blur::new(error, self.boundary(), copies, self.least_rate());
         (Test::Mixture(self.goals(&blur, false).most_good()), blur)
     }
 }
@@ -137,6 +137,22 @@ impl<'a> ByPrices<'a> {
     fn within_cap(&self, cap: Cap, is_blind: bool) -> Test {
         let plain = self.common.chances(&self.scores, &self.cases(), &Blur::default());
         self.goals(&Blur::default(), is_blind).capped(cap, &plain).map_or_else(|| self.one_threshold(), Test::Mixture)
+    }
+
+    /// The share who are chosen of those who could be, at the site where it is least but not nothing.
+    fn least_rate(&self) -> f64 {
+        let (scores, cases, options) = (&self.scores, self.cases(), self.scores.menu.options());
+        let mut sites = Vec::<[f64; 2]>::new();
+        for (&case, chances) in cases.iter().zip(self.common.chances(scores, &cases, &Blur::Sharp).chunks(options)) {
+            if !scores.is_required(case) && (0..options).any(|option| scores.benefit(option, case).is_some()) {
+                let site = scores.menu.limits.site_of(scores.person(case));
+                sites.resize(sites.len().max(site + 1), [0.0; 2]);
+                let [chosen, all] = &mut sites[site];
+                *chosen += scores.weight(case) * chances.iter().sum::<f64>();
+                *all += scores.weight(case);
+            }
+        }
+        sites.iter().filter(|[chosen, _]| *chosen > 0.0).map(|[chosen, all]| chosen / all).fold(1.0, f64::min)
     }
 
     /// The typical benefit, per unit of cost, at which the supply runs out.

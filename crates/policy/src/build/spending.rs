@@ -9,7 +9,7 @@ use crate::Threshold;
 
 /// Algorithm 1 on the copies of a blur.
 pub(super) fn spend_blurred(budget: f64, benefits: &Distribution, blur: &Blur) -> Threshold {
-    threshold(&mut Halving { sorted: Sorted::of(benefits), factors: blur.factors() }, budget, benefits.floor)
+    threshold(&mut Halving { sorted: Sorted::of(benefits), blur }, budget, benefits.floor)
 }
 
 /// Algorithm 1.

@@ -57,6 +57,34 @@ fn a_graded_lottery_is_algorithm_1_on_copies() {
     built[1].chances[0].iter().zip(expected).for_each(|(&chance, expected)| assert_near(chance, expected, 1e-9));
 }
 
+/// With so great an error the exact chances are about proportional to the benefits, which differ by 4%.
+#[test]
+fn a_graded_lottery_of_very_few_places_is_still_flat() {
+    let graded = [Recipe::new("graded", Score::Benefit, Sharing::Graded { error: 1e4 })];
+    let benefits = [spread(51.0, 53.0, 7), spread(51.0, 53.0, 3)];
+    for rate in [0.002, 0.006, 0.016, 0.054] {
+        let by_option = Supply { per_person: None, by_option: vec![rate / 2.0; 2], ..Supply::per_person(0.0) };
+        for (options, supply) in [(1, Supply::per_person(rate)), (2, by_option)] {
+            let terms = Terms { supply, ..terms(rate) };
+            let built = terms.allot(&graded, &menu(&benefits[..options], None)).unwrap().policies;
+            any_option(&built[0].chances).into_iter().for_each(|chance| assert_near(chance, rate, 0.04 * rate));
+        }
+    }
+}
+
+#[test]
+fn a_small_graded_chance_is_near_the_normal_distribution_for_its_size() {
+    let benefits = [spread(0.5, 2.0, 7)];
+    let recipes = [Recipe::BF, Recipe::new("graded", Score::Benefit, Sharing::Graded { error: 2.0 })];
+    let built = terms(0.01).allot(&recipes, &menu(&benefits, None)).unwrap().policies;
+    let [boundary, middle] = [0, 1].map(|policy| built[policy].rule.thresholds().unwrap()[0].benefit);
+    for (&benefit, &chance) in benefits[0].iter().zip(&built[1].chances[0]) {
+        let expected = normal_tail(-(benefit / middle).ln() * boundary / 2.0);
+        assert_near(chance, expected, 0.15 * expected);
+    }
+    assert_near(built[1].chances[0].iter().sum(), 5.0, 1e-7);
+}
+
 /// The second option is dearer on average, and cheaper for some.
 fn two_options() -> ([Vec<f64>; 2], Costs, [Recipe; 2]) {
     let costs = [spread(0.5, 4.0, 3), spread(1.0, 5.0, 11)];

@@ -209,8 +209,11 @@ fn pathways(report: &Report) -> Markup {
     let price = |removal: &crate::results::PathwayResults| {
         html! { (names::pathway(removal.pathway)) " " (gives_up(report, &removal.price_of_fairness)) }
     };
+    let chances = report.results.recommendation.as_ref().and_then(|advice| advice.chances);
+    let is_flat = chances.is_some_and(|[least, most]| most - least < 1e-9) && !report.has_options();
     html! {
         @if report.advised().is_none_or(|policy| policy.0 == LOTTERY) { "It does not. This advice ranks nobody by their benefit, so there is no pathway to remove." }
+        @else if report.advised() == Some(Policy(GRADED)) && is_flat { "Not here, where everyone has the same chance." }
         @else if report.advised() == Some(Policy(GRADED)) {
             "The chances lean on the estimated benefit, which uses " (report.role(&report.settings.protected))
             ", directly and through what it shapes. " (widest_gap(report, Policy(GRADED))) "Equal chances, under the policy " code { "lottery" } ", would not. Against lots for the same places, \

@@ -34,11 +34,12 @@ pub(super) fn stops(report: &Report) -> Option<Vec<Stop>> {
     let same =
         stops.iter().position(|stop| budget(report, stop.budget) == budget(report, own)).map(|at| stops.remove(at));
     let built = results.policies.get(LOTTERY).map(|lottery| lottery.gains.gain);
+    let judged = results.recommendation.as_ref().and_then(|advice| advice.lottery_gain);
     let stop = Stop {
         budget: own,
         bf: report.policy(Policy::BF).gains.gain,
         cf: Some(report.policy(Policy::CF).gains.gain),
-        lottery: built.or(same.and_then(|stop| stop.lottery)),
+        lottery: built.or(judged).or(same.and_then(|stop| stop.lottery)),
         rates: [Policy::BF, Policy::CF]
             .map(|policy| (0..report.group_count()).map(|group| report.rate(policy, group)).collect()),
         is_own: true,

@@ -43,6 +43,7 @@ impl Status {
                 "Too many outcomes are missing to tell whether the policy works."
             }
             Some(gain) if gain.low > 0.0 => "The policy is doing good.",
+            Some(_) if self.too_soon == 0 => "The outcomes so far do not show whether the policy works.",
             _ => "It is too soon to tell whether the policy works.",
         }
     }
@@ -63,7 +64,14 @@ impl Status {
             }
             false => "",
         };
-        format!("{} can be compared, having had a lot and an outcome that counts{others}.{few}", count(self.compared))
+        let diluted = match self.gain.is_some() && self.overrides * 10 > self.arrivals {
+            true => " They are compared by what was decided, so the many overrides dilute the gain.",
+            false => "",
+        };
+        format!(
+            "{} can be compared, having had a lot and an outcome that counts{others}.{few}{diluted}",
+            count(self.compared)
+        )
     }
 
     pub(super) fn scale(&self) -> Scale {

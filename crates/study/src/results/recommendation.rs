@@ -29,6 +29,9 @@ pub struct Recommendation {
     /// The rest, which comes from having more or fewer. Neither part is there without a policy.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub gain_from_places: Option<Estimate>,
+    /// What a flat lottery on the same terms gains over treating nobody.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lottery_gain: Option<Estimate>,
     /// Whether the evidence lies so near the line between ranking and lots that another seed could cross it.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_close: bool,

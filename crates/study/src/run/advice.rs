@@ -7,6 +7,7 @@ use super::built::Built;
 use super::evidence::Evidence;
 use super::ingredients::Known;
 use super::options;
+use super::outcomes::Outcomes;
 use crate::Error;
 use crate::plan::StudyPlan;
 use crate::recipes::{self, GRADED, LOTTERY};
@@ -28,15 +29,16 @@ pub(super) struct Advice {
     unadvised: (Chances, Vec<Chances>),
     /// What the best ranking gains over a lottery, by the evidence that was weighed.
     pub(super) gain_over_random: Estimate,
+    /// What the flat lottery gains in the main outcome, whether or not it is kept.
+    pub(super) lottery_gain: Estimate,
     pub(super) is_close: bool,
 }
 
 impl Advice {
     /// The `evidence` is on what the policies seek, with any priorities, other outcomes and hidden causes weighed in.
-    /// The `average` benefit leaves the hidden causes aside, since it takes no proof to withhold what seems to harm.
     /// Leaves among the `built` policies those that the user asked for, and the advised one.
     pub(super) fn new(
-        (evidence, average): (&Evidence, Estimate),
+        (evidence, outcomes): (&Evidence, &Outcomes),
         built: &mut Built,
         known: &Known,
         warnings: &[Warning],
@@ -48,7 +50,9 @@ impl Advice {
         let ranking = plan.ranking;
         [LOTTERY, ranking].into_iter().try_for_each(|name| built.add(name, known))?;
         let gains = evidence.gains(Some(&built.out_of_fold[ranking]))?;
-        let (action, is_close) = weigh((evidence, average), built, (ranking, &gains), is_weighed)?;
+        let lottery_gain = outcomes.main.gain(&built.out_of_fold[LOTTERY])?;
+        // The plain average leaves the hidden causes aside, since it takes no proof to withhold what seems to harm.
+        let (action, is_close) = weigh((evidence, outcomes.ranked().average), built, (ranking, &gains), is_weighed)?;
         let supported = match action {
             Action::Rank => Some(ranking),
             Action::Lottery if has_something_to_grade(evidence, built, ranking) => Some(GRADED),
@@ -74,6 +78,7 @@ impl Advice {
             in_place_of: supported.filter(|_| supported != presented).map(str::to_owned),
             unadvised,
             gain_over_random: gains.gain_over_random,
+            lottery_gain,
             is_close: is_close && is_sound,
         })
     }

@@ -51,7 +51,7 @@ fn error(evidence: &Evidence, [low, high]: &Intervals) -> f64 {
     let of_average = evidence.average.std_error.powi(2);
     // The intervals take the fitted differences at face value, and the test says how far to believe in any. With no sign
     // of them the lottery is flat. `benches/advice.py` measures what these numbers trade.
-    let belief = (1.5 - 2.0 * normal_quantile(evidence.benefits.heterogeneity().p_value)).clamp(1e-3, 3.0);
+    let belief = (2.0 - 3.0 * normal_quantile(evidence.benefits.heterogeneity().p_value)).clamp(1e-3, 2.5);
     (variance - of_average).max(of_average).sqrt() / belief
 }
 

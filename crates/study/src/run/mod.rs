@@ -164,7 +164,7 @@ fn perform(
     warnings.extend(warnings::of_data(data, fit, &Wording::of_groups(summary, &plan.roles.protected), &names.options)?);
     let weighed = outcomes.sought(built.unseen[0].limits().priorities);
     let sought = weighed.as_ref().map_or(Ok(ranked), |own| own.evidence(data, current))?;
-    let advice = Advice::new((&sought, ranked.average), &mut built, &known, &warnings, plan)?;
+    let advice = Advice::new((&sought, &outcomes), &mut built, &known, &warnings, plan)?;
     let shares = Shares::new(&built.menu, cohort.people().groups(), names)?;
     let pathways = pathways::side_by_side(&outcomes, &shares, (&built, &own), others)?;
     let (gaps, distributions) =

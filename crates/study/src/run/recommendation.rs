@@ -37,6 +37,7 @@ pub(super) fn of(valuation: &Valuation, advice: &Advice, reasons: &mut Reasons) 
         gain_over_current,
         gain_from_choice,
         gain_from_places,
+        lottery_gain: Some(advice.lottery_gain),
         is_close: advice.is_close,
         weighed_gain_over_random: is_weighed.then_some(advice.gain_over_random),
         by_group: shares.names.groups.iter().cloned().zip(by_group).collect(),

@@ -206,7 +206,7 @@ fn split(text: &str) -> Vec<String> {
 
 fn count<T: FromStr, E: Error>(value: Value) -> Result<T, E> {
     let number = word::<E>(value.clone()).ok().and_then(|text| text.trim().parse().ok());
-    number.ok_or_else(|| E::custom(format!("expected a whole number from 0 up, not {value}")))
+    number.ok_or_else(|| E::custom(format!("expected a whole number without a sign, not {value}")))
 }
 
 pub(super) fn fraction<E: Error>(value: Value, expected: &str) -> Result<f64, E> {

@@ -1,19 +1,22 @@
 use super::sorting::Sorted;
 use crate::build::benefit_fair::{Boundary, Search};
+use crate::build::blur::Blur;
 use crate::build::distribution::{slack, ties};
 
-/// Finds the boundary among copies of some sorted benefits, each times one of the `factors`, by halving the range in
+/// Finds the boundary among copies of some sorted benefits, as a `blur` makes them, by halving the range in
 /// which it lies. Unlike the other searches, it bears negative weights.
 pub(crate) struct Halving<'a> {
     pub(crate) sorted: Sorted,
-    pub(crate) factors: &'a [f64],
+    pub(crate) blur: &'a Blur,
 }
 
 impl Halving<'_> {
     /// The weight of the copies whose benefit is at least this.
     fn down_to(&self, least: f64) -> f64 {
-        let of_copies = |factor: &f64| self.sorted.weight_while(|benefit| benefit * factor >= least);
-        self.factors.iter().map(of_copies).sum::<f64>() / self.factors.len() as f64
+        let factors = self.blur.factors();
+        let of_copies =
+            |copy: usize| self.blur.slice(copy) * self.sorted.weight_while(|own| own * factors[copy] >= least);
+        (0..factors.len()).map(of_copies).sum::<f64>() / factors.len() as f64
     }
 }
 

@@ -90,8 +90,9 @@ impl<'a> Market<'a> {
             };
             let (group, is_required) =
                 (if view.is_blind { 0 } else { menu.groups.of(person) as u8 }, scores.is_required(case));
-            for factor in blur.factors() {
-                buyers.push(Buyer { weight: weight / copies as f64, person: person as u32, group, is_required, open });
+            for (copy, factor) in blur.factors().iter().enumerate() {
+                let weight = weight * blur.slice(copy) / copies as f64;
+                buyers.push(Buyer { weight, person: person as u32, group, is_required, open });
                 benefits.extend((0..options).map(|option| benefit(option) * factor));
                 costs.extend((0..options).filter(|_| menu.has_costs()).map(cost));
             }

@@ -39,7 +39,7 @@ impl Mixture {
             let mut own = vec![0.0; means.len()];
             for steps in market.steps(prices) {
                 market.decide(&steps, thresholds, |buyer, option, chance| {
-                    own[buyer / market.copies * market.options + option] += chance
+                    own[buyer / market.copies * market.options + option] += chance * blur.slice(buyer % market.copies)
                 });
             }
             total += share;

@@ -6,7 +6,7 @@ use crate::Settings;
 use crate::recipes;
 use crate::report::advice;
 use crate::results::words::{Scale, amount, count, p_value, percent, shortened};
-use crate::results::{BudgetSummary, PolicyResults, Results};
+use crate::results::{Action, BudgetSummary, PolicyResults, Results};
 
 pub(super) fn budget(budget: &BudgetSummary, settings: &Settings) -> String {
     let places = budget.places.map_or(String::new(), |places| {
@@ -147,6 +147,11 @@ impl Results {
         let effect =
             if self.by_option.len() > 1 { format!("{effect}, taking the options together") } else { effect.to_owned() };
         match self.heterogeneity.is_found() {
+            true if self.recommendation.as_ref().is_some_and(|advice| advice.action == Action::Lottery) => {
+                format!(
+                    "{effect}: {words}. The benefit varies between people ({p}), but no ranking is shown to beat a lottery."
+                )
+            }
             true => format!("{effect}: {words}. The benefit varies between people ({p})."),
             false if self.benefit_differs_by_group() => {
                 format!(
