@@ -168,7 +168,9 @@ def with_limits(people):
 @pytest.fixture(scope="module")
 def uncosted(courses):
     settings = {key: value for key, value in COURSES.items() if key not in ("cost", "spend_per_person")}
-    return benefair.run(courses, **{**settings, "budget": 0.3, "learner": "linear", "folds": 2, "splits": 2, "bootstrap": 0})
+    return benefair.run(
+        courses, **{**settings, "budget": 0.3, "learner": "linear", "folds": 2, "splits": 2, "bootstrap": 0}
+    )
 
 
 SITES = {"places_by": "site", "places": {"east": 120, "west": 40, "mid": 75}}
