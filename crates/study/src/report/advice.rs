@@ -175,13 +175,13 @@ pub(super) fn lots(report: &Report, advice: &Recommendation) -> Markup {
             GRADED if report.results.limits.is_some() => "Within the limits, the more someone seems to benefit, the better their chance. ",
             GRADED if !report.results.budget.scarce => "The budget covers all who seem to benefit, so they are all treated, and nobody else is. ",
             GRADED if most - least < 1e-9 && report.has_options() => "Lots decide who gets which, and lean towards those who seem to benefit more. ",
+            GRADED if most - least < 1e-9 => { "Lots are drawn. The data show too little difference between people to lean on, so all have a chance of " (percent(most)) ". " },
             GRADED => {
                 "Lots are drawn, and the more someone seems to benefit"
                 @if report.settings.charges_use() { " for what they would use" }
                 @else if report.has_options() && report.has_costs() { " for an option’s average cost" }
                 @else if !report.results.budget.places_by_option.is_empty() { " for how scarce an option’s places are" }
-                ", the better their chance"
-                @if most - least < 1e-9 { ", though here all have " (percent(most)) } @else { ": from " (percent(least)) " to " (percent(most)) }
+                ", the better their chance: from " (percent(least)) " to " (percent(most))
                 ". That uses what little is known, and people who seem alike get much the same chance. "
             },
             _ => {},
