@@ -19,7 +19,7 @@ impl Shares<'_> {
             (Some(thresholds), _) => {
                 let pool = Pool::new(self.sides, &self.best, sampling)?;
                 Audit::of_policy(
-                    &self.best_counterfactual.iter().try_fold(pool, Pool::with_counterfactual)?,
+                    &self.best_counterfactual.as_deref().into_iter().try_fold(pool, Pool::with_counterfactual)?,
                     &thresholds,
                 )
             }

@@ -1,10 +1,11 @@
 //! Each group's gaps from the reference group. A group is compared with the reference alone, as if they were the only two.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use benefair_cohort::Error::{EmptyGroup, NoWeight, TooFewClusters, TooFewRows};
-use benefair_cohort::{Bootstrap, Estimate, Events, Gap, Group, People, Sampling, Statistics};
+use benefair_cohort::{Bootstrap, Estimate, Events, Gap, Group, People, Sampling, Statistics, pick};
 use benefair_decompose::Error::{Data, LoneGroup};
 use benefair_decompose::{Decomposer, Decomposition, Pooled};
 
@@ -139,14 +140,14 @@ impl Comparison {
     /// Decomposes a known function, given its `values` for everyone and for the reference people `moved` to the group.
     pub(crate) fn known(&self, values: &[f64], moved: &[f64]) -> Result<Arc<Decomposition>, Error> {
         let own = self.select(values);
-        let mut in_group = own.clone();
+        let mut in_group = own.to_vec();
         let of_reference = in_group.iter_mut().zip(&self.is_reference).filter(|(_, is_reference)| **is_reference);
         of_reference.zip(moved).for_each(|((value, _), moved)| *value = *moved);
         Ok(Arc::new(self.decomposer.known(&own, &in_group)?))
     }
 
-    fn select(&self, values: &[f64]) -> Vec<f64> {
-        self.rows.iter().map(|&row| values[row]).collect()
+    fn select<'a>(&self, values: &'a [f64]) -> Cow<'a, [f64]> {
+        if self.rows.len() == values.len() { values.into() } else { pick(values, &self.rows).into() }
     }
 
     /// Each gap with bootstrap intervals, from one drawing of the resamples.

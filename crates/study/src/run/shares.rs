@@ -1,5 +1,7 @@
 //! Who gets what under a policy, described alike for a study and for an allocation.
 
+use std::borrow::Cow;
+
 use benefair_cohort::{Estimate, Group};
 use benefair_policy::{
     Allotment, Allotments, Audit, Counterfactual, Menu, Policy, Pool, Rule, any_option, whole_places,
@@ -18,8 +20,8 @@ pub(crate) struct Shares<'a> {
     pub(crate) menu: &'a Menu<'a>,
     pub(crate) names: &'a Names,
     pub(super) sides: &'a [Group],
-    pub(super) best: Vec<f64>,
-    pub(crate) best_counterfactual: Option<Counterfactual>,
+    pub(super) best: Cow<'a, [f64]>,
+    pub(crate) best_counterfactual: Option<Cow<'a, Counterfactual>>,
     /// Each site's rows.
     pub(super) sites: Vec<Vec<usize>>,
 }
@@ -70,17 +72,19 @@ impl<'a> Shares<'a> {
     pub(crate) fn new(menu: &'a Menu<'a>, sides: &'a [Group], names: &'a Names) -> Result<Shares<'a>, Error> {
         let best_counterfactual = match menu.counterfactual() {
             [] => None,
-            [only] => Some(only.clone()),
-            _ => Some(Counterfactual::new(menu.best_counterfactual())?),
+            [only] => Some(Cow::Borrowed(only)),
+            _ => Some(Cow::Owned(Counterfactual::new(menu.best_counterfactual())?)),
         };
+        let (first, best) = (menu.benefits()[0], menu.best_benefit());
+        let best = if best == first { Cow::Borrowed(first) } else { Cow::Owned(best) };
         let mut sites = vec![Vec::new(); names.sites.len()];
         menu.limits().sites.iter().enumerate().for_each(|(row, &site)| sites[site as usize].push(row));
-        Ok(Shares { menu, names, sides, best: menu.best_benefit(), best_counterfactual, sites })
+        Ok(Shares { menu, names, sides, best, best_counterfactual, sites })
     }
 
     pub(crate) fn pool(&self) -> Result<Pool<'_>, Error> {
         let pool = Pool::new(self.sides, &self.best, self.menu.sampling())?;
-        Ok(self.best_counterfactual.iter().try_fold(pool, Pool::with_counterfactual)?)
+        Ok(self.best_counterfactual.as_deref().into_iter().try_fold(pool, Pool::with_counterfactual)?)
     }
 
     pub(crate) fn rates(&self, chances: &[Vec<f64>]) -> Rates {
