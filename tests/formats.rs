@@ -160,7 +160,7 @@ fn a_policy_with_intervals_and_labels_still_decides_as_recorded() {
 #[test]
 fn files_of_format_3_still_open_and_decide_as_recorded() {
     let desk = desk();
-    for (name, flags) in [("costs", "--spend 25"), ("places", "--places 3,4,5")] {
+    for (name, flags) in [("costs", "--spend 25"), ("places", "--places 3,4,5"), ("few", "--places 2")] {
         for (flags, recorded) in [("", "decisions"), (flags, "afresh")] {
             desk.ok(&format!("apply format-3-{name}-policy.json choices-people.csv {flags} --out decided.csv"));
             assert_decided_as_in(&desk, &format!("format-3-{name}-{recorded}.csv"));

@@ -118,7 +118,7 @@ fn a_lottery_gives_everyone_the_same_chances_and_spends_the_money_whatever_each_
 fn counts_of_the_people_give_the_same_lotteries() {
     let (benefits, costs, recipes) = two_options();
     let menu = menu(&benefits, Some(&costs));
-    for terms in [terms(0.3), terms(2.4)] {
+    for terms in [terms(0.02), terms(0.3), terms(2.4)] {
         let mut grid = Grid::default();
         let counted = loop {
             match Census::of(&menu, &recipes, |_| 1.0, &grid).unwrap().settle(&recipes, &terms, &grid).unwrap() {
